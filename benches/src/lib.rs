@@ -1,0 +1,1 @@
+//! Benchmarks of simstep beside its peers.

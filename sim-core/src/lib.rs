@@ -1,0 +1,9 @@
+//! The engine, primitives, statistics and trace format of simstep, without its macros.
+
+#![forbid(unsafe_code)]
+
+pub mod random;
+pub mod report;
+pub mod stats;
+#[doc(hidden)]
+pub mod trace;

@@ -1,0 +1,1 @@
+//! Summaries, samples and confidence intervals.

@@ -1,0 +1,205 @@
+//! What a trace says about a run.
+//!
+//! Applying the records in order to an empty state gives the state of the run. A snapshot is a
+//! list of the same records that rebuilds the state from nothing, so there is one way to replay.
+//!
+//! The order of variants and fields is the file format: only ever append variants.
+
+use serde::{Deserialize, Serialize};
+
+/// Processes count from 0, the root, in the order of spawning.
+pub type ProcessId = u64;
+/// Things count from 0 in the order in which they join the simulation.
+pub type ThingId = u64;
+/// Names a wait from its [`Record::Wait`] to its [`Record::Done`], and is then used again.
+pub type WaitId = u32;
+/// Names a line of source, given by a [`Definition::Site`].
+pub type SiteId = u32;
+/// Names a call of a process as a subroutine. Frame 0 is each process's own body.
+pub type FrameId = u64;
+
+/// A fact that holds for the whole trace, written before the first record that needs it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Definition {
+    /// A line of source.
+    Site { site: SiteId, path: String, line: u32 },
+    /// The text of a source file. A later one for the same path replaces an earlier one.
+    Source { path: String, text: String },
+    /// The name of a logger flag, by the index of its bit.
+    Flag { bit: u8, name: String },
+}
+
+/// One change to the state of a run. It belongs to the last [`Record::Step`] before it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Record {
+    /// A step begins: `wait` leaves the calendar, and `process` (none for a closure) runs.
+    /// `cause` is how many steps back lies the step that brought this one about.
+    Step { time: f64, process: Option<ProcessId>, wait: WaitId, cause: Option<u64> },
+    /// The step ends, with its process suspended at `site` if that is known. `check` is the low
+    /// bits of the fingerprint so far. A step that fails has no such record.
+    Suspend { site: Option<SiteId>, check: u16 },
+    /// The records that follow happened at `time`: in a snapshot, or between two steps.
+    Clock { time: f64 },
+
+    /// A wait begins. Only a scheduled closure has no process.
+    Wait {
+        wait: WaitId,
+        process: Option<ProcessId>,
+        kind: WaitKind,
+        site: Option<SiteId>,
+        frame: FrameId,
+    },
+    /// The wait goes on the calendar, behind all others of its time and priority.
+    Due { wait: WaitId, time: f64, priority: i32 },
+    /// The wait changes its priority on the calendar, and keeps its order of scheduling.
+    Reorder { wait: WaitId, priority: i32 },
+    /// The wait leaves the calendar without a step.
+    Undue { wait: WaitId },
+    /// The wait is over, and leaves the calendar and every line. If it is not `completed`, it
+    /// was dropped. A completed [`WaitKind::Patience`] is a timeout.
+    Done { wait: WaitId, completed: bool },
+    /// The wait joins the line at `thing`, ordered by priority and then by its first `Join`.
+    /// Sent again, it changes the priority. `acquire_all` joins several lines.
+    Join { wait: WaitId, thing: ThingId, amount: f64, priority: i32 },
+    /// What the wait asked of `thing` is set aside for it, or is taken back.
+    Aside { wait: WaitId, thing: ThingId, aside: bool },
+    /// The things that a condition read when it was last tested.
+    Reads { wait: WaitId, things: Vec<ThingId> },
+
+    /// A process is spawned.
+    Spawn {
+        process: ProcessId,
+        name: String,
+        priority: i32,
+        parent: Option<ProcessId>,
+        site: Option<SiteId>,
+    },
+    /// A process returns or is stopped. Waits and grants that it left elsewhere outlive it.
+    Exit { process: ProcessId, stopped: bool },
+    /// A process changes its priority.
+    Priority { process: ProcessId, priority: i32 },
+    /// Where a process is suspended. Only snapshots need it.
+    Line { process: ProcessId, site: SiteId },
+    /// An interrupt is sent to `target`. `cause` is its text or the name of its type.
+    Interrupt { target: ProcessId, cause: String },
+    /// An interrupt is delivered to `process`.
+    Interrupted { process: ProcessId, by: Option<ProcessId>, cause: String, preempted: bool },
+    /// `process` calls a process as a subroutine, at `site` in the frame `parent`.
+    Call { process: ProcessId, frame: FrameId, parent: FrameId, name: String, site: Option<SiteId> },
+    /// A subroutine returns or is dropped, and its notes go with it.
+    Return { process: ProcessId, frame: FrameId },
+    /// An argument or a watched value. It replaces one of the same frame, kind and name in place.
+    Note { process: ProcessId, frame: FrameId, kind: NoteKind, name: String, text: String },
+    /// A process changes its state path, such as `on/red`.
+    State { process: ProcessId, path: Option<String> },
+    /// A message of the model, with the mask of its flags.
+    Message { flags: u32, site: Option<SiteId>, text: String },
+
+    /// A thing joins the simulation: empty, at level 0 and without a bound.
+    Create { thing: ThingId, kind: ThingKind, name: String, site: Option<SiteId> },
+    /// A thing's last handle is dropped.
+    Free { thing: ThingId },
+    /// The capacity of a resource, queue or container.
+    Capacity { thing: ThingId, capacity: f64 },
+    /// Units of a resource are taken. `grant` is unique among the resource's current holders.
+    /// Sent again, it changes the holder or the priority and keeps the time.
+    Acquire { thing: ThingId, grant: u32, process: Option<ProcessId>, units: u64, priority: i32 },
+    /// A grant ends.
+    Release { thing: ThingId, grant: u32, preempted: bool },
+    /// An item enters a queue. Items count from 0 for each queue, in order of arrival.
+    Put { thing: ThingId, item: u64, text: Option<String> },
+    /// An item leaves a queue. One that a full queue turns away is put and then discarded.
+    Take { thing: ThingId, item: u64, how: Removal },
+    /// The new level of a container or a gauge.
+    Level { thing: ThingId, level: f64 },
+    /// The new value of a `Var`, the outcome of an event, or the state of a machine.
+    Value { thing: ThingId, text: String },
+    /// A tally's figures, after it recorded `value` or (with none) in a snapshot or a reset.
+    Sample { thing: ThingId, value: Option<f64>, count: u64, mean: Option<f64> },
+    /// A barrier lets its waiters go.
+    Open { thing: ThingId },
+    /// The statistics are reset.
+    Reset,
+}
+
+/// What a wait is for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum WaitKind {
+    /// A spawned process has yet to run.
+    Start,
+    /// A process was woken by an interrupt or by a `Waker`, such as a channel's.
+    Wake,
+    /// A `hold`. One that is never due waits for ever.
+    Hold,
+    /// The timer of a `within`.
+    Patience,
+    /// Due after everything else at its time, whatever its priority.
+    EndOfInstant,
+    /// Due after everything else: its time on the calendar is infinite.
+    Settled,
+    /// For a process to finish.
+    Finish { process: ProcessId },
+    /// A `when`.
+    Condition,
+    /// For units of one resource or several.
+    Acquire,
+    /// For an item or an amount.
+    Get,
+    /// For room in a queue or a container.
+    Put,
+    /// For an event or a barrier.
+    Signal,
+    /// A scheduled closure itself.
+    Closure { name: String, subject: Option<u64>, object: Option<u64> },
+    /// For a scheduled closure to run or be cancelled.
+    Follow { name: String },
+}
+
+/// The kinds of named thing in a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ThingKind {
+    /// A `Resource`.
+    Resource,
+    /// A `Queue`.
+    Queue,
+    /// A `PriorityQueue`.
+    PriorityQueue,
+    /// A `Container`.
+    Container,
+    /// An `Event`.
+    Event,
+    /// A `Barrier`.
+    Barrier,
+    /// A `Var`.
+    Var,
+    /// A `Tally`.
+    Tally,
+    /// A `Gauge`.
+    Gauge,
+    /// A running state machine.
+    Machine,
+}
+
+/// Where a [`Record::Note`] comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum NoteKind {
+    /// A parameter of the process.
+    Argument,
+    /// An expression given to `watch!`.
+    Watch,
+}
+
+/// How an item left a queue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Removal {
+    /// By one of the `get`s.
+    Got,
+    /// By `remove`.
+    Removed,
+    /// By `put_or_discard`.
+    Discarded,
+}

@@ -1,0 +1,5 @@
+//! The `simstep` command.
+
+#![forbid(unsafe_code)]
+
+fn main() {}
