@@ -6,4 +6,6 @@ pub mod random;
 pub mod report;
 pub mod stats;
 #[doc(hidden)]
+pub mod text;
+#[doc(hidden)]
 pub mod trace;

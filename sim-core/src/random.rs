@@ -1,1 +1,5 @@
 //! Seeded random numbers.
+
+mod source;
+
+pub(crate) use source::Source;

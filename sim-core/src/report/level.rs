@@ -1,0 +1,95 @@
+//! A time-weighted figure that is cheap enough for every put, get and acquire.
+
+use crate::stats::TimeSeries;
+
+/// The area under a value that is never negative, and its peak.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    value: f64,
+    changed: f64,
+    /// From `since` to `changed`.
+    area: f64,
+    peak: f64,
+    since: f64,
+    history: Option<Box<TimeSeries>>,
+}
+
+impl Level {
+    pub(crate) fn new(value: f64, now: f64) -> Self {
+        Self { value, changed: now, area: 0.0, peak: value, since: now, history: None }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, value: f64, now: f64) {
+        self.area += self.value * (now - self.changed);
+        self.value = value;
+        self.changed = now;
+        // One instruction, where `f64::max` would also test for NaN.
+        self.peak = if self.peak > value { self.peak } else { value };
+        if self.history.is_some() {
+            self.remember();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn remember(&mut self) {
+        if let Some(history) = &mut self.history {
+            history.record(self.changed, self.value);
+        }
+    }
+
+    /// Forgets all before `now`, the history included.
+    pub(crate) fn reset(&mut self, now: f64) {
+        let kept = self.history.is_some();
+        *self = Self::new(self.value, now);
+        if kept {
+            self.keep_history(now);
+        }
+    }
+
+    pub(crate) fn keep_history(&mut self, now: f64) {
+        if self.history.is_none() {
+            self.history.insert(Box::default()).record(now, self.value);
+        }
+    }
+
+    pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
+        let mut history = TimeSeries::clone(self.history.as_ref()?);
+        history.extend_to(now);
+        Some(history)
+    }
+
+    /// The average over time, which is the value itself before any time has passed.
+    pub(crate) fn mean(&self, now: f64) -> f64 {
+        if now > self.since { self.area(now) / (now - self.since) } else { self.value }
+    }
+
+    pub(crate) fn area(&self, now: f64) -> f64 {
+        self.area + self.value * (now - self.changed)
+    }
+
+    pub(super) fn totals(&self, now: f64) -> LevelTotals {
+        LevelTotals { area: self.area(now), span: now - self.since, peak: self.peak }
+    }
+}
+
+/// A [`Level`] frozen at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct LevelTotals {
+    pub(super) area: f64,
+    pub(super) span: f64,
+    pub(super) peak: f64,
+}
+
+impl LevelTotals {
+    pub(super) fn merge(&mut self, other: &Self) {
+        self.area += other.area;
+        self.span += other.span;
+        self.peak = self.peak.max(other.peak);
+    }
+
+    pub(super) fn mean(&self) -> Option<f64> {
+        (self.span > 0.0).then(|| self.area / self.span)
+    }
+}
