@@ -122,6 +122,10 @@ pub enum Record {
     Open { thing: ThingId },
     /// The statistics are reset.
     Reset,
+    /// What a scheduled closure is called and what it concerns. It replaces an earlier label.
+    Label { wait: WaitId, name: String, subject: Option<u64>, object: Option<u64> },
+    /// How many places in a queue are held by reservations.
+    Reserved { thing: ThingId, places: u64 },
 }
 
 /// What a wait is for.
@@ -152,8 +156,8 @@ pub enum WaitKind {
     Put,
     /// For an event or a barrier.
     Signal,
-    /// A scheduled closure itself.
-    Closure { name: String, subject: Option<u64>, object: Option<u64> },
+    /// A scheduled closure itself. A [`Record::Label`] may name it.
+    Closure,
     /// For a scheduled closure to run or be cancelled.
     Follow { name: String },
 }
