@@ -1,0 +1,201 @@
+//! Records to bytes and back.
+//!
+//! Any record can be stored as its postcard encoding. The commonest have short forms as well,
+//! which move times and hashes to a second stream and store counters as differences. What is left
+//! in the main stream repeats in long runs, which LZ4 packs several times faster and tighter.
+
+use postcard::ser_flavors::Flavor;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Record, ThingId, WaitId};
+
+const STEP_AS_DUE: u8 = 0x80;
+const STEP: u8 = 0x81;
+const SUSPEND: u8 = 0x82;
+const DUE: u8 = 0x83;
+const PUT: u8 = 0x84;
+const TAKE: u8 = 0x85;
+const SAMPLE: u8 = 0x86;
+
+/// Encoded records.
+#[derive(Debug, Default)]
+pub(super) struct Streams {
+    pub main: Vec<u8>,
+    pub noise: Vec<u8>,
+}
+
+impl Streams {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.main.len() + self.noise.len()
+    }
+
+    #[inline]
+    pub fn append(&mut self, other: &mut Self) {
+        self.main.append(&mut other.main);
+        self.noise.append(&mut other.noise);
+    }
+
+    /// The contents of a chunk: the length of the main stream, and then both streams.
+    pub fn join(&self) -> Vec<u8> {
+        [&(self.main.len() as u32).to_le_bytes()[..], &self.main, &self.noise].concat()
+    }
+}
+
+/// What both ends remember of earlier records. Ids that collide only cost a few bytes.
+#[derive(Debug)]
+pub(super) struct Memory {
+    due: [u64; 256],
+    put: [u64; 64],
+    taken: [u64; 64],
+    sampled: [u64; 64],
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self { due: [0; 256], put: [0; 64], taken: [0; 64], sampled: [0; 64] }
+    }
+}
+
+impl Memory {
+    #[inline]
+    fn due(&mut self, wait: WaitId) -> &mut u64 {
+        &mut self.due[(wait % 256) as usize]
+    }
+
+    #[inline(always)]
+    pub fn encode(&mut self, record: &Record, out: &mut Streams) {
+        let Streams { main, noise } = out;
+        match *record {
+            Record::Step { time, process, wait, cause } => {
+                let as_due = *self.due(wait) == time.to_bits();
+                append(main, &(if as_due { STEP_AS_DUE } else { STEP }, process, wait, cause));
+                if !as_due {
+                    noise.extend_from_slice(&time.to_le_bytes());
+                }
+            }
+            Record::Suspend { site, check } => {
+                append(main, &(SUSPEND, site));
+                noise.extend_from_slice(&check.to_le_bytes());
+            }
+            Record::Due { wait, time, priority } => {
+                *self.due(wait) = time.to_bits();
+                append(main, &(DUE, wait, priority));
+                noise.extend_from_slice(&time.to_le_bytes());
+            }
+            Record::Put { thing, item, text: None } => {
+                append(main, &(PUT, thing, rise(&mut self.put, thing, item)));
+            }
+            Record::Take { thing, item, how } => {
+                append(main, &(TAKE, thing, rise(&mut self.taken, thing, item), how));
+            }
+            Record::Sample { thing, value: Some(value), count, mean: Some(mean) } => {
+                append(main, &(SAMPLE, thing, rise(&mut self.sampled, thing, count)));
+                noise.extend_from_slice(&value.to_le_bytes());
+                noise.extend_from_slice(&mean.to_le_bytes());
+            }
+            _ => append(main, record),
+        }
+    }
+
+    /// Takes one record from the front of the streams, or none if they are malformed.
+    pub fn decode(&mut self, main: &mut &[u8], noise: &mut &[u8]) -> Option<Record> {
+        let tag = *main.first()?;
+        if tag < STEP_AS_DUE {
+            return take(main);
+        }
+        *main = &main[1..];
+        Some(match tag {
+            STEP_AS_DUE | STEP => {
+                let (process, wait, cause) = take(main)?;
+                let bits = match tag {
+                    STEP => u64::from_le_bytes(take_bytes(noise)?),
+                    _ => *self.due(wait),
+                };
+                Record::Step { time: f64::from_bits(bits), process, wait, cause }
+            }
+            SUSPEND => {
+                Record::Suspend { site: take(main)?, check: u16::from_le_bytes(take_bytes(noise)?) }
+            }
+            DUE => {
+                let (wait, priority) = take(main)?;
+                let time = f64::from_le_bytes(take_bytes(noise)?);
+                *self.due(wait) = time.to_bits();
+                Record::Due { wait, time, priority }
+            }
+            PUT => {
+                let (thing, rise) = take(main)?;
+                Record::Put { thing, item: raise(&mut self.put, thing, rise), text: None }
+            }
+            TAKE => {
+                let (thing, rise, how) = take(main)?;
+                Record::Take { thing, item: raise(&mut self.taken, thing, rise), how }
+            }
+            SAMPLE => {
+                let (thing, rise) = take(main)?;
+                Record::Sample {
+                    thing,
+                    count: raise(&mut self.sampled, thing, rise),
+                    value: Some(f64::from_le_bytes(take_bytes(noise)?)),
+                    mean: Some(f64::from_le_bytes(take_bytes(noise)?)),
+                }
+            }
+            _ => return None,
+        })
+    }
+}
+
+#[inline]
+fn rise(counters: &mut [u64; 64], thing: ThingId, value: u64) -> u64 {
+    value.wrapping_sub(std::mem::replace(&mut counters[(thing % 64) as usize], value))
+}
+
+fn raise(counters: &mut [u64; 64], thing: ThingId, rise: u64) -> u64 {
+    let counter = &mut counters[(thing % 64) as usize];
+    *counter = counter.wrapping_add(rise);
+    *counter
+}
+
+#[inline(always)]
+pub(super) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
+    postcard::serialize_with_flavor(value, Append(bytes)).expect("a vector takes any value");
+}
+
+pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
+    let (value, rest) = postcard::take_from_bytes(bytes).ok()?;
+    *bytes = rest;
+    Some(value)
+}
+
+fn take_bytes<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+    let (taken, rest) = bytes.split_first_chunk()?;
+    *bytes = rest;
+    Some(*taken)
+}
+
+struct Append<'a>(&'a mut Vec<u8>);
+
+impl Flavor for Append<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        // Most numbers take one byte, which is not worth a call of `memcpy`.
+        match *bytes {
+            [byte] => self.0.push(byte),
+            _ => self.0.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
+}

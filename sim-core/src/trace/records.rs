@@ -1,0 +1,126 @@
+//! Decoding a range of chunks, one record at a time.
+
+use std::ops::Range;
+
+use super::codec::Memory;
+use super::index::Chunk;
+use super::{ReadError, Reader, Record, Snapshot};
+
+/// The records of a snapshot or of a run. It holds one chunk in memory, and ends at an error.
+#[derive(Debug)]
+pub struct Records {
+    reader: Reader,
+    in_snapshot: bool,
+    /// The chunks that are still to be loaded.
+    chunks: Range<usize>,
+    current: Option<Chunk>,
+    contents: Vec<u8>,
+    /// What is left of each stream in `contents`.
+    main: Range<usize>,
+    noise: Range<usize>,
+    memory: Box<Memory>,
+    next_step: u64,
+    /// Records are skipped until this step, or a later one, begins.
+    skip_to: Option<u64>,
+}
+
+impl Records {
+    pub(super) fn of_snapshot(reader: Reader, snapshot: &Snapshot) -> Self {
+        Self::new(reader, true, snapshot.parts.clone(), snapshot.next_step)
+    }
+
+    /// Starts at the latest chunk up to `chunk` that can be decoded on its own.
+    pub(super) fn of_run(reader: Reader, chunk: usize, skip_to: Option<u64>) -> Self {
+        let run = &reader.index.run;
+        let start = (run.get(..=chunk))
+            .and_then(|earlier| earlier.iter().rposition(|chunk| !chunk.frame.label.continues))
+            .unwrap_or(run.len());
+        let next_step = run.get(start).map_or(reader.steps().end, |c| c.frame.label.first_step);
+        let chunks = start..run.len();
+        Self { skip_to, ..Self::new(reader, false, chunks, next_step) }
+    }
+
+    fn new(reader: Reader, in_snapshot: bool, chunks: Range<usize>, next_step: u64) -> Self {
+        Self {
+            reader,
+            in_snapshot,
+            chunks,
+            current: None,
+            contents: Vec::new(),
+            main: 0..0,
+            noise: 0..0,
+            memory: Box::default(),
+            next_step,
+            skip_to: None,
+        }
+    }
+
+    /// One more than the number of the last [`Record::Step`] that was read.
+    pub fn next_step(&self) -> u64 {
+        self.next_step
+    }
+
+    fn read(&mut self) -> Result<Option<Record>, ReadError> {
+        loop {
+            let Some(chunk) = self.current.as_ref().filter(|_| !self.main.is_empty()) else {
+                if self.load_next()? {
+                    continue;
+                }
+                return Ok(None);
+            };
+            let mut main = &self.contents[self.main.clone()];
+            let mut noise = &self.contents[self.noise.clone()];
+            let record =
+                self.memory.decode(&mut main, &mut noise).ok_or_else(|| chunk.malformed())?;
+            self.main.start = self.main.end - main.len();
+            self.noise.start = self.noise.end - noise.len();
+            if let Record::Step { .. } = record {
+                if self.next_step == chunk.frame.label.next_step() {
+                    return Err(chunk.damage("it holds more steps than its frame says"));
+                }
+                self.skip_to = self.skip_to.filter(|&step| step > self.next_step);
+                self.next_step += 1;
+            }
+            if self.skip_to.is_none() {
+                return Ok(Some(record));
+            }
+        }
+    }
+
+    fn load_next(&mut self) -> Result<bool, ReadError> {
+        if let Some(last) = self.current.take()
+            && (self.next_step != last.frame.label.next_step() || !self.noise.is_empty())
+        {
+            return Err(last.damage("it holds fewer records than it should"));
+        }
+        let index = &self.reader.index;
+        let chunks = if self.in_snapshot { &index.parts } else { &index.run };
+        let Some(&chunk) = self.chunks.next().and_then(|number| chunks.get(number)) else {
+            return Ok(false);
+        };
+        self.contents = self.reader.source.contents(&chunk)?;
+        let main_bytes = (self.contents.split_first_chunk())
+            .map(|(length, rest)| (u32::from_le_bytes(*length) as usize, rest))
+            .and_then(|(length, rest)| (length <= rest.len()).then_some(length))
+            .ok_or_else(|| chunk.malformed())?;
+        self.main = 4..4 + main_bytes;
+        self.noise = self.main.end..self.contents.len();
+        if !chunk.frame.label.continues {
+            *self.memory = Memory::default();
+        }
+        self.current = Some(chunk);
+        Ok(true)
+    }
+}
+
+impl Iterator for Records {
+    type Item = Result<Record, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let result = self.read();
+        if result.is_err() {
+            (self.current, self.chunks) = (None, 0..0);
+        }
+        result.transpose()
+    }
+}
