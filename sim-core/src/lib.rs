@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+mod harness;
+mod log;
 pub mod random;
 pub mod report;
 pub mod stats;
@@ -9,3 +11,7 @@ pub mod stats;
 pub mod text;
 #[doc(hidden)]
 pub mod trace;
+#[doc(hidden)]
+pub mod typed;
+
+pub use log::{Flags, ParseFlagsError};
