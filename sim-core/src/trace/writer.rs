@@ -215,10 +215,10 @@ impl Writer {
             | Record::Create { name: text, .. }
             | Record::Put { text: Some(text), .. }
             | Record::Value { text, .. }
-            | Record::Wait {
-                kind: WaitKind::Closure { name: text, .. } | WaitKind::Follow { name: text },
-                ..
-            } => clip(text, MAX_TEXT_BYTES),
+            | Record::Label { name: text, .. }
+            | Record::Wait { kind: WaitKind::Follow { name: text }, .. } => {
+                clip(text, MAX_TEXT_BYTES)
+            }
             _ => return,
         }
         self.staged.main.truncate(start);
