@@ -21,3 +21,6 @@ pub use reader::{Reader, Snapshot};
 pub use record::*;
 pub use records::Records;
 pub use writer::{Options, Writer};
+
+#[cfg(test)]
+mod tests;
