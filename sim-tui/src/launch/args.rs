@@ -1,0 +1,125 @@
+//! The arguments of `simstep run` and `simstep hunt`.
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use simstep_core::typed::{parse_seeds, parse_size, parse_u64};
+
+const MODEL: &str = "Choosing the model";
+const BUILD: &str = "Building it";
+
+/// The arguments of `simstep run`.
+#[derive(Args, Clone, Debug)]
+pub struct RunArgs {
+    /// The seed, such as 42 or 0x2a
+    #[arg(long, value_parser = parse_u64, allow_negative_numbers = true)]
+    pub(super) seed: Option<u64>,
+    /// Run only this trial of an experiment
+    #[arg(long, value_name = "N", value_parser = parse_u64)]
+    pub(super) trial: Option<u64>,
+    /// Start recording at this step
+    #[arg(long, value_name = "STEP", value_parser = parse_u64)]
+    pub(super) from: Option<u64>,
+    /// The logger flags to print, by name or as a mask
+    #[arg(long, value_name = "FLAGS")]
+    pub(super) log: Option<String>,
+    #[command(flatten)]
+    pub(super) keep: KeepArgs,
+    #[command(flatten)]
+    pub(super) model: ModelArgs,
+}
+
+/// The arguments of `simstep hunt`.
+#[derive(Args, Clone, Debug)]
+pub struct HuntArgs {
+    /// How many seeds to try, from 0; or a range, such as 1000..2000
+    #[arg(long, value_name = "N", value_parser = parse_seeds)]
+    pub(super) seeds: RangeInclusive<u64>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub(super) threads: Option<u16>,
+    #[command(flatten)]
+    pub(super) keep: KeepArgs,
+    #[command(flatten)]
+    pub(super) model: ModelArgs,
+}
+
+#[derive(Args, Clone, Debug)]
+pub(super) struct KeepArgs {
+    /// Keep the trace here [default: in target/simstep]
+    #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Stop the model if its trace outgrows this, such as 500M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub trace_limit: Option<u64>,
+    /// Record the trace, but do not open it
+    #[arg(long)]
+    pub no_open: bool,
+}
+
+#[derive(Args, Clone, Debug)]
+pub(super) struct ModelArgs {
+    /// Run each seed twice, and fail at the first step that differs
+    #[arg(long)]
+    pub check: bool,
+
+    /// An example
+    #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
+    pub example: Option<String>,
+    /// A binary [default: the one that `cargo run` would run]
+    #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
+    pub bin: Option<String>,
+    /// An integration test
+    #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
+    pub test: Option<String>,
+    /// The library's unit tests
+    #[arg(long, group = "target", help_heading = MODEL)]
+    pub lib: bool,
+    /// The name of a test in that target, or a part of it
+    #[arg(requires = "target", help_heading = MODEL)]
+    pub filter: Option<String>,
+    /// The model's own arguments; or, with no target or package, a command to run as it is
+    #[arg(last = true, value_name = "COMMAND", help_heading = MODEL)]
+    pub trailing: Vec<OsString>,
+
+    /// The package, if several have such a target
+    #[arg(long, short, value_name = "NAME", help_heading = BUILD)]
+    pub package: Option<String>,
+    /// The path of Cargo.toml
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath, help_heading = BUILD)]
+    pub manifest_path: Option<PathBuf>,
+    /// Build with optimisations
+    #[arg(long, short, conflicts_with = "profile", help_heading = BUILD)]
+    pub release: bool,
+    /// Build with this profile
+    #[arg(long, value_name = "NAME", help_heading = BUILD)]
+    pub profile: Option<String>,
+    /// Turn on these features
+    #[arg(long, short = 'F', help_heading = BUILD)]
+    pub features: Vec<String>,
+    /// Turn on all features
+    #[arg(long, help_heading = BUILD)]
+    pub all_features: bool,
+    /// Leave the default features off
+    #[arg(long, help_heading = BUILD)]
+    pub no_default_features: bool,
+}
+
+impl ModelArgs {
+    /// The program and its arguments, if the model is not cargo's to build.
+    pub fn command(&self) -> Option<(&OsString, &[OsString])> {
+        let names = [&self.example, &self.bin, &self.test, &self.package];
+        let is_cargos =
+            self.lib || self.manifest_path.is_some() || names.iter().any(|n| n.is_some());
+        self.trailing.split_first().filter(|_| !is_cargos)
+    }
+
+    pub fn feature_arguments(&self) -> Vec<String> {
+        let mut words: Vec<_> = self.features.iter().map(|f| format!("--features={f}")).collect();
+        words.extend(self.all_features.then(|| "--all-features".into()));
+        words.extend(self.no_default_features.then(|| "--no-default-features".into()));
+        words
+    }
+}

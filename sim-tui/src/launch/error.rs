@@ -1,0 +1,64 @@
+//! Why a model could not be run and recorded.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+
+/// Why there is no fresh trace to open. Any earlier trace is left as it was.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A program could not be started.
+    #[error("cannot run {program}: {source}")]
+    Start {
+        /// Its name.
+        program: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// Cargo could not describe the project or list its tests.
+    #[error("{0}")]
+    Cargo(String),
+    /// The arguments choose no model, or several.
+    #[error("{0}")]
+    Choice(String),
+    /// The build failed.
+    #[error("the model does not compile, so it was not run; cargo's errors are above")]
+    Build,
+    /// The model ran and recorded nothing.
+    #[error("{}", no_trace(*.0))]
+    NoTrace(ExitStatus),
+    /// The model ran once, with no regard to the seeds.
+    #[error(
+        "the model ran once and ignored the seeds; \
+         a hunt needs #[simstep::main] or #[simstep::test], which can build it again"
+    )]
+    CannotHunt,
+    /// The trace could not be stored or read back.
+    #[error("cannot keep the trace in {}: {reason}", path.display())]
+    Keep {
+        /// The file or the folder.
+        path: PathBuf,
+        /// What went wrong.
+        reason: String,
+    },
+}
+
+impl Error {
+    pub(super) fn start(command: &Command, source: io::Error) -> Self {
+        Self::Start { program: command.get_program().to_string_lossy().into(), source }
+    }
+
+    pub(super) fn keep(path: &Path, reason: impl ToString) -> Self {
+        Self::Keep { path: path.into(), reason: reason.to_string() }
+    }
+}
+
+fn no_trace(status: ExitStatus) -> String {
+    if status.success() {
+        "the program recorded no trace; a model needs #[simstep::main], #[simstep::test], \
+         Simulation::from_env() or an experiment"
+            .to_owned()
+    } else {
+        format!("the program ended ({status}) before it recorded a trace")
+    }
+}
