@@ -1,0 +1,6 @@
+//! The inside of the `simstep` binary, for its tests, benchmarks and fuzzing. It is not a public
+//! API, and any release may change it.
+#![doc(hidden)]
+#![forbid(unsafe_code)]
+
+pub mod replay;

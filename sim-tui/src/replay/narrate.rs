@@ -1,0 +1,250 @@
+//! Turns the records of a step into events.
+
+mod things;
+mod waits;
+
+use std::collections::BTreeMap;
+
+use simstep_core::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
+
+use super::model::Note;
+use super::state::State;
+use super::trace::caused_by;
+use super::{Event, Kind, Name, Step, Trace};
+
+/// How much to tell. Formatting is most of the cost of a scan that does not read the words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// Events have no text, except for messages.
+    Facts,
+    Words,
+}
+
+/// Hears each record of a step just before it is applied, while what it removes is still there.
+pub(super) struct Narrator<'a> {
+    trace: &'a Trace,
+    detail: Detail,
+    step: Step,
+    things: BTreeMap<ThingId, Name>,
+    /// Events that are worded last, once all the records of their waits are in.
+    unworded: BTreeMap<WaitId, usize>,
+    /// The thing whose first figures may still follow, and the event of its creation.
+    new_thing: Option<(ThingId, usize)>,
+    suspended_at: Option<SiteId>,
+    resumed_at: Option<SiteId>,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(trace: &'a Trace, number: u64, detail: Detail) -> Self {
+        Self {
+            trace,
+            detail,
+            step: Step { number, ..Step::default() },
+            things: BTreeMap::new(),
+            unworded: BTreeMap::new(),
+            new_thing: None,
+            suspended_at: None,
+            resumed_at: None,
+        }
+    }
+
+    pub fn hear(&mut self, state: &State, record: &Record) {
+        if self.is_first_figure(state, record) {
+            return;
+        }
+        match *record {
+            Record::Step { time, process, wait, cause } => {
+                self.step.time = time;
+                self.step.process = process.map(|id| state.process_name(id));
+                self.step.cause = caused_by(self.step.number, cause);
+                self.step.wait = wait;
+                self.step.changes.processes.extend(process);
+                self.resume(state, process, wait);
+            }
+            Record::Suspend { site, .. } => self.suspended_at = site,
+            Record::Message { flags, site, ref text } => {
+                let event = self.say(Kind::Log, site, String::new);
+                (event.flags, event.text) = (flags, text.clone());
+            }
+            Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
+            _ => {
+                self.hear_of_process(state, record);
+                self.hear_of_wait(state, record);
+                self.hear_of_thing(state, record);
+            }
+        }
+    }
+
+    pub fn finish(mut self, state: &State) -> Step {
+        self.word_new_thing(state);
+        while let Some((wait, event)) = self.unworded.pop_first() {
+            self.word_wait(state, wait, event);
+        }
+        let last_known = || self.step.events.iter().rev().find_map(|event| event.location.clone());
+        self.step.location = (self.trace.location(self.suspended_at))
+            .or_else(last_known)
+            .or_else(|| self.trace.location(self.resumed_at));
+        self.tell_failure();
+        if self.step.events.is_empty() {
+            self.say(Kind::Resume, self.suspended_at, || "runs".into());
+        }
+        let mut step = self.step;
+        step.things = self.things.into_values().collect();
+        step.changes.processes.sort_unstable();
+        step.changes.processes.dedup();
+        step.changes.due.sort_unstable();
+        step
+    }
+
+    fn resume(&mut self, state: &State, process: Option<ProcessId>, wait: WaitId) {
+        let Some(wait) = state.wait(wait) else { return };
+        if let Some(process) = process {
+            self.resumed_at = state.process(process).and_then(|process| process.site);
+        } else {
+            self.step.closure = wait.label.as_ref().map(|label| label.name.clone());
+            self.say(Kind::Run, wait.site, || format!("runs {}", state.describe(wait)));
+        }
+    }
+
+    fn tell_failure(&mut self) {
+        let trace = self.trace;
+        let Some(failure) = trace.failure().filter(|f| f.step == self.step.number) else { return };
+        let target = failure.process.zip(failure.process_name.as_deref());
+        let target = target.map(|(id, name)| Name { id, name: name.into() });
+        let is_own = failure.process == self.running();
+        let event = self.say(Kind::Fail, None, || failure.headline());
+        event.location = failure.location.clone();
+        event.target = target.filter(|_| !is_own);
+        if is_own && failure.location.is_some() {
+            self.step.location = failure.location.clone();
+        }
+    }
+
+    fn hear_of_process(&mut self, state: &State, record: &Record) {
+        let (process, kind, site, text): (_, _, _, &dyn Fn(&dyn Fn() -> Name) -> String) =
+            match *record {
+                Record::Spawn { process, ref name, site, .. } => {
+                    self.step.changes.processes.push(process);
+                    let event = self.say(Kind::Spawn, site, || format!("spawns {name}"));
+                    event.target = Some(Name { id: process, name: name.as_str().into() });
+                    return;
+                }
+                Record::Note { process, frame, kind, ref name, ref text } => {
+                    self.step.changes.processes.push(process);
+                    if self.is_running(process) {
+                        let (name, text) = (name.as_str().into(), text.as_str().into());
+                        self.step.changes.notes.push(Note { frame, kind, name, text });
+                    }
+                    return;
+                }
+                Record::Exit { process, stopped } if self.is_running(process) => {
+                    self.step.changes.ended = state.process(process).cloned();
+                    match stopped {
+                        true => (process, Kind::Stop, None, &|_| "stops itself".into()),
+                        false => (process, Kind::Finish, None, &|_| "finishes".into()),
+                    }
+                }
+                Record::Exit { process, .. } => {
+                    (process, Kind::Stop, None, &|name| format!("stops {}", name()))
+                }
+                Record::Priority { process, priority } => {
+                    (process, Kind::Priority, None, &move |name| {
+                        format!("gives {} priority {priority}", name())
+                    })
+                }
+                // An eviction has said so already.
+                Record::Interrupt { target, .. } if self.last_was(Kind::Preempt, target) => return,
+                Record::Interrupt { target, ref cause } => {
+                    (target, Kind::Interrupt, None, &move |name| {
+                        format!("interrupts {}: {cause}", name())
+                    })
+                }
+                Record::Interrupted { process, by, ref cause, preempted } => {
+                    return self.interrupted(state, process, by, (!preempted).then_some(cause));
+                }
+                Record::Call { process, ref name, site, .. } => {
+                    (process, Kind::Call, site, &move |_| format!("calls {name}"))
+                }
+                Record::Return { process, frame } if self.is_running(process) => {
+                    let frames = state.process(process).map_or(&[][..], |p| &p.frames);
+                    let Some(call) = frames.iter().find(|call| call.id == frame) else { return };
+                    (process, Kind::Return, call.called_at, &move |_| {
+                        format!("leaves {}", call.name)
+                    })
+                }
+                Record::State { process, path: Some(ref path) } => {
+                    (process, Kind::State, None, &move |_| format!("enters {path}"))
+                }
+                Record::State { process, .. } | Record::Return { process, .. } => {
+                    return self.step.changes.processes.push(process);
+                }
+                _ => return,
+            };
+        self.step.changes.processes.push(process);
+        let target = self.other(state, Some(process));
+        self.say(kind, site, || text(&|| state.process_name(process))).target = target;
+    }
+
+    /// A preemption has no `cause` worth telling.
+    fn interrupted(
+        &mut self,
+        state: &State,
+        process: ProcessId,
+        by: Option<ProcessId>,
+        cause: Option<&String>,
+    ) {
+        self.step.changes.processes.push(process);
+        let by = by.map(|id| state.process_name(id));
+        let event = self.say(Kind::Interrupted, None, || {
+            let by = by.as_ref().map(|by| format!(" by {by}")).unwrap_or_default();
+            match cause {
+                Some(cause) => format!("is interrupted{by}: {cause}"),
+                None => format!("is preempted{by}"),
+            }
+        });
+        event.target = by;
+    }
+
+    fn say(
+        &mut self,
+        kind: Kind,
+        site: Option<SiteId>,
+        text: impl FnOnce() -> String,
+    ) -> &mut Event {
+        let mut event = Event::new(kind);
+        event.location = self.trace.location(site);
+        if self.detail == Detail::Words {
+            event.text = text();
+        }
+        self.step.events.push_mut(event)
+    }
+
+    /// Marks a thing as changed, and gives its name.
+    fn touch(&mut self, state: &State, id: ThingId) -> Name {
+        let name = self.things.entry(id).or_insert_with(|| {
+            if let Some(thing) = state.thing(id).filter(|_| self.detail == Detail::Words) {
+                self.step.changes.before.push((id, thing.summary()));
+            }
+            state.thing_name(id)
+        });
+        name.clone()
+    }
+
+    fn running(&self) -> Option<ProcessId> {
+        self.step.process.as_ref().map(|process| process.id)
+    }
+
+    fn is_running(&self, process: ProcessId) -> bool {
+        self.running() == Some(process)
+    }
+
+    /// The name of a process, unless it is the one that runs.
+    fn other(&self, state: &State, process: Option<ProcessId>) -> Option<Name> {
+        process.filter(|&id| !self.is_running(id)).map(|id| state.process_name(id))
+    }
+
+    fn last_was(&self, kind: Kind, target: ProcessId) -> bool {
+        let last = self.step.events.last().filter(|event| event.kind == kind);
+        last.and_then(|event| event.target.as_ref()).is_some_and(|name| name.id == target)
+    }
+}

@@ -1,0 +1,265 @@
+//! Decides whether an expression holds for an event.
+
+use std::sync::Arc;
+
+use simstep_core::trace::ThingKind;
+
+use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
+use crate::replay::model::{Note, Process, Thing};
+use crate::replay::player::Player;
+use crate::replay::{Event, Kind, Step, number};
+
+/// An event and the state after its step, or only a state.
+pub(super) struct Scene<'a> {
+    pub player: &'a Player,
+    pub step: Option<&'a Step>,
+    pub event: Option<&'a Event>,
+}
+
+impl Scene<'_> {
+    /// Whether the state alone decides the expression.
+    pub fn can_decide(&self, expr: &Expr) -> bool {
+        let mut can = true;
+        expr.leaves(&mut |leaf| {
+            can &= match leaf {
+                Expr::Field(Field::Time | Field::Step, _) => true,
+                Expr::Value(subject, _) => self.on_things(subject, |_, _| true).is_some(),
+                _ => false,
+            };
+        });
+        can
+    }
+
+    pub fn holds(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Any(parts) => parts.iter().any(|part| self.holds(part)),
+            Expr::All(parts) => parts.iter().all(|part| self.holds(part)),
+            Expr::Not(inner) => !self.holds(inner),
+            Expr::Kind(kinds) => self.event.is_some_and(|event| kinds.contains(&event.kind)),
+            Expr::Search(word) => self.step.zip(self.event).is_some_and(|(step, event)| {
+                let has_word = |text: &str| text.to_lowercase().contains(word);
+                event.kind.name() == word || has_word(step.actor()) || has_word(&event.text)
+            }),
+            Expr::Field(field, test) => self.field(*field, test),
+            Expr::Value(subject, test) => self
+                .on_things(subject, |thing, figure| test.accepts_thing(thing, figure))
+                .or_else(|| self.note(&subject.whole).map(|note| test.accepts_value(&note.text)))
+                .unwrap_or(false),
+        }
+    }
+
+    fn field(&self, field: Field, test: &Test) -> bool {
+        let (step, event) = match (field, self.step.zip(self.event)) {
+            (Field::Time, _) => {
+                return test.accepts_number(self.step.map_or(self.player.state.time, |s| s.time));
+            }
+            (Field::Step, _) => return test.accepts_number(self.player.next as f64 - 1.0),
+            (_, Some(both)) => both,
+            (_, None) => return false,
+        };
+        let location = event.location.as_ref().or(step.location.as_ref());
+        match field {
+            Field::Process => test.accepts_any(with_family(step.actor())),
+            Field::Target => {
+                test.accepts_any(event.target.iter().flat_map(|t| with_family(&t.name)))
+            }
+            Field::Thing => test.accepts_any(event.things().map(|thing| &*thing.name)),
+            Field::State => {
+                let path = self.process().and_then(|process| process.state.as_deref());
+                test.accepts_any(path.into_iter().flat_map(with_outer_states))
+            }
+            Field::Flag => match mask(&test.text) {
+                Some(mask) => (event.flags & mask != 0) != (test.operator == Operator::Unequal),
+                None => test.accepts_flags(self.player.trace.flag_names(event.flags)),
+            },
+            Field::Text => test.accepts_any([&*event.text]),
+            Field::Message => event.kind == Kind::Log && test.accepts_any([&*event.text]),
+            Field::File => test.accepts_any(location.into_iter().flat_map(|at| {
+                [&*at.path, at.path.rsplit(['/', '\\']).next().unwrap_or_default()]
+            })),
+            Field::Value => event.value.is_some_and(|value| test.accepts_number(value)),
+            Field::Line => location.is_some_and(|at| test.accepts_number(at.line.into())),
+            Field::Kind | Field::Time | Field::Step => false,
+        }
+    }
+
+    /// Whether any thing that the subject names passes; none if it names no thing.
+    fn on_things(&self, subject: &Subject, pass: impl Fn(&Thing, Figure) -> bool) -> Option<bool> {
+        let state = &self.player.state;
+        let any = |name: &Arc<str>, figure| {
+            let verdict =
+                |so_far: Option<bool>, thing| Some(so_far == Some(true) || pass(thing, figure));
+            if name.contains(['*', '?']) {
+                let things = state.things().map(|(_, thing)| thing);
+                things.filter(|thing| matches(name, &thing.name)).fold(None, verdict)
+            } else {
+                state.things_called(name).fold(None, verdict)
+            }
+        };
+        let dotted = subject.dotted.as_ref().and_then(|(name, figure)| any(name, (*figure)?));
+        dotted.or_else(|| any(&subject.whole, Figure::Value))
+    }
+
+    fn process(&self) -> Option<&Process> {
+        let step = self.step?;
+        self.player.state.process(step.process.as_ref()?.id).or(step.changes.ended.as_ref())
+    }
+
+    /// The newest argument or watched value of that name in the step's process.
+    fn note(&self, name: &str) -> Option<&Note> {
+        let standing = self.process().into_iter().flat_map(|process| &process.notes);
+        standing.chain(&self.step?.changes.notes).rfind(|note| *note.name == *name)
+    }
+}
+
+impl Test {
+    fn accepts_number(&self, value: f64) -> bool {
+        let Some(wanted) = self.number else { return self.operator == Operator::Unequal };
+        // A rounded number that was copied from the screen finds what was shown.
+        let is_equal = || value == wanted || (wanted.fract() != 0.0 && number(value) == self.text);
+        match self.operator {
+            Operator::Equal => is_equal(),
+            Operator::Unequal => !is_equal(),
+            Operator::Less => value < wanted,
+            Operator::AtMost => value <= wanted,
+            Operator::Greater => value > wanted,
+            Operator::AtLeast => value >= wanted,
+            Operator::Contains => number(value).contains(&self.text),
+        }
+    }
+
+    /// `=` and `~` need one of the texts to match, and `!=` needs none to.
+    fn accepts_any<'a>(&self, texts: impl IntoIterator<Item = &'a str>) -> bool {
+        let mut texts = texts.into_iter();
+        match self.operator {
+            Operator::Equal => texts.any(|text| matches(&self.text, text)),
+            Operator::Unequal => !texts.any(|text| matches(&self.text, text)),
+            Operator::Contains => {
+                let part = self.text.to_lowercase();
+                texts.any(|text| text.to_lowercase().contains(&part))
+            }
+            _ => false,
+        }
+    }
+
+    fn accepts_flags<'a>(&self, mut names: impl Iterator<Item = &'a str>) -> bool {
+        names.any(|name| self.names_flag(name)) != (self.operator == Operator::Unequal)
+    }
+
+    /// Flags are named in any case.
+    pub fn names_flag(&self, name: &str) -> bool {
+        let (pattern, name) = (self.text.to_lowercase(), name.to_lowercase());
+        match self.operator {
+            Operator::Contains => name.contains(&pattern),
+            _ => matches(&pattern, &name),
+        }
+    }
+
+    /// A value as `Debug` wrote it: a number if both sides are, and text otherwise.
+    fn accepts_value(&self, text: &str) -> bool {
+        match text.parse() {
+            Ok(value) if self.number.is_some() && self.operator != Operator::Contains => {
+                self.accepts_number(value)
+            }
+            _ => self.accepts_any([text, text.trim_matches(['"', '\''])]),
+        }
+    }
+
+    fn accepts_thing(&self, thing: &Thing, figure: Figure) -> bool {
+        let capacity = thing.capacity.unwrap_or(f64::INFINITY);
+        let value = match (figure, thing.value.as_deref()) {
+            _ if !figure.applies_to(thing.kind) => None,
+            (Figure::Value, Some(path)) if thing.kind == ThingKind::Machine => {
+                return self.accepts_any(with_outer_states(path));
+            }
+            (Figure::Value, Some(text)) => return self.accepts_value(text),
+            (Figure::Value, None) if thing.kind == ThingKind::Event => {
+                return self.accepts_value("pending");
+            }
+            (Figure::Value | Figure::Level | Figure::InUse | Figure::Len | Figure::Mean, _) => {
+                thing.level()
+            }
+            (Figure::Waiting, _) => Some(thing.waiting as f64),
+            (Figure::Capacity, _) => Some(capacity),
+            (Figure::Available, _) => Some((capacity - thing.in_use as f64).max(0.0)),
+            (Figure::Holders, _) => Some(thing.holders as f64),
+            (Figure::Count, _) => Some(thing.samples as f64),
+        };
+        value.is_some_and(|value| self.accepts_number(value))
+    }
+}
+
+impl Figure {
+    pub fn applies_to(self, kind: ThingKind) -> bool {
+        use ThingKind::{
+            Barrier, Container, Event, Gauge, PriorityQueue, Queue, Resource, Tally, Var,
+        };
+        let is_bounded = matches!(kind, Resource | Queue | PriorityQueue | Container);
+        match self {
+            Figure::Level => is_bounded || matches!(kind, Var | Gauge),
+            Figure::Waiting => is_bounded || matches!(kind, Event | Barrier),
+            Figure::Capacity => is_bounded,
+            Figure::InUse | Figure::Available | Figure::Holders => kind == Resource,
+            Figure::Len => matches!(kind, Queue | PriorityQueue),
+            Figure::Value => kind != Barrier,
+            Figure::Count | Figure::Mean => kind == Tally,
+        }
+    }
+}
+
+/// Flags given as a number.
+pub(super) fn mask(text: &str) -> Option<u32> {
+    let text = text.replace('_', "").to_lowercase();
+    text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok()
+}
+
+/// `customer#17` also answers to `customer`.
+fn with_family(name: &str) -> impl Iterator<Item = &str> {
+    std::iter::once(name).chain(name.rsplit_once('#').map(|(family, _)| family))
+}
+
+/// `on/red` also answers to `on`.
+fn with_outer_states(path: &str) -> impl Iterator<Item = &str> {
+    std::iter::once(path).chain(path.match_indices('/').map(|(at, _)| &path[..at]))
+}
+
+/// Whether `text` fits a pattern in which `*` is any text and `?` any character.
+pub(super) fn matches(pattern: &str, text: &str) -> bool {
+    let (mut pattern, mut text) = (pattern.chars(), text.chars());
+    // Only the latest star ever needs to take more, so this is never exponential.
+    let mut retry = None;
+    loop {
+        let before = text.clone();
+        match (pattern.next(), text.next()) {
+            (Some('*'), _) => {
+                text = before;
+                retry = Some((pattern.clone(), text.clone()));
+            }
+            (None, None) => return true,
+            (Some(wanted), Some(found)) if wanted == '?' || wanted == found => {}
+            _ => {
+                let Some((after_star, taken)) = &mut retry else { return false };
+                if taken.next().is_none() {
+                    return false;
+                }
+                (pattern, text) = (after_star.clone(), taken.clone());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::matches;
+
+    #[test]
+    fn stars_and_question_marks() {
+        for pattern in ["*", "c*", "*7", "c*t*#?7", "customer#17*", "**r#1?"] {
+            assert!(matches(pattern, "customer#17"), "{pattern}");
+        }
+        for pattern in ["", "c", "*8", "c*t*#?", "customer#17?", "C*"] {
+            assert!(!matches(pattern, "customer#17"), "{pattern}");
+        }
+        assert!(!matches(&"*a".repeat(50), &"a".repeat(49)));
+    }
+}

@@ -1,0 +1,162 @@
+//! The tree of an expression.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::replay::Kind;
+
+#[derive(Clone, Debug)]
+pub(super) enum Expr {
+    Any(Vec<Expr>),
+    All(Vec<Expr>),
+    Not(Box<Expr>),
+    /// A word or a quotation on its own, in lower case.
+    Search(String),
+    Kind(Vec<Kind>),
+    Field(Field, Test),
+    Value(Subject, Test),
+}
+
+/// What every event has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    Process,
+    Target,
+    Kind,
+    Thing,
+    Time,
+    Step,
+    State,
+    Flag,
+    Text,
+    Message,
+    Value,
+    File,
+    Line,
+}
+
+/// What a thing has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Figure {
+    Level,
+    Waiting,
+    Capacity,
+    InUse,
+    Available,
+    Holders,
+    Len,
+    Value,
+    Count,
+    Mean,
+}
+
+/// A thing, a figure of a thing, or an argument or watched value of the step's process.
+#[derive(Clone, Debug)]
+pub(super) struct Subject {
+    /// All of it: `tellers.waiting`.
+    pub whole: Arc<str>,
+    /// What stands before its last dot, and the figure after it, if that is one.
+    pub dotted: Option<(Arc<str>, Option<Figure>)>,
+    pub span: Range<usize>,
+    /// Where what follows the dot stands.
+    pub figure_span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Test {
+    pub operator: Operator,
+    pub text: String,
+    pub number: Option<f64>,
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Contains,
+}
+
+impl Expr {
+    /// Shows `visit` each comparison and search.
+    pub fn leaves<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        match self {
+            Expr::Any(parts) | Expr::All(parts) => parts.iter().for_each(|part| part.leaves(visit)),
+            Expr::Not(inner) => inner.leaves(visit),
+            leaf => visit(leaf),
+        }
+    }
+
+    pub fn reads_words(&self) -> bool {
+        let mut found = false;
+        self.leaves(&mut |leaf| {
+            found |= matches!(leaf, Expr::Search(_) | Expr::Field(Field::Text, _));
+        });
+        found
+    }
+}
+
+impl Field {
+    const ALL: [(&str, Field); 13] = [
+        ("process", Field::Process),
+        ("target", Field::Target),
+        ("kind", Field::Kind),
+        ("thing", Field::Thing),
+        ("time", Field::Time),
+        ("step", Field::Step),
+        ("state", Field::State),
+        ("flag", Field::Flag),
+        ("text", Field::Text),
+        ("message", Field::Message),
+        ("value", Field::Value),
+        ("file", Field::File),
+        ("line", Field::Line),
+    ];
+
+    pub fn called(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|(known, _)| *known == name).map(|(_, field)| field)
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Self::ALL.into_iter().map(|(name, _)| name)
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, Field::Time | Field::Step | Field::Value | Field::Line)
+    }
+}
+
+impl Figure {
+    pub const ALL: [(&str, Figure); 10] = [
+        ("level", Figure::Level),
+        ("waiting", Figure::Waiting),
+        ("capacity", Figure::Capacity),
+        ("in_use", Figure::InUse),
+        ("available", Figure::Available),
+        ("holders", Figure::Holders),
+        ("len", Figure::Len),
+        ("value", Figure::Value),
+        ("count", Figure::Count),
+        ("mean", Figure::Mean),
+    ];
+
+    pub fn called(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|(known, _)| *known == name).map(|(_, figure)| figure)
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Self::ALL.into_iter().map(|(name, _)| name)
+    }
+}
+
+impl Operator {
+    pub const NAMES: [&str; 7] = ["=", "!=", "<", "<=", ">", ">=", "~"];
+
+    pub fn is_order(self) -> bool {
+        !matches!(self, Operator::Equal | Operator::Unequal | Operator::Contains)
+    }
+}

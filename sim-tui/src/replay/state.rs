@@ -1,0 +1,305 @@
+//! The state of a run as flat tables, with a journal that takes changes back.
+//!
+//! Every change replaces one row. The indexes follow the rows, so putting the old row back is all
+//! that undoing takes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use simstep_core::trace::{ProcessId, ThingId, WaitId, WaitKind};
+
+use super::Name;
+use super::model::{Grant, Item, Place, Process, Thing, Wait};
+
+/// A row as it was before a change.
+#[derive(Debug)]
+pub(super) enum Undo {
+    Process(ProcessId, Option<Box<Process>>),
+    Thing(ThingId, Option<Box<Thing>>),
+    Wait(WaitId, Option<Box<Wait>>),
+    Grant(ThingId, u32, Option<Grant>),
+    Item(ThingId, u64, Option<Item>),
+}
+
+/// Time, whether it comes after all else at that time, priority, and order of scheduling.
+type CalendarKey = (u64, bool, i32, u64);
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    pub time: f64,
+    /// Collects the old rows while it is `Some`.
+    pub journal: Option<Vec<Undo>>,
+    serial: u64,
+    processes: BTreeMap<ProcessId, Box<Process>>,
+    things: BTreeMap<ThingId, Box<Thing>>,
+    waits: BTreeMap<WaitId, Box<Wait>>,
+    grants: BTreeMap<(ThingId, u32), Grant>,
+    items: BTreeMap<(ThingId, u64), Item>,
+
+    calendar: BTreeMap<CalendarKey, WaitId>,
+    lines: BTreeMap<(ThingId, i32, u64), WaitId>,
+    waits_by_process: BTreeSet<(ProcessId, WaitId)>,
+    grants_by_process: BTreeSet<(ProcessId, ThingId, u32)>,
+    things_by_name: BTreeSet<(Arc<str>, ThingId)>,
+}
+
+impl State {
+    pub fn process(&self, id: ProcessId) -> Option<&Process> {
+        self.processes.get(&id).map(Box::as_ref)
+    }
+
+    pub fn thing(&self, id: ThingId) -> Option<&Thing> {
+        self.things.get(&id).map(Box::as_ref)
+    }
+
+    pub fn wait(&self, id: WaitId) -> Option<&Wait> {
+        self.waits.get(&id).map(Box::as_ref)
+    }
+
+    pub fn grant(&self, thing: ThingId, grant: u32) -> Option<&Grant> {
+        self.grants.get(&(thing, grant))
+    }
+
+    pub fn item(&self, thing: ThingId, item: u64) -> Option<&Item> {
+        self.items.get(&(thing, item))
+    }
+
+    pub fn processes(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (ProcessId, &Process)> + DoubleEndedIterator {
+        self.processes.iter().map(|(&id, process)| (id, &**process))
+    }
+
+    pub fn things(&self) -> impl ExactSizeIterator<Item = (ThingId, &Thing)> + DoubleEndedIterator {
+        self.things.iter().map(|(&id, thing)| (id, &**thing))
+    }
+
+    pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> {
+        let range = (name.clone(), 0)..=(name.clone(), ThingId::MAX);
+        self.things_by_name.range(range).filter_map(|&(_, id)| self.thing(id))
+    }
+
+    /// A grant or a wait can outlive its process, whose name is then gone from the state.
+    pub fn process_name(&self, id: ProcessId) -> Name {
+        let name = self.process(id).map(|process| process.name.clone());
+        Name { id, name: name.unwrap_or_else(|| format!("ended process {id}").into()) }
+    }
+
+    pub fn thing_name(&self, id: ThingId) -> Name {
+        let name = self.thing(id).map(|thing| thing.name.clone());
+        Name { id, name: name.unwrap_or_else(|| format!("dropped thing {id}").into()) }
+    }
+
+    /// The waits on the calendar, in the order in which they will run.
+    pub fn calendar(&self) -> impl ExactSizeIterator<Item = WaitId> {
+        self.calendar.values().copied()
+    }
+
+    /// The line at a thing, from its front.
+    pub fn line(&self, thing: ThingId) -> impl Iterator<Item = (&Wait, &Place)> {
+        let range = (thing, i32::MIN, 0)..=(thing, i32::MAX, u64::MAX);
+        self.lines.range(range).filter_map(move |(_, &wait)| {
+            let wait = self.wait(wait)?;
+            Some((wait, wait.places.iter().find(|place| place.thing == thing)?))
+        })
+    }
+
+    /// A process's waits, in no useful order.
+    pub fn waits_of(&self, process: ProcessId) -> impl Iterator<Item = &Wait> {
+        let range = (process, 0)..=(process, WaitId::MAX);
+        self.waits_by_process.range(range).filter_map(|&(_, wait)| self.wait(wait))
+    }
+
+    pub fn grants_of(&self, process: ProcessId) -> impl Iterator<Item = (ThingId, &Grant)> {
+        self.grants_by_process
+            .range((process, 0, 0)..=(process, ThingId::MAX, u32::MAX))
+            .filter_map(|&(_, thing, grant)| Some((thing, self.grant(thing, grant)?)))
+    }
+
+    pub fn grants_at(&self, thing: ThingId) -> impl Iterator<Item = (u32, &Grant)> {
+        self.grants.range((thing, 0)..=(thing, u32::MAX)).map(|(&(_, id), grant)| (id, grant))
+    }
+
+    /// A queue's items, in order of arrival.
+    pub fn items_at(&self, thing: ThingId) -> impl Iterator<Item = (u64, &Item)> {
+        self.items.range((thing, 0)..=(thing, u64::MAX)).map(|(&(_, id), item)| (id, item))
+    }
+
+    /// Roughly how much work it takes to rebuild this state.
+    pub fn size(&self) -> usize {
+        self.processes.len() + self.things.len() + self.waits.len() + self.items.len()
+    }
+
+    /// Only the order of serial numbers matters, so undoing leaves the counter alone.
+    pub fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+
+    pub fn set_process(&mut self, id: ProcessId, new: Option<Box<Process>>) {
+        let old = replace(&mut self.processes, id, new);
+        self.note(|| Undo::Process(id, old));
+    }
+
+    pub fn edit_process(&mut self, id: ProcessId) -> Option<&mut Process> {
+        let process = self.processes.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Process(id, Some(process.clone())));
+        }
+        Some(process)
+    }
+
+    pub fn set_thing(&mut self, id: ThingId, new: Option<Box<Thing>>) {
+        if let Some(old) = self.things.get(&id) {
+            self.things_by_name.remove(&(old.name.clone(), id));
+        }
+        if let Some(new) = &new {
+            self.things_by_name.insert((new.name.clone(), id));
+        }
+        let old = replace(&mut self.things, id, new);
+        self.note(|| Undo::Thing(id, old));
+    }
+
+    /// The caller leaves the name and the counts alone.
+    pub fn edit_thing(&mut self, id: ThingId) -> Option<&mut Thing> {
+        let thing = self.things.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Thing(id, Some(thing.clone())));
+        }
+        Some(thing)
+    }
+
+    pub fn set_wait(&mut self, id: WaitId, new: Option<Box<Wait>>) {
+        let old = self.waits.remove(&id);
+        if let Some(old) = &old {
+            if let Some(key) = calendar_key(old) {
+                self.calendar.remove(&key);
+            }
+            for place in &old.places {
+                self.leave_line(place);
+            }
+            if let Some(process) = old.process {
+                self.waits_by_process.remove(&(process, id));
+            }
+        }
+        if let Some(new) = new {
+            self.calendar.extend(calendar_key(&new).map(|key| (key, id)));
+            for place in &new.places {
+                self.enter_line(id, place);
+            }
+            self.waits_by_process.extend(new.process.map(|process| (process, id)));
+            self.waits.insert(id, new);
+        }
+        self.note(|| Undo::Wait(id, old));
+    }
+
+    /// Changes anything of a wait but its process and its places.
+    pub fn edit_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Option<()> {
+        let wait = self.waits.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Wait(id, Some(wait.clone())));
+        }
+        if let Some(key) = calendar_key(wait) {
+            self.calendar.remove(&key);
+        }
+        edit(wait);
+        self.calendar.extend(calendar_key(wait).map(|key| (key, id)));
+        Some(())
+    }
+
+    /// Gives a wait a place in a line, instead of the one that it had there.
+    pub fn set_place(&mut self, id: WaitId, place: Place) -> Option<()> {
+        let wait = self.waits.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Wait(id, Some(wait.clone())));
+        }
+        match wait.places.iter_mut().find(|old| old.thing == place.thing) {
+            Some(old) => {
+                let old = std::mem::replace(old, place);
+                self.leave_line(&old);
+            }
+            None => {
+                wait.places.reserve_exact(1);
+                wait.places.push(place);
+            }
+        }
+        self.enter_line(id, &place);
+        Some(())
+    }
+
+    pub fn set_grant(&mut self, thing: ThingId, id: u32, new: Option<Grant>) {
+        let old = replace(&mut self.grants, (thing, id), new);
+        if let Some(process) = old.and_then(|grant| grant.process) {
+            self.grants_by_process.remove(&(process, thing, id));
+        }
+        if let Some(process) = new.and_then(|grant| grant.process) {
+            self.grants_by_process.insert((process, thing, id));
+        }
+        if let Some(thing) = self.things.get_mut(&thing) {
+            let units = |grant: Option<Grant>| grant.map_or(0, |grant| grant.units);
+            thing.in_use = thing.in_use.wrapping_sub(units(old)).wrapping_add(units(new));
+            recount(&mut thing.holders, old.is_some(), new.is_some());
+        }
+        self.note(|| Undo::Grant(thing, id, old));
+    }
+
+    pub fn set_item(&mut self, thing: ThingId, id: u64, new: Option<Item>) {
+        let added = new.is_some();
+        let old = replace(&mut self.items, (thing, id), new);
+        if let Some(thing) = self.things.get_mut(&thing) {
+            recount(&mut thing.items, old.is_some(), added);
+        }
+        self.note(|| Undo::Item(thing, id, old));
+    }
+
+    /// Takes back the changes that a journal collected. The journal must be off.
+    pub fn undo(&mut self, changes: Vec<Undo>) {
+        for change in changes.into_iter().rev() {
+            match change {
+                Undo::Process(id, old) => self.set_process(id, old),
+                Undo::Thing(id, old) => self.set_thing(id, old),
+                Undo::Wait(id, old) => self.set_wait(id, old),
+                Undo::Grant(thing, id, old) => self.set_grant(thing, id, old),
+                Undo::Item(thing, id, old) => self.set_item(thing, id, old),
+            }
+        }
+    }
+
+    fn enter_line(&mut self, wait: WaitId, place: &Place) {
+        self.lines.insert((place.thing, place.priority, place.serial), wait);
+        if let Some(thing) = self.things.get_mut(&place.thing) {
+            recount(&mut thing.waiting, false, !place.aside);
+        }
+    }
+
+    fn leave_line(&mut self, place: &Place) {
+        self.lines.remove(&(place.thing, place.priority, place.serial));
+        if let Some(thing) = self.things.get_mut(&place.thing) {
+            recount(&mut thing.waiting, !place.aside, false);
+        }
+    }
+
+    fn note(&mut self, change: impl FnOnce() -> Undo) {
+        if let Some(journal) = &mut self.journal {
+            journal.push(change());
+        }
+    }
+}
+
+fn replace<K: Ord, V>(table: &mut BTreeMap<K, V>, key: K, new: Option<V>) -> Option<V> {
+    match new {
+        Some(new) => table.insert(key, new),
+        None => table.remove(&key),
+    }
+}
+
+fn recount(count: &mut usize, before: bool, after: bool) {
+    *count = (*count + usize::from(after)).saturating_sub(usize::from(before));
+}
+
+fn calendar_key(wait: &Wait) -> Option<CalendarKey> {
+    let due = wait.due?;
+    // Times are never negative, so their bits sort as they do. Adding 0 turns -0 into 0.
+    let time = (due.time + 0.0).to_bits();
+    Some((time, wait.kind == WaitKind::EndOfInstant, due.priority, due.serial))
+}

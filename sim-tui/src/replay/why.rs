@@ -1,0 +1,144 @@
+//! The chain of causes of a step, and its consequences.
+
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+use simstep_core::trace::Record;
+
+use super::narrate::Detail;
+use super::player::Player;
+use super::progress::Meter;
+use super::trace::caused_by;
+use super::{Event, Kind, Location, Name, Progress, Result, Step, Trace};
+
+/// How many causes, and how many consequences, [`Trace::why`] gives.
+pub const LINKS: usize = 12;
+
+/// Why a step happened, and what came of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Why {
+    /// The step itself, then the step that brought it about, and so on back in time.
+    pub causes: Vec<Link>,
+    /// Whether the chain goes on before its last link.
+    pub more: bool,
+    /// The steps that it brought about, in order.
+    pub consequences: Vec<Link>,
+    /// Whether it brought about more than those.
+    pub more_consequences: bool,
+}
+
+/// A step in a chain.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Link {
+    /// Its number.
+    pub step: u64,
+    /// When it ran.
+    pub time: f64,
+    /// The process that ran; none for a closure.
+    pub process: Option<Name>,
+    /// What it did that matters to the chain, as a phrase that follows the process's name.
+    pub text: String,
+    /// Where it did so.
+    pub location: Option<Location>,
+}
+
+impl Trace {
+    /// The causes and the consequences of a step.
+    pub fn why(&self, step: u64, progress: Progress<'_>) -> Result<Why> {
+        self.why_up_to(step, LINKS, progress)
+    }
+
+    /// As [`why`](Self::why), with up to `limit` links each way.
+    pub fn why_up_to(&self, step: u64, limit: usize, progress: Progress<'_>) -> Result<Why> {
+        let step = self.clamp(step);
+        let meter = &mut Meter::new(progress, self.last_step() - step);
+        let mut chain = vec![step];
+        let mut cause = self.heading(step)?.1;
+        while let Some(earlier) = cause.filter(|&c| c >= self.first_step() && chain.len() <= limit)
+        {
+            meter.report()?;
+            chain.push(earlier);
+            cause = self.heading(earlier)?.1;
+        }
+        chain.reverse();
+        let mut later = self.consequences(step, limit.saturating_add(1), meter)?;
+        let more_consequences = later.len() > limit;
+        later.truncate(limit);
+
+        // One pass forwards words them all, which matters when the state is large.
+        let mut player = Player::before(self, chain[0])?;
+        let mut tell = |number: &u64| {
+            meter.report()?;
+            player.go_to(*number)?;
+            player.tell(Detail::Words)
+        };
+        let chain = chain.iter().map(&mut tell).collect::<Result<Vec<_>>>()?;
+        let later = later.iter().map(|number| Ok(overview(&tell(number)?)));
+        let mut causes: Vec<_> = chain.array_windows().map(|[a, b]| explain(a, b)).collect();
+        causes.extend(chain.last().map(overview));
+        causes.reverse();
+        let consequences = later.collect::<Result<_>>()?;
+        Ok(Why { causes, more: cause.is_some(), consequences, more_consequences })
+    }
+
+    /// Reads on until all that `step` put on the calendar has run or has left it.
+    fn consequences(&self, step: u64, limit: usize, meter: &mut Meter<'_>) -> Result<Vec<u64>> {
+        let (mut pending, mut found) = (HashSet::new(), Vec::new());
+        self.read(step..u64::MAX, meter, |number, record| {
+            match *record {
+                Record::Due { wait, .. } if number == step => drop(pending.insert(wait)),
+                Record::Step { wait, cause, .. } if number > step => {
+                    pending.remove(&wait);
+                    found.extend((caused_by(number, cause) == Some(step)).then_some(number));
+                }
+                Record::Done { wait, .. } | Record::Undue { wait } => drop(pending.remove(&wait)),
+                _ => {}
+            }
+            let is_over = number > step && (pending.is_empty() || found.len() == limit);
+            if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        Ok(found)
+    }
+}
+
+fn link(step: &Step, text: String, event: Option<&Event>) -> Link {
+    let location = event.and_then(|event| event.location.clone()).or(step.location.clone());
+    Link { step: step.number, time: step.time, process: step.process.clone(), text, location }
+}
+
+/// A whole step in one phrase.
+fn overview(step: &Step) -> Link {
+    const SHOWN: usize = 4;
+    let mut phrases: Vec<_> = step.events.iter().take(SHOWN).map(Event::phrase).collect();
+    if let [hidden @ .., last] = step.events.get(SHOWN..).unwrap_or_default() {
+        phrases.extend((!hidden.is_empty()).then(|| "…".to_owned()));
+        phrases.push(last.phrase());
+    }
+    link(step, phrases.join("; "), None)
+}
+
+/// What `cause` did that led to `effect`.
+fn explain(cause: &Step, effect: &Step) -> Link {
+    let events = &cause.events;
+    let Some(at) = events.iter().rposition(|event| event.wait == Some(effect.wait)) else {
+        // The timer of a `within` has no event of its own, and the wait that it limits says most.
+        return match events.iter().rfind(|event| matches!(event.kind, Kind::Wait | Kind::Hold)) {
+            Some(wait) if cause.process == effect.process => link(cause, wait.phrase(), Some(wait)),
+            _ => overview(cause),
+        };
+    };
+    let event = &events[at];
+    let frees = |other: &&Event| match &event.thing {
+        _ if matches!(other.kind, Kind::Wake | Kind::Wait | Kind::Log) => false,
+        Some(_) => other.things().any(|thing| event.things().any(|awaited| awaited == thing)),
+        None => matches!(other.kind, Kind::Finish | Kind::Stop | Kind::Run | Kind::Cancel),
+    };
+    let trigger = events[..at].iter().rfind(frees).or_else(|| events[at..].iter().find(frees));
+    match trigger.filter(|_| event.kind == Kind::Wake) {
+        Some(trigger) => {
+            link(cause, format!("{}, which {}", trigger.text, event.text), Some(trigger))
+        }
+        None => link(cause, event.phrase(), Some(event)),
+    }
+}
