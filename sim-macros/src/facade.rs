@@ -1,0 +1,55 @@
+//! How generated code reaches the `simstep` package, and the user's source file.
+
+mod manifest;
+
+use std::path::{self, Path};
+use std::{env, fs};
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+/// The name by which the crate being compiled knows `simstep`.
+pub struct Facade(String);
+
+impl Facade {
+    pub fn find() -> Self {
+        let renamed = env::var_os("CARGO_MANIFEST_DIR").and_then(|folder| {
+            let mut manifests = Path::new(&folder)
+                .ancestors()
+                .filter_map(|folder| fs::read_to_string(folder.join("Cargo.toml")).ok());
+            manifest::dependency_name(&manifests.next()?, manifests)
+        });
+        Self(renamed.map_or_else(|| "simstep".to_owned(), |name| name.replace('-', "_")))
+    }
+
+    /// The path of the package.
+    pub fn root(&self, span: Span) -> TokenStream {
+        let name = Ident::new(&self.0, span);
+        quote_spanned!(span=> ::#name)
+    }
+
+    /// The path of the module that supports the macros.
+    pub fn private(&self) -> TokenStream {
+        self.private_at(Span::call_site())
+    }
+
+    /// The same, for a call whose errors and location belong at `span`.
+    pub fn private_at(&self, span: Span) -> TokenStream {
+        let root = self.root(span);
+        quote_spanned!(span=> #root::__private)
+    }
+
+    /// A `&'static Source` for the file that holds `span`. Its text is empty if there is no such
+    /// file, as for a doctest.
+    pub fn source(&self, span: Span) -> TokenStream {
+        let private = self.private();
+        let span = span.unwrap();
+        let path = span.file();
+        let on_disk = span.local_file().and_then(|file| path::absolute(file).ok());
+        let text = match on_disk.as_deref().filter(|file| file.is_file()).and_then(Path::to_str) {
+            Some(file) => quote!(::core::include_str!(#file)),
+            None => quote!(""),
+        };
+        quote!(&#private::Source { path: #path, text: #text })
+    }
+}

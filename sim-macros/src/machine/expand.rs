@@ -1,0 +1,208 @@
+//! Turns the states into private methods, and adds `run` and `start` to drive them.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::visit_mut::VisitMut;
+use syn::{ImplItem, ImplItemFn, Visibility, parse_quote};
+
+use super::states::{self, Field};
+use super::{DONE, Machine, State};
+use crate::context::Context;
+use crate::errors::placeholder;
+use crate::facade::Facade;
+use crate::launch;
+use crate::lower::Lower;
+use crate::syntax::{conditions, generated_at, is_named};
+
+pub fn expand(mut machine: Machine, context: &mut Context) -> TokenStream {
+    let definition = states::definition(&machine, &context.facade);
+    let drivers = drivers(&machine, context);
+    let methods: Vec<_> =
+        machine.states.iter().map(|state| method(state, &machine, context)).collect();
+    // The attribute covers the helper methods too. Those that are processes lower themselves.
+    for item in &mut machine.rest.items {
+        if let ImplItem::Fn(helper) = item
+            && !helper.attrs.iter().any(|attribute| is_named(attribute.path(), "process"))
+        {
+            Lower(context).visit_block_mut(&mut helper.block);
+        }
+    }
+    machine.rest.items.extend(methods.into_iter().map(ImplItem::Fn));
+    machine.rest.items.push(ImplItem::Verbatim(drivers));
+    let block = machine.rest;
+    quote!(#definition #block)
+}
+
+/// A state's method has a hidden name, since a direct call would bypass the machine.
+fn hidden_name(state: &State) -> Ident {
+    let name = &state.method.sig.ident;
+    format_ident!("__state_{name}", span = generated_at(name.span()))
+}
+
+fn method(state: &State, machine: &Machine, context: &mut Context) -> ImplItemFn {
+    let mut method = state.method.clone();
+    let state_type = &machine.state_type;
+    let imports = bare_states(method.block.to_token_stream(), machine);
+    Lower(context).visit_block_mut(&mut method.block);
+    let body = &method.block.stmts;
+    let span = generated_at(method.block.brace_token.span.join());
+    let code = quote_spanned!(span=> #(#[allow(unused_imports)] use #state_type::#imports;)* { #(#body)* });
+    method.block.stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(code), None)];
+    method.vis = Visibility::Inherited;
+    method.sig.ident = hidden_name(state);
+    // Every state has the same shape, whether or not it needs all of it.
+    method.attrs.insert(0, parse_quote!(#[allow(clippy::unused_async, clippy::unused_self)]));
+    method
+}
+
+/// The states that `body` names without their enum. Only these are imported, so that a state
+/// called `queue` or `event` does not hide the type of that name.
+fn bare_states(body: TokenStream, machine: &Machine) -> Vec<Ident> {
+    fn search(tokens: TokenStream, variant: &str, found: &mut (Option<Ident>, bool)) {
+        let tokens: Vec<_> = tokens.into_iter().collect();
+        let text = |index: usize| match tokens.get(index) {
+            Some(TokenTree::Punct(mark)) => mark.as_char(),
+            Some(TokenTree::Group(group))
+                if group.delimiter() == proc_macro2::Delimiter::Parenthesis =>
+            {
+                '('
+            }
+            _ => ' ',
+        };
+        for (index, token) in tokens.iter().enumerate() {
+            match token {
+                TokenTree::Group(group) => search(group.stream(), variant, found),
+                TokenTree::Ident(name) if name == variant => {
+                    let is_qualified =
+                        index >= 2 && text(index - 1) == ':' && text(index - 2) == ':';
+                    if !is_qualified {
+                        found.0.get_or_insert_with(|| name.clone());
+                        found.1 |= matches!(text(index + 1), ':' | '<' | '(');
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    let mut variants: Vec<_> =
+        machine.states.iter().map(|state| state.variant.to_string()).collect();
+    variants.push(DONE.to_owned());
+    variants.sort();
+    variants.dedup();
+    let bare = |variant: &String| {
+        let mut found = (None, false);
+        search(body.clone(), variant, &mut found);
+        let (name, means_something_else) = found;
+        name.filter(|_| !means_something_else)
+    };
+    variants.iter().filter_map(bare).collect()
+}
+
+fn drivers(machine: &Machine, context: &Context) -> TokenStream {
+    let Machine { title, state_type, .. } = machine;
+    let facade = &context.facade;
+    let (root, private) = (facade.root(proc_macro2::Span::call_site()), facade.private());
+    let is_sound = context.errors.count() == 0;
+    let cases = machine.states.iter().map(|state| case(state, state_type, is_sound, facade));
+    let default_name = snake_case(&title.unraw().to_string());
+    let row_name = machine
+        .name
+        .as_ref()
+        .map_or_else(|| quote!(::core::format_args!(#default_name)), |name| name.arguments());
+    let process_name = launch::name(machine.name.as_ref(), &default_name, facade);
+    let this = Ident::new("self", title.span());
+    let source = facade.source(title.span());
+    let at_title = facade.private_at(title.span());
+    let begin = quote_spanned!(title.span()=> #at_title::Machine::new(#row_name, #source));
+    let process = launch::process(
+        title.span(),
+        quote!(name),
+        quote!(async move { #this.run(first).await; #this }),
+        facade,
+    );
+    let visibility = machine.visibility();
+    let generics = machine.state_generics();
+    let (_, arguments, _) = generics.split_for_impl();
+    quote! {
+        /// Runs the machine in the calling process, from the state `first` until one returns
+        /// `Done`. Called from a state of another machine, it nests inside that state.
+        #visibility async fn run(&mut #this, first: #state_type #arguments) {
+            let machine: #private::Machine = #begin;
+            let mut state = first;
+            loop {
+                state = match state {
+                    #(#cases)*
+                    #state_type::Done => return,
+                };
+            }
+        }
+
+        /// Makes a process that runs the machine from the state `first`, and returns the machine
+        /// once a state returns `Done`.
+        #visibility fn start(mut #this, first: #state_type #arguments) -> #root::Process<Self>
+        where
+            Self: 'static,
+        {
+            let name = #process_name;
+            #process
+        }
+    }
+}
+
+/// The arm of `run` that enters `state`.
+fn case(state: &State, state_type: &Ident, is_sound: bool, facade: &Facade) -> TokenStream {
+    let cfg = conditions(&state.method.attrs);
+    let (pattern, values) = state.pattern(state_type);
+    if !is_sound {
+        let placeholder = placeholder();
+        return quote!(#cfg #pattern => #placeholder,);
+    }
+    let fields = state.fields();
+    let notes = fields.iter().zip(&values).map(|(Field { cfg, name, .. }, value)| {
+        let note = launch::note(name, value, facade);
+        quote!(#cfg { #note })
+    });
+    let arguments =
+        fields.iter().zip(&values).map(|(Field { cfg, .. }, value)| quote!(#cfg #value));
+    let method = hidden_name(state);
+    let name = &state.method.sig.ident;
+    let this =
+        state.method.sig.receiver().map(|_| Ident::new("self", state_type.span())).into_iter();
+    let label = name.unraw().to_string();
+    let machine = quote!(machine);
+    let enter = quote_spanned!(name.span()=> #machine.enter);
+    quote! {
+        #cfg #pattern => #enter(#label, async {
+            #(#notes)*
+            Self::#method(#(#this,)* #(#arguments),*).await
+        }).await,
+    }
+}
+
+/// `fuel_pump`, for `FuelPump`, and `cnc_mill` for `CNCMill`.
+fn snake_case(name: &str) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    let mut snake = String::new();
+    for (index, letter) in letters.iter().enumerate() {
+        let follows_word = index > 0 && letters[index - 1] != '_';
+        let starts_word = follows_word
+            && letter.is_uppercase()
+            && (!letters[index - 1].is_uppercase()
+                || letters.get(index + 1).is_some_and(|next| next.is_lowercase()));
+        snake.extend(starts_word.then_some('_').into_iter().chain(letter.to_lowercase()));
+    }
+    snake
+}
+
+#[cfg(test)]
+mod tests {
+    use super::snake_case;
+
+    #[test]
+    fn a_type_name_is_split_into_its_words() {
+        let names = ["Car", "FuelPump", "CNCMill", "Mk2Lathe", "Old_Style"].map(snake_case);
+        assert_eq!(names, ["car", "fuel_pump", "cnc_mill", "mk2_lathe", "old_style"]);
+    }
+}

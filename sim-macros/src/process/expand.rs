@@ -1,0 +1,100 @@
+//! Turns `async fn f(…) -> T` into `fn f(…) -> Process<T>`.
+//!
+//! The body becomes one `async move` block that captures the parameters. An inner `async fn`
+//! would be simpler, but would store each of them twice.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::visit_mut::{self, VisitMut};
+use syn::{ItemFn, Signature, parse_quote};
+
+use super::ProcessFn;
+use super::parameters::Handover;
+use crate::context::Context;
+use crate::errors::placeholder;
+use crate::facade::Facade;
+use crate::lower::Lower;
+use crate::syntax::generated_at;
+use crate::{block, launch};
+
+pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
+    let ProcessFn { options, mut function } = process;
+    let handover = Handover::plan(&mut function, &context.facade);
+    block::check_forgotten(&mut function.block, &handover.borrowed, &mut context.errors);
+    Lower(context).visit_block_mut(&mut function.block);
+
+    let facade = &context.facade;
+    let title = &function.sig.ident;
+    let Handover { outside, inside, unpacked, .. } = handover;
+    let [name, priority] =
+        ["name", "priority"].map(|name| syn::Ident::new(name, Span::mixed_site()));
+    let naming = launch::name(options.name.as_ref(), &title.unraw().to_string(), facade);
+    let naming = if options.name.is_some() { quote!({ #unpacked #naming }) } else { naming };
+    let (ranking, ranked) = options
+        .priority
+        .map(|value| {
+            // What a pattern binds is only borrowed at this point.
+            let value = if unpacked.is_empty() {
+                quote!(#value)
+            } else {
+                quote!({ #unpacked *::core::borrow::Borrow::borrow(&(#value)) })
+            };
+            (quote!(let #priority: ::core::primitive::i32 = #value;), quote!(.priority(#priority)))
+        })
+        .unzip();
+    let output = launch::output_type(&function.sig.output);
+    let future = launch::future(&inside, &function.block, Some(&output));
+    let process = launch::process(title.span(), &name, future, facade);
+    require_static(&mut function.sig);
+    returning_process(
+        function,
+        quote!(let #name = #naming; #ranking #outside #process #ranked),
+        facade,
+    )
+}
+
+/// A function that callers can use as they would the process, and whose body is still checked.
+pub fn stand_in(process: ProcessFn, context: &mut Context) -> TokenStream {
+    let mut function = process.function;
+    Lower(context).visit_block_mut(&mut function.block);
+    let output = launch::output_type(&function.sig.output);
+    let future = launch::future(&TokenStream::new(), &function.block, Some(&output));
+    let placeholder = placeholder();
+    returning_process(function, quote!(let _ = #future; #placeholder), &context.facade)
+}
+
+fn returning_process(mut function: ItemFn, body: TokenStream, facade: &Facade) -> TokenStream {
+    let span = generated_at(function.sig.ident.span());
+    let root = facade.root(span);
+    let output = launch::output_type(&function.sig.output);
+    let process = syn::Type::Verbatim(quote_spanned!(span=> #root::Process<#output>));
+    function.sig.asyncness = None;
+    function.sig.output = syn::ReturnType::Type(syn::Token![->](span), Box::new(process));
+    function.block.stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(body), None)];
+    function.into_token_stream()
+}
+
+/// Adds the `'static` bounds that every process needs, so that users need not write them.
+fn require_static(signature: &mut Signature) {
+    struct BoundImplTraits;
+
+    impl VisitMut for BoundImplTraits {
+        fn visit_type_mut(&mut self, ty: &mut syn::Type) {
+            visit_mut::visit_type_mut(self, ty);
+            if let syn::Type::ImplTrait(syn::TypeImplTrait { bounds, .. }) = ty
+                && !bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Lifetime(_)))
+            {
+                *ty = syn::Type::Verbatim(quote!((impl 'static + #bounds)));
+            }
+        }
+    }
+
+    signature.inputs.iter_mut().for_each(|input| BoundImplTraits.visit_fn_arg_mut(input));
+    let mut bounded: Vec<_> = signature.generics.type_params().map(|ty| ty.ident.clone()).collect();
+    bounded.extend(signature.receiver().map(|_| syn::Ident::new("Self", Span::call_site())));
+    for mut ty in bounded {
+        ty.set_span(generated_at(ty.span()));
+        signature.generics.make_where_clause().predicates.push(parse_quote!(#ty: 'static));
+    }
+}
