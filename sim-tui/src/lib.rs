@@ -4,3 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod replay;
+pub mod terminal;
+
+mod app;
+mod view;

@@ -1,0 +1,179 @@
+//! All that is known of the selected process or thing.
+
+use super::pane::{PaneView, extent, ink_if};
+use super::source::note;
+use super::text::{Text, text};
+use super::theme::Ink;
+use super::things::standing;
+use crate::app::{Action, Side};
+use crate::replay::{Location, Name, ProcessInfo, ThingInfo, kind_name, list, number};
+
+const LABEL_WIDTH: usize = 10;
+/// Lists grow with the scroll position, so that a line of a million costs only what is seen.
+const LOOK_AHEAD: usize = 200;
+
+/// Labelled rows, wrapped to the pane.
+struct Sheet {
+    rows: Vec<(Text, Option<Action>)>,
+    width: usize,
+    /// Waits for the next row.
+    label: &'static str,
+}
+
+impl Sheet {
+    fn section(&mut self, label: &'static str) -> &mut Self {
+        self.label = label;
+        self
+    }
+
+    fn row(&mut self, content: Text, process: Option<&Name>) {
+        let click = process.map(|process| Action::SelectProcess(process.id));
+        for line in content.wrap(self.width.saturating_sub(LABEL_WIDTH)) {
+            let label = format!("  {}", std::mem::take(&mut self.label));
+            self.rows.push((text(label, Ink::Faint).left(LABEL_WIDTH).then(line), click));
+        }
+    }
+
+    fn more(&mut self, listed: usize, total: usize) {
+        if total > listed {
+            self.row(text(format!("… {} more", total - listed), Ink::Faint), None);
+        }
+    }
+}
+
+/// The faint facts that trail a row.
+fn facts(row: Text, since: Option<f64>, priority: i32, location: Option<&Location>) -> Text {
+    let since = since.map(|since| format!("since {}", number(since)));
+    let priority = (priority != 0).then(|| format!("priority {priority}"));
+    let facts = [since, priority, location.map(Location::short)].into_iter().flatten();
+    facts.fold(row, |row, fact| row.and(format!(" · {fact}"), Ink::Faint))
+}
+
+fn who(process: Option<&Name>) -> Text {
+    text(process.map_or("a closure", |process| &process.name), Ink::Plain)
+}
+
+pub(super) fn draw(view: &mut PaneView<'_, '_>) {
+    let (app, side) = (view.app, view.side);
+    let mut sheet = Sheet { rows: Vec::new(), width: view.area.width, label: "" };
+    let limit = app.selection.details_scroll + view.area.height + LOOK_AHEAD;
+    let thing = app.selection.thing.clone().filter(|_| app.selection.details_of_thing);
+    let subject = thing.clone().or_else(|| app.selected_process(side));
+    if let Some(thing) = thing {
+        if let Some(thing) = side.replay.thing(thing.id, limit) {
+            describe_thing(&mut sheet, &thing);
+        }
+    } else {
+        if let Some(process) = subject.as_ref().and_then(|name| side.replay.process(name.id)) {
+            describe_process(&mut sheet, side, &process);
+        }
+        if let Some(failure) = side.replay.trace().failure().filter(|_| side.is_at_failure()) {
+            sheet.section("failure");
+            for line in failure.message.lines().take(limit) {
+                sheet.row(text(line, Ink::Alarm), None);
+            }
+        }
+    }
+
+    let overflow = sheet.rows.len().saturating_sub(view.area.height);
+    let start = app.selection.details_scroll.min(overflow);
+    let shown = start..sheet.rows.len().min(start + view.area.height);
+    let name = subject.as_ref().map_or(side.replay.step().actor(), |name| &name.name);
+    let rows =
+        (overflow > 0).then(|| text("rows ", Ink::Faint).then(extent(&shown, sheet.rows.len())));
+    view.title("Details", Text::joined([text(name, Ink::Plain)].into_iter().chain(rows), " · "));
+    if sheet.rows.is_empty() {
+        view.say(match subject {
+            Some(name) => format!("{name} does not exist at this step"),
+            None => "a scheduled closure ran in this step".to_owned(),
+        });
+    }
+    if view.is_active {
+        view.canvas.drawn.details_overflow = overflow;
+    }
+    for (index, (row, click)) in sheet.rows.drain(shown).enumerate() {
+        match click {
+            Some(click) => view.choice(index, row, false, click),
+            None => view.canvas.put(view.area.row(index), row),
+        }
+    }
+}
+
+fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo) {
+    let status = text(&process.status, ink_if(process.changed));
+    sheet.section("now").row(facts(status, process.since, process.priority, None), None);
+    if let Some(state) = &process.state {
+        sheet.section("state").row(text(state, Ink::Keyword), None);
+    }
+    sheet.section("waits");
+    for wait in process.waits.iter().filter(|_| process.waits.len() > 1) {
+        let row = text(&wait.text, Ink::Plain);
+        sheet.row(facts(row, Some(wait.since), 0, wait.location.as_ref()), None);
+    }
+    sheet.section("needs");
+    for blocker in side.replay.blockers(process.id) {
+        if let Some(thing) = blocker.thing.filter(|_| blocker.waiter.id == process.id)
+            && !blocker.holders.is_empty()
+        {
+            let holders = list(&blocker.holders, blocker.holders.len());
+            let row = text(format!("{thing}, held by {holders}"), Ink::Plain);
+            sheet.row(row, blocker.holders.first());
+        }
+    }
+    sheet.section("has");
+    for held in &process.holds {
+        let units = if held.units == 1 { String::new() } else { format!("{} of ", held.units) };
+        let row = text(format!("{units}{}", held.thing), Ink::Plain);
+        sheet.row(facts(row, Some(held.since), 0, None), None);
+    }
+    sheet.section("stack");
+    for frame in &process.stack {
+        let indent = || Text::default().gap(2 * frame.depth.min(8));
+        let row = indent().and(&frame.name, Ink::Strong);
+        sheet.row(facts(row, None, 0, frame.location.as_ref()), None);
+        let arguments = Text::joined(frame.arguments.iter().map(note), " · ");
+        if arguments.width() > 0 {
+            sheet.row(indent().gap(2).then(arguments), None);
+        }
+        for watch in &frame.watches {
+            sheet.row(indent().and("  watch ", Ink::Faint).then(note(watch)), None);
+        }
+    }
+}
+
+fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {
+    let mut kind = format!(" · {}", kind_name(thing.kind));
+    if thing.reserved > 0 {
+        kind += &format!(" · {} reserved", thing.reserved);
+    }
+    let row = standing(thing).and(kind, Ink::Faint);
+    sheet.section("now").row(facts(row, None, 0, thing.location.as_ref()), None);
+
+    sheet.section("held by");
+    for holder in &thing.holders {
+        let units =
+            if holder.units == 1 { String::new() } else { format!(", {} units", holder.units) };
+        let row = who(holder.process.as_ref()).and(units, Ink::Plain);
+        sheet.row(facts(row, Some(holder.since), holder.priority, None), holder.process.as_ref());
+    }
+    sheet.more(thing.holders.len(), thing.holder_count);
+
+    sheet.section("waiting");
+    for (place, waiter) in (1..).zip(&thing.waiters) {
+        let row = text(format!("{place}. "), Ink::Faint)
+            .then(who(waiter.process.as_ref()))
+            .and(format!(" for {}", waiter.wants), Ink::Plain)
+            .and(if waiter.aside { ", set aside" } else { "" }, Ink::Changed);
+        sheet.row(facts(row, Some(waiter.since), waiter.priority, None), waiter.process.as_ref());
+    }
+    sheet.more(thing.waiters.iter().filter(|waiter| !waiter.aside).count(), thing.waiting);
+
+    sheet.section("items");
+    for item in &thing.items {
+        let row = text(format!("item {} ", item.id), Ink::Faint);
+        sheet.row(row.and(item.text.as_deref().unwrap_or_default(), Ink::Plain), None);
+    }
+    if !thing.items.is_empty() {
+        sheet.more(thing.items.len(), thing.level.unwrap_or(0.0) as usize);
+    }
+}
