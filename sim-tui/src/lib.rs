@@ -3,6 +3,8 @@
 #![doc(hidden)]
 #![forbid(unsafe_code)]
 
+pub mod cli;
+pub mod launch;
 pub mod replay;
 pub mod terminal;
 

@@ -1,5 +1,6 @@
-//! The `simstep` command.
-
+//! The `simstep` binary: the debugger and its command line.
 #![forbid(unsafe_code)]
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    simstep_tui::cli::main()
+}

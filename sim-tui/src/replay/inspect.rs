@@ -70,7 +70,8 @@ impl Replay {
         let state = self.state();
         let thing = state.thing(id)?;
         let name = |process: Option<ProcessId>| process.map(|id| state.process_name(id));
-        let mut grants: Vec<_> = state.grants_at(id).map(|(_, grant)| grant).collect();
+        let grants = state.grants_at(id).take_while(|_| limit > 0);
+        let mut grants: Vec<_> = grants.map(|(_, grant)| grant).collect();
         grants.sort_by(|a, b| a.since.total_cmp(&b.since).then(a.process.cmp(&b.process)));
         let summary = thing.summary();
         let before = self.step().changes.before.iter().find(|(thing, _)| *thing == id);

@@ -1,5 +1,6 @@
 //! Turns the records of a step into events.
 
+mod processes;
 mod things;
 mod waits;
 
@@ -7,7 +8,6 @@ use std::collections::BTreeMap;
 
 use simstep_core::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
 
-use super::model::Note;
 use super::state::State;
 use super::trace::caused_by;
 use super::{Event, Kind, Name, Step, Trace};
@@ -118,91 +118,6 @@ impl<'a> Narrator<'a> {
         if is_own && failure.location.is_some() {
             self.step.location = failure.location.clone();
         }
-    }
-
-    fn hear_of_process(&mut self, state: &State, record: &Record) {
-        let (process, kind, site, text): (_, _, _, &dyn Fn(&dyn Fn() -> Name) -> String) =
-            match *record {
-                Record::Spawn { process, ref name, site, .. } => {
-                    self.step.changes.processes.push(process);
-                    let event = self.say(Kind::Spawn, site, || format!("spawns {name}"));
-                    event.target = Some(Name { id: process, name: name.as_str().into() });
-                    return;
-                }
-                Record::Note { process, frame, kind, ref name, ref text } => {
-                    self.step.changes.processes.push(process);
-                    if self.is_running(process) {
-                        let (name, text) = (name.as_str().into(), text.as_str().into());
-                        self.step.changes.notes.push(Note { frame, kind, name, text });
-                    }
-                    return;
-                }
-                Record::Exit { process, stopped } if self.is_running(process) => {
-                    self.step.changes.ended = state.process(process).cloned();
-                    match stopped {
-                        true => (process, Kind::Stop, None, &|_| "stops itself".into()),
-                        false => (process, Kind::Finish, None, &|_| "finishes".into()),
-                    }
-                }
-                Record::Exit { process, .. } => {
-                    (process, Kind::Stop, None, &|name| format!("stops {}", name()))
-                }
-                Record::Priority { process, priority } => {
-                    (process, Kind::Priority, None, &move |name| {
-                        format!("gives {} priority {priority}", name())
-                    })
-                }
-                // An eviction has said so already.
-                Record::Interrupt { target, .. } if self.last_was(Kind::Preempt, target) => return,
-                Record::Interrupt { target, ref cause } => {
-                    (target, Kind::Interrupt, None, &move |name| {
-                        format!("interrupts {}: {cause}", name())
-                    })
-                }
-                Record::Interrupted { process, by, ref cause, preempted } => {
-                    return self.interrupted(state, process, by, (!preempted).then_some(cause));
-                }
-                Record::Call { process, ref name, site, .. } => {
-                    (process, Kind::Call, site, &move |_| format!("calls {name}"))
-                }
-                Record::Return { process, frame } if self.is_running(process) => {
-                    let frames = state.process(process).map_or(&[][..], |p| &p.frames);
-                    let Some(call) = frames.iter().find(|call| call.id == frame) else { return };
-                    (process, Kind::Return, call.called_at, &move |_| {
-                        format!("leaves {}", call.name)
-                    })
-                }
-                Record::State { process, path: Some(ref path) } => {
-                    (process, Kind::State, None, &move |_| format!("enters {path}"))
-                }
-                Record::State { process, .. } | Record::Return { process, .. } => {
-                    return self.step.changes.processes.push(process);
-                }
-                _ => return,
-            };
-        self.step.changes.processes.push(process);
-        let target = self.other(state, Some(process));
-        self.say(kind, site, || text(&|| state.process_name(process))).target = target;
-    }
-
-    /// A preemption has no `cause` worth telling.
-    fn interrupted(
-        &mut self,
-        state: &State,
-        process: ProcessId,
-        by: Option<ProcessId>,
-        cause: Option<&String>,
-    ) {
-        self.step.changes.processes.push(process);
-        let by = by.map(|id| state.process_name(id));
-        let event = self.say(Kind::Interrupted, None, || {
-            let by = by.as_ref().map(|by| format!(" by {by}")).unwrap_or_default();
-            match cause {
-                Some(cause) => format!("is interrupted{by}: {cause}"),
-                None => format!("is preempted{by}"),
-            }
-        });
-        event.target = by;
     }
 
     fn say(

@@ -163,6 +163,11 @@ impl Trace {
         })
     }
 
+    /// The time of a recorded step.
+    pub fn time_of(&self, step: u64) -> Result<f64> {
+        Ok(self.heading(step)?.0)
+    }
+
     /// The nearest recorded step.
     pub(super) fn clamp(&self, step: u64) -> u64 {
         step.clamp(self.first_step(), self.last_step())

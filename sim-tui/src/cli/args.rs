@@ -1,0 +1,213 @@
+//! The commands and their arguments.
+
+use std::path::PathBuf;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use simstep_core::typed::parse_u64;
+
+use crate::launch::{HuntArgs, RunArgs};
+use crate::replay::LINKS;
+
+const EXPRESSIONS: &str = "\
+Expressions:
+  process=customer* and kind=timeout
+  tellers.waiting > 3 or message ~ 'gives up'
+
+  Fields:   process target kind thing time step state flag text message value file line
+  Values:   THING, THING.waiting, THING.level, ...; an argument or a watched value
+  Compare:  = != < <= > >= and ~ (contains); * and ? stand for any text
+  Combine:  and, or, not, ( )";
+
+/// Run a simulation, and step through it backwards and forwards
+#[derive(Debug, Parser)]
+#[command(
+    name = "simstep",
+    version,
+    args_conflicts_with_subcommands = true,
+    arg_required_else_help = true,
+    override_usage = "simstep <COMMAND>\n       simstep <FILE> [--step <N> | --time <T>]",
+    after_help = "To see the debugger at once, try: simstep demo"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// A trace to open in the debugger
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    at: At,
+}
+
+impl Cli {
+    pub fn into_command(self) -> Command {
+        let open = self.file.map(|file| Command::Open(OpenArgs { file, at: self.at }));
+        self.command.or(open).unwrap_or_else(|| {
+            let kind = clap::error::ErrorKind::MissingRequiredArgument;
+            Cli::command().error(kind, "name a command or a trace").exit()
+        })
+    }
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Build and run a model, then open its trace, at the failure if there is one
+    Run(RunArgs),
+    /// Try many seeds, then open the lowest that fails
+    Hunt(HuntArgs),
+    /// Open a trace in the debugger
+    Open(OpenArgs),
+    /// Check a trace, and say what run it holds and how that ended
+    Info {
+        /// The trace
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the events of a trace, one to a line
+    #[command(after_help = EXPRESSIONS)]
+    Dump(DumpArgs),
+    /// Print the processes, the things and the calendar after a step [default: the last]
+    State {
+        /// The trace
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        #[command(flatten)]
+        at: At,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the causes and the consequences of a step [default: the last]
+    Why(WhyArgs),
+    /// Find the first step at which two runs part
+    #[command(after_help = "The exit status is 0 if they are the same, 1 if not, 2 for trouble.")]
+    Diff(DiffArgs),
+    /// Convert a trace for Perfetto or a spreadsheet
+    Export(ExportArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// A place in a trace.
+#[derive(Args, Debug, Default)]
+pub struct At {
+    /// Go to this step
+    #[arg(long, value_name = "N", value_parser = parse_u64, allow_negative_numbers = true)]
+    pub step: Option<u64>,
+    /// Go to the last step at or before this time
+    #[arg(long, value_name = "T", value_parser = parse_time, allow_negative_numbers = true)]
+    #[arg(conflicts_with = "step")]
+    pub time: Option<f64>,
+}
+
+/// A range of steps.
+#[derive(Args, Debug)]
+pub struct Span {
+    /// Begin with this step
+    #[arg(long, value_name = "STEP", value_parser = parse_u64, allow_negative_numbers = true)]
+    pub from: Option<u64>,
+    /// End with this step
+    #[arg(long, value_name = "STEP", value_parser = parse_u64, allow_negative_numbers = true)]
+    pub to: Option<u64>,
+}
+
+#[derive(Args, Debug)]
+pub struct OpenArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub at: At,
+}
+
+#[derive(Args, Debug)]
+pub struct DumpArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Only the events that match
+    #[arg(long = "where", value_name = "EXPR")]
+    pub condition: Option<String>,
+    #[command(flatten)]
+    pub span: Span,
+    /// Print JSON Lines
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Debug)]
+pub struct WhyArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub at: At,
+    /// Say who holds up this process, not the one that ran
+    #[arg(long, value_name = "NAME")]
+    pub process: Option<String>,
+    /// At most this many causes, and this many consequences
+    #[arg(long, value_name = "N", default_value_t = LINKS)]
+    pub limit: usize,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Debug)]
+pub struct DiffArgs {
+    /// One trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub a: PathBuf,
+    /// The other
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub b: PathBuf,
+    /// Open both in the debugger, if there is a terminal
+    #[arg(long, short = 'y', conflicts_with = "json")]
+    pub side_by_side: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Debug)]
+pub struct ExportArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// What to write
+    #[arg(long)]
+    pub format: Format,
+    /// Write to this file, not to stdout
+    #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Format {
+    /// Chrome trace JSON, with one unit of time as one second
+    Perfetto,
+    /// A row for each event
+    Csv,
+}
+
+fn parse_time(text: &str) -> Result<f64, &'static str> {
+    let time = text.trim().replace('_', "").parse().ok().filter(|time| *time >= 0.0);
+    time.ok_or("a time is a number that is not negative, such as 93.5")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Cli::command().debug_assert();
+    }
+}

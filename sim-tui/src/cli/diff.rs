@@ -1,0 +1,134 @@
+//! `simstep diff`: the first step at which two runs part, with the state on each side.
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use serde::Serialize;
+use simstep_core::text::escape;
+
+use super::args::DiffArgs;
+use super::input::Input;
+use super::state::State;
+use super::text::Table;
+use super::{Error, Result, Status, json, open};
+use crate::replay::{self, Difference, Replay};
+use crate::terminal;
+
+/// The text shows this many of the processes, things and entries that differ.
+const SHOWN: usize = 20;
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    same: bool,
+    step: Option<u64>,
+    reason: Option<&'a str>,
+    a: Option<State<'a>>,
+    b: Option<State<'a>>,
+}
+
+pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result {
+    let inputs = [Input::open(&args.a)?, Input::open(&args.b)?];
+    let [a, b] = &inputs;
+    let difference = replay::diff(&a.trace, &b.trace, &mut |_| true).map_err(|error| {
+        // The comparison does not say which of the two it could not read.
+        let is_sound =
+            |input: &&Input| input.trace.reader().verify().is_ok_and(|r| r.end().is_some());
+        inputs.iter().find(|input| !is_sound(input)).unwrap_or(a).error(error)
+    })?;
+    let Some(Difference { step, reason }) = difference else {
+        return same(&inputs, args.json, out);
+    };
+    *status = Status::Negative;
+    if args.side_by_side && terminal::is_interactive() {
+        let sides = [(a.replay(step)?, a.name.clone()), (b.replay(step)?, b.name.clone())];
+        return terminal::compare(sides, Difference { step, reason }).map_err(open::terminal_error);
+    }
+    let replay = |input: &Input| {
+        let recorded = input.trace.first_step()..=input.trace.last_step();
+        recorded.contains(&step).then(|| input.replay(step)).transpose()
+    };
+    let replays = [replay(a)?, replay(b)?];
+    let [mut ours, mut theirs] = replays.each_ref().map(|replay| replay.as_ref().map(State::of));
+    if args.json {
+        let answer =
+            Answer { same: false, step: Some(step), reason: Some(&reason), a: ours, b: theirs };
+        return Ok(json::write_line(out, &answer)?);
+    }
+
+    writeln!(out, "the runs part at step {step}: {}", escape(&reason))?;
+    if step > 0 && step == a.trace.first_step().max(b.trace.first_step()) {
+        writeln!(out, "that is the first step in both traces, so they may have parted earlier")?;
+    }
+    if let (Some(ours), Some(theirs)) = (&mut ours, &mut theirs) {
+        drop_common(&mut ours.processes, &mut theirs.processes);
+        drop_common(&mut ours.things, &mut theirs.things);
+        drop_common(&mut ours.calendar, &mut theirs.calendar);
+    }
+    for ((input, replay), state) in inputs.iter().zip(&replays).zip([ours, theirs]) {
+        write_side(input, replay.as_ref().zip(state), out)?;
+    }
+    Ok(())
+}
+
+fn same(inputs: &[Input; 2], as_json: bool, out: &mut dyn Write) -> Result {
+    let [a, b] = inputs.each_ref().map(|input| &input.trace);
+    let (first, last) = (a.first_step().max(b.first_step()), a.last_step().min(b.last_step()));
+    if let Some((input, why)) = inputs.iter().find_map(|input| Some((input, input.trace.ending()?)))
+    {
+        let known = match first <= last {
+            true => format!("the runs agree in steps {first} to {last}"),
+            false => "the traces have no step in common".to_owned(),
+        };
+        let name = &input.name;
+        return Err(Error::Other(format!("{known}, but {name} ends early: {}", escape(&why))));
+    }
+    if as_json {
+        let answer = Answer { same: true, step: None, reason: None, a: None, b: None };
+        return Ok(json::write_line(out, &answer)?);
+    }
+    Ok(writeln!(out, "the runs are the same in steps {first} to {last}, and end alike")?)
+}
+
+fn write_side(input: &Input, side: Option<(&Replay, State<'_>)>, out: &mut dyn Write) -> Result {
+    writeln!(out, "\n== {}, seed {}", input.name, json::hex(input.trace.seed()))?;
+    let Some((replay, mut state)) = side else {
+        let (first, last) = (input.trace.first_step(), input.trace.last_step());
+        let ending = input.trace.reader().ending().to_string();
+        return Ok(writeln!(out, "it has steps {first} to {last}: {}", escape(&ending))?);
+    };
+    let mut events = Table::default();
+    events.push_step(replay.step(), true);
+    events.write(out)?;
+    let longest = state.processes.len().max(state.things.len()).max(state.calendar.len());
+    state.processes.truncate(SHOWN);
+    state.things.truncate(SHOWN);
+    state.calendar.truncate(SHOWN);
+    state.write(out)?;
+    if longest > SHOWN {
+        writeln!(out, "\n… and more, which `simstep state` shows")?;
+    }
+    Ok(())
+}
+
+/// Leaves in two lists only what the other lacks. Lines of source do not
+/// count, so that an edit which moves code does not make everything differ.
+fn drop_common<T: Serialize>(ours: &mut Vec<T>, theirs: &mut Vec<T>) {
+    let essence = |item: &T| {
+        let mut value = serde_json::to_value(item).unwrap_or_default();
+        forget_lines(&mut value);
+        value.to_string()
+    };
+    let all = |items: &[T]| items.iter().map(essence).collect::<HashSet<_>>();
+    let (in_ours, in_theirs) = (all(ours), all(theirs));
+    ours.retain(|item| !in_theirs.contains(&essence(item)));
+    theirs.retain(|item| !in_ours.contains(&essence(item)));
+}
+
+fn forget_lines(value: &mut serde_json::Value) {
+    if let Some(fields) = value.as_object_mut() {
+        fields.remove("location");
+        fields.values_mut().for_each(forget_lines);
+    } else if let Some(items) = value.as_array_mut() {
+        items.iter_mut().for_each(forget_lines);
+    }
+}

@@ -1,0 +1,48 @@
+//! `simstep dump`: the events of a trace, one to a line.
+
+use std::io::Write;
+
+use simstep_core::text::escape;
+
+use super::args::DumpArgs;
+use super::input::Input;
+use super::json::{self, Row};
+use super::text::{pad, warn};
+use super::{Error, Result};
+use crate::replay::{self, Query, number};
+
+pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
+    let input = Input::open(&args.file)?;
+    let trace = &input.trace;
+    let range = input.steps(&args.span)?;
+    let query = args.condition.as_deref().map(|text| compile(text, &input)).transpose()?;
+    let step_width = (range.end - 1).to_string().len();
+    let time_width = format!("{:.2}", trace.end_time().min(1e15)).len();
+    let mut is_empty = true;
+    for step in trace.steps(range.clone(), query.as_ref()).map_err(|error| input.error(error))? {
+        let step = step.map_err(|error| input.error(error))?;
+        is_empty = false;
+        if args.json {
+            Row::all(trace, &step).try_for_each(|row| json::write_line(out, &row))?;
+            continue;
+        }
+        let (at, time, actor) = (step.number, number(step.time), pad(step.actor(), 14));
+        for event in &step.events {
+            let (kind, phrase) = (event.kind.name(), event.phrase());
+            let phrase = escape(&phrase);
+            writeln!(out, "{at:>step_width$}  {time:>time_width$}  {actor}  {kind:11}  {phrase}")?;
+        }
+    }
+    out.flush()?;
+    if is_empty {
+        warn("no event matches");
+    }
+    if range.end > trace.last_step() { input.check_end() } else { Ok(()) }
+}
+
+fn compile(text: &str, input: &Input) -> Result<Query> {
+    Query::compile(text, &input.trace, &mut |_| true).map_err(|error| match error {
+        replay::Error::Query(mistake) => Error::Other(mistake.render(text)),
+        error => input.error(error),
+    })
+}

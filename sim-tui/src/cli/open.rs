@@ -1,0 +1,62 @@
+//! Opening the debugger or, with no terminal, printing what it would show first.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::args::At;
+use super::input::Input;
+use super::text::Table;
+use super::why::write_blockers;
+use super::{Error, Result, Status, info};
+use crate::launch::Launched;
+use crate::terminal;
+
+/// How many steps the summary shows.
+const SHOWN: u64 = 12;
+
+pub fn open(path: &Path, at: &At, out: &mut dyn Write) -> Result {
+    show(&Input::open(path)?, at, out)
+}
+
+pub fn launched(launched: Launched, out: &mut dyn Write, status: &mut Status) -> Result {
+    if launched.failed {
+        *status = Status::Negative;
+    }
+    let Some(path) = launched.trace else { return Ok(()) };
+    if !terminal::is_interactive() {
+        // The model's own output comes just before.
+        writeln!(out)?;
+    }
+    open(&path, &At::default(), out)
+}
+
+pub fn terminal_error(error: io::Error) -> Error {
+    Error::Other(format!("the terminal failed: {error}"))
+}
+
+fn show(input: &Input, at: &At, out: &mut dyn Write) -> Result {
+    let trace = &input.trace;
+    let start = match (trace.failure(), trace.ending()) {
+        (Some(failure), _) => failure.step,
+        // A run that hung or was killed is of interest where it stopped.
+        (None, Some(_)) => trace.last_step(),
+        (None, None) => trace.first_step(),
+    };
+    let cursor = input.step(at)?.unwrap_or(start);
+    let mut replay = input.replay(cursor)?;
+    if terminal::is_interactive() {
+        return terminal::debug(replay).map_err(terminal_error);
+    }
+    info::write_summary(trace.reader(), out)?;
+    let last = cursor.saturating_add(SHOWN / 2).max(trace.first_step().saturating_add(SHOWN - 1));
+    let last = last.min(trace.last_step());
+    let steps = replay.steps(last.saturating_sub(SHOWN - 1)..=last);
+    let mut table = Table::default();
+    for step in steps.map_err(|error| input.error(error))? {
+        table.push_step(&step, step.number == cursor);
+    }
+    table.write_under(&format!("around step {cursor}"), out)?;
+    write_blockers("the cycle", &replay.cycle(), out)?;
+    out.flush()?;
+    input.check_end()
+}

@@ -1,0 +1,145 @@
+//! `simstep state`: the processes, the things and the calendar after a step.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::Result;
+use super::args::At;
+use super::input::Input;
+use super::json::{self, Row};
+use super::text::{Table, mark, place};
+use crate::replay::{
+    FrameInfo, Name, Note, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list, number,
+};
+
+/// The whole state after a step.
+#[derive(Serialize)]
+pub struct State<'a> {
+    step: u64,
+    time: f64,
+    process: &'a str,
+    events: Vec<Row<'a>>,
+    pub processes: Vec<ProcessInfo>,
+    pub things: Vec<ThingInfo>,
+    pub calendar: Vec<Pending>,
+}
+
+pub fn state(path: &Path, at: &At, as_json: bool, out: &mut dyn Write) -> Result {
+    let input = Input::open(path)?;
+    let replay = input.replay(input.step_or_end(at)?)?;
+    input.warn_if_cut();
+    let state = State::of(&replay);
+    if as_json {
+        return Ok(json::write_line(out, &state)?);
+    }
+    let mut events = Table::default();
+    events.push_step(replay.step(), true);
+    events.write(out)?;
+    Ok(state.write(out)?)
+}
+
+impl<'a> State<'a> {
+    pub fn of(replay: &'a Replay) -> Self {
+        let step = replay.step();
+        State {
+            step: step.number,
+            time: step.time,
+            process: step.actor(),
+            events: Row::all(replay.trace(), step).collect(),
+            processes: replay.process_ids().filter_map(|id| replay.process(id)).collect(),
+            things: replay.thing_ids().filter_map(|id| replay.thing(id, usize::MAX)).collect(),
+            calendar: replay.calendar(0, usize::MAX),
+        }
+    }
+
+    /// Writes all but the events.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut table = Table::default();
+        self.processes.iter().for_each(|process| push_process(&mut table, process));
+        table.write_under("processes", out)?;
+
+        let mut table = Table::default();
+        self.things.iter().for_each(|thing| push_thing(&mut table, thing));
+        table.write_under("things", out)?;
+
+        let mut table = Table::default();
+        for entry in &self.calendar {
+            let (time, text) = (number(entry.time), entry.text.clone());
+            let text = text + &priority(entry.priority);
+            let (who, at) = (who(entry.process.as_ref()), place(entry.location.as_ref()));
+            table.push([mark(entry.changed), time, who, text, at]);
+        }
+        table.write_under("calendar", out)
+    }
+}
+
+fn push_process(table: &mut Table, process: &ProcessInfo) {
+    let at = place(process.location.as_ref());
+    table.push([mark(process.changed), process.name.clone(), process.status.clone(), at]);
+    let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
+    let facts = [
+        process.since.map(|since| format!("since {}", number(since))),
+        (process.priority != 0).then(|| format!("priority {}", process.priority)),
+        process.state.as_ref().map(|path| format!("state {path}")),
+    ];
+    let notes = |frame: &FrameInfo| {
+        let note = |note: &Note| format!("{} = {}", note.name, note.text);
+        frame.arguments.iter().chain(&frame.watches).map(note).collect::<Vec<_>>()
+    };
+    let own = facts.into_iter().flatten().chain(process.stack.first().into_iter().flat_map(notes));
+    let own: Vec<_> = own.collect();
+    if !own.is_empty() {
+        detail(own.join(", "));
+    }
+    for held in &process.holds {
+        detail(format!("has {} of {} since {}", held.units, held.thing, number(held.since)));
+    }
+    for frame in process.stack.iter().skip(1) {
+        let indent = "  ".repeat(frame.depth.saturating_sub(1));
+        let at = frame.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+        detail(format!("{indent}in {}({}){at}", frame.name, notes(frame).join(", ")));
+    }
+    // The status has room for a few waits only.
+    if process.waits.len() > 3 {
+        process.waits.iter().for_each(|wait| detail(wait.text.clone()));
+    }
+}
+
+fn push_thing(table: &mut Table, thing: &ThingInfo) {
+    let before = thing.before.as_ref().map(|before| format!(" (was {before})")).unwrap_or_default();
+    let (kind, summary) = (kind_name(thing.kind).to_owned(), thing.summary.clone() + &before);
+    table.push([mark(thing.changed), thing.name.clone(), kind, summary]);
+    let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
+    for holder in &thing.holders {
+        let (who, since) = (who(holder.process.as_ref()), number(holder.since));
+        detail(format!("{who} has {} since {since}{}", holder.units, priority(holder.priority)));
+    }
+    for waiter in &thing.waiters {
+        let (who, since) = (who(waiter.process.as_ref()), number(waiter.since));
+        let aside = if waiter.aside { ", set aside" } else { "" };
+        let (wants, priority) = (&waiter.wants, priority(waiter.priority));
+        detail(format!("{who} waits for {wants} since {since}{priority}{aside}"));
+    }
+    if thing.reserved > 0 {
+        detail(format!("{} reserved", thing.reserved));
+    }
+    if thing.items.iter().any(|item| item.text.is_some()) {
+        for item in &thing.items {
+            detail(format!("item {}: {}", item.id, item.text.as_deref().unwrap_or("?")));
+        }
+    } else if !thing.items.is_empty() {
+        let label = if thing.items.len() == 1 { "item" } else { "items" };
+        detail(format!("{label} {}", list(thing.items.iter().map(|i| i.id), thing.items.len())));
+    }
+}
+
+/// A process's name, or else what stands in for one.
+pub fn who(process: Option<&Name>) -> String {
+    process.map_or_else(|| "(closure)".to_owned(), Name::to_string)
+}
+
+fn priority(priority: i32) -> String {
+    if priority == 0 { String::new() } else { format!(", priority {priority}") }
+}

@@ -1,0 +1,87 @@
+//! Writing for people. All of the model's text goes through `escape` here.
+
+use std::io::{self, Write};
+
+use simstep_core::text::{escape, escape_lines};
+use unicode_width::UnicodeWidthStr;
+
+use crate::replay::{Location, Step, number};
+
+/// A longer cell pushes its own row to the right, and leaves the other rows alone.
+const WIDEST: usize = 60;
+
+/// Says something on stderr.
+pub fn warn(message: &str) {
+    let _ = writeln!(io::stderr(), "simstep: {}", escape_lines(message));
+}
+
+/// Text made safe, and filled to `width` columns.
+pub fn pad(text: &str, width: usize) -> String {
+    let text = escape(text);
+    format!("{text}{:1$}", "", width.saturating_sub(text.width()))
+}
+
+pub fn place(location: Option<&Location>) -> String {
+    location.map(Location::to_string).unwrap_or_default()
+}
+
+/// The mark of what a step changed.
+pub fn mark(changed: bool) -> String {
+    if changed { "*" } else { " " }.to_owned()
+}
+
+/// Rows whose columns line up.
+#[derive(Default)]
+pub struct Table {
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn push(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) {
+        self.rows.push(cells.into_iter().map(Into::into).collect());
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut widths = Vec::new();
+        // The last cell of a row needs no room after it, so it may run under later columns.
+        for row in &self.rows {
+            widths.resize(widths.len().max(row.len()), 0);
+            for (width, cell) in widths.iter_mut().zip(&row[..row.len().saturating_sub(1)]) {
+                *width = escape(cell).width().min(WIDEST).max(*width);
+            }
+        }
+        for row in &self.rows {
+            let cells: Vec<_> = row.iter().zip(&widths).map(|(cell, &w)| pad(cell, w)).collect();
+            writeln!(out, "{}", cells.join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+
+    /// Writes it after a blank line and a title, unless it is empty.
+    pub fn write_under(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {
+        if !self.rows.is_empty() {
+            writeln!(out, "\n{}", escape(title))?;
+        }
+        self.write(out)
+    }
+
+    /// Adds the events of a step, or the first and the last few of very many.
+    pub fn push_step(&mut self, step: &Step, at_cursor: bool) {
+        const EACH_END: usize = 8;
+        let hidden = EACH_END..step.events.len().saturating_sub(EACH_END);
+        let mut heading = [
+            if at_cursor { ">" } else { " " }.to_owned(),
+            step.number.to_string(),
+            number(step.time),
+            step.actor().to_owned(),
+        ];
+        for (index, event) in step.events.iter().enumerate() {
+            let text = match hidden.len() > 1 && hidden.contains(&index) {
+                true if index == EACH_END => format!("… {} more events", hidden.len()),
+                true => continue,
+                false => event.phrase(),
+            };
+            self.push(std::mem::take(&mut heading).into_iter().chain([text]));
+        }
+    }
+}
