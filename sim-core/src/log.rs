@@ -23,3 +23,14 @@ impl Filter {
         self.printed.intersects(Flags::INFO)
     }
 }
+
+/// Prints a line about what the engine does.
+pub(crate) fn narrate(sim: &crate::kernel::Sim, text: std::fmt::Arguments<'_>) {
+    print_line(
+        Some(sim.now()),
+        sim.running_name().as_deref(),
+        None,
+        Flags::INFO,
+        &text.to_string(),
+    );
+}

@@ -109,6 +109,7 @@ pub enum Record {
     /// A grant ends.
     Release { thing: ThingId, grant: u32, preempted: bool },
     /// An item enters a queue. Items count from 0 for each queue, in order of arrival.
+    /// Sent again for an item that is there, it changes the text.
     Put { thing: ThingId, item: u64, text: Option<String> },
     /// An item leaves a queue. One that a full queue turns away is put and then discarded.
     Take { thing: ThingId, item: u64, how: Removal },
@@ -126,6 +127,8 @@ pub enum Record {
     Label { wait: WaitId, name: String, subject: Option<u64>, object: Option<u64> },
     /// How many places in a queue are held by reservations.
     Reserved { thing: ThingId, places: u64 },
+    /// A wait in progress was moved to another process, which now polls it in `frame`.
+    Handover { wait: WaitId, process: Option<ProcessId>, frame: FrameId },
 }
 
 /// What a wait is for.

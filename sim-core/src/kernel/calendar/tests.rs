@@ -1,0 +1,109 @@
+//! The calendar against a sorted list, under awkward loads.
+
+use std::collections::BTreeSet;
+
+use rand::{RngExt, SeedableRng};
+use rand_sfc::Sfc64;
+
+use super::{Calendar, Entry, Moment};
+
+struct Trial {
+    calendar: Calendar,
+    live: BTreeSet<Entry>,
+    now: f64,
+    serial: u64,
+    rng: Sfc64,
+}
+
+impl Trial {
+    fn push(&mut self, delay: fn(&mut Sfc64) -> f64) -> Entry {
+        self.serial += 1;
+        let priority = [0, 0, 0, -1, 2][self.rng.random_range(0..5)];
+        let shape = self.rng.random_range(0..40);
+        let moment = match shape {
+            0..4 => Moment::at(self.now),
+            4 => Moment::end_of(self.now),
+            5 => Moment::SETTLED,
+            _ => Moment::at(self.now + delay(&mut self.rng)),
+        };
+        let entry = Entry { moment, priority, serial: self.serial, alarm: 0 };
+        if shape < 4 {
+            self.calendar.push_now(entry)
+        } else {
+            self.calendar.push_any(entry)
+        }
+        self.live.insert(entry);
+        entry
+    }
+
+    fn pop(&mut self, until: Moment) -> bool {
+        let expected = self.live.first().copied().filter(|first| first.moment <= until);
+        let mut popped =
+            std::iter::from_fn(|| self.calendar.pop(until)).find(|entry| self.live.contains(entry));
+        if popped.is_none() && until == Moment::SETTLED {
+            popped = std::iter::from_fn(|| self.calendar.pop_settled())
+                .find(|entry| self.live.contains(entry));
+        }
+        assert_eq!(popped, expected);
+        if let Some(entry) = popped {
+            self.live.remove(&entry);
+            if entry.moment != Moment::SETTLED {
+                self.now = entry.moment.time();
+            }
+        }
+        popped.is_some()
+    }
+
+    fn act(&mut self, delay: fn(&mut Sfc64) -> f64, pushes: u32, cancelled: f64) {
+        match self.rng.random_range(0..1000) {
+            0 => {
+                self.calendar.retain(|entry| self.live.contains(entry));
+                assert_eq!(self.calendar.len(), self.live.len());
+            }
+            1..20 => {
+                let first = self.calendar.first_moment(|entry| self.live.contains(entry));
+                assert_eq!(first.map(Moment::time), self.live.first().map(|e| e.moment.time()));
+            }
+            20 => {
+                let until = self.now + delay(&mut self.rng) / 8.0;
+                while self.pop(Moment::end_of(until)) {}
+                self.now = until;
+            }
+            roll if roll < pushes => {
+                let entry = self.push(delay);
+                if self.rng.random_bool(cancelled) {
+                    self.live.remove(&entry);
+                }
+            }
+            _ => drop(self.pop(Moment::SETTLED)),
+        }
+    }
+}
+
+#[test]
+fn entries_come_out_as_from_a_sorted_list() {
+    let delays: [fn(&mut Sfc64) -> f64; 5] = [
+        |_| 1.0,
+        |rng| f64::from(rng.random_range(0..20)),
+        |rng| rng.random(),
+        |rng| libm::pow(10.0, rng.random_range(-9.0..9.0)),
+        |rng| if rng.random_bool(0.5) { 1e9 } else { rng.random() },
+    ];
+    for (seed, delay) in (0..).zip(delays) {
+        for cancelled in [0.0, 0.3, 0.98] {
+            let rng = Sfc64::seed_from_u64(seed);
+            let mut trial = Trial {
+                calendar: Calendar::new(),
+                live: BTreeSet::new(),
+                now: 0.0,
+                serial: 0,
+                rng,
+            };
+            for pushes in [900, 520, 300, 800, 500] {
+                (0..3000).for_each(|_| trial.act(delay, pushes, cancelled));
+            }
+            while trial.pop(Moment::SETTLED) {}
+            assert_eq!(trial.calendar.len(), 0);
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Scheduled closures: steps that belong to no process.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::agenda::{Link, Purpose};
+use super::calendar::Moment;
+use super::listeners::Listeners;
+use super::processes::ProcessKey;
+use super::ranked::Ranked;
+use super::{Sim, Site};
+use crate::trace::Record;
+
+/// What a closure is called and what it concerns. As a pattern, each part that is there must match.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Label {
+    pub name: Option<String>,
+    pub subject: Option<u64>,
+    pub object: Option<u64>,
+}
+
+impl Label {
+    pub fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or("closure")
+    }
+
+    fn matches(&self, pattern: &Label) -> bool {
+        pattern.name.as_ref().is_none_or(|name| name == self.name())
+            && pattern.subject.is_none_or(|subject| self.subject == Some(subject))
+            && pattern.object.is_none_or(|object| self.object == Some(object))
+    }
+
+    /// The keys under which it is indexed.
+    fn tags(&self) -> impl Iterator<Item = (bool, u64)> {
+        [self.subject.map(|tag| (false, tag)), self.object.map(|tag| (true, tag))]
+            .into_iter()
+            .flatten()
+    }
+
+    pub(super) fn record(&self, wait: u32) -> Record {
+        Record::Label {
+            wait,
+            name: self.name().to_owned(),
+            subject: self.subject,
+            object: self.object,
+        }
+    }
+}
+
+pub(crate) struct Closure {
+    pub sim: Rc<Sim>,
+    action: Cell<Option<Box<dyn FnOnce()>>>,
+    pub(super) label: RefCell<Label>,
+    slot: Cell<u32>,
+    alarm: Cell<u32>,
+    time: Cell<f64>,
+    priority: Cell<i32>,
+    /// Whether it ran, once it is no longer pending.
+    outcome: Cell<Option<bool>>,
+    followers: OnceCell<Rc<Listeners>>,
+}
+
+#[derive(Default)]
+pub(super) struct Closures {
+    pub table: Ranked<Rc<Closure>>,
+    /// The slots of those with a subject or an object, so that a pattern need not read them all.
+    tagged: BTreeSet<((bool, u64), u32)>,
+    /// The label of the closure that runs this step.
+    pub running: Option<Label>,
+}
+
+impl Closures {
+    pub fn pending(&self) -> Vec<Rc<Closure>> {
+        self.table.iter().map(|(_, closure)| closure.clone()).collect()
+    }
+}
+
+impl Closure {
+    pub fn schedule(
+        sim: &Rc<Sim>,
+        time: f64,
+        action: Box<dyn FnOnce()>,
+        site: Site,
+    ) -> Rc<Closure> {
+        let closure = Rc::new(Closure {
+            sim: sim.clone(),
+            action: Cell::new(Some(action)),
+            label: RefCell::default(),
+            slot: Cell::new(0),
+            alarm: Cell::new(0),
+            time: Cell::new(time),
+            priority: Cell::new(0),
+            outcome: Cell::new(None),
+            followers: OnceCell::new(),
+        });
+        let slot = sim.closures.borrow_mut().table.insert((0, sim.next_arrival()), closure.clone());
+        closure.slot.set(slot);
+        closure.alarm.set(sim.open_alarm(
+            ProcessKey::NOBODY,
+            Purpose::Closure,
+            Link(slot, 0),
+            site,
+        ));
+        closure.reschedule(time);
+        closure
+    }
+
+    pub fn outcome(&self) -> Option<bool> {
+        self.outcome.get()
+    }
+
+    pub fn time(&self) -> f64 {
+        self.time.get()
+    }
+
+    pub fn label(&self) -> Label {
+        self.label.borrow().clone()
+    }
+
+    /// What a wait for this closure is about.
+    pub fn link(&self) -> Link {
+        Link(self.slot.get(), 0)
+    }
+
+    pub fn followers(&self) -> Rc<Listeners> {
+        self.followers.get_or_init(Rc::default).clone()
+    }
+
+    /// Lets a condition that is being tested know that it depends on this closure's outcome.
+    pub fn track(&self) {
+        if self.sim.is(super::mode::TRACKING) {
+            self.sim.reads.add(&self.followers(), None);
+        }
+    }
+
+    pub fn relabel(&self, change: impl FnOnce(&mut Label)) {
+        let pending = self.outcome().is_none();
+        self.index(false);
+        change(&mut self.label.borrow_mut());
+        self.index(true);
+        if pending {
+            self.sim.record(|| self.label.borrow().record(self.alarm.get()));
+        }
+    }
+
+    fn index(&self, present: bool) {
+        if self.outcome().is_some() {
+            return;
+        }
+        let tagged = &mut self.sim.closures.borrow_mut().tagged;
+        for key in self.label.borrow().tags().map(|tag| (tag, self.slot.get())) {
+            _ = if present { tagged.insert(key) } else { tagged.remove(&key) };
+        }
+    }
+
+    /// These three say whether the closure was still pending.
+    pub fn reschedule(&self, time: f64) -> bool {
+        if self.outcome().is_none() {
+            self.time.set(time);
+            self.sim.silence(self.alarm.get());
+            if time.is_finite() {
+                self.sim.schedule_alarm(self.alarm.get(), Moment::at(time), self.priority.get());
+            }
+        }
+        self.outcome().is_none()
+    }
+
+    pub fn reprioritise(&self, priority: i32) -> bool {
+        if self.outcome().is_none() {
+            self.priority.set(priority);
+            self.sim.reorder(self.alarm.get(), priority);
+        }
+        self.outcome().is_none()
+    }
+
+    pub fn cancel(&self) -> bool {
+        self.outcome().is_none() && self.retire(false).is_some()
+    }
+
+    fn retire(&self, ran: bool) -> Option<Box<dyn FnOnce()>> {
+        self.index(false);
+        self.outcome.set(Some(ran));
+        let own = self.sim.closures.borrow_mut().table.remove(self.slot.get());
+        drop(own);
+        self.sim.close_alarm(self.alarm.get(), ran);
+        if let Some(followers) = self.followers.get() {
+            followers.notify(&self.sim);
+        }
+        self.action.take()
+    }
+}
+
+impl Sim {
+    pub(super) fn run_closure(&self, slot: u32) {
+        let closure = self.closures.borrow().table[slot].clone();
+        self.closures.borrow_mut().running = Some(closure.label());
+        if let Some(action) = closure.retire(true) {
+            action();
+        }
+    }
+
+    pub(super) fn running_closure_name(&self) -> Option<String> {
+        let closures = self.closures.try_borrow().ok()?;
+        let label = closures.running.as_ref().filter(|_| self.running().process_id().is_none())?;
+        Some(label.name().to_owned())
+    }
+
+    /// The pending closures that match, in the order in which they would run.
+    pub fn closures_matching(&self, pattern: &Label) -> Vec<Rc<Closure>> {
+        let closures = self.closures.borrow();
+        let mut found = match pattern.tags().next() {
+            Some(tag) => {
+                let slots = closures.tagged.range((tag, 0)..=(tag, u32::MAX));
+                slots.map(|&(_, slot)| closures.table[slot].clone()).collect()
+            }
+            None => closures.pending(),
+        };
+        found.retain(|closure| closure.label.borrow().matches(pattern));
+        let agenda = self.agenda.borrow();
+        found.sort_by_key(|closure| {
+            let serial = agenda.alarms[closure.alarm.get() as usize].serial;
+            (Moment::at(closure.time()), closure.priority.get(), serial)
+        });
+        found
+    }
+}

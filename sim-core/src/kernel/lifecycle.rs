@@ -1,0 +1,335 @@
+//! A process from its spawning to its end, and the handles that outlast it.
+
+use std::rc::Rc;
+
+use super::agenda::{Link, Purpose, Stage};
+use super::listeners::Listeners;
+use super::names::Name;
+use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
+use super::task::{BoxedTask, take_value};
+use super::{Sim, Site, ambient, misuse_at, mode};
+use crate::trace::Record;
+
+/// A handle to a process. Its name and outcome are kept for as long as one exists.
+pub(crate) struct Lease {
+    sim: Rc<Sim>,
+    key: ProcessKey,
+}
+
+impl Clone for Lease {
+    fn clone(&self) -> Lease {
+        self.sim.processes.borrow_mut().slot(self.key).leases += 1;
+        Lease { sim: self.sim.clone(), key: self.key }
+    }
+}
+
+impl Drop for Lease {
+    #[inline]
+    fn drop(&mut self) {
+        let mut processes = self.sim.processes.borrow_mut();
+        processes.slot(self.key).leases -= 1;
+        let task = processes.release_if_unused(self.key);
+        drop(processes);
+        drop(task);
+    }
+}
+
+impl Lease {
+    pub fn spawn(sim: &Rc<Sim>, task: BoxedTask, name: &Name, priority: i32, site: Site) -> Lease {
+        let mut processes = sim.processes.borrow_mut();
+        let key = processes.insert(task, name, priority);
+        if sim.mode.get() == 0 {
+            let mut agenda = sim.agenda.borrow_mut();
+            let start = agenda.open(key, Purpose::Start, site);
+            agenda.schedule_now(start, sim.now(), priority);
+            processes.slot(key).poke = start;
+        } else {
+            drop(processes);
+            sim.note_spawn(key, site);
+            let start = sim.open_alarm(key, Purpose::Start, Link::default(), site);
+            sim.processes.borrow_mut().slot(key).poke = start;
+            sim.signal(start);
+        }
+        Lease { sim: sim.clone(), key }
+    }
+
+    /// A handle to a process whose slot has not been given up.
+    pub fn of(sim: &Rc<Sim>, key: ProcessKey) -> Option<Lease> {
+        sim.processes.borrow_mut().get_mut(key)?.leases += 1;
+        Some(Lease { sim: sim.clone(), key })
+    }
+
+    pub fn sim(&self) -> &Rc<Sim> {
+        &self.sim
+    }
+
+    pub fn key(&self) -> ProcessKey {
+        self.key
+    }
+
+    pub fn actor(&self) -> Actor {
+        self.sim.processes.borrow().actor(self.key).expect("a lease keeps the slot")
+    }
+
+    pub fn name(&self) -> String {
+        self.sim.name_of(self.key)
+    }
+
+    pub fn status(&self) -> Status {
+        self.sim.processes.borrow_mut().slot(self.key).status
+    }
+
+    pub fn state(&self) -> Option<String> {
+        self.sim.processes.borrow_mut().slot(self.key).extras.as_ref()?.state.clone()
+    }
+
+    /// Lets a condition that is being tested know that it depends on this process.
+    pub fn track(&self) {
+        if self.sim.is(mode::TRACKING) {
+            let mut processes = self.sim.processes.borrow_mut();
+            let watchers = processes.slot(self.key).extras().watchers.get_or_insert_default();
+            self.sim.reads.add(watchers, None);
+        }
+    }
+
+    pub fn joiners(&self) -> Rc<Listeners> {
+        let mut processes = self.sim.processes.borrow_mut();
+        processes.slot(self.key).extras().joiners.get_or_insert_default().clone()
+    }
+
+    /// The value of a process that has returned, unless it has been taken.
+    pub fn take_value<T: 'static>(&self) -> Option<T> {
+        let mut task = self.sim.processes.borrow_mut().slot(self.key).task.take()?;
+        take_value(&mut task)
+    }
+
+    pub fn stop(&self, site: Site) {
+        let sim = &self.sim;
+        sim.before_change_at(site, "stopping a process");
+        if self.status() != Status::Alive {
+            return;
+        }
+        if self.actor().id == 0 {
+            misuse_at(
+                site,
+                format_args!("the root process was stopped; a run ends when it returns"),
+            );
+        }
+        let task = sim.processes.borrow_mut().slot(self.key).task.take();
+        if task.is_some() {
+            // Its destructors may use the simulation, also if its host is the one to stop it.
+            let _entered = sim.is(mode::INACTIVE).then(|| ambient::enter(sim));
+            sim.finish(self.key, Status::Stopped, task);
+        } else {
+            // It is stopping itself, and cannot be dropped while it is being polled.
+            sim.processes.borrow_mut().slot(self.key).extras().stopping = true;
+            sim.update_gate();
+        }
+    }
+
+    pub fn set_priority(&self, priority: i32, site: Site) {
+        let sim = &*self.sim;
+        sim.before_change_at(site, "changing a priority");
+        match sim.processes.borrow_mut().alive(self.key) {
+            Some(slot) if slot.priority != priority => slot.priority = priority,
+            _ => return,
+        }
+        let actor = self.actor();
+        if sim.running().key == self.key {
+            sim.running.set(actor);
+        }
+        sim.record(|| Record::Priority { process: actor.id, priority });
+        let waits = sim.waits_of(self.key);
+        for &(alarm, ..) in &waits {
+            sim.reorder(alarm, priority);
+        }
+        for (_, purpose, link) in waits {
+            if let Some(thing) = sim.thing_behind(purpose, link) {
+                thing.inherit_priority(purpose, link.1, priority);
+            }
+        }
+    }
+}
+
+impl Sim {
+    /// Ends a process. Its task is dropped, unless it holds a value that someone may ask for.
+    #[inline]
+    pub(super) fn finish(&self, key: ProcessKey, status: Status, task: Option<BoxedTask>) {
+        let mut processes = self.processes.borrow_mut();
+        let slot = processes.slot(key);
+        slot.status = status;
+        let plain = slot.poke == NO_ALARM && slot.extras.is_none() && slot.id != 0;
+        if plain && slot.leases == 0 && !self.is(mode::NOTING) {
+            processes.release_if_unused(key);
+            drop(processes);
+            return drop(task);
+        }
+        drop(processes);
+        self.finish_fully(key, status, task);
+    }
+
+    #[inline(never)]
+    fn finish_fully(&self, key: ProcessKey, status: Status, mut task: Option<BoxedTask>) {
+        // The drops below may give up the last handle, and the slot is needed after them.
+        self.processes.borrow_mut().slot(key).leases += 1;
+        self.cancel_poke(key, NO_ALARM);
+        if status == Status::Stopped {
+            task = None;
+        }
+        let mut processes = self.processes.borrow_mut();
+        let slot = processes.slot(key);
+        let id = slot.id;
+        slot.task = task;
+        let mut listeners = [None, None];
+        let mut undelivered = Vec::new();
+        if let Some(extras) = &mut slot.extras {
+            (extras.state, extras.stopping) = (None, false);
+            extras.alarms.clear();
+            undelivered.extend(extras.interrupts.drain(..));
+            listeners = [extras.joiners.clone(), extras.watchers.clone()];
+        }
+        drop(processes);
+        drop(undelivered);
+        self.forget_scopes(key);
+        self.record(|| Record::Exit { process: id, stopped: status == Status::Stopped });
+        listeners.into_iter().flatten().for_each(|listeners| listeners.notify(self));
+        if id == 0 {
+            self.checkpoint.set(0);
+        }
+        let mut processes = self.processes.borrow_mut();
+        processes.slot(key).leases -= 1;
+        let task = processes.release_if_unused(key);
+        drop(processes);
+        drop(task);
+    }
+
+    /// Makes sure that a process runs at this instant.
+    pub(super) fn poke(&self, key: ProcessKey, site: Site) {
+        if self.processes.borrow_mut().alive(key).is_none_or(|slot| slot.poke != NO_ALARM) {
+            return;
+        }
+        let alarm = self.open_alarm(key, Purpose::Wake, Link::default(), site);
+        self.processes.borrow_mut().slot(key).poke = alarm;
+        self.signal(alarm);
+    }
+
+    /// Any step of a process answers its poke, whichever alarm has `rung`.
+    pub(super) fn cancel_poke(&self, key: ProcessKey, rung: u32) {
+        let poke = std::mem::replace(&mut self.processes.borrow_mut().slot(key).poke, NO_ALARM);
+        if poke != NO_ALARM {
+            self.close_alarm(poke, poke == rung);
+        }
+    }
+
+    /// Sets the state path of the running process.
+    pub fn set_state(&self, path: Option<String>) {
+        let running = self.running();
+        let mut processes = self.processes.borrow_mut();
+        let Some(extras) = processes.alive(running.key).map(|slot| slot.extras()) else { return };
+        extras.state = path;
+        let (watchers, path) =
+            (extras.watchers.clone(), self.is_tracing().then(|| extras.state.clone()));
+        drop(processes);
+        self.record(|| Record::State { process: running.id, path: path.flatten() });
+        if let Some(watchers) = watchers {
+            watchers.notify(self);
+        }
+    }
+
+    pub fn name_of(&self, key: ProcessKey) -> String {
+        self.processes.borrow().name(key).unwrap_or_else(|| "a finished process".to_owned())
+    }
+
+    /// The name of the process or closure that runs this step.
+    pub fn running_name(&self) -> Option<String> {
+        let name = self.processes.try_borrow().ok()?.name(self.running().key);
+        name.or_else(|| self.running_closure_name())
+    }
+
+    /// Where a process is suspended: its last `.await` if a macro has said, or else a wait of its.
+    pub(super) fn line_of(&self, key: ProcessKey) -> Option<Site> {
+        self.processes.borrow().get(key)?.line.or_else(|| {
+            let agenda = self.agenda.borrow();
+            let mut waits = agenda.open_alarms().map(|(_, slot)| slot);
+            Some(waits.find(|slot| slot.owner == key && slot.purpose != Purpose::Wake)?.site)
+        })
+    }
+
+    /// The waits that a process has in progress. Most models never ask, so the index that
+    /// answers this is kept only from the first time that one does.
+    pub fn waits_of(&self, key: ProcessKey) -> Vec<(u32, Purpose, Link)> {
+        if !self.is(mode::INDEXED) {
+            self.switch(mode::INDEXED, true);
+            let agenda = self.agenda.borrow();
+            agenda.open_alarms().for_each(|(id, slot)| self.index_alarm(slot.owner, id));
+        }
+        let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
+        let Some(slot) = processes.alive(key) else { return Vec::new() };
+        self.prune(&mut slot.extras().alarms, key);
+        let wait =
+            |&id: &u32| (id, agenda.alarms[id as usize].purpose, agenda.alarms[id as usize].link);
+        slot.extras().alarms.iter().map(wait).collect()
+    }
+
+    pub(super) fn index_alarm(&self, owner: ProcessKey, id: u32) {
+        if self.is(mode::INDEXED)
+            && let Some(slot) = self.processes.borrow_mut().alive(owner)
+        {
+            let alarms = &mut slot.extras().alarms;
+            if alarms.len() == alarms.capacity() {
+                self.prune(alarms, owner);
+                alarms.reserve(alarms.len());
+            }
+            alarms.push(id);
+        }
+    }
+
+    fn prune(&self, alarms: &mut Vec<u32>, owner: ProcessKey) {
+        let agenda = self.agenda.borrow();
+        alarms.retain(|&id| {
+            let slot = &agenda.alarms[id as usize];
+            slot.stage != Stage::Vacant && slot.owner == owner
+        });
+        alarms.sort_unstable();
+        alarms.dedup();
+    }
+
+    /// Ends the run, and drops all that is left of the model, each part once.
+    pub fn tear_down(&self) {
+        self.switch(mode::OVER, true);
+        self.switch(mode::NOTING | mode::RECORDING | mode::GATED, false);
+        // A destructor may spawn or schedule, so this goes on until a round finds nothing.
+        loop {
+            let living = self.processes.borrow().living();
+            let closures = self.closures.borrow().pending();
+            let invariants = self.invariants.take();
+            if living.is_empty() && closures.is_empty() && invariants.is_empty() {
+                break;
+            }
+            for key in living {
+                let Some(actor) = self.processes.borrow().actor(key) else { continue };
+                let Some(task) =
+                    self.processes.borrow_mut().alive(key).map(|slot| slot.task.take())
+                else {
+                    continue;
+                };
+                self.running.set(actor);
+                self.guarded(|| self.finish(key, Status::Stopped, task));
+            }
+            self.running.set(Actor::NOBODY);
+            for closure in closures {
+                self.guarded(|| closure.cancel());
+            }
+            self.guarded(|| drop(invariants));
+            // A value that nobody took may hold handles, and with them the simulation.
+            let slots = self.processes.borrow().slots.len();
+            for index in 0..slots {
+                let mut processes = self.processes.borrow_mut();
+                let slot = &mut processes.slots[index];
+                let task = slot.task.take_if(|_| slot.status != Status::Alive && slot.id != 0);
+                drop(processes);
+                task.map(|task| self.guarded(|| drop(task)));
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The table of processes.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::task::Waker;
+
+use super::Site;
+use super::interrupts::Notice;
+use super::listeners::Listeners;
+use super::names::{Name, Stems, Style};
+use super::ranked::Ranked;
+use super::task::BoxedTask;
+use crate::trace::ProcessId;
+
+pub(super) const NO_ALARM: u32 = u32::MAX;
+
+/// Finds a process in the table, and nothing once its slot has been given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ProcessKey {
+    pub slot: u32,
+    pub generation: u32,
+}
+
+impl ProcessKey {
+    pub const NOBODY: ProcessKey = ProcessKey { slot: u32::MAX, generation: 0 };
+}
+
+/// Who runs a step: a process, or nobody for a scheduled closure.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Actor {
+    pub key: ProcessKey,
+    pub id: ProcessId,
+    pub priority: i32,
+}
+
+impl Actor {
+    pub const NOBODY: Actor = Actor { key: ProcessKey::NOBODY, id: u64::MAX, priority: 0 };
+
+    pub fn process_id(self) -> Option<ProcessId> {
+        (self.key != ProcessKey::NOBODY).then_some(self.id)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Status {
+    Alive,
+    Returned,
+    Stopped,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    Numbered,
+    Bare,
+    InExtras,
+}
+
+pub(super) struct ProcessSlot {
+    /// Absent while it runs. After it has returned, this holds its value.
+    pub task: Option<BoxedTask>,
+    pub id: ProcessId,
+    /// The `.await` at which it is suspended, if a macro has said.
+    pub line: Option<Site>,
+    pub extras: Option<Box<Extras>>,
+    number: u64,
+    stem: u32,
+    generation: u32,
+    /// The handles to it. They keep the slot after it has finished.
+    pub leases: u32,
+    pub priority: i32,
+    /// The alarm that starts or wakes it. In a vacant slot, the next vacant slot.
+    pub poke: u32,
+    pub status: Status,
+    naming: Naming,
+}
+
+/// What most processes never need. It stays with the slot, so that it is allocated only once.
+#[derive(Default)]
+pub(super) struct Extras {
+    name: String,
+    pub state: Option<String>,
+    pub stopping: bool,
+    pub interrupts: VecDeque<Notice>,
+    /// Its interruptible scopes, innermost first, each with its waker unless that is its own.
+    pub scopes: Ranked<Option<Waker>>,
+    /// Told when it finishes.
+    pub joiners: Option<Rc<Listeners>>,
+    /// Told when it finishes or changes its state.
+    pub watchers: Option<Rc<Listeners>>,
+    /// Its alarms, among others that once were. Kept only in the `INDEXED` mode.
+    pub alarms: Vec<u32>,
+}
+
+pub(super) struct Processes {
+    pub slots: Vec<ProcessSlot>,
+    vacant: u32,
+    spawned: u64,
+    stems: Stems,
+}
+
+impl Default for Processes {
+    fn default() -> Processes {
+        Processes { slots: Vec::new(), vacant: u32::MAX, spawned: 0, stems: Stems::default() }
+    }
+}
+
+impl ProcessSlot {
+    pub fn extras(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+}
+
+impl Processes {
+    #[inline]
+    pub fn get(&self, key: ProcessKey) -> Option<&ProcessSlot> {
+        self.slots.get(key.slot as usize).filter(|slot| slot.generation == key.generation)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, key: ProcessKey) -> Option<&mut ProcessSlot> {
+        self.slots.get_mut(key.slot as usize).filter(|slot| slot.generation == key.generation)
+    }
+
+    #[inline]
+    pub fn alive(&mut self, key: ProcessKey) -> Option<&mut ProcessSlot> {
+        self.get_mut(key).filter(|slot| slot.status == Status::Alive)
+    }
+
+    /// The slot of a process that is known to have one.
+    #[inline]
+    pub fn slot(&mut self, key: ProcessKey) -> &mut ProcessSlot {
+        &mut self.slots[key.slot as usize]
+    }
+
+    pub fn actor(&self, key: ProcessKey) -> Option<Actor> {
+        self.get(key).map(|slot| Actor { key, id: slot.id, priority: slot.priority })
+    }
+
+    /// The processes that are alive, in the order of spawning.
+    pub fn living(&self) -> Vec<ProcessKey> {
+        let slots = (0..).zip(&self.slots).filter(|(_, slot)| slot.status == Status::Alive);
+        let mut living: Vec<_> = slots
+            .map(|(index, slot)| ProcessKey { slot: index, generation: slot.generation })
+            .collect();
+        living.sort_unstable_by_key(|key| self.slots[key.slot as usize].id);
+        living
+    }
+
+    /// Adds a process with one lease and, as yet, no alarm to start it.
+    #[inline]
+    pub fn insert(&mut self, task: BoxedTask, name: &Name, priority: i32) -> ProcessKey {
+        if self.vacant == u32::MAX {
+            self.add_vacant_slot();
+        }
+        let index = self.vacant;
+        let slot = &mut self.slots[index as usize];
+        self.vacant = slot.poke;
+        (slot.task, slot.id, slot.line) = (Some(task), self.spawned, None);
+        (slot.leases, slot.priority, slot.status) = (1, priority, Status::Alive);
+        self.spawned += 1;
+        if let Style::Numbered(stem) | Style::Constant(stem) = name.0 {
+            (slot.stem, slot.number) = self.stems.next(stem);
+            let bare = slot.number == 0 && matches!(name.0, Style::Constant(_));
+            slot.naming = if bare { Naming::Bare } else { Naming::Numbered };
+        } else {
+            slot.naming = Naming::InExtras;
+            name.text().clone_into(&mut slot.extras().name);
+        }
+        ProcessKey { slot: index, generation: slot.generation }
+    }
+
+    #[inline(never)]
+    fn add_vacant_slot(&mut self) {
+        self.vacant = self.slots.len() as u32;
+        self.slots.push(ProcessSlot {
+            task: None,
+            id: 0,
+            line: None,
+            extras: None,
+            number: 0,
+            stem: 0,
+            generation: 0,
+            leases: 0,
+            priority: 0,
+            poke: u32::MAX,
+            status: Status::Stopped,
+            naming: Naming::Bare,
+        });
+    }
+
+    /// Gives up the slot of a finished process that has no handles. Returns its task, to be
+    /// dropped once the table is no longer borrowed.
+    #[inline]
+    pub fn release_if_unused(&mut self, key: ProcessKey) -> Option<BoxedTask> {
+        let slot = &mut self.slots[key.slot as usize];
+        if slot.leases > 0 || slot.status == Status::Alive {
+            return None;
+        }
+        slot.generation = slot.generation.wrapping_add(1);
+        slot.poke = std::mem::replace(&mut self.vacant, key.slot);
+        slot.task.take()
+    }
+
+    pub fn name(&self, key: ProcessKey) -> Option<String> {
+        let slot = self.get(key)?;
+        Some(match slot.naming {
+            Naming::Numbered => format!("{}#{}", self.stems.text(slot.stem), slot.number),
+            Naming::Bare => self.stems.text(slot.stem).to_owned(),
+            Naming::InExtras => slot.extras.as_ref()?.name.clone(),
+        })
+    }
+}

@@ -1,0 +1,254 @@
+//! Sends records to the trace and the narrator, and gives ids to lines of source.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::narration::Narrator;
+use super::notes::Notes;
+use super::{Sim, Site, mode};
+use crate::log::Flags;
+use crate::trace::{Definition, End, Record, SiteId, Writer};
+
+/// A source file as it was compiled.
+#[derive(Debug)]
+pub struct Source {
+    /// What `file!()` gives there.
+    pub path: &'static str,
+    /// Its text.
+    pub text: &'static str,
+}
+
+/// A trace to be written.
+pub(crate) struct Recording {
+    pub writer: Writer,
+    pub first_step: u64,
+    pub snapshot_every_step: bool,
+}
+
+const RECENT_SITES: usize = 64;
+
+pub(super) struct Recorder {
+    recording: Option<Recording>,
+    /// The trace has its first snapshot, and takes records.
+    writing: bool,
+    /// A snapshot is being written, which is not to be narrated.
+    in_snapshot: bool,
+    last_snapshot: Option<u64>,
+    /// Records made while unwinding. Unless the model catches the panic, they are dropped, so
+    /// that a trace ends in the state at the failure.
+    unwinding: Vec<Record>,
+    narrator: Option<Narrator>,
+    /// The sites last asked for, by address: nearly every record has one.
+    recent_sites: [(usize, SiteId); RECENT_SITES],
+    sites: BTreeMap<(&'static str, u32), SiteId>,
+    /// The files whose text has been looked for, and those that macros have provided.
+    files_seen: BTreeSet<&'static str>,
+    files_embedded: BTreeSet<&'static str>,
+    pub notes: Notes,
+}
+
+impl Recorder {
+    fn define(&mut self, definition: impl FnOnce() -> Option<Definition>) {
+        if let Some(recording) = &mut self.recording
+            && let Some(definition) = definition()
+        {
+            recording.writer.define(&definition);
+        }
+    }
+
+    #[inline]
+    pub fn site(&mut self, site: Site) -> SiteId {
+        let address = std::ptr::from_ref(site).addr();
+        let place = address / size_of_val(site) % RECENT_SITES;
+        if self.recent_sites[place].0 != address {
+            self.recent_sites[place] = (address, self.find_site(site));
+        }
+        self.recent_sites[place].1
+    }
+
+    #[cold]
+    fn find_site(&mut self, site: Site) -> SiteId {
+        let (path, line, new) = (site.file(), site.line(), self.sites.len() as SiteId);
+        let id = *self.sites.entry((path, line)).or_insert(new);
+        if id == new {
+            if self.files_seen.insert(path) {
+                self.define(|| {
+                    Some(Definition::Source { path: path.into(), text: read_source(path)? })
+                });
+            }
+            self.define(|| Some(Definition::Site { site: id, path: path.into(), line }));
+        }
+        id
+    }
+
+    #[inline]
+    fn write(&mut self, record: &Record) {
+        if self.writing
+            && let Some(recording) = &mut self.recording
+        {
+            recording.writer.push(record);
+        }
+    }
+}
+
+/// Finds a file that no macro has embedded. Its path is relative to the root of the workspace.
+fn read_source(path: &str) -> Option<String> {
+    let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
+    let starts = [package, std::env::current_dir().ok(), std::env::current_exe().ok()];
+    let mut folders = starts.iter().flatten().flat_map(|start| start.ancestors());
+    folders.find_map(|folder: &Path| std::fs::read_to_string(folder.join(path)).ok())
+}
+
+impl Sim {
+    /// Sets up the trace and the narrator, before the root is spawned.
+    pub fn start_recording(&self, recording: Option<Recording>) {
+        let narrator = self.log.narrates().then(Narrator::default);
+        if recording.is_none() && narrator.is_none() {
+            return;
+        }
+        self.switch(mode::NOTING, true);
+        self.switch(mode::RECORDING, narrator.is_some());
+        let mut recorder = Recorder {
+            recording,
+            writing: false,
+            in_snapshot: false,
+            last_snapshot: None,
+            unwinding: Vec::new(),
+            narrator,
+            recent_sites: [(0, 0); RECENT_SITES],
+            sites: BTreeMap::new(),
+            files_seen: BTreeSet::new(),
+            files_embedded: BTreeSet::new(),
+            notes: Notes::default(),
+        };
+        for (flag, name) in Flags::names() {
+            let bit = flag.bits().trailing_zeros() as u8;
+            recorder.define(|| Some(Definition::Flag { bit, name: name.to_string() }));
+        }
+        *self.recorder.borrow_mut() = Some(Box::new(recorder));
+    }
+
+    /// Whether values are being kept for a trace, which may begin only later.
+    #[inline(always)]
+    pub fn is_noting(&self) -> bool {
+        self.is(mode::NOTING)
+    }
+
+    /// Whether records are wanted now.
+    #[inline(always)]
+    pub fn is_tracing(&self) -> bool {
+        self.is(mode::RECORDING)
+    }
+
+    #[inline(always)]
+    pub fn record(&self, record: impl FnOnce() -> Record) {
+        if self.is_tracing() {
+            self.emit(record());
+        }
+    }
+
+    #[inline(never)]
+    fn emit(&self, record: Record) {
+        let mut recorder = self.recorder.borrow_mut();
+        let Some(recorder) = recorder.as_deref_mut() else { return };
+        if std::thread::panicking() {
+            return recorder.unwinding.push(record);
+        }
+        if !recorder.unwinding.is_empty() {
+            std::mem::take(&mut recorder.unwinding).iter().for_each(|held| recorder.write(held));
+        }
+        recorder.write(&record);
+        if let Some(narrator) = &mut recorder.narrator
+            && !recorder.in_snapshot
+        {
+            narrator.tell(self, &record);
+        }
+    }
+
+    pub(super) fn forget_unwinding(&self) {
+        self.with_recorder(|recorder| recorder.unwinding.clear());
+    }
+
+    #[inline]
+    pub(super) fn with_recorder<R>(&self, action: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
+        self.recorder.borrow_mut().as_deref_mut().map(action)
+    }
+
+    #[inline]
+    pub fn site(&self, site: Site) -> SiteId {
+        self.with_recorder(|recorder| recorder.site(site)).unwrap_or(0)
+    }
+
+    /// Gives the trace a file's text, in place of what is on the disk.
+    pub fn offer_source(&self, source: &'static Source) {
+        self.with_recorder(|recorder| {
+            if !source.text.is_empty() && recorder.files_embedded.insert(source.path) {
+                recorder.files_seen.insert(source.path);
+                recorder.define(|| {
+                    Some(Definition::Source { path: source.path.into(), text: source.text.into() })
+                });
+            }
+        });
+    }
+
+    /// Writes a snapshot if one is due. Returns the count of steps at which to call this again.
+    #[inline]
+    pub(super) fn before_recorded_step(&self) -> u64 {
+        let steps = self.steps();
+        let mut recorder = self.recorder.borrow_mut();
+        let Some(active) = recorder.as_deref_mut() else { return u64::MAX };
+        let Some(recording) = &active.recording else { return 0 };
+        if steps < recording.first_step {
+            return recording.first_step;
+        }
+        let wanted = recording.snapshot_every_step || recording.writer.wants_snapshot();
+        if wanted && active.last_snapshot != Some(steps) {
+            drop(recorder);
+            self.write_snapshot();
+        }
+        0
+    }
+
+    #[cold]
+    fn write_snapshot(&self) {
+        let around = |begin: bool| {
+            self.with_recorder(|recorder| {
+                (recorder.writing, recorder.in_snapshot) = (true, begin);
+                recorder.last_snapshot = Some(self.steps());
+                let writer = &mut recorder.recording.as_mut()?.writer;
+                if begin {
+                    writer.begin_snapshot(self.steps(), self.now())
+                } else {
+                    writer.end_snapshot()
+                }
+                Some(())
+            })
+        };
+        self.switch(mode::RECORDING, true);
+        around(true);
+        self.snapshot();
+        around(false);
+    }
+
+    /// Records the end of a step. Returns false if the trace can no longer be written.
+    #[inline]
+    pub(super) fn after_recorded_step(&self) -> bool {
+        if !self.is_tracing() {
+            return true;
+        }
+        let line = self.processes.borrow_mut().alive(self.running().key).and_then(|slot| slot.line);
+        let site = line.map(|line| self.site(line));
+        self.emit(Record::Suspend { site, check: self.fingerprint() as u16 });
+        let recorder = self.recorder.borrow();
+        let recording = recorder.as_ref().and_then(|recorder| recorder.recording.as_ref());
+        !recording.is_some_and(|recording| recording.writer.has_failed())
+    }
+
+    /// Takes the trace out of the simulation, to be ended by what this returns.
+    pub fn stop_recording(&self) -> Option<impl FnOnce(&End) -> io::Result<()> + use<>> {
+        self.switch(mode::NOTING | mode::RECORDING, false);
+        let recording = self.recorder.take()?.recording?;
+        Some(move |end: &End| recording.writer.finish(end))
+    }
+}

@@ -1,0 +1,338 @@
+//! The state of a queue, and how it serves getters and putters.
+
+use std::marker::PhantomData;
+
+use super::store::{Item, Store};
+use crate::kernel::{Contents, Purpose, Thing, ThingCore};
+use crate::report::{Figures, Level};
+use crate::trace::{Record, Removal};
+use crate::wait::line::{Line, Ticket};
+use crate::wait::turn::{self, Desk};
+
+pub(super) const UNBOUNDED: usize = usize::MAX;
+pub(super) const FILTER: &str = "the filter of a queue";
+
+/// No waiting getter wants any item in `store`, so only a new or returned item is offered to them.
+pub(crate) struct Stock<T> {
+    pub(super) store: Store<T>,
+    offered: Option<Item<T>>,
+    pub(super) capacity: usize,
+    /// Items in `store` and items set aside.
+    pub(super) len: usize,
+    /// Places set aside for putters or held by reservations.
+    booked: usize,
+    reservations: u64,
+    arrivals: u64,
+    pub(super) getters: Line<Want<T>>,
+    /// A putter without an item is there for a reservation.
+    pub(super) putters: Line<Option<T>>,
+    pub(super) lengths: Level,
+    capacities: Level,
+    discarded: u64,
+    pub(super) show: Option<fn(&T) -> String>,
+}
+
+pub(super) type Filter<T> = Box<dyn FnMut(&T) -> bool>;
+
+pub(crate) struct Want<T> {
+    filter: Option<Filter<T>>,
+    item: Option<Item<T>>,
+}
+
+impl<T> Want<T> {
+    #[inline]
+    pub(super) fn new(filter: Option<Filter<T>>) -> Want<T> {
+        Want { filter, item: None }
+    }
+}
+
+impl<T> Stock<T> {
+    pub(super) fn new(store: Store<T>, capacity: usize, now: f64) -> Stock<T> {
+        Stock {
+            store,
+            offered: None,
+            capacity,
+            len: 0,
+            booked: 0,
+            reservations: 0,
+            arrivals: 0,
+            getters: Line::new(now),
+            putters: Line::new(now),
+            lengths: Level::new(0.0, now),
+            capacities: Level::new(capacity as f64, now),
+            discarded: 0,
+            show: None,
+        }
+    }
+
+    #[inline]
+    fn has_room(&self) -> bool {
+        self.len + self.booked < self.capacity
+    }
+
+    #[inline]
+    fn set_len(&mut self, core: &ThingCore, len: usize) {
+        self.len = len;
+        // A conversion from a signed integer is one instruction, and from an unsigned one several.
+        self.lengths.set(len as i64 as f64, core.now());
+    }
+
+    #[inline]
+    fn admit(&mut self, core: &ThingCore, value: T) -> Item<T> {
+        let item = Item { value, serial: self.arrivals };
+        self.arrivals += 1;
+        self.record(core, &item);
+        item
+    }
+
+    #[inline(always)]
+    pub(super) fn record(&self, core: &ThingCore, item: &Item<T>) {
+        core.record(|thing| {
+            let text = self
+                .show
+                .map(|show| core.observe("a `Debug` implementation", || show(&item.value)));
+            Record::Put { thing, item: item.serial, text }
+        });
+    }
+
+    /// Adds an item for which there is room.
+    #[inline(always)]
+    fn add(&mut self, core: &ThingCore, value: T) {
+        let item = self.admit(core, value);
+        self.set_len(core, self.len + 1);
+        if self.getters.is_empty() { self.store.push(item) } else { self.offer(core, item) }
+    }
+
+    /// Sets an item aside for the first getter that wants it, or else stores it.
+    #[inline(never)]
+    pub(super) fn offer(&mut self, core: &ThingCore, item: Item<T>) {
+        self.offered = Some(item);
+        turn::serve::<Getters<T>>(self, core);
+        if let Some(item) = self.offered.take() {
+            self.store.insert(item);
+        }
+    }
+
+    /// Lets go of an item that is no longer in `store`.
+    #[inline(always)]
+    pub(super) fn hand_out(&mut self, core: &ThingCore, item: Item<T>, how: Removal) -> T {
+        core.record(|thing| Record::Take { thing, item: item.serial, how });
+        self.set_len(core, self.len - 1);
+        turn::serve::<Putters<T>>(self, core);
+        item.value
+    }
+
+    /// Adds an item if there is room. Otherwise, returns it or the one that it displaces.
+    pub(super) fn add_or_discard(&mut self, core: &ThingCore, value: T) -> Option<T> {
+        if self.has_room() {
+            self.putters.figures.served_at_once();
+            self.add(core, value);
+            return None;
+        }
+        self.discarded += 1;
+        let mut loser = self.admit(core, value);
+        let winner = self.store.displace(&loser).map(|last| std::mem::replace(&mut loser, last));
+        core.record(|thing| Record::Take { thing, item: loser.serial, how: Removal::Discarded });
+        if let Some(winner) = winner {
+            self.offer(core, winner);
+        }
+        Some(loser.value)
+    }
+
+    /// Fills a booked place with an item, or with none makes it a reservation.
+    #[inline]
+    fn use_place(&mut self, core: &ThingCore, value: Option<T>) {
+        match value {
+            Some(value) => self.add(core, value),
+            None => {
+                self.booked += 1;
+                self.count_reservations(core, self.reservations + 1);
+            }
+        }
+    }
+
+    pub(super) fn end_reservation(&mut self, core: &ThingCore, value: Option<T>) {
+        self.booked -= 1;
+        self.count_reservations(core, self.reservations - 1);
+        match value {
+            Some(value) => self.add(core, value),
+            None => turn::serve::<Putters<T>>(self, core),
+        }
+    }
+
+    fn count_reservations(&mut self, core: &ThingCore, places: u64) {
+        self.reservations = places;
+        core.record(|thing| Record::Reserved { thing, places });
+    }
+
+    /// Every item, stored or set aside, in order of arrival.
+    pub(super) fn items(&self) -> Vec<&Item<T>> {
+        let aside = self
+            .getters
+            .tickets()
+            .into_iter()
+            .filter_map(|ticket| self.getters[ticket].ask.item.as_ref());
+        let mut items: Vec<_> =
+            (0..self.store.len()).map(|at| self.store.get(at)).chain(aside).collect();
+        items.sort_by_key(|item| item.serial);
+        items
+    }
+}
+
+pub(crate) struct Getters<T>(PhantomData<T>);
+
+impl<T> Desk for Getters<T> {
+    type Contents = Stock<T>;
+    type Ask = Want<T>;
+    type Got = T;
+    const PURPOSE: Purpose = Purpose::Get;
+
+    #[inline]
+    fn line(stock: &mut Stock<T>) -> &mut Line<Want<T>> {
+        &mut stock.getters
+    }
+
+    #[inline(always)]
+    fn at_once(
+        stock: &mut Stock<T>,
+        core: &ThingCore,
+        mut want: Want<T>,
+        _: i32,
+    ) -> Result<T, Want<T>> {
+        let item = match &mut want.filter {
+            None => stock.store.pop(),
+            Some(filter) => core
+                .observe(FILTER, || stock.store.locate(filter))
+                .and_then(|at| stock.store.remove(at)),
+        };
+        match item {
+            Some(item) => Ok(stock.hand_out(core, item, Removal::Got)),
+            None => Err(want),
+        }
+    }
+
+    #[inline]
+    fn set_aside(stock: &mut Stock<T>, core: &ThingCore, ticket: Ticket) -> bool {
+        let want = &mut stock.getters[ticket].ask;
+        want.item = stock.offered.take_if(|item| {
+            want.filter.as_mut().is_none_or(|filter| core.observe(FILTER, || filter(&item.value)))
+        });
+        want.item.is_some()
+    }
+
+    #[inline]
+    fn take(stock: &mut Stock<T>, core: &ThingCore, want: Want<T>) -> T {
+        stock.hand_out(core, want.item.expect("a served getter has an item"), Removal::Got)
+    }
+
+    fn give_back(stock: &mut Stock<T>, core: &ThingCore, want: &mut Want<T>) {
+        if let Some(item) = want.item.take() {
+            stock.offer(core, item);
+        }
+    }
+
+    #[inline]
+    fn lets_pass(want: &Want<T>) -> bool {
+        want.filter.is_some()
+    }
+
+    fn has_stock(stock: &Stock<T>) -> bool {
+        stock.offered.is_some()
+    }
+}
+
+pub(crate) struct Putters<T>(PhantomData<T>);
+
+impl<T> Desk for Putters<T> {
+    type Contents = Stock<T>;
+    type Ask = Option<T>;
+    type Got = ();
+    const PURPOSE: Purpose = Purpose::Put;
+
+    #[inline]
+    fn line(stock: &mut Stock<T>) -> &mut Line<Option<T>> {
+        &mut stock.putters
+    }
+
+    #[inline(always)]
+    fn at_once(
+        stock: &mut Stock<T>,
+        core: &ThingCore,
+        value: Option<T>,
+        _: i32,
+    ) -> Result<(), Option<T>> {
+        if !stock.has_room() {
+            return Err(value);
+        }
+        stock.use_place(core, value);
+        Ok(())
+    }
+
+    fn set_aside(stock: &mut Stock<T>, _: &ThingCore, _: Ticket) -> bool {
+        let has_room = stock.has_room();
+        stock.booked += usize::from(has_room);
+        has_room
+    }
+
+    fn take(stock: &mut Stock<T>, core: &ThingCore, value: Option<T>) {
+        stock.booked -= 1;
+        stock.use_place(core, value);
+    }
+
+    fn give_back(stock: &mut Stock<T>, _: &ThingCore, _: &mut Option<T>) {
+        stock.booked -= 1;
+    }
+}
+
+impl<T: 'static> Contents for Stock<T> {
+    fn figures(&self, now: f64) -> Option<Figures> {
+        let mut figures = Figures::new().level(&self.lengths, now).line(&self.getters.figures, now);
+        if self.capacity != UNBOUNDED {
+            figures = figures.capacity(&self.capacities, now);
+        }
+        Some(figures.put_line(&self.putters.figures, now).discarded(self.discarded))
+    }
+
+    fn reset(&mut self, now: f64) {
+        self.lengths.reset(now);
+        self.capacities.reset(now);
+        self.getters.figures.reset(now);
+        self.putters.figures.reset(now);
+        self.discarded = 0;
+    }
+
+    fn snapshot(&self, core: &ThingCore) {
+        if self.capacity != UNBOUNDED {
+            core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
+        }
+        if self.reservations > 0 {
+            core.record(|thing| Record::Reserved { thing, places: self.reservations });
+        }
+        self.items().into_iter().for_each(|item| self.record(core, item));
+        self.getters.snapshot(core, Getters::amount);
+        self.putters.snapshot(core, Putters::amount);
+    }
+
+    fn explain(&self, name: &str, purpose: Purpose, ticket: Ticket) -> String {
+        match purpose {
+            Purpose::Put if self.reservations > 0 => {
+                format!(
+                    "room in {name} ({} and {} reserved of {})",
+                    self.len, self.reservations, self.capacity
+                )
+            }
+            Purpose::Put => format!("room in {name} ({} of {})", self.len, self.capacity),
+            _ if self.getters[ticket].ask.filter.is_some() => {
+                format!("a matching item from {name} (which has {})", self.len)
+            }
+            _ => format!("an item from {name}"),
+        }
+    }
+
+    fn inherit_priority(thing: &Thing<Self>, purpose: Purpose, ticket: Ticket, priority: i32) {
+        match purpose {
+            Purpose::Put => turn::inherit::<Putters<T>>(thing, ticket, priority),
+            _ => turn::inherit::<Getters<T>>(thing, ticket, priority),
+        }
+    }
+}

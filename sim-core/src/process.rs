@@ -1,0 +1,172 @@
+//! Processes: making them, spawning them, and calling them as subroutines.
+
+mod handle;
+mod interrupt;
+
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::Location;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, ready};
+
+pub use handle::{Finished, ProcessHandle, ProcessRef, current};
+pub(crate) use interrupt::notice;
+pub use interrupt::{Interrupt, Interruptible, Preempted};
+
+use crate::kernel::{self, BoxedTask, Frame, Lease, Name, Sim, Site, Source};
+
+/// A process that has not started: what a `#[process]` function returns.
+///
+/// [`spawn`] it to run it beside the caller, or `.await` it to run it as a subroutine, which is
+/// part of the caller and has the caller's priority.
+#[must_use = "a process does nothing until it is spawned or awaited"]
+pub struct Process<T> {
+    task: BoxedTask,
+    name: Name,
+    priority: i32,
+    source: Option<&'static Source>,
+    site: Site,
+    /// Its place in the caller's stack, once it is awaited under a trace.
+    frame: Option<Frame>,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T: 'static> Process<T> {
+    /// Makes a process without the macro. Its instances are called `name#0`, `name#1`, and so on.
+    #[inline]
+    #[track_caller]
+    pub fn new(name: &'static str, body: impl Future<Output = T> + 'static) -> Process<T> {
+        Process::with_source(Name::numbered(name), None, body)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn with_source(
+        name: Name,
+        source: Option<&'static Source>,
+        body: impl Future<Output = T> + 'static,
+    ) -> Process<T> {
+        let (task, site) = (kernel::boxed_task(body), Location::caller());
+        Process { task, name, priority: 0, source, site, frame: None, value: PhantomData }
+    }
+
+    /// Keeps a process as it is, and makes one called `name` of any other future.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn from_future<F: Future<Output = T> + 'static>(
+        future: F,
+        name: Name,
+    ) -> Process<T> {
+        // The types are known, so the test costs nothing at run time.
+        let mut future = Some(future);
+        let process = (&mut future as &mut dyn Any).downcast_mut::<Option<Process<T>>>();
+        match (process.and_then(Option::take), future) {
+            (Some(process), _) => process,
+            (None, Some(future)) => Process::with_source(name, None, future),
+            (None, None) => unreachable!("the future was taken only as a process"),
+        }
+    }
+}
+
+impl<T> Process<T> {
+    /// Sets the priority with which it is spawned. Lower is more urgent, and the default is 0.
+    #[inline]
+    pub fn priority(mut self, priority: i32) -> Process<T> {
+        self.priority = priority;
+        self
+    }
+
+    /// Gives it exactly this name.
+    pub fn named(mut self, name: impl fmt::Display) -> Process<T> {
+        self.name = Name::formatted(format_args!("{name}"));
+        self
+    }
+
+    pub(crate) fn name_text(&self) -> &str {
+        self.name.text()
+    }
+
+    pub(crate) fn into_root(mut self, sim: &Rc<Sim>, site: Site) -> Lease {
+        self.name = self.name.unnumbered();
+        self.launch(sim, site)
+    }
+
+    #[inline]
+    fn launch(self, sim: &Rc<Sim>, site: Site) -> Lease {
+        self.offer_source(sim);
+        Lease::spawn(sim, self.task, &self.name, self.priority, site)
+    }
+
+    #[inline]
+    fn offer_source(&self, sim: &Sim) {
+        if sim.is_noting()
+            && let Some(source) = self.source
+        {
+            sim.offer_source(source);
+        }
+    }
+
+    #[cold]
+    fn enter_frame(&mut self, sim: &Rc<Sim>) {
+        if !self.frame.as_ref().is_some_and(Frame::is_current) {
+            self.offer_source(sim);
+            self.frame = Frame::open(sim, self.name.text(), self.site);
+        }
+    }
+}
+
+impl<T: 'static> Future for Process<T> {
+    type Output = T;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<T> {
+        let this = self.get_mut();
+        kernel::try_with(|sim| sim.is_noting().then(|| this.enter_frame(sim)));
+        ready!(match &this.frame {
+            Some(frame) => frame.inside(|| this.task.as_mut().poll(cx)),
+            None => this.task.as_mut().poll(cx),
+        });
+        this.frame = None;
+        Poll::Ready(
+            kernel::take_value(&mut this.task)
+                .unwrap_or_else(|| crate::wait::polled_again(this.site)),
+        )
+    }
+}
+
+impl<T> fmt::Debug for Process<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Process({:?})", self.name.text())
+    }
+}
+
+/// Starts a process, or any other `'static` future as one. It first runs after the caller suspends.
+///
+/// Await the handle for the process's value, or drop it to let the process run on by itself.
+///
+/// ```
+/// use simstep_core::{Simulation, hold, now, spawn};
+///
+/// let outcome = Simulation::new(1).run(async {
+///     let baker = spawn(async {
+///         hold(40.0).await;
+///         "bread"
+///     });
+///     hold(10.0).await;
+///     (baker.await, now())
+/// })?;
+/// assert_eq!(outcome.value, ("bread", 40.0));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[inline]
+#[track_caller]
+pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
+    let site = Location::caller();
+    let process = Process::from_future(process, Name::numbered("process"));
+    let lease = kernel::with_at(site, |sim| {
+        sim.before_change_at(site, "a spawn");
+        process.launch(sim, site)
+    });
+    ProcessHandle::new(lease, site)
+}

@@ -1,0 +1,121 @@
+//! What the macros expand to. None of it is public API.
+
+use std::fmt;
+use std::panic::Location;
+
+use crate::failure::FailureKind;
+use crate::kernel;
+pub use crate::kernel::{Name, Source};
+use crate::process::Process;
+use crate::trace::NoteKind;
+pub use crate::wait::Kept;
+
+/// What `#[process]` makes of a body.
+#[inline]
+#[track_caller]
+pub fn process<F: Future + 'static>(
+    name: Name,
+    source: &'static Source,
+    body: F,
+) -> Process<F::Output> {
+    Process::with_source(name, Some(source), body)
+}
+
+/// Gives the trace a file's text.
+pub fn source(source: &'static Source) {
+    kernel::try_with(|sim| sim.offer_source(source));
+}
+
+/// Notes the line of an `.await`.
+#[inline(always)]
+#[track_caller]
+pub fn at<F>(awaited: F) -> F {
+    kernel::set_await_line(Some(Location::caller()));
+    awaited
+}
+
+/// Whether arguments and watched values are wanted.
+#[inline(always)]
+pub fn noting() -> bool {
+    kernel::try_with(|sim| sim.is_noting()) == Some(true)
+}
+
+/// Notes an argument of the running process.
+pub fn argument(name: &'static str, value: &dyn fmt::Debug) {
+    note(NoteKind::Argument, name, value);
+}
+
+/// Notes a watched value.
+pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
+    note(NoteKind::Watch, name, value);
+}
+
+#[cold]
+fn note(kind: NoteKind, name: &'static str, value: &dyn fmt::Debug) {
+    let text = observe("a `Debug` implementation", || kernel::brief(value));
+    kernel::try_with(|sim| sim.note_value(kind, name, text));
+}
+
+/// Runs code that may look at the model but not change it.
+pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
+    match kernel::try_with(std::rc::Rc::clone) {
+        Some(sim) => sim.observe(observer, action),
+        None => action(),
+    }
+}
+
+/// Ends the run for a `sim_assert!`.
+#[cold]
+#[track_caller]
+pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) -> ! {
+    let text = message.map_or(condition.to_owned(), |message| format!("{condition} ({message})"));
+    kernel::fail(FailureKind::Assertion, text)
+}
+
+/// A value that is shown by `Debug` if its type has that. Method lookup tries [`ShowDebug`] first,
+/// since that needs one reference less.
+#[derive(Debug)]
+pub struct Shown<'a, T: ?Sized>(pub &'a T);
+
+/// See [`Shown`].
+pub trait ShowDebug {
+    /// The value.
+    fn shown(&self) -> &dyn fmt::Debug;
+}
+
+impl<T: fmt::Debug + ?Sized> ShowDebug for Shown<'_, T> {
+    fn shown(&self) -> &dyn fmt::Debug {
+        &self.0
+    }
+}
+
+/// See [`Shown`].
+pub trait ShowOpaque {
+    /// A mark in place of the value.
+    fn shown(&self) -> &dyn fmt::Debug {
+        struct Opaque;
+        impl fmt::Debug for Opaque {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("…")
+            }
+        }
+        &Opaque
+    }
+}
+
+impl<T: ?Sized> ShowOpaque for &Shown<'_, T> {}
+
+/// A `&dyn Debug` for a value of any type, to be used within the statement.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __debug_or_opaque {
+    ($value:expr) => {
+        ({
+            #[allow(unused_imports)]
+            use $crate::__private::{ShowDebug as _, ShowOpaque as _};
+            (&$crate::__private::Shown(&$value)).shown()
+        })
+    };
+}
+
+pub use crate::__debug_or_opaque as debug_or_opaque;
