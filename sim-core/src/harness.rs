@@ -1,11 +1,17 @@
 //! What surrounds a run: the variables that steer it, hunting, checking, and the command that
 //! repeats it.
 
+mod check;
+mod compare;
+mod entry;
+mod hunt;
 mod origin;
 mod trace_path;
 mod variables;
 mod workspace;
 
+pub(crate) use check::check;
+pub use entry::{Verdict, run_main, run_test};
 pub use origin::Entry;
-pub(crate) use origin::{Origin, Replay, first_step_to_record};
-pub(crate) use variables::{VariableError, Variables, system_seed, variable};
+pub(crate) use origin::{Origin, Replay, is_launched};
+pub(crate) use variables::{VariableError, Variables, variable};

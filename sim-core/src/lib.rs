@@ -66,5 +66,6 @@ pub mod prelude {
         acquire_all, all_of, current, end_of_instant, first_of, hold, hold_until, invariant, now,
         schedule, scheduled, settled, spawn, when,
     };
+    pub use crate::{error, fatal, info, log, log_flags, warn};
     pub use crate::{sim_assert, sim_assert_eq, sim_debug_assert, watch};
 }

@@ -2,19 +2,28 @@
 
 mod flags;
 mod line;
+mod macros;
+
+use std::fmt;
 
 pub use flags::{FlagName, Flags, ParseFlagsError};
-pub(crate) use line::{print_error, print_line};
+pub(crate) use line::print_error;
+use line::print_line;
+pub use macros::{is_logged, log_and_fail, log_message, model_flag};
 
-/// Which messages a simulation prints.
+use crate::kernel::Sim;
+
+/// Which messages a simulation has a use for.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Filter {
     printed: Flags,
+    /// A trace keeps every message, so with one this is all flags.
+    wanted: Flags,
 }
 
 impl Filter {
-    pub(crate) fn new(printed: Flags) -> Self {
-        Self { printed }
+    pub(crate) fn new(printed: Flags, is_traced: bool) -> Self {
+        Self { printed, wanted: if is_traced { Flags::ALL } else { printed } }
     }
 
     /// Whether the engine should say what it does.
@@ -25,12 +34,7 @@ impl Filter {
 }
 
 /// Prints a line about what the engine does.
-pub(crate) fn narrate(sim: &crate::kernel::Sim, text: std::fmt::Arguments<'_>) {
-    print_line(
-        Some(sim.now()),
-        sim.running_name().as_deref(),
-        None,
-        Flags::INFO,
-        &text.to_string(),
-    );
+pub(crate) fn narrate(sim: &Sim, text: fmt::Arguments<'_>) {
+    let process = sim.running_name();
+    print_line(Some(sim.now()), process.as_deref(), None, Flags::INFO, &text.to_string());
 }

@@ -52,6 +52,16 @@ impl<T: 'static> Process<T> {
         Process { task, name, priority: 0, source, site, frame: None, value: PhantomData }
     }
 
+    /// The same process, which passes its value through `finish` in its last step.
+    pub(crate) fn map<U: 'static>(self, finish: fn(T) -> U) -> Process<U> {
+        let Process { mut task, name, priority, source, site, .. } = self;
+        let task = kernel::boxed_task(async move {
+            std::future::poll_fn(|cx| task.as_mut().poll(cx)).await;
+            finish(kernel::take_value(&mut task).expect("a body that has returned has a value"))
+        });
+        Process { task, name, priority, source, site, frame: None, value: PhantomData }
+    }
+
     /// Keeps a process as it is, and makes one called `name` of any other future.
     #[inline]
     #[track_caller]

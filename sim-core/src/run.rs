@@ -112,6 +112,11 @@ impl<T: 'static> Run<T> {
         self.result.take().expect("a run with no limit goes on to its end")
     }
 
+    /// As [`step`](Self::step) that many times, at the speed of a whole run.
+    pub(crate) fn run_steps(&mut self, steps: u64) -> Result<(), Failure> {
+        self.advance(Moment::SETTLED, steps)
+    }
+
     fn advance(&mut self, until: Moment, steps: u64) -> Result<(), Failure> {
         if self.result.is_none() {
             let pause = self.sim.advance(&self.root, until, steps);

@@ -3,9 +3,13 @@
 use std::fmt;
 use std::panic::Location;
 
+pub use inventory::submit as register;
+
 use crate::failure::FailureKind;
+pub use crate::harness::{Entry, Verdict, run_main, run_test};
 use crate::kernel;
 pub use crate::kernel::{Name, Source};
+pub use crate::log::{FlagName, is_logged, log_and_fail, log_message, model_flag};
 use crate::process::Process;
 use crate::trace::NoteKind;
 pub use crate::wait::Kept;

@@ -2,14 +2,20 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::thread;
 
+use super::variables::{VariableError, system_seed};
 use super::workspace::{self, Built, Place};
+use crate::log::print_error;
 use crate::typed::shell_word;
 
 /// A failure later than this is recorded in part.
 const LONG_RUN_STEPS: u64 = 10_000_000;
 const LAST_STEPS: u64 = 1_000_000;
+
+/// `simstep run` sets this, to the features that it turned on.
+const LAUNCH: &str = "SIMSTEP_LAUNCH";
 
 /// What `#[simstep::main]` and `#[simstep::test]` know about their function.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +45,7 @@ pub struct Entry {
 pub(crate) struct Origin {
     pub(super) entry: Option<Entry>,
     /// The name of the test, or of the thread, which the test harness names after its test.
-    thread: Option<String>,
+    thread: Option<Arc<str>>,
 }
 
 /// Which run of a program a command repeats.
@@ -53,7 +59,7 @@ pub(crate) struct Replay {
 impl Origin {
     /// The caller's origin. A worker thread should be given that of the thread that started it.
     pub fn detect() -> Self {
-        let thread = thread::current().name().filter(|&name| name != "main").map(str::to_owned);
+        let thread = thread::current().name().filter(|&name| name != "main").map(Arc::from);
         Self { entry: None, thread }
     }
 
@@ -64,13 +70,21 @@ impl Origin {
     pub(super) fn of_test(entry: Entry) -> Self {
         let mut path: Vec<_> = entry.module.split("::").skip(1).collect();
         path.push(entry.function);
-        Self { entry: Some(entry), thread: Some(path.join("::")) }
+        Self { entry: Some(entry), thread: Some(path.join("::").into()) }
     }
 
     /// The name of the test, if this is one.
     pub(super) fn test(&self) -> Option<&str> {
         let in_tests = || self.entry.is_some() || built().is_some_and(|b| b.place == Place::Deps);
         self.thread.as_deref().filter(|_| in_tests())
+    }
+
+    /// The seed of a run that was given none: a test's is fixed, and any other is drawn and shown.
+    pub fn default_seed(&self) -> Result<u64, VariableError> {
+        if self.test().is_some() {
+            return Ok(0);
+        }
+        system_seed().inspect(|seed| print_error(&format!("simstep: seed {seed:#018x}")))
     }
 
     /// The name of the program, and of the test within it.
@@ -100,7 +114,7 @@ impl Origin {
             words.extend(self.package_arguments(&package, &manifest_dir));
             words.extend(built.profile_arguments());
             // Only `simstep run` knows which features it turned on. They are already quoted.
-            build_flags = env::var("SIMSTEP_BUILD_FLAGS").ok();
+            build_flags = env::var(LAUNCH).ok().filter(|flags| !flags.is_empty());
         } else {
             words.extend(run);
             arguments.insert(0, program().to_string_lossy().into_owned());
@@ -166,11 +180,8 @@ impl Origin {
 
     /// What it takes to find the package from the folder in which the user works.
     fn package_arguments(&self, package: &str, manifest_dir: &Path) -> Vec<String> {
-        // Cargo starts a test in its package's folder, but leaves the shell's variable as it was.
-        let shell_dir = self.test().and(env::var_os("PWD")).map(PathBuf::from);
-        let user_dir = shell_dir.or_else(|| env::current_dir().ok());
         let root = workspace::root(manifest_dir);
-        if user_dir.and_then(|folder| workspace::root(&folder)) != root {
+        if user_dir().and_then(|folder| workspace::root(&folder)) != root {
             let manifest = manifest_dir.join("Cargo.toml");
             vec!["--manifest-path".into(), manifest.to_string_lossy().into()]
         } else if root != manifest_dir.canonicalize().ok() {
@@ -182,8 +193,28 @@ impl Origin {
 }
 
 /// Where to start recording a run that fails at `step`, if not at the start.
-pub(crate) fn first_step_to_record(step: u64) -> Option<u64> {
+pub(super) fn first_step_to_record(step: u64) -> Option<u64> {
     (step > LONG_RUN_STEPS).then(|| step - LAST_STEPS)
+}
+
+/// Whether `simstep run` or `simstep hunt` started this program.
+pub(crate) fn is_launched() -> bool {
+    env::var_os(LAUNCH).is_some()
+}
+
+/// A path as the user can paste it.
+pub(crate) fn path_word(path: &Path) -> String {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let here = env::current_dir().ok().filter(|here| Some(here) == user_dir().as_ref());
+    let near = here.and_then(|here| path.strip_prefix(here).ok());
+    let near = near.filter(|near| !near.to_string_lossy().starts_with('-'));
+    shell_word(&near.unwrap_or(&path).to_string_lossy())
+}
+
+/// Cargo starts a test in its package's folder, but leaves the shell's variable as it was.
+fn user_dir() -> Option<PathBuf> {
+    let is_test = built().is_some_and(|built| built.place == Place::Deps);
+    env::var_os("PWD").filter(|_| is_test).map(PathBuf::from).or_else(|| env::current_dir().ok())
 }
 
 pub(super) fn program() -> PathBuf {

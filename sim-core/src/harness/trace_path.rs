@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::origin::{self, Origin};
+use crate::log::print_error;
 
 impl Origin {
     /// The file for one run, given the value of `SIMSTEP_TRACE`. No other run in this program, and
@@ -15,22 +16,27 @@ impl Origin {
         let name = file_name(&self.model());
         let is_folder =
             asked.is_dir() || asked.to_string_lossy().ends_with(std::path::is_separator);
-        claim(if is_folder {
+        let path = claim(if is_folder {
             asked.join(format!("{name}.trace"))
         } else if self.shares_the_variable() {
             with_infix(asked, &name)
         } else {
             asked.into()
-        })
+        });
+        if path != asked && !origin::is_launched() {
+            print_error(&format!("simstep: recording to {}", origin::path_word(&path)));
+        }
+        path
     }
 
     /// The file for a trace that nobody asked for by name.
     pub fn default_trace_path(&self, label: &str) -> PathBuf {
         let target_dir = origin::built().and_then(|built| Some(built.profile_dir.parent()?.into()));
-        let folder = target_dir.unwrap_or_else(PathBuf::new).join("simstep");
-        let package = self.entry.filter(|entry| entry.package != self.model());
+        let folder = target_dir.map_or_else(PathBuf::new, |target: PathBuf| target.join("simstep"));
+        // Packages often have tests of the same name, which nextest runs at the same time.
+        let package = self.entry.filter(|_| self.test().is_some());
         let package = package.map(|entry| format!("{}-", entry.package)).unwrap_or_default();
-        claim(folder.join(format!("{package}{}-{label}.trace", file_name(&self.model()))))
+        folder.join(format!("{package}{}-{label}.trace", file_name(&self.model())))
     }
 
     fn shares_the_variable(&self) -> bool {

@@ -85,7 +85,7 @@ fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
 }
 
 /// A seed for a run that was given none.
-pub(crate) fn system_seed() -> Result<u64, VariableError> {
+pub(super) fn system_seed() -> Result<u64, VariableError> {
     SysRng.try_next_u64().map_err(|error| {
         VariableError(format!("the system has no random seed to give ({error}); set SIMSTEP_SEED"))
     })
