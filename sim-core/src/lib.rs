@@ -35,10 +35,14 @@ pub use primitives::{
     acquire_all,
 };
 pub use process::{Interrupt, Preempted, Process, ProcessHandle, ProcessRef, current, spawn};
+/// The version of `rand` whose traits [`sample`] and [`rng`] use.
+pub use rand;
+pub use random::*;
 pub use report::Report;
 pub use run::{Outcome, Run};
 pub use schedule::{Pattern, Scheduled, schedule, scheduled};
 pub use simulation::Simulation;
+pub use stats::{Gauge, Tally};
 pub use trace::ThingKind;
 pub use wait::{
     WaitExt, all_of, end_of_instant, first_of, hold, hold_until, invariant, now, settled, when,
@@ -57,6 +61,8 @@ pub mod waits {
 /// What nearly every model uses.
 pub mod prelude {
     pub use crate::figures::{report, reset_stats};
+    pub use crate::random::*;
+    pub use crate::stats::{Gauge, Tally};
     pub use crate::{
         Barrier, Container, Event, Failure, FailureKind, Flags, Grant, Interrupt, Outcome,
         Preempted, PriorityQueue, Process, ProcessHandle, ProcessRef, Queue, Report, Resource,

@@ -67,6 +67,15 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// A label on an axis, with places enough for three digits of `span`.
+pub(crate) fn number_to(value: f64, span: f64) -> String {
+    if (1e-6..1e15).contains(&span) && value.abs() < 1e15 {
+        format!("{value:.*}", decimals(span, 3))
+    } else {
+        number(value)
+    }
+}
+
 /// How many places after the point show `digits` significant digits of a positive `size`.
 pub(crate) fn decimals(size: f64, digits: i32) -> usize {
     (digits - 1 - libm::log10(size).floor() as i32).max(0) as usize

@@ -1,6 +1,7 @@
 //! The generators of one run, and how a seed becomes their state.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use rand::{Rng, SeedableRng};
 use rand_sfc::Sfc64;
@@ -11,13 +12,20 @@ pub(crate) struct Source {
     own: Sfc64,
     digest: u64,
     seed: u64,
-    streams: Vec<Sfc64>,
-    names: BTreeMap<Box<str>, usize>,
+    streams: Vec<(Rc<str>, Sfc64)>,
+    places: BTreeMap<Rc<str>, usize>,
+}
+
+/// The name of a stream, and where some run keeps its generator.
+#[derive(Clone, Debug)]
+pub(super) struct Key {
+    pub(super) name: Rc<str>,
+    pub(super) place: usize,
 }
 
 impl Source {
     pub(crate) fn new(seed: u64) -> Self {
-        Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), names: BTreeMap::new() }
+        Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), places: BTreeMap::new() }
     }
 
     /// A hash of every word drawn so far, on any stream, in order.
@@ -32,18 +40,24 @@ impl Source {
     }
 
     #[inline]
-    pub(super) fn stream(&mut self, index: usize) -> Bits<'_> {
-        Bits { generator: &mut self.streams[index], digest: &mut self.digest }
+    pub(super) fn stream(&mut self, key: &Key) -> Bits<'_> {
+        let place = match self.streams.get(key.place) {
+            Some((name, _)) if Rc::ptr_eq(name, &key.name) => key.place,
+            // The key was made outside this run.
+            _ => self.open(&key.name).place,
+        };
+        Bits { generator: &mut self.streams[place].1, digest: &mut self.digest }
     }
 
-    /// The index of the stream called `name`, which begins if it is new.
-    pub(super) fn open(&mut self, name: &str) -> usize {
-        if let Some(&index) = self.names.get(name) {
-            return index;
+    /// The key of the stream called `name`, which begins if it is new.
+    pub(super) fn open(&mut self, name: &str) -> Key {
+        if let Some((name, &place)) = self.places.get_key_value(name) {
+            return Key { name: name.clone(), place };
         }
-        self.names.insert(name.into(), self.streams.len());
-        self.streams.push(generator(derive_seed(self.seed, name.as_bytes())));
-        self.streams.len() - 1
+        let key = Key { name: name.into(), place: self.streams.len() };
+        self.places.insert(key.name.clone(), key.place);
+        self.streams.push((key.name.clone(), generator(derive_seed(self.seed, name.as_bytes()))));
+        key
     }
 }
 
@@ -60,6 +74,48 @@ impl Bits<'_> {
         // The words are well mixed already, so the hash need only depend on their order.
         *self.digest = self.digest.rotate_left(23).wrapping_add(word);
         word
+    }
+
+    /// Uniform from 0 up to, but not including, 1.
+    #[inline]
+    pub(super) fn unit(&mut self) -> f64 {
+        unit(self.word())
+    }
+
+    /// Uniform strictly between 0 and 1, and symmetric about a half.
+    #[inline]
+    pub(super) fn open_unit(&mut self) -> f64 {
+        unit(self.word() | 1 << 11)
+    }
+
+    #[inline]
+    pub(super) fn below(&mut self, bound: u64) -> u64 {
+        below(bound, || self.word())
+    }
+
+    /// A copy to pass by value, so that a call out of line does not force `self` into memory.
+    #[inline]
+    pub(super) fn lend(&mut self) -> Bits<'_> {
+        Bits { generator: self.generator, digest: self.digest }
+    }
+}
+
+/// The top 53 bits of a word as a fraction.
+#[inline]
+pub(super) fn unit(word: u64) -> f64 {
+    // A signed integer converts in one instruction.
+    (word >> 11) as i64 as f64 * (f64::EPSILON / 2.0)
+}
+
+/// Uniform from 0 up to a positive `bound`, without bias (Lemire's method).
+#[inline]
+pub(super) fn below(bound: u64, mut word: impl FnMut() -> u64) -> u64 {
+    loop {
+        let product = u128::from(word()) * u128::from(bound);
+        let low = product as u64;
+        if low >= bound || low >= bound.wrapping_neg() % bound {
+            return (product >> 64) as u64;
+        }
     }
 }
 

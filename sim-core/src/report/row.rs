@@ -100,6 +100,11 @@ impl Row {
         self.waits().gave_up
     }
 
+    #[cfg(feature = "experiments")]
+    pub(crate) fn has_line(&self) -> bool {
+        self.figures.line.is_some()
+    }
+
     fn waits(&self) -> Waits {
         self.figures.line.map(|line| line.waits).unwrap_or_default()
     }

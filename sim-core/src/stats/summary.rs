@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::moments::Moments;
+use super::{Interval, require};
 use crate::text::number_or_dash;
 
 /// Count, extremes and the first four moments of observations that are not kept.
@@ -31,7 +32,7 @@ impl Summary {
     #[inline]
     #[track_caller]
     pub fn record(&mut self, value: f64) {
-        assert!(value.is_finite());
+        require::finite("an observation", value);
         self.moments.add(value);
         self.count += 1;
         if self.count & (self.count - 1) == 0 {
@@ -89,6 +90,18 @@ impl Summary {
     /// values that differ.
     pub fn kurtosis(&self) -> Option<f64> {
         self.moments.excess_kurtosis()
+    }
+
+    /// Student's confidence interval for the mean, at a `level` such as 0.95. It needs two
+    /// observations.
+    ///
+    /// They must be independent, as the results of separate runs are. Successive waits in one
+    /// run are not, and would give far too narrow an interval: use batch means for those.
+    #[track_caller]
+    pub fn interval(&self, level: f64) -> Option<Interval> {
+        require::confidence(level);
+        let standard_error = (self.variance()? / self.count as f64).sqrt();
+        Some(Interval::student(self.mean()?, standard_error, self.count, level))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::moments::Moments;
+use super::require;
 use crate::text::{number, number_or_dash};
 
 /// Extremes and the first four moments of a value, weighted by how long it lasted.
@@ -30,7 +31,8 @@ impl WeightedSummary {
     /// not even for the extremes. Both must be finite, and the duration not negative.
     #[track_caller]
     pub fn record(&mut self, value: f64, duration: f64) {
-        assert!(value.is_finite());
+        require::finite("a value", value);
+        require::not_negative("a duration", duration);
         if duration > 0.0 {
             self.moments.merge(&Moments::point(value, duration));
         }
