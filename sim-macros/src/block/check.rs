@@ -143,6 +143,13 @@ impl Visit<'_> for Uses<'_> {
         visit::visit_pat_ident(self, binding);
     }
 
+    // A macro that stands as a statement could bind any name that it is given.
+    fn visit_stmt_macro(&mut self, call: &syn::StmtMacro) {
+        let is_given = identifiers(call.mac.tokens.clone()).contains(self.variable);
+        let is_ours = ["all_of", "first_of", "log", "watch"].iter().any(|ours| is_named(&call.mac.path, ours));
+        self.bindings += usize::from(is_given && !is_ours);
+    }
+
     fn visit_attribute(&mut self, attribute: &syn::Attribute) {
         if is_named(attribute.path(), "process") {
             for capture in parse::attribute(attribute, &mut Errors::default()).with {

@@ -129,7 +129,7 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
         /// Runs the machine in the calling process, from the state `first` until one returns
         /// `Done`. Called from a state of another machine, it nests inside that state.
         #visibility async fn run(&mut #this, first: #state_type #arguments) {
-            let machine: #private::Machine = #begin;
+            let mut machine: #private::Machine = #begin;
             let mut state = first;
             loop {
                 state = match state {
@@ -141,6 +141,7 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
 
         /// Makes a process that runs the machine from the state `first`, and returns the machine
         /// once a state returns `Done`.
+        #[track_caller]
         #visibility fn start(mut #this, first: #state_type #arguments) -> #root::Process<Self>
         where
             Self: 'static,

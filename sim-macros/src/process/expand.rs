@@ -69,6 +69,10 @@ fn returning_process(mut function: ItemFn, body: TokenStream, facade: &Facade) -
     let root = facade.root(span);
     let output = launch::output_type(&function.sig.output);
     let process = syn::Type::Verbatim(quote_spanned!(span=> #root::Process<#output>));
+    // The debugger's call stack shows the line of the call.
+    if !function.attrs.iter().any(|attribute| attribute.path().is_ident("track_caller")) {
+        function.attrs.insert(0, parse_quote!(#[track_caller]));
+    }
     function.sig.asyncness = None;
     function.sig.output = syn::ReturnType::Type(syn::Token![->](span), Box::new(process));
     function.block.stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(body), None)];
