@@ -3,3 +3,12 @@
 #![forbid(unsafe_code)]
 
 pub use simstep_core::*;
+pub use simstep_macros::{
+    Handle, first_of, main, process, process_block, state_machine, test, with,
+};
+
+/// What nearly every model uses.
+pub mod prelude {
+    pub use simstep_core::prelude::*;
+    pub use simstep_macros::{Handle, first_of, process, process_block, state_machine, with};
+}

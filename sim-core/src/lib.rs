@@ -8,9 +8,11 @@ pub mod __private;
 mod checks;
 mod failure;
 mod figures;
+mod handle;
 mod harness;
 mod kernel;
 mod log;
+mod machine;
 mod primitives;
 mod process;
 pub mod random;
@@ -29,6 +31,7 @@ mod wait;
 
 pub use failure::{Failure, FailureKind, SourceLine};
 pub use figures::{report, reset_stats};
+pub use handle::Handle;
 pub use log::{Flags, ParseFlagsError};
 pub use primitives::{
     Amount, Barrier, Container, Event, Grant, PriorityQueue, Queue, Reservation, Resource, Var,
@@ -63,6 +66,7 @@ pub mod prelude {
     pub use crate::figures::{report, reset_stats};
     pub use crate::random::*;
     pub use crate::stats::{Gauge, Tally};
+    pub use crate::handle::Handle;
     pub use crate::{
         Barrier, Container, Event, Failure, FailureKind, Flags, Grant, Interrupt, Outcome,
         Preempted, PriorityQueue, Process, ProcessHandle, ProcessRef, Queue, Report, Resource,

@@ -6,13 +6,16 @@ use std::panic::Location;
 pub use inventory::submit as register;
 
 use crate::failure::FailureKind;
+pub use crate::handle::capture::{Captured, Field, Peel, PlainField, lend};
 pub use crate::harness::{Entry, Verdict, run_main, run_test};
 use crate::kernel;
 pub use crate::kernel::{Name, Source};
 pub use crate::log::{FlagName, is_logged, log_and_fail, log_message, model_flag};
+pub use crate::machine::Machine;
 use crate::process::Process;
 use crate::trace::NoteKind;
 pub use crate::wait::Kept;
+pub use crate::wait::race::{Winner, arm, race};
 
 /// What `#[process]` makes of a body.
 #[inline]
@@ -82,28 +85,22 @@ pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) ->
 pub struct Shown<'a, T: ?Sized>(pub &'a T);
 
 /// See [`Shown`].
-pub trait ShowDebug {
+pub trait ShowDebug<'a, T: ?Sized> {
     /// The value.
-    fn shown(&self) -> &dyn fmt::Debug;
+    fn shown(&self) -> &'a T;
 }
 
-impl<T: fmt::Debug + ?Sized> ShowDebug for Shown<'_, T> {
-    fn shown(&self) -> &dyn fmt::Debug {
-        &self.0
+impl<'a, T: fmt::Debug + ?Sized> ShowDebug<'a, T> for Shown<'a, T> {
+    fn shown(&self) -> &'a T {
+        self.0
     }
 }
 
 /// See [`Shown`].
 pub trait ShowOpaque {
     /// A mark in place of the value.
-    fn shown(&self) -> &dyn fmt::Debug {
-        struct Opaque;
-        impl fmt::Debug for Opaque {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("…")
-            }
-        }
-        &Opaque
+    fn shown(&self) -> fmt::Arguments<'static> {
+        format_args!("…")
     }
 }
 
@@ -114,11 +111,11 @@ impl<T: ?Sized> ShowOpaque for &Shown<'_, T> {}
 #[macro_export]
 macro_rules! __debug_or_opaque {
     ($value:expr) => {
-        ({
+        &{
             #[allow(unused_imports)]
             use $crate::__private::{ShowDebug as _, ShowOpaque as _};
             (&$crate::__private::Shown(&$value)).shown()
-        })
+        }
     };
 }
 

@@ -3,6 +3,7 @@
 mod condition;
 pub(crate) mod line;
 mod listener;
+pub(crate) mod race;
 mod several;
 mod time;
 pub(crate) mod turn;

@@ -80,7 +80,7 @@ impl Lease {
     }
 
     pub fn state(&self) -> Option<String> {
-        self.sim.processes.borrow_mut().slot(self.key).extras.as_ref()?.state.clone()
+        self.sim.processes.borrow_mut().slot(self.key).extras.as_ref()?.state()
     }
 
     /// Lets a condition that is being tested know that it depends on this process.
@@ -183,7 +183,8 @@ impl Sim {
         let mut listeners = [None, None];
         let mut undelivered = Vec::new();
         if let Some(extras) = &mut slot.extras {
-            (extras.state, extras.stopping) = (None, false);
+            extras.stopping = false;
+            extras.states.clear();
             extras.alarms.clear();
             undelivered.extend(extras.interrupts.drain(..));
             listeners = [extras.joiners.clone(), extras.watchers.clone()];
@@ -221,16 +222,17 @@ impl Sim {
         }
     }
 
-    /// Sets the state path of the running process.
-    pub fn set_state(&self, path: Option<String>) {
-        let running = self.running();
+    /// Sets the state path of one of a process's machines, or with none says that it has ended.
+    pub fn set_state(&self, key: ProcessKey, machine: u64, path: Option<Rc<str>>) {
         let mut processes = self.processes.borrow_mut();
-        let Some(extras) = processes.alive(running.key).map(|slot| slot.extras()) else { return };
-        extras.state = path;
+        let Some(slot) = processes.alive(key) else { return };
+        let (process, extras) = (slot.id, slot.extras());
+        extras.states.retain(|&(other, _)| other != machine);
+        extras.states.extend(path.map(|path| (machine, path)));
         let (watchers, path) =
-            (extras.watchers.clone(), self.is_tracing().then(|| extras.state.clone()));
+            (extras.watchers.clone(), self.is_tracing().then(|| extras.state()));
         drop(processes);
-        self.record(|| Record::State { process: running.id, path: path.flatten() });
+        self.record(|| Record::State { process, path: path.flatten() });
         if let Some(watchers) = watchers {
             watchers.notify(self);
         }

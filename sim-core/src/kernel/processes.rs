@@ -78,7 +78,8 @@ pub(super) struct ProcessSlot {
 #[derive(Default)]
 pub(super) struct Extras {
     name: String,
-    pub state: Option<String>,
+    /// The state path of each machine that it runs, in the order in which they were entered.
+    pub states: Vec<(u64, Rc<str>)>,
     pub stopping: bool,
     pub interrupts: VecDeque<Notice>,
     /// Its interruptible scopes, innermost first, each with its waker unless that is its own.
@@ -89,6 +90,12 @@ pub(super) struct Extras {
     pub watchers: Option<Rc<Listeners>>,
     /// Its alarms, among others that once were. Kept only in the `INDEXED` mode.
     pub alarms: Vec<u32>,
+}
+
+impl Extras {
+    pub fn state(&self) -> Option<String> {
+        self.states.last().map(|(_, path)| path.to_string())
+    }
 }
 
 pub(super) struct Processes {

@@ -33,7 +33,7 @@ impl Sim {
         let Some(notes) = notes else { return };
         let (process, line, state) = {
             let slot = &self.processes.borrow().slots[key.slot as usize];
-            (slot.id, slot.line, slot.extras.as_ref().and_then(|extras| extras.state.clone()))
+            (slot.id, slot.line, slot.extras.as_ref().and_then(|extras| extras.state()))
         };
         self.record(|| Record::Clock { time: notes.spawned });
         self.record(|| self.spawn_record(key, notes.parent, notes.site));

@@ -146,7 +146,9 @@ impl Visit<'_> for Uses<'_> {
     // A macro that stands as a statement could bind any name that it is given.
     fn visit_stmt_macro(&mut self, call: &syn::StmtMacro) {
         let is_given = identifiers(call.mac.tokens.clone()).contains(self.variable);
-        let is_ours = ["all_of", "first_of", "log", "watch"].iter().any(|ours| is_named(&call.mac.path, ours));
+        let is_ours = ["all_of", "first_of", "log", "watch"]
+            .iter()
+            .any(|ours| is_named(&call.mac.path, ours));
         self.bindings += usize::from(is_given && !is_ours);
     }
 
