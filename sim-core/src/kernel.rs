@@ -16,12 +16,14 @@ mod listeners;
 mod names;
 mod narration;
 mod notes;
+mod priority;
 mod processes;
 mod ranked;
 mod recorder;
 mod snapshot;
 mod step;
 mod task;
+mod teardown;
 mod things;
 mod waker;
 

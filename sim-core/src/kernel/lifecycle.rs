@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::agenda::{Link, Purpose, Stage};
+use super::agenda::{Link, Purpose};
 use super::listeners::Listeners;
 use super::names::Name;
 use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
@@ -126,29 +126,6 @@ impl Lease {
             sim.update_gate();
         }
     }
-
-    pub fn set_priority(&self, priority: i32, site: Site) {
-        let sim = &*self.sim;
-        sim.before_change_at(site, "changing a priority");
-        match sim.processes.borrow_mut().alive(self.key) {
-            Some(slot) if slot.priority != priority => slot.priority = priority,
-            _ => return,
-        }
-        let actor = self.actor();
-        if sim.running().key == self.key {
-            sim.running.set(actor);
-        }
-        sim.record(|| Record::Priority { process: actor.id, priority });
-        let waits = sim.waits_of(self.key);
-        for &(alarm, ..) in &waits {
-            sim.reorder(alarm, priority);
-        }
-        for (_, purpose, link) in waits {
-            if let Some(thing) = sim.thing_behind(purpose, link) {
-                thing.inherit_priority(purpose, link.1, priority);
-            }
-        }
-    }
 }
 
 impl Sim {
@@ -244,7 +221,7 @@ impl Sim {
 
     /// The name of the process or closure that runs this step.
     pub fn running_name(&self) -> Option<String> {
-        let name = self.processes.try_borrow().ok()?.name(self.running().key);
+        let name = self.processes.try_borrow().ok()?.last_name(self.running());
         name.or_else(|| self.running_closure_name())
     }
 
@@ -255,83 +232,5 @@ impl Sim {
             let mut waits = agenda.open_alarms().map(|(_, slot)| slot);
             Some(waits.find(|slot| slot.owner == key && slot.purpose != Purpose::Wake)?.site)
         })
-    }
-
-    /// The waits that a process has in progress. Most models never ask, so the index that
-    /// answers this is kept only from the first time that one does.
-    pub fn waits_of(&self, key: ProcessKey) -> Vec<(u32, Purpose, Link)> {
-        if !self.is(mode::INDEXED) {
-            self.switch(mode::INDEXED, true);
-            let agenda = self.agenda.borrow();
-            agenda.open_alarms().for_each(|(id, slot)| self.index_alarm(slot.owner, id));
-        }
-        let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
-        let Some(slot) = processes.alive(key) else { return Vec::new() };
-        self.prune(&mut slot.extras().alarms, key);
-        let wait =
-            |&id: &u32| (id, agenda.alarms[id as usize].purpose, agenda.alarms[id as usize].link);
-        slot.extras().alarms.iter().map(wait).collect()
-    }
-
-    pub(super) fn index_alarm(&self, owner: ProcessKey, id: u32) {
-        if self.is(mode::INDEXED)
-            && let Some(slot) = self.processes.borrow_mut().alive(owner)
-        {
-            let alarms = &mut slot.extras().alarms;
-            if alarms.len() == alarms.capacity() {
-                self.prune(alarms, owner);
-                alarms.reserve(alarms.len());
-            }
-            alarms.push(id);
-        }
-    }
-
-    fn prune(&self, alarms: &mut Vec<u32>, owner: ProcessKey) {
-        let agenda = self.agenda.borrow();
-        alarms.retain(|&id| {
-            let slot = &agenda.alarms[id as usize];
-            slot.stage != Stage::Vacant && slot.owner == owner
-        });
-        alarms.sort_unstable();
-        alarms.dedup();
-    }
-
-    /// Ends the run, and drops all that is left of the model, each part once.
-    pub fn tear_down(&self) {
-        self.switch(mode::OVER, true);
-        self.switch(mode::NOTING | mode::RECORDING | mode::GATED, false);
-        // A destructor may spawn or schedule, so this goes on until a round finds nothing.
-        loop {
-            let living = self.processes.borrow().living();
-            let closures = self.closures.borrow().pending();
-            let invariants = self.invariants.take();
-            if living.is_empty() && closures.is_empty() && invariants.is_empty() {
-                break;
-            }
-            for key in living {
-                let Some(actor) = self.processes.borrow().actor(key) else { continue };
-                let Some(task) =
-                    self.processes.borrow_mut().alive(key).map(|slot| slot.task.take())
-                else {
-                    continue;
-                };
-                self.running.set(actor);
-                self.guarded(|| self.finish(key, Status::Stopped, task));
-            }
-            self.running.set(Actor::NOBODY);
-            for closure in closures {
-                self.guarded(|| closure.cancel());
-            }
-            self.guarded(|| drop(invariants));
-            // A value that nobody took may hold handles, and with them the simulation.
-            let slots = self.processes.borrow().slots.len();
-            for index in 0..slots {
-                let mut processes = self.processes.borrow_mut();
-                let slot = &mut processes.slots[index];
-                let task = slot.task.take_if(|_| slot.status != Status::Alive && slot.id != 0);
-                drop(processes);
-                task.map(|task| self.guarded(|| drop(task)));
-            }
-        }
     }
 }

@@ -209,7 +209,15 @@ impl Processes {
     }
 
     pub fn name(&self, key: ProcessKey) -> Option<String> {
-        let slot = self.get(key)?;
+        self.name_in(self.get(key)?)
+    }
+
+    /// The name of a process, also if it has just finished and given up its slot.
+    pub fn last_name(&self, actor: Actor) -> Option<String> {
+        self.name_in(self.slots.get(actor.key.slot as usize).filter(|slot| slot.id == actor.id)?)
+    }
+
+    fn name_in(&self, slot: &ProcessSlot) -> Option<String> {
         Some(match slot.naming {
             Naming::Numbered => format!("{}#{}", self.stems.text(slot.stem), slot.number),
             Naming::Bare => self.stems.text(slot.stem).to_owned(),

@@ -112,11 +112,11 @@ impl<A> Line<A> {
         }
     }
 
-    /// Puts a served waiter back in its place. Its alarm is the caller's to silence.
+    /// Puts a served waiter back in its place, to be counted by the next `count` or `serve`. Its
+    /// alarm is the caller's to silence.
     pub fn take_back(&mut self, core: &ThingCore, ticket: Ticket) {
         let (order, index) = split(ticket);
         self.orders[order].step_in(index);
-        self.count(core.now());
         let wait = self[ticket].alarm;
         core.record(|thing| Record::Aside { wait, thing, aside: false });
     }

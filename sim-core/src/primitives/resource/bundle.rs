@@ -144,6 +144,7 @@ impl Bundle {
                 aside.share = pool.line[part.ticket.get()].ask.share.take();
                 Pool::give_back(&mut pool, core, &mut aside);
                 pool.line.take_back(core, part.ticket.get());
+                pool.line.count(core.now());
             }
             for part in &self.parts {
                 turn::serve::<Pool>(&mut part.thing.undo_at(self.site), &part.thing.core);

@@ -1,0 +1,73 @@
+//! Changing the priority of a process, and finding the waits that follow it.
+
+use super::agenda::{Link, Purpose, Stage};
+use super::lifecycle::Lease;
+use super::processes::ProcessKey;
+use super::{Sim, Site, mode};
+use crate::trace::Record;
+
+impl Lease {
+    pub fn set_priority(&self, priority: i32, site: Site) {
+        let sim = self.sim();
+        sim.before_change_at(site, "changing a priority");
+        match sim.processes.borrow_mut().alive(self.key()) {
+            Some(slot) if slot.priority != priority => slot.priority = priority,
+            _ => return,
+        }
+        let actor = self.actor();
+        if sim.running().key == self.key() {
+            sim.running.set(actor);
+        }
+        sim.record(|| Record::Priority { process: actor.id, priority });
+        let waits = sim.waits_of(self.key());
+        for &(alarm, ..) in &waits {
+            sim.reorder(alarm, priority);
+        }
+        for (_, purpose, link) in waits {
+            if let Some(thing) = sim.thing_behind(purpose, link) {
+                thing.inherit_priority(purpose, link.1, priority);
+            }
+        }
+    }
+}
+
+impl Sim {
+    /// The waits that a process has in progress. Most models never ask, so the index that
+    /// answers this is kept only from the first time that one does.
+    pub fn waits_of(&self, key: ProcessKey) -> Vec<(u32, Purpose, Link)> {
+        if !self.is(mode::INDEXED) {
+            self.switch(mode::INDEXED, true);
+            let agenda = self.agenda.borrow();
+            agenda.open_alarms().for_each(|(id, slot)| self.index_alarm(slot.owner, id));
+        }
+        let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
+        let Some(slot) = processes.alive(key) else { return Vec::new() };
+        self.prune(&mut slot.extras().alarms, key);
+        let wait =
+            |&id: &u32| (id, agenda.alarms[id as usize].purpose, agenda.alarms[id as usize].link);
+        slot.extras().alarms.iter().map(wait).collect()
+    }
+
+    pub(super) fn index_alarm(&self, owner: ProcessKey, id: u32) {
+        if self.is(mode::INDEXED)
+            && let Some(slot) = self.processes.borrow_mut().alive(owner)
+        {
+            let alarms = &mut slot.extras().alarms;
+            if alarms.len() == alarms.capacity() {
+                self.prune(alarms, owner);
+                alarms.reserve(alarms.len());
+            }
+            alarms.push(id);
+        }
+    }
+
+    fn prune(&self, alarms: &mut Vec<u32>, owner: ProcessKey) {
+        let agenda = self.agenda.borrow();
+        alarms.retain(|&id| {
+            let slot = &agenda.alarms[id as usize];
+            slot.stage != Stage::Vacant && slot.owner == owner
+        });
+        alarms.sort_unstable();
+        alarms.dedup();
+    }
+}
