@@ -58,7 +58,7 @@ fn values_never_change() {
         let values = (0..1000).flat_map(|_| one_of_each(&rng()));
         values.fold(0, |hash, value| super::super::source::split(hash, value.to_bits()))
     });
-    assert_eq!(hash, 0);
+    assert_eq!(hash, 13_972_442_265_681_967_855);
 }
 
 #[test]
