@@ -1,0 +1,44 @@
+//! Times workloads in child processes, interleaved, and sets the results beside their targets.
+//!
+//! The speed of a shared machine drifts, so only ratios within one run mean anything.
+
+mod measure;
+mod plan;
+mod table;
+
+pub use measure::Program;
+pub use plan::Comparison;
+pub use table::Tables;
+
+use measure::Job;
+
+/// Runs each comparison on the programs, of which the first is simstep, `repeats` times over.
+///
+/// # Errors
+///
+/// If a built-in engine fails, or any program gives a wrong answer.
+pub fn run(
+    comparisons: &[Comparison],
+    programs: &[Program],
+    repeats: usize,
+) -> Result<Tables, String> {
+    let mut tables = Tables::new(programs);
+    for comparison in comparisons {
+        eprintln!("{}", comparison.name);
+        let entrants = if comparison.against_peers() { programs } else { &programs[..1] };
+        let mut jobs: Vec<Job> =
+            entrants.iter().map(|program| Job::new(program, comparison.workload)).collect();
+        let mut baseline = comparison.baseline.map(|workload| Job::new(&programs[0], workload));
+        for round in 0..repeats {
+            let mut order: Vec<&mut Job> = jobs.iter_mut().chain(&mut baseline).collect();
+            // Nobody always runs first, or always in the same program's wake.
+            if round % 2 == 1 {
+                order.reverse();
+            }
+            order.into_iter().try_for_each(Job::run_again)?;
+        }
+        let medians: Vec<_> = jobs.iter().map(Job::median).collect();
+        tables.add(comparison, &medians, baseline.and_then(|job| job.median()));
+    }
+    Ok(tables)
+}
