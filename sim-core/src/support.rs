@@ -60,7 +60,12 @@ pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
 #[cold]
 fn note(kind: NoteKind, name: &'static str, value: &dyn fmt::Debug) {
     let text = observe("a `Debug` implementation", || kernel::brief(value));
-    kernel::try_with(|sim| sim.note_value(kind, name, text));
+    kernel::try_with(|sim| sim.note_value(kind, &as_written(name), text));
+}
+
+/// Quoted code as the user wrote it, before `#[process]` renamed a borrowed `self`.
+fn as_written(code: &str) -> String {
+    code.replace("__self", "self")
 }
 
 /// Runs code that may look at the model but not change it.
@@ -75,7 +80,8 @@ pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
 #[cold]
 #[track_caller]
 pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) -> ! {
-    let text = message.map_or(condition.to_owned(), |message| format!("{condition} ({message})"));
+    let condition = as_written(condition);
+    let text = message.map_or(condition.clone(), |message| format!("{condition} ({message})"));
     kernel::fail(FailureKind::Assertion, text)
 }
 

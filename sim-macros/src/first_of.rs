@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, Pat, Token};
+use syn::{Expr, ExprBlock, Pat, Token};
 
 use crate::context::Context;
 use crate::errors::{Errors, placeholder};
@@ -99,6 +99,14 @@ fn expand(mut arms: Vec<Arm>, context: &mut Context) -> Option<TokenStream> {
         let is_last = index + 1 == arms.len();
         let own = if is_last { quote!(#value) } else { quote!(#private::Winner::First(#value)) };
         let winner = (0..index).fold(own, |inner, _| quote!(#private::Winner::Second(#inner)));
+        // Left in, the braces would be needless here, and the compiler would warn of them.
+        let body = match body {
+            Expr::Block(ExprBlock { attrs, label: None, block }) if attrs.is_empty() => {
+                let statements = &block.stmts;
+                quote_spanned!(generated_at(block.span())=> { #(#statements)* })
+            }
+            _ => quote!(#body),
+        };
         // A `let` makes the compiler blame a refutable pattern itself.
         quote!(#winner => { let #pattern = #value; #body })
     });

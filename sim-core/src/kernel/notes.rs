@@ -33,7 +33,7 @@ pub(super) struct ProcessNotes {
 pub(super) struct FrameNotes {
     /// The caller's frame, the subroutine's name and the line of the call. Frame 0 has none.
     pub call: Option<(FrameId, String, Site)>,
-    pub values: Vec<(NoteKind, &'static str, String)>,
+    pub values: Vec<(NoteKind, String, String)>,
 }
 
 #[derive(Clone, Default)]
@@ -141,7 +141,7 @@ impl Sim {
     }
 
     /// Keeps an argument or a watched value of the running process.
-    pub fn note_value(&self, kind: NoteKind, name: &'static str, text: String) {
+    pub fn note_value(&self, kind: NoteKind, name: &str, text: String) {
         let (running, frame) = (self.running(), self.frame.get());
         let Some(process) = running.process_id() else { return };
         self.record(|| Record::Note {
@@ -154,9 +154,9 @@ impl Sim {
         self.with_recorder(|recorder| {
             let frames = &mut entry(&mut recorder.notes.processes, running.key.slot).frames;
             let values = &mut frames.entry(frame).or_default().values;
-            match values.iter_mut().find(|value| (value.0, value.1) == (kind, name)) {
+            match values.iter_mut().find(|value| value.0 == kind && value.1 == name) {
                 Some(value) => value.2 = text,
-                None => values.push((kind, name, text)),
+                None => values.push((kind, name.into(), text)),
             }
         });
     }

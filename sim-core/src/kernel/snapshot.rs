@@ -54,7 +54,7 @@ impl Sim {
                 });
             }
             for (kind, name, text) in notes.values {
-                self.record(|| Record::Note { process, frame, kind, name: name.into(), text });
+                self.record(|| Record::Note { process, frame, kind, name, text });
             }
         }
     }

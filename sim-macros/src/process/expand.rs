@@ -95,6 +95,7 @@ fn require_static(signature: &mut Signature) {
     }
 
     signature.inputs.iter_mut().for_each(|input| BoundImplTraits.visit_fn_arg_mut(input));
+    BoundImplTraits.visit_return_type_mut(&mut signature.output);
     let mut bounded: Vec<_> = signature.generics.type_params().map(|ty| ty.ident.clone()).collect();
     bounded.extend(signature.receiver().map(|_| syn::Ident::new("Self", Span::call_site())));
     for mut ty in bounded {

@@ -1,0 +1,32 @@
+//! The examples, compiled here as modules so that one binary tests them all.
+
+#[path = "../../examples/air_traffic.rs"]
+mod air_traffic;
+#[path = "../../examples/amusement_park.rs"]
+mod amusement_park;
+#[path = "../../examples/bank.rs"]
+mod bank;
+#[path = "../../examples/car.rs"]
+mod car;
+#[path = "../../examples/coffee_shop.rs"]
+mod coffee_shop;
+#[path = "../../examples/deadlock.rs"]
+mod deadlock;
+#[path = "../../examples/elevator.rs"]
+mod elevator;
+#[path = "../../examples/fuel_station.rs"]
+mod fuel_station;
+#[path = "../../examples/harbour.rs"]
+mod harbour;
+#[path = "../../examples/kitchen.rs"]
+mod kitchen;
+#[path = "../../examples/machine_shop.rs"]
+mod machine_shop;
+#[path = "../../examples/oversold.rs"]
+mod oversold;
+#[path = "../../examples/stoplight.rs"]
+mod stoplight;
+
+mod by_hand;
+mod by_theory;
+mod fingerprints;

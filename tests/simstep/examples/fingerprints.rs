@@ -1,0 +1,78 @@
+//! Each example runs the same whether or not it is observed, and the same as it always has.
+
+use std::collections::BTreeSet;
+use std::fmt::Debug;
+use std::fs;
+use std::path::Path;
+
+use simstep::prelude::*;
+use simstep::trace::Reader;
+
+use super::*;
+
+const SEED: u64 = 0x5eed;
+
+/// Runs `model` plainly and then traced and logged, and returns the fingerprint of both.
+fn fingerprint<F: Future<Output: Debug> + 'static>(model: impl Fn() -> F) -> u64 {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.trace");
+    let result = |simulation: Simulation| {
+        let mut run = simulation.start(model());
+        // Step by step, so that a run that fails has a fingerprint too.
+        while run.step().is_ok_and(|more| more) {}
+        let fingerprint = run.fingerprint();
+        let result = match run.finish() {
+            Ok(Outcome { value, end, steps, report, .. }) => {
+                format!("{value:?} at {end} after {steps}: {report:?}")
+            }
+            Err(failure) => {
+                format!("{} at {} in {}", failure.message(), failure.time(), failure.step())
+            }
+        };
+        (fingerprint, result)
+    };
+    let plain = result(Simulation::new(SEED).log(Flags::NONE));
+    assert_eq!(result(Simulation::new(SEED).log(Flags::ALL).trace(&path)), plain);
+    assert_eq!(Reader::open(&path).unwrap().end().unwrap().fingerprint, plain.0);
+    plain.0
+}
+
+/// Makes a test of each row. A fingerprint changes only if its example does, or with a change to
+/// simstep that would keep every user's seeds from reproducing.
+macro_rules! pinned {
+    ($($example:ident: $fingerprint:literal = $model:expr;)*) => {
+        const PINNED: &[&str] = &[$(stringify!($example)),*];
+        $(
+            #[test]
+            fn $example() {
+                let found = fingerprint(|| $model);
+                assert_eq!(found, $fingerprint, "found {found:#018x}");
+            }
+        )*
+    };
+}
+
+pinned! {
+    air_traffic: 0xc80d_3a4d_826b_6a58 = async { air_traffic::control_centre(uniform(15.0, 150.0)).await };
+    amusement_park: 0x9b89_78a7_de84_8312 = amusement_park::park(200);
+    bank: 0x0bf8_bef7_1501_19da = bank::bank(480.0);
+    car: 0x5c0a_977b_2ace_b838 = car::car_with_states(10);
+    coffee_shop: 0x92a6_e432_1a66_71de = coffee_shop::coffee_shop(100);
+    deadlock: 0x588a_a990_1c4c_3672 = deadlock::workshop();
+    elevator: 0xf81e_0218_66bf_2c56 = async { elevator::building(elevator::morning()).await };
+    fuel_station: 0x49ed_800c_5f33_5e49 = fuel_station::fuel_station(100);
+    harbour: 0xb104_3f52_4a55_0e28 = async { let (ships, winds) = harbour::week(); harbour::harbour(ships, winds).await };
+    kitchen: 0xff1a_edea_80a3_26ad = async { kitchen::service(kitchen::evening()).await };
+    machine_shop: 0x6166_06a1_dd51_53c5 = machine_shop::machine_shop(1000.0, true);
+    oversold: 0x236c_3b4f_23f0_a846 = oversold::warehouse();
+    stoplight: 0x26ae_3768_52c7_765a = stoplight::junction(1500.0);
+}
+
+#[test]
+fn every_example_is_pinned() {
+    let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")).unwrap();
+    let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+    let examples: BTreeSet<_> =
+        names.filter_map(|name| Some(name.strip_suffix(".rs")?.to_owned())).collect();
+    assert_eq!(Vec::from_iter(examples), PINNED);
+}
