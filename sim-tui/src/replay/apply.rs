@@ -82,6 +82,10 @@ impl State {
                 self.change_wait(wait, |wait| wait.reads.clone_from(things))?;
             }
 
+            Record::Handover { wait, process, frame } => {
+                let old = self.wait(wait).ok_or_else(|| no_wait(wait))?;
+                self.set_wait(wait, Some(Box::new(Wait { process, frame, ..old.clone() })));
+            }
             Record::Label { wait, ref name, subject, object } => {
                 let label = Label { name: name.as_str().into(), subject, object };
                 self.change_wait(wait, |wait| wait.label = Some(label.into()))?;
@@ -151,6 +155,7 @@ impl State {
                     holders: 0,
                     items: 0,
                     waiting: 0,
+aside: 0.0,
                 };
                 self.set_thing(thing, Some(Box::new(new)));
             }

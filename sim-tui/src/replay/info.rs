@@ -31,6 +31,7 @@ pub struct ProcessInfo {
     /// Its own body, and then each subroutine after its caller.
     pub stack: Vec<FrameInfo>,
     /// Whether it ended in this step.
+    #[serde(skip)]
     pub ended: bool,
     /// Whether this step ran or changed it.
     pub changed: bool,

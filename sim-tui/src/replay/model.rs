@@ -55,6 +55,8 @@ pub(super) struct Thing {
     pub holders: usize,
     pub items: usize,
     pub waiting: usize,
+    /// The sum of what is set aside, which is exact for the whole units of a resource.
+    pub aside: f64,
 }
 
 impl Thing {

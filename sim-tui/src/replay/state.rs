@@ -269,6 +269,7 @@ impl State {
         self.lines.insert((place.thing, place.priority, place.serial), wait);
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, false, !place.aside);
+thing.aside += if place.aside { place.amount } else { 0.0 };
         }
     }
 
@@ -276,6 +277,7 @@ impl State {
         self.lines.remove(&(place.thing, place.priority, place.serial));
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, !place.aside, false);
+thing.aside -= if place.aside { place.amount } else { 0.0 };
         }
     }
 
