@@ -1,4 +1,24 @@
 //! The tests of simstep as a model uses it, a file for each behaviour.
 
+mod closures;
+mod conservation;
+mod containers;
+mod deadlock;
 mod dsl;
 mod examples;
+mod interop;
+mod interrupts;
+mod leaving;
+mod misuse;
+mod oracle;
+mod ordering;
+mod preemption;
+mod processes;
+mod queues;
+mod races;
+mod resources;
+mod running;
+mod scale;
+mod signals;
+mod support;
+mod teardown;

@@ -1,0 +1,145 @@
+//! Very many users of one thing. Each test takes a moment, but would take minutes if its
+//! work were quadratic. The benchmarks measure such loads at a million.
+
+use simstep::prelude::*;
+
+use crate::support::{below, simulate, start};
+
+const MANY: usize = 50_000;
+
+#[test]
+fn waiters_leave_one_line_in_random_order() {
+    simulate(async {
+        let door = Resource::new("door", 0);
+        for _ in 0..MANY {
+            start!("leaver", [door], async move { door.acquire().within(uniform(1.0, 2.0)).await });
+        }
+        hold(1.0).await;
+        assert_eq!(door.waiting(), MANY);
+        hold(1.0).await;
+        assert_eq!(door.waiting(), 0);
+    });
+}
+
+#[test]
+fn waiters_of_random_priority_are_served_in_order() {
+    simulate(async {
+        let (desk, last) = (Resource::new("desk", 0), Var::new("last", 0));
+        for _ in 0..MANY {
+            start!("visitor", [desk, last], async move {
+                let priority = below(MANY) as i32;
+                let _turn = desk.acquire().priority(priority).await;
+                assert!(priority >= last.get());
+                last.set(priority);
+                hold(1.0).await;
+            });
+        }
+        hold(1.0).await;
+        desk.set_capacity(1);
+        settled().await;
+        assert_eq!(now(), 1.0 + MANY as f64);
+    });
+}
+
+#[test]
+fn holders_release_or_are_evicted_in_random_order() {
+    simulate(async {
+        let seats = Resource::new("seats", MANY);
+        for _ in 0..MANY {
+            start!("holder", [seats], async move {
+                let _seat = seats.acquire().priority(1 + below(MANY) as i32).await;
+                _ = hold(uniform(2.0, 3.0)).interruptible().await;
+            });
+        }
+        hold(1.0).await;
+        let mut taken = Vec::new();
+        for _ in 0..MANY / 2 {
+            taken.push(seats.acquire().preempt().await);
+        }
+        assert_eq!((now(), seats.in_use()), (1.0, MANY));
+        settled().await;
+        assert_eq!(seats.in_use(), MANY / 2);
+    });
+}
+
+#[test]
+fn requests_that_can_evict_nobody_do_not_search_the_holders() {
+    simulate(async {
+        let seats = Resource::new("seats", MANY / 2);
+        for _ in 0..MANY {
+            start!("rival", [seats], async move {
+                let _seat = seats.acquire().preempt().await;
+                hold(1.0).await;
+            });
+        }
+        settled().await;
+        assert_eq!(now(), 2.0);
+    });
+}
+
+#[test]
+fn a_priority_queue_sorts_its_items() {
+    simulate(async {
+        let queue = PriorityQueue::bounded("items", MANY);
+        let mut items: Vec<usize> = (0..2 * MANY).map(|_| below(MANY)).collect();
+        let discarded = items.iter().filter_map(|&item| queue.put_or_discard(item)).count();
+        items.sort_unstable();
+        assert_eq!(discarded, MANY);
+        assert!(std::iter::from_fn(|| queue.try_get()).eq(items.into_iter().take(MANY)));
+    });
+}
+
+#[test]
+fn a_burst_of_items_meets_a_crowd_of_getters() {
+    macro_rules! check {
+        ($Queue:ident) => {
+            simulate(async {
+                let line = $Queue::new("line");
+                let getters: Vec<_> = (0..MANY / 2)
+                    .map(|_| start!("getter", [line], async move { line.get().await }))
+                    .collect();
+                hold(1.0).await;
+                (0..MANY / 2).for_each(|item| line.try_put(item).unwrap());
+                // Those that leave pass their items on.
+                getters.iter().step_by(2).for_each(|getter| _ = getter.stop());
+                settled().await;
+                assert_eq!(line.len(), MANY / 4);
+            })
+        };
+    }
+    check!(Queue);
+    check!(PriorityQueue);
+}
+
+#[test]
+fn one_process_waits_for_a_crowd() {
+    simulate(async {
+        let workers = (0..MANY).map(|_| spawn(hold(uniform(0.0, 1.0))));
+        assert_eq!(all_of(workers).await.len(), MANY);
+    });
+}
+
+#[test]
+fn a_crowd_leaves_signals_in_random_order() {
+    simulate(async {
+        let (bell, level) = (Event::<()>::new("bell"), Var::new("level", 0));
+        for _ in 0..MANY / 2 {
+            start!("leaver", [bell, level], async move {
+                let both = async { all_of!(bell.wait(), when(|| level.get() > 0)) };
+                assert!(both.within(uniform(0.0, 1.0)).await.is_none());
+            });
+        }
+        settled().await;
+        assert!(now() < 1.0);
+    });
+}
+
+#[test]
+fn closures_are_cancelled_by_subject() {
+    simulate(async {
+        for subject in 0..MANY as u64 / 2 {
+            schedule(uniform(1.0, 2.0), || ()).name("landing").subject(subject);
+        }
+        assert!((0..MANY as u64 / 2).all(|subject| scheduled().subject(subject).cancel() == 1));
+    });
+}
