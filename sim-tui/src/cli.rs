@@ -55,6 +55,7 @@ fn run(command: Command, out: &mut dyn Write, status: &mut Status) -> Result {
         Command::Run(args) => open::launched(launch::run(&args)?, out, status),
         Command::Hunt(args) => open::launched(launch::hunt(&args)?, out, status),
         Command::Open(args) => open::open(&args.file, &args.at, out),
+        Command::Demo { seed, at } => open::demo(seed, &at, out),
         Command::Info { file, json } => info::info(&file, json, out),
         Command::Dump(args) => dump::dump(&args, out),
         Command::State { file, at, json } => state::state(&file, &at, json, out),

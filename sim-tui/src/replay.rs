@@ -20,6 +20,8 @@ mod query;
 mod scan;
 mod state;
 mod step;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod why;
 mod words;

@@ -56,6 +56,14 @@ pub enum Command {
     Hunt(HuntArgs),
     /// Open a trace in the debugger
     Open(OpenArgs),
+    /// Open the debugger on a built-in model
+    Demo {
+        /// The seed, such as 42 or 0x2a
+        #[arg(long, value_parser = parse_u64, allow_negative_numbers = true)]
+        seed: Option<u64>,
+        #[command(flatten)]
+        at: At,
+    },
     /// Check a trace, and say what run it holds and how that ended
     Info {
         /// The trace

@@ -9,7 +9,7 @@ use super::text::Table;
 use super::why::write_blockers;
 use super::{Error, Result, Status, info};
 use crate::launch::Launched;
-use crate::terminal;
+use crate::{demo, terminal};
 
 /// How many steps the summary shows.
 const SHOWN: u64 = 12;
@@ -28,6 +28,17 @@ pub fn launched(launched: Launched, out: &mut dyn Write, status: &mut Status) ->
         writeln!(out)?;
     }
     open(&path, &At::default(), out)
+}
+
+pub fn demo(seed: Option<u64>, at: &At, out: &mut dyn Write) -> Result {
+    let cannot = |why: String| Error::Other(format!("cannot record the demo: {why}"));
+    let folder = tempfile::tempdir().map_err(|error| cannot(error.to_string()))?;
+    let path = folder.path().join("demo.trace");
+    demo::record(&path, seed.unwrap_or(demo::SEED)).map_err(|error| cannot(error.to_string()))?;
+    let input = Input { name: "demo".to_owned(), ..Input::open(&path)? };
+    // Where an open file can be deleted, not even a kill leaves it behind.
+    let _kept = cfg!(not(unix)).then_some(folder);
+    show(&input, at, out)
 }
 
 pub fn terminal_error(error: io::Error) -> Error {

@@ -1,6 +1,6 @@
 //! What each record does to the state.
 
-use simstep_core::trace::{ProcessId, Record, ThingId, WaitId};
+use simstep_core::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
 
 use super::model::{Due, Frame, Grant, Item, Label, Note, Place, Process, Thing, Wait};
 use super::state::State;
@@ -67,7 +67,9 @@ impl State {
                 let place = match self.place(wait, thing) {
                     Some(old) => Place { amount, priority, ..old },
                     None => {
-                        Place { thing, amount, priority, serial: self.next_serial(), aside: false }
+                        let puts = self.wait(wait).is_some_and(|wait| wait.kind == WaitKind::Put);
+                        let serial = self.next_serial();
+                        Place { thing, puts, amount, priority, serial, aside: false }
                     }
                 };
                 self.set_place(wait, place).ok_or_else(|| no_wait(wait))?;

@@ -55,7 +55,7 @@ pub(super) struct Thing {
     pub holders: usize,
     pub items: usize,
     pub waiting: usize,
-    /// The sum of what is set aside, which is exact for the whole units of a resource.
+    /// The units of a resource that are set aside.
     pub aside: f64,
 }
 
@@ -63,7 +63,8 @@ impl Thing {
     /// The one number that describes it, if it has one.
     pub fn level(&self) -> Option<f64> {
         match self.kind {
-            ThingKind::Resource => Some(self.in_use as f64),
+            // As for `Resource::in_use`, units that are set aside count.
+ThingKind::Resource => Some(self.in_use as f64 + self.aside),
             ThingKind::Queue | ThingKind::PriorityQueue => Some(self.items as f64),
             ThingKind::Container | ThingKind::Gauge => Some(self.figure.unwrap_or(0.0)),
             ThingKind::Tally => self.figure,
@@ -116,6 +117,8 @@ pub(super) struct Due {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Place {
     pub thing: ThingId,
+    /// Those who wait for room have a line of their own.
+    pub puts: bool,
     pub amount: f64,
     pub priority: i32,
     pub serial: u64,

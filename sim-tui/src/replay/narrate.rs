@@ -30,6 +30,10 @@ pub(super) struct Narrator<'a> {
     unworded: BTreeMap<WaitId, usize>,
     /// The thing whose first figures may still follow, and the event of its creation.
     new_thing: Option<(ThingId, usize)>,
+    /// Events that turned out to say nothing.
+    void: Vec<usize>,
+    /// Whether the last record changed a state path, so that a call now is the state's own frame.
+    is_entering: bool,
     suspended_at: Option<SiteId>,
     resumed_at: Option<SiteId>,
 }
@@ -43,6 +47,8 @@ impl<'a> Narrator<'a> {
             things: BTreeMap::new(),
             unworded: BTreeMap::new(),
             new_thing: None,
+            void: Vec::new(),
+            is_entering: false,
             suspended_at: None,
             resumed_at: None,
         }
@@ -73,6 +79,7 @@ impl<'a> Narrator<'a> {
                 self.hear_of_thing(state, record);
             }
         }
+        self.is_entering = matches!(record, Record::State { path: Some(_), .. });
     }
 
     pub fn finish(mut self, state: &State) -> Step {
@@ -80,6 +87,9 @@ impl<'a> Narrator<'a> {
         while let Some((wait, event)) = self.unworded.pop_first() {
             self.word_wait(state, wait, event);
         }
+        self.void.sort_unstable();
+        let mut kept = (0..).map(|index| self.void.binary_search(&index).is_err());
+        self.step.events.retain(|_| kept.next() == Some(true));
         let last_known = || self.step.events.iter().rev().find_map(|event| event.location.clone());
         self.step.location = (self.trace.location(self.suspended_at))
             .or_else(last_known)

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, ThingId, WaitId, WaitKind};
+use simstep_core::trace::{ProcessId, ThingId, ThingKind, WaitId, WaitKind};
 
 use super::Name;
 use super::model::{Grant, Item, Place, Process, Thing, Wait};
@@ -37,7 +37,7 @@ pub(super) struct State {
     items: BTreeMap<(ThingId, u64), Item>,
 
     calendar: BTreeMap<CalendarKey, WaitId>,
-    lines: BTreeMap<(ThingId, i32, u64), WaitId>,
+    lines: BTreeMap<(ThingId, bool, i32, u64), WaitId>,
     waits_by_process: BTreeSet<(ProcessId, WaitId)>,
     grants_by_process: BTreeSet<(ProcessId, ThingId, u32)>,
     things_by_name: BTreeSet<(Arc<str>, ThingId)>,
@@ -95,9 +95,9 @@ impl State {
         self.calendar.values().copied()
     }
 
-    /// The line at a thing, from its front.
+    /// The line at a thing, from its front, and then the line of those who wait for room.
     pub fn line(&self, thing: ThingId) -> impl Iterator<Item = (&Wait, &Place)> {
-        let range = (thing, i32::MIN, 0)..=(thing, i32::MAX, u64::MAX);
+        let range = (thing, false, i32::MIN, 0)..=(thing, true, i32::MAX, u64::MAX);
         self.lines.range(range).filter_map(move |(_, &wait)| {
             let wait = self.wait(wait)?;
             Some((wait, wait.places.iter().find(|place| place.thing == thing)?))
@@ -220,7 +220,8 @@ impl State {
             }
             None => {
                 wait.places.reserve_exact(1);
-                wait.places.push(place);
+                let at = wait.places.partition_point(|other| other.thing < place.thing);
+                wait.places.insert(at, place);
             }
         }
         self.enter_line(id, &place);
@@ -266,18 +267,18 @@ impl State {
     }
 
     fn enter_line(&mut self, wait: WaitId, place: &Place) {
-        self.lines.insert((place.thing, place.priority, place.serial), wait);
+        self.lines.insert((place.thing, place.puts, place.priority, place.serial), wait);
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, false, !place.aside);
-thing.aside += if place.aside { place.amount } else { 0.0 };
+thing.aside += units_aside(thing, place);
         }
     }
 
     fn leave_line(&mut self, place: &Place) {
-        self.lines.remove(&(place.thing, place.priority, place.serial));
+        self.lines.remove(&(place.thing, place.puts, place.priority, place.serial));
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, !place.aside, false);
-thing.aside -= if place.aside { place.amount } else { 0.0 };
+thing.aside -= units_aside(thing, place);
         }
     }
 
@@ -293,6 +294,10 @@ fn replace<K: Ord, V>(table: &mut BTreeMap<K, V>, key: K, new: Option<V>) -> Opt
         Some(new) => table.insert(key, new),
         None => table.remove(&key),
     }
+}
+
+fn units_aside(thing: &Thing, place: &Place) -> f64 {
+    if place.aside && thing.kind == ThingKind::Resource { place.amount } else { 0.0 }
 }
 
 fn recount(count: &mut usize, before: bool, after: bool) {

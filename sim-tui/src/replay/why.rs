@@ -85,17 +85,22 @@ impl Trace {
     /// Reads on until all that `step` put on the calendar has run or has left it.
     fn consequences(&self, step: u64, limit: usize, meter: &mut Meter<'_>) -> Result<Vec<u64>> {
         let (mut pending, mut found) = (HashSet::new(), Vec::new());
+        // An interrupt may wait its turn behind others, but arrives within the instant.
+        let (mut now, mut interrupted_at) = (0.0, None);
         self.read(step..u64::MAX, meter, |number, record| {
             match *record {
                 Record::Due { wait, .. } if number == step => drop(pending.insert(wait)),
-                Record::Step { wait, cause, .. } if number > step => {
+                Record::Interrupt { .. } if number == step => interrupted_at = Some(now),
+                Record::Step { time, wait, cause, .. } => {
+                    now = time;
                     pending.remove(&wait);
                     found.extend((caused_by(number, cause) == Some(step)).then_some(number));
                 }
                 Record::Done { wait, .. } | Record::Undue { wait } => drop(pending.remove(&wait)),
                 _ => {}
             }
-            let is_over = number > step && (pending.is_empty() || found.len() == limit);
+            let is_spent = pending.is_empty() && interrupted_at != Some(now);
+            let is_over = number > step && (is_spent || found.len() == limit);
             if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
         Ok(found)
@@ -121,7 +126,12 @@ fn overview(step: &Step) -> Link {
 /// What `cause` did that led to `effect`.
 fn explain(cause: &Step, effect: &Step) -> Link {
     let events = &cause.events;
-    let Some(at) = events.iter().rposition(|event| event.wait == Some(effect.wait)) else {
+    let is_interrupted = effect.events.iter().any(|event| event.kind == Kind::Interrupted);
+    let leads_on = |event: &Event| match event.kind {
+        Kind::Interrupt | Kind::Preempt if is_interrupted => event.target == effect.process,
+        _ => event.wait == Some(effect.wait) && !is_interrupted,
+    };
+    let Some(at) = events.iter().rposition(leads_on) else {
         // The timer of a `within` has no event of its own, and the wait that it limits says most.
         return match events.iter().rfind(|event| matches!(event.kind, Kind::Wait | Kind::Hold)) {
             Some(wait) if cause.process == effect.process => link(cause, wait.phrase(), Some(wait)),

@@ -43,17 +43,22 @@ impl Narrator<'_> {
                 };
                 self.of(state, process, Kind::Interrupted, None, text).target = by.map(name);
             }
+            Record::Call { process, site, .. } if self.is_entering => {
+                let path = state.process(process).and_then(|process| process.state.as_deref());
+                self.say(Kind::State, site, || format!("enters {}", path.unwrap_or_default()));
+            }
             Record::Call { process, ref name, site, .. } => {
                 self.of(state, process, Kind::Call, site, || format!("calls {name}"));
             }
             Record::Return { process, frame } if self.is_running(process) => {
-                let frames = state.process(process).map_or(&[][..], |process| &process.frames);
-                if let Some(call) = frames.iter().find(|call| call.id == frame) {
+                let Some(process) = state.process(process) else { return };
+                // Leaving a state goes without saying, since the next is entered.
+                let states = || process.state.iter().flat_map(|path| path.split('/'));
+                if let Some(call) = process.frames.iter().find(|call| call.id == frame)
+                    && !states().any(|name| *name == *call.name)
+                {
                     self.say(Kind::Return, call.called_at, || format!("leaves {}", call.name));
                 }
-            }
-            Record::State { process, path: Some(ref path) } if self.is_running(process) => {
-                self.say(Kind::State, None, || format!("enters {path}"));
             }
             Record::Note { process, frame, kind, ref name, ref text }
                 if self.is_running(process) =>

@@ -17,8 +17,9 @@ impl Narrator<'_> {
         let is_first = match *record {
             Record::Capacity { thing, .. } => unset(thing, |thing| thing.capacity.is_none()),
             Record::Level { thing, .. } => unset(thing, |thing| thing.figure.is_none()),
-            Record::Value { thing, .. } => {
+            Record::Value { thing, ref text } => {
                 unset(thing, |thing| thing.value.is_none() && thing.kind == ThingKind::Var)
+                    || (text == "pending" && unset(thing, |thing| thing.kind == ThingKind::Event))
             }
             Record::Sample { thing, value: None, .. } | Record::Reserved { thing, places: 0 } => {
                 thing == id
@@ -132,7 +133,11 @@ impl Narrator<'_> {
         let label =
             |item, text: Option<&str>| text.map_or_else(|| format!("item {item}"), Into::into);
         match *record {
-            Record::Put { item, ref text, .. } if state.item(id, item).is_some() => {
+            Record::Put { item, ref text, .. } if let Some(old) = state.item(id, item) => {
+                // A queue that begins to show its items has not changed them.
+                if old.text.is_none() && text.is_some() {
+                    return None;
+                }
                 Some(self.say(Kind::Priority, None, || {
                     format!("reprioritises {} in {name}", label(item, text.as_deref()))
                 }))
@@ -202,9 +207,10 @@ impl Narrator<'_> {
     }
 }
 
-/// How a thing stands once its level has changed by `change`.
+/// How a resource or a queue stands once `change` more units are taken, or items are in it.
 fn after(thing: &Thing, change: f64) -> String {
-    standing(thing, thing.level().unwrap_or(0.0) + change)
+    let level = if thing.kind == ThingKind::Resource { thing.in_use } else { thing.items as u64 };
+    standing(thing, level as f64 + change)
 }
 
 fn standing(thing: &Thing, level: f64) -> String {

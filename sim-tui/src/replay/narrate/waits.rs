@@ -52,12 +52,19 @@ impl Narrator<'_> {
                 self.step.changes.processes.extend(state.wait(wait).and_then(|wait| wait.process));
             }
             Record::Done { wait: id, completed } => {
-                if let Some(event) = self.unworded.remove(&id) {
-                    self.word_wait(state, id, event);
+                let Some(wait) = state.wait(id) else { return };
+                match self.unworded.remove(&id) {
+                    // A wait that ends in the step in which it began was no wait at all.
+                    Some(event) if wait.kind != WaitKind::Closure => self.void.push(event),
+                    begun => {
+                        begun.into_iter().for_each(|event| self.word_wait(state, id, event));
+                        self.done(state, wait, completed);
+                    }
                 }
-                if let Some(wait) = state.wait(id) {
-                    self.done(state, wait, completed);
-                }
+            }
+            Record::Handover { wait, process, .. } => {
+                let before = state.wait(wait).and_then(|wait| wait.process);
+                self.step.changes.processes.extend(before.into_iter().chain(process));
             }
             _ => {}
         }

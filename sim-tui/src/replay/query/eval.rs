@@ -181,7 +181,7 @@ impl Test {
             }
             (Figure::Waiting, _) => Some(thing.waiting as f64),
             (Figure::Capacity, _) => Some(capacity),
-            (Figure::Available, _) => Some((capacity - thing.in_use as f64 - thing.aside).max(0.0)),
+            (Figure::Available, _) => Some((capacity - thing.level().unwrap_or(0.0)).max(0.0)),
             (Figure::Holders, _) => Some(thing.holders as f64),
             (Figure::Count, _) => Some(thing.samples as f64),
         };

@@ -1,0 +1,6 @@
+//! The debugger from outside: its answers, its command line and its screen.
+
+mod answers;
+mod commands;
+mod expressions;
+mod models;
