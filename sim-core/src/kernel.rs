@@ -30,6 +30,8 @@ mod waker;
 use std::cell::{Cell, RefCell};
 use std::panic::Location;
 
+#[cfg(feature = "experiments")]
+pub(crate) use abort::panic_message;
 pub(crate) use abort::{fail, fail_at, misuse, misuse_at};
 pub(crate) use agenda::{Link, Purpose};
 pub(crate) use alarm::Alarm;

@@ -6,6 +6,8 @@
 #[path = "support.rs"]
 pub mod __private;
 mod checks;
+#[cfg(feature = "experiments")]
+pub mod experiment;
 mod failure;
 mod figures;
 mod handle;
@@ -29,6 +31,8 @@ pub mod trace;
 pub mod typed;
 mod wait;
 
+#[cfg(feature = "experiments")]
+pub use experiment::{Experiment, Metrics};
 pub use failure::{Failure, FailureKind, SourceLine};
 pub use figures::{report, reset_stats};
 pub use handle::Handle;
@@ -63,6 +67,8 @@ pub mod waits {
 
 /// What nearly every model uses.
 pub mod prelude {
+    #[cfg(feature = "experiments")]
+    pub use crate::experiment::{Experiment, Metrics};
     pub use crate::figures::{report, reset_stats};
     pub use crate::random::*;
     pub use crate::stats::{Gauge, Tally};

@@ -22,10 +22,15 @@ mod harbour;
 mod kitchen;
 #[path = "../../examples/machine_shop.rs"]
 mod machine_shop;
+#[path = "../../examples/mm1.rs"]
+mod mm1;
 #[path = "../../examples/oversold.rs"]
 mod oversold;
 #[path = "../../examples/stoplight.rs"]
 mod stoplight;
+#[cfg(feature = "experiments")]
+#[path = "../../examples/sweep.rs"]
+mod sweep;
 
 mod by_hand;
 mod by_theory;

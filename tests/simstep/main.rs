@@ -6,6 +6,8 @@ mod containers;
 mod deadlock;
 mod dsl;
 mod examples;
+#[cfg(feature = "experiments")]
+mod experiments;
 mod interop;
 mod interrupts;
 mod leaving;
@@ -20,5 +22,6 @@ mod resources;
 mod running;
 mod scale;
 mod signals;
+mod statistics;
 mod support;
 mod teardown;

@@ -60,11 +60,6 @@ impl Level {
         Some(history)
     }
 
-    /// The average over time, which is the value itself before any time has passed.
-    pub(crate) fn mean(&self, now: f64) -> f64 {
-        if now > self.since { self.area(now) / (now - self.since) } else { self.value }
-    }
-
     pub(crate) fn area(&self, now: f64) -> f64 {
         self.area + self.value * (now - self.changed)
     }

@@ -119,9 +119,11 @@ impl Gauge {
     }
 
     /// Keeps each change from now on, at 16 bytes apiece, for [`history`](Self::history).
+    #[must_use]
     #[track_caller]
-    pub fn keep_history(&self) {
+    pub fn keep_history(self) -> Self {
         self.0.change().keep_history(self.0.core.now());
+        self
     }
 
     /// A copy of its changes up to now, if they are being kept.

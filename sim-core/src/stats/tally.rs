@@ -121,9 +121,11 @@ impl Tally {
     }
 
     /// Keeps each observation from now on, at 8 bytes apiece, for [`samples`](Self::samples).
+    #[must_use]
     #[track_caller]
-    pub fn keep_samples(&self) {
+    pub fn keep_samples(self) -> Self {
         self.0.change().samples.get_or_insert_default();
+        self
     }
 
     /// A copy of the observations, if they are being kept: for quantiles, histograms and

@@ -115,3 +115,21 @@ fn two_lines_with_switching_behave_as_one() {
     assert_within(0.04, f64::from(counts.gave_up) / 40_000.0, giving_up / total / arrival);
     assert!(counts.switches > 1000, "{counts:?}");
 }
+
+#[test]
+fn a_million_customers_spend_10_in_an_mm1_queue() {
+    let times = Simulation::new(1).run(super::mm1::mm1(1_000_000)).unwrap().value;
+    let interval = times.batch_means(0.99).unwrap();
+    assert!(interval.contains(10.0) && interval.half_width < 0.8, "{interval}");
+}
+
+#[cfg(feature = "experiments")]
+#[test]
+fn the_sweep_follows_its_theory() {
+    let results = super::sweep::sweep(2500, 0).unwrap();
+    for scenario in results.scenarios() {
+        let interval = scenario.values("time in system").summary().interval(0.999).unwrap();
+        let theory = super::sweep::theory(scenario.label().parse().unwrap());
+        assert!(interval.contains(theory) && interval.half_width < theory / 2.0, "{results}");
+    }
+}

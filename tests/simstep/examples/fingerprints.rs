@@ -40,9 +40,10 @@ fn fingerprint<F: Future<Output: Debug> + 'static>(model: impl Fn() -> F) -> u64
 /// Makes a test of each row. A fingerprint changes only if its example does, or with a change to
 /// simstep that would keep every user's seeds from reproducing.
 macro_rules! pinned {
-    ($($example:ident: $fingerprint:literal = $model:expr;)*) => {
+    ($($(#[$when:meta])? $example:ident: $fingerprint:literal = $model:expr;)*) => {
         const PINNED: &[&str] = &[$(stringify!($example)),*];
         $(
+            $(#[$when])?
             #[test]
             fn $example() {
                 let found = fingerprint(|| $model);
@@ -64,8 +65,11 @@ pinned! {
     harbour: 0xb104_3f52_4a55_0e28 = async { let (ships, winds) = harbour::week(); harbour::harbour(ships, winds).await };
     kitchen: 0xff1a_edea_80a3_26ad = async { kitchen::service(kitchen::evening()).await };
     machine_shop: 0x6166_06a1_dd51_53c5 = machine_shop::machine_shop(1000.0, true);
+    mm1: 0xc632_c3a1_1ef4_e4e0 = mm1::mm1(500);
     oversold: 0x236c_3b4f_23f0_a846 = oversold::warehouse();
     stoplight: 0x26ae_3768_52c7_765a = stoplight::junction(1500.0);
+    #[cfg(feature = "experiments")]
+    sweep: 0x662d_034a_e9a6_3016 = sweep::mm1(0.8, 500);
 }
 
 #[test]

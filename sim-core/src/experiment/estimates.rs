@@ -1,0 +1,78 @@
+//! A table of means with their confidence intervals.
+
+use std::fmt;
+
+use crate::stats::{Interval, Summary};
+use crate::text::table::Table;
+use crate::text::{escape, number_or_dash};
+
+/// An estimate for each scenario and metric: their means, or their differences from a baseline.
+/// It prints as a table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimates {
+    pub(super) baseline: Option<String>,
+    pub(super) level: f64,
+    rows: Vec<Estimate>,
+}
+
+/// What the trials of one scenario say about one metric.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The scenario's label.
+    pub scenario: String,
+    /// The metric's name.
+    pub metric: String,
+    /// The figures of the values, or of the differences.
+    pub summary: Summary,
+    /// The confidence interval for their mean, if there are two.
+    pub interval: Option<Interval>,
+    /// How many replications are left out because a trial failed.
+    pub failed: u64,
+    /// How many are left out because a trial gave no such value.
+    pub missing: u64,
+}
+
+impl Estimates {
+    pub(super) fn new(baseline: Option<String>, level: f64, rows: Vec<Estimate>) -> Self {
+        Self { baseline, level, rows }
+    }
+
+    /// The estimates, by scenario and then by metric.
+    pub fn rows(&self) -> &[Estimate] {
+        &self.rows
+    }
+}
+
+impl fmt::Display for Estimates {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(baseline) = &self.baseline {
+            write!(f, "Each scenario minus {}, paired by replication\n\n", escape(baseline))?;
+        }
+        let level = format!("{}% interval", (self.level * 1e10).round() / 1e8);
+        let estimate = if self.baseline.is_some() { "difference" } else { "mean" };
+        let mut table =
+            Table::new(2, &["metric", "scenario", estimate, &level, "n", "failed", "missing"]);
+        let unless_zero = |count: u64| if count > 0 { count.to_string() } else { String::new() };
+        // Scenarios are what one compares, so those of a metric stand together.
+        let scenarios: Vec<_> = self.rows.chunk_by(|a, b| a.scenario == b.scenario).collect();
+        for metric in 0..scenarios.first().map_or(0, |metrics| metrics.len()) {
+            for (index, row) in scenarios.iter().map(|metrics| &metrics[metric]).enumerate() {
+                let (mean, half_width) = match row.interval.map(|interval| interval.digits(None)) {
+                    Some((mean, half_width)) => (mean, format!("± {half_width}")),
+                    None => (number_or_dash(row.summary.mean()), "-".to_owned()),
+                };
+                table.push(&[
+                    if index == 0 { row.metric.clone() } else { String::new() },
+                    row.scenario.clone(),
+                    mean,
+                    half_width,
+                    row.summary.count().to_string(),
+                    unless_zero(row.failed),
+                    unless_zero(row.missing),
+                ]);
+            }
+        }
+        if table.is_empty() { f.write_str("(nothing to estimate)") } else { write!(f, "{table}") }
+    }
+}

@@ -1,0 +1,148 @@
+//! The text of a journal: JSON Lines, with a heading and then one line for each trial.
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::export::hex;
+use crate::experiment::plan::Plan;
+use crate::experiment::trial::{Ending, Mishap, Success};
+
+const VERSION: u32 = 1;
+
+/// All that decides what a trial's number means. The number of replications does not.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Heading {
+    simstep_journal: u32,
+    experiment: String,
+    seed: String,
+    shared_seeds: bool,
+    scenarios: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    simstep_journal: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    trial: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<Success>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<Box<Mishap>>,
+    check: u32,
+}
+
+/// What a journal holds.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub trials: Vec<(u64, Ending)>,
+    /// The length without a last line that was cut short. It is 0 if there is no heading yet.
+    pub whole_bytes: usize,
+}
+
+impl Heading {
+    pub fn of(plan: &Plan) -> Self {
+        Self {
+            simstep_journal: VERSION,
+            experiment: plan.name.clone(),
+            seed: hex(plan.seed),
+            shared_seeds: plan.shares_seeds,
+            scenarios: plan.scenarios.clone(),
+        }
+    }
+
+    pub fn line(&self) -> String {
+        line(self)
+    }
+
+    pub fn entry_line(&self, trial: u64, ending: &Ending) -> String {
+        let (result, failure) = (ending.clone().ok(), ending.clone().err());
+        line(&Entry { trial, result, failure, check: self.check(trial, ending) })
+    }
+
+    /// Covers the values and not their spelling, so a line survives being reformatted. It also
+    /// covers the heading, so a line pasted from another experiment does not.
+    fn check(&self, trial: u64, ending: &Ending) -> u32 {
+        let covered = (&self.experiment, &self.seed, self.shared_seeds, trial, ending);
+        let scenario = &self.scenarios[(trial % self.scenarios.len() as u64) as usize];
+        crc32fast::hash(&postcard::to_allocvec(&(covered, scenario)).expect("it is plain data"))
+    }
+
+    /// Reads a journal of this experiment. An error is a clause that follows the file's name.
+    pub fn read(&self, bytes: &[u8]) -> Result<Contents, String> {
+        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+            return Err("is in UTF-16; save it as UTF-8".to_owned());
+        }
+        let (mut contents, mut end) = (Contents::default(), 0);
+        for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
+            end += line.len();
+            let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
+            if text.is_empty() {
+                continue;
+            }
+            let is_unfinished = !line.ends_with(b"\n");
+            if contents.whole_bytes == 0 {
+                if is_unfinished && self.line().as_bytes().starts_with(text) {
+                    break;
+                }
+                self.compare(text)?;
+            } else {
+                match serde_json::from_slice(text) {
+                    Ok(entry) => contents.trials.push(self.accept(entry, number)?),
+                    // A kill leaves the start of a line, and a power cut may leave zeros.
+                    Err(error) if is_unfinished && (error.is_eof() || text.ends_with(b"\0")) => {
+                        break;
+                    }
+                    // Journals that were joined end to end repeat their heading.
+                    Err(_) if serde_json::from_slice::<Version>(text).is_ok() => {
+                        self.compare(text)?
+                    }
+                    Err(_) => return Err(damaged(number, "is not a trial")),
+                }
+            }
+            contents.whole_bytes = end;
+        }
+        Ok(contents)
+    }
+
+    fn accept(&self, entry: Entry, line: u64) -> Result<(u64, Ending), String> {
+        (entry.failure.map(Err).or(entry.result.map(Ok)))
+            .filter(|ending| self.check(entry.trial, ending) == entry.check)
+            .map(|ending| (entry.trial, ending))
+            .ok_or_else(|| damaged(line, "has changed since it was written"))
+    }
+
+    fn compare(&self, text: &[u8]) -> Result<(), String> {
+        let foreign =
+            |_| "is some other file: its first line is not a journal's heading".to_owned();
+        let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
+        if version > VERSION {
+            return Err(format!("has the newer format {version}; upgrade simstep"));
+        }
+        let found: Self = serde_json::from_slice(text).map_err(foreign)?;
+        let mut scenarios = found.scenarios.iter().zip(&self.scenarios);
+        let difference = if found.experiment != self.experiment {
+            format!("its name is {:?}, not {:?}", found.experiment, self.experiment)
+        } else if found.seed != self.seed {
+            format!("its master seed is {}, not {}", found.seed, self.seed)
+        } else if found.shared_seeds != self.shared_seeds {
+            format!("its seeds are {}", if found.shared_seeds { "shared" } else { "independent" })
+        } else if let Some((theirs, ours)) = scenarios.find(|(theirs, ours)| theirs != ours) {
+            format!("it has the scenario {theirs} in place of {ours}")
+        } else if found.scenarios.len() != self.scenarios.len() {
+            format!("it has {} scenarios, not {}", found.scenarios.len(), self.scenarios.len())
+        } else {
+            return Ok(());
+        };
+        Err(format!("is from a different experiment: {difference}; remove it or name another"))
+    }
+}
+
+fn line(value: &impl Serialize) -> String {
+    crate::experiment::export::tame(&serde_json::to_string(value).expect("every key is a string"))
+}
+
+fn damaged(line: u64, problem: &str) -> String {
+    format!("is damaged: line {line} {problem}; delete that line, and its trial will run again")
+}

@@ -1,0 +1,157 @@
+//! The named numbers that a trial gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Debug;
+
+use super::trial::Mishap;
+use crate::FailureKind;
+use crate::report::{Report, Row, ThingKind};
+
+/// The figures of one trial, by name. The root of a model returns anything that converts:
+///
+/// | The root returns | The metrics are |
+/// |---|---|
+/// | an array or a `Vec` of `(name, value)` | those, where a value is `f64` or `Option<f64>` |
+/// | `Metrics::new().with(name, value)…` | those, and the values may be of both types |
+/// | `f64` or `Option<f64>` | one called `value` |
+/// | a [`Report`] | its figures, such as `tellers.utilization` and `wait.mean` |
+/// | `()` | the figures of the run's final report |
+/// | a `Result` of any of these | those of `Ok`; an `Err` fails the trial |
+///
+/// `None` says that the trial has no such value, as when nobody was served; the results count
+/// it as missing. A NaN, an infinity or a name given twice fails the trial.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Metrics {
+    values: Values,
+    wants_report: bool,
+    /// The error that the root returned.
+    error: Option<String>,
+}
+
+pub(super) type Values = Vec<(String, Option<f64>)>;
+
+impl Metrics {
+    /// No metrics.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds one.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<String>, value: impl Into<Option<f64>>) -> Self {
+        self.values.push((name.into(), value.into()));
+        self
+    }
+
+    pub(super) fn or_report(self, report: &Report) -> Self {
+        if self.wants_report { report.into() } else { self }
+    }
+
+    /// The values, or what is wrong with them.
+    pub(super) fn checked(self) -> Result<Values, Box<Mishap>> {
+        if let Some(error) = self.error {
+            return Err(Mishap::outside(FailureKind::Error, error));
+        }
+        let misuse = |message| Err(Mishap::outside(FailureKind::Misuse, message));
+        let mut seen = BTreeSet::new();
+        for (name, value) in &self.values {
+            if let Some(value) = value.filter(|value| !value.is_finite()) {
+                return misuse(format!(
+                    "the metric {name:?} is {value}; for no value, give `None`"
+                ));
+            }
+            if !seen.insert(name) {
+                return misuse(format!("two metrics are called {name:?}"));
+            }
+        }
+        Ok(self.values)
+    }
+
+    fn add_row(&mut self, name: &str, row: &Row) {
+        let mut add = |figure: &str, value| self.values.push((format!("{name}.{figure}"), value));
+        match row.kind() {
+            ThingKind::Resource => add("utilization", row.utilization()),
+            ThingKind::Event | ThingKind::Barrier | ThingKind::Var | ThingKind::Machine => {}
+            _ => {
+                add("mean", row.mean());
+                add("max", row.max());
+            }
+        }
+        if let Some(tally) = row.summary() {
+            add("count", Some(tally.count() as f64));
+        }
+        if matches!(row.kind(), ThingKind::Queue | ThingKind::PriorityQueue) {
+            add("discarded", Some(row.discarded() as f64));
+        }
+        if row.has_line() {
+            add("mean_line", row.mean_line());
+            add("mean_wait", row.mean_wait());
+            add("served", Some(row.served() as f64));
+            add("gave_up", Some(row.gave_up() as f64));
+        }
+    }
+}
+
+impl From<&Report> for Metrics {
+    fn from(report: &Report) -> Self {
+        let mut uses = BTreeMap::<&str, u32>::new();
+        report.rows().iter().for_each(|row| *uses.entry(row.name()).or_default() += 1);
+        let mut metrics = Self::new();
+        for row in report.rows() {
+            match uses[row.name()] {
+                1 => metrics.add_row(row.name(), row),
+                _ => metrics.add_row(&format!("{} ({:?})", row.name(), row.kind()), row),
+            }
+        }
+        metrics
+    }
+}
+
+impl From<Report> for Metrics {
+    fn from(report: Report) -> Self {
+        Self::from(&report)
+    }
+}
+
+impl From<()> for Metrics {
+    fn from((): ()) -> Self {
+        Self { wants_report: true, ..Self::new() }
+    }
+}
+
+impl<M: Into<Metrics>, E: Debug> From<Result<M, E>> for Metrics {
+    fn from(result: Result<M, E>) -> Self {
+        let failed = |error| Some(format!("the root returned an error: {error:?}"));
+        result.map_or_else(|error| Self { error: failed(error), ..Self::new() }, M::into)
+    }
+}
+
+impl From<f64> for Metrics {
+    fn from(value: f64) -> Self {
+        Some(value).into()
+    }
+}
+
+impl From<Option<f64>> for Metrics {
+    fn from(value: Option<f64>) -> Self {
+        Self::new().with("value", value)
+    }
+}
+
+impl<N: Into<String>, V: Into<Option<f64>>> FromIterator<(N, V)> for Metrics {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
+        pairs.into_iter().fold(Self::new(), |metrics, (name, value)| metrics.with(name, value))
+    }
+}
+
+impl<N: Into<String>, V: Into<Option<f64>>, const COUNT: usize> From<[(N, V); COUNT]> for Metrics {
+    fn from(pairs: [(N, V); COUNT]) -> Self {
+        pairs.into_iter().collect()
+    }
+}
+
+impl<N: Into<String>, V: Into<Option<f64>>> From<Vec<(N, V)>> for Metrics {
+    fn from(pairs: Vec<(N, V)>) -> Self {
+        pairs.into_iter().collect()
+    }
+}

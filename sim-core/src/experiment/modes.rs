@@ -1,0 +1,257 @@
+//! The ways to run an experiment: whole, one trial, one shard, a merge, or a hunt.
+
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::process;
+
+use super::error::counted;
+use super::journal::{self, Endings, Journal};
+use super::plan::Plan;
+use super::results::describe_failures;
+use super::runner::{Model, Runner};
+use super::settings::{Part, Settings};
+use super::{Error, Results, Trial};
+use crate::FailureKind;
+use crate::harness::Origin;
+use crate::log::Flags;
+use crate::text::escape;
+
+/// The most trials of a journal that are run again, to see that the model is still the same.
+const SPOT_CHECKS: usize = 4;
+
+pub(super) fn run(plan: &Plan, model: &Model<'_>) -> Result<Results, Error> {
+    let mut plan = plan.clone();
+    let settings = Settings::read(&mut plan)?;
+    plan.validate()?;
+    let runner = Runner { plan: &plan, model, settings: &settings, origin: &Origin::detect() };
+    match (settings.part, &settings.variables.seeds) {
+        (Part::Trial(number), _) => exit(runner.one_trial(number)?),
+        (Part::Shard { shard, shards }, _) => exit(runner.shard(shard, shards)?),
+        (Part::Merge, _) => runner.merge(),
+        (Part::All, Some(seeds)) => runner.hunt(seeds.clone()).and_then(|()| runner.whole()),
+        (Part::All, None) => runner.with_trace(runner.whole()),
+    }
+}
+
+/// The last words of a program that ran only part of an experiment.
+struct Farewell {
+    text: String,
+    failed: bool,
+}
+
+fn exit(farewell: Farewell) -> ! {
+    let _ = io::stdout().flush();
+    // Not `eprintln!`: a test harness would capture that, and have no chance to show it.
+    let _ = writeln!(io::stderr(), "simstep: {}", farewell.text);
+    process::exit(farewell.failed.into())
+}
+
+impl Runner<'_> {
+    fn whole(&self) -> Result<Results, Error> {
+        let mut endings = Endings::new();
+        let mut journal = None;
+        if let Some(path) = &self.plan.journal {
+            journal = Some(Journal::open(path, self.plan, &mut endings)?);
+            for shard in journal::shard_paths(path)? {
+                journal::load(&shard, self.plan, &mut endings)?;
+            }
+            self.prepare_to_resume(path, &mut endings)?;
+        }
+        self.replicate(endings, |numbers| self.run_many(&numbers, journal.as_mut()))
+    }
+
+    fn merge(&self) -> Result<Results, Error> {
+        let path = self.journal_for_shards()?;
+        let mut paths = journal::shard_paths(path)?;
+        paths.extend(path.exists().then(|| path.to_owned()));
+        if paths.is_empty() {
+            return Err(journal::problem(path, "does not exist, nor do its shards".to_owned()));
+        }
+        let mut endings = Endings::new();
+        for path in &paths {
+            journal::load(path, self.plan, &mut endings)?;
+        }
+        self.spot_check(path, &endings)?;
+        self.replicate(endings, |numbers| Err(Error::MissingTrials(numbers)))
+    }
+
+    fn shard(&self, shard: u64, shards: u64) -> Result<Farewell, Error> {
+        if !self.plan.goals.is_empty() {
+            let problem = "a shard cannot tell when an interval is narrow enough: \
+                           with SIMSTEP_SHARD, give a fixed number of replications";
+            return Err(Error::Setup(problem.to_owned()));
+        }
+        let path = journal::shard_path(self.journal_for_shards()?, shard, shards);
+        let mut endings = Endings::new();
+        let mut journal = Journal::open(&path, self.plan, &mut endings)?;
+        self.prepare_to_resume(&path, &mut endings)?;
+        let mut numbers = self.plan.share(shard, shards);
+        let share = numbers.len();
+        numbers.retain(|number| !endings.contains_key(number));
+        let endings = self.run_many(&numbers, Some(&mut journal))?;
+        self.stop_if_fatal(&endings)?;
+        let failures: Vec<Trial> = (endings.into_iter().filter(|(_, ending)| ending.is_err()))
+            .map(|(number, ending)| self.trial(number, ending))
+            .collect();
+        let text = format!(
+            "shard {shard}/{shards} has its {} in {} ({} new, {} failed){}",
+            counted(share, "trial"),
+            escape(&path.to_string_lossy()),
+            numbers.len(),
+            failures.len(),
+            describe_failures(failures.iter()),
+        );
+        Ok(Farewell { text, failed: !failures.is_empty() && !self.plan.allows_failures })
+    }
+
+    fn one_trial(&self, number: u64) -> Result<Farewell, Error> {
+        let last = self.plan.most_trials() - 1;
+        if number > last {
+            let problem = format!("SIMSTEP_TRIAL is {number}, but the trials are 0 to {last}");
+            return Err(Error::Setup(problem));
+        }
+        let ending = self.run_observed(number, self.plan.log.unwrap_or(Flags::DEFAULT));
+        let trial = self.trial(number, ending);
+        let metrics = trial.metrics().map(|(name, value)| match value {
+            Some(value) => format!("\n  {} = {value}", escape(name)),
+            None => format!("\n  {} has no value", escape(name)),
+        });
+        let text = std::iter::once(trial.to_string()).chain(metrics).collect();
+        Ok(Farewell { text, failed: trial.failure().is_some() })
+    }
+
+    /// Tries each master seed in turn, and stops at the first with a failed trial.
+    fn hunt(&self, seeds: RangeInclusive<u64>) -> Result<(), Error> {
+        let mut plan = Plan { journal: None, allows_failures: false, ..self.plan.clone() };
+        plan.log = self.settings.variables.log.or(Some(Flags::NONE));
+        let mut tried = 0;
+        for seed in seeds {
+            (plan.seed, tried) = (seed, tried + 1);
+            let runner = Runner { plan: &plan, ..*self };
+            if let Err(error) = runner.whole()
+                && !matches!(error, Error::TooWide(_))
+            {
+                eprintln!("simstep: master seed {seed:#x} fails; {} tried", counted(tried, "seed"));
+                return runner.with_trace(Err(error)).map(drop);
+            }
+        }
+        eprintln!("simstep: no trial fails with {}", counted(tried, "master seed"));
+        Ok(())
+    }
+
+    /// If a trace is asked for, records the first trial that failed, or else the first of all.
+    fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
+        let results = outcome.as_ref().map_or_else(Error::results, Some);
+        let trial = match &outcome {
+            Err(Error::Fatal(trial)) => Some(&**trial),
+            _ => results.and_then(|results| results.failures().chain(results.trials()).next()),
+        };
+        if let Some(trial) = trial.filter(|_| self.settings.variables.trace.is_some()) {
+            match self.run_observed(trial.number(), Flags::NONE) {
+                Err(mishap) if mishap.is(FailureKind::Trace) => {
+                    // The results matter more than the trace, so they are still returned.
+                    eprintln!(
+                        "simstep: trial {} has no trace: {}",
+                        trial.number(),
+                        escape(&mishap.message)
+                    );
+                }
+                _ => eprintln!("simstep: the trace is of trial {}", trial.number()),
+            }
+        }
+        outcome
+    }
+
+    /// Asks `obtain` for the trials that `endings` lacks, in rounds, until there are enough.
+    fn replicate(
+        &self,
+        mut endings: Endings,
+        mut obtain: impl FnMut(Vec<u64>) -> Result<Endings, Error>,
+    ) -> Result<Results, Error> {
+        let plan = self.plan;
+        let mut counts = vec![plan.replications; plan.scenarios.len()];
+        endings.retain(|&number, _| number < plan.most_trials());
+        loop {
+            let numbers = |(scenario, &count)| (0..count).map(move |r| plan.number(scenario, r));
+            let wanted = || counts.iter().enumerate().map(numbers);
+            let mut lacking: Vec<_> =
+                wanted().flatten().filter(|n| !endings.contains_key(n)).collect();
+            lacking.sort_unstable();
+            // A shard that met `fatal!` left trials out, and that is the thing to report.
+            self.stop_if_fatal(&endings)?;
+            if !lacking.is_empty() {
+                endings.append(&mut obtain(lacking)?);
+                self.stop_if_fatal(&endings)?;
+            }
+            let trial = |number| self.trial(number, endings[&number].clone());
+            let results = Results::new(plan, wanted().map(|n| n.map(trial).collect()).collect());
+            if !plan.allows_failures && results.failures().next().is_some() {
+                return Err(Error::TrialsFailed(Box::new(results)));
+            }
+            if let Some(problem) =
+                plan.goals.iter().find_map(|g| results.shared.unknown_metric(&g.metric))
+            {
+                return Err(Error::Setup(problem));
+            }
+            let next: Vec<_> =
+                results.scenarios().iter().map(|s| plan.next_replications(s)).collect();
+            if next == counts {
+                let is_too_wide =
+                    results.scenarios().iter().any(|s| plan.excess_width(s).is_some());
+                return if is_too_wide {
+                    Err(Error::TooWide(Box::new(results)))
+                } else {
+                    Ok(results)
+                };
+            }
+            counts = next;
+        }
+    }
+
+    fn stop_if_fatal(&self, endings: &Endings) -> Result<(), Error> {
+        match endings
+            .iter()
+            .find(|(_, ending)| ending.as_ref().is_err_and(|m| m.is(FailureKind::Fatal)))
+        {
+            Some((&number, ending)) => {
+                Err(Error::Fatal(Box::new(self.trial(number, ending.clone()))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn journal_for_shards(&self) -> Result<&Path, Error> {
+        let problem = "SIMSTEP_SHARD needs a journal: set SIMSTEP_JOURNAL, or call `journal(path)`";
+        self.plan.journal.as_deref().ok_or_else(|| Error::Setup(problem.to_owned()))
+    }
+
+    /// Failed trials run again, for their cause may have been mended.
+    fn prepare_to_resume(&self, path: &Path, endings: &mut Endings) -> Result<(), Error> {
+        endings.retain(|_, ending| ending.is_ok());
+        self.spot_check(path, endings)
+    }
+
+    /// A journal's heading cannot show that the model or its input has changed, but a trial that
+    /// comes out differently does.
+    fn spot_check(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
+        let mut numbers: Vec<_> =
+            endings.iter().filter(|(_, e)| e.is_ok()).map(|(&n, _)| n).collect();
+        numbers.sort_by_key(|&number| self.plan.scenario_of(number));
+        let checks = numbers.len().div_ceil(10).min(SPOT_CHECKS);
+        let spread = |check| numbers[check * (numbers.len() - 1) / (checks - 1).max(1)];
+        let mut chosen: Vec<_> = (0..checks).map(spread).collect();
+        chosen.sort_unstable();
+        let again = self.run_many(&chosen, None)?;
+        match again.iter().find(|&(number, ending)| endings[number] != *ending) {
+            None => Ok(()),
+            Some((number, _)) => Err(journal::problem(
+                path,
+                format!(
+                    "is from a different model: trial {number} now comes out otherwise; \
+                     remove it and any shards, or name another"
+                ),
+            )),
+        }
+    }
+}

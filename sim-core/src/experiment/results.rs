@@ -1,0 +1,251 @@
+//! The trials of an experiment, by scenario.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::error::{counted, listed};
+use super::plan::Plan;
+use super::{Estimate, Estimates, Trial};
+use crate::stats::{DataSet, Interval, Plot, Summary};
+use crate::text::escape;
+
+/// The rest are listed by number.
+const FAILURES_IN_FULL: usize = 5;
+
+/// All that an experiment found. It prints as a table of means with their intervals, followed by
+/// any failed trials, and `results["label"]` gives one [`Scenario`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    name: String,
+    seed: u64,
+    scenarios: Vec<Scenario>,
+    pub(super) shared: Arc<Shared>,
+}
+
+/// The trials of one scenario.
+///
+/// Asking for a metric that no trial of the experiment gave panics, and lists those there are.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    label: String,
+    trials: Vec<Trial>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Shared {
+    pub level: f64,
+    /// In the order in which they first appear.
+    pub metrics: Vec<String>,
+}
+
+impl Results {
+    /// `trials` has those of each scenario, in order of replication.
+    pub(super) fn new(plan: &Plan, trials: Vec<Vec<Trial>>) -> Self {
+        let mut seen = BTreeSet::new();
+        let names = trials.iter().flatten().flat_map(Trial::metrics).map(|(name, _)| name);
+        let metrics = names.filter(|&name| seen.insert(name)).map(str::to_owned).collect();
+        let shared = Arc::new(Shared { level: plan.level, metrics });
+        let scenarios = (plan.labels.iter().cloned().zip(trials))
+            .map(|(label, trials)| Scenario { label, trials, shared: shared.clone() })
+            .collect();
+        Self { name: plan.name.clone(), seed: plan.seed, scenarios, shared }
+    }
+
+    /// The experiment's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The master seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The names of the metrics.
+    pub fn metrics(&self) -> &[String] {
+        &self.shared.metrics
+    }
+
+    /// The scenarios, in the order in which they were given.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
+    }
+
+    /// The scenario with this label.
+    pub fn get(&self, label: &str) -> Option<&Scenario> {
+        self.scenarios.iter().find(|scenario| scenario.label == label)
+    }
+
+    /// All trials, in order of number.
+    pub fn trials(&self) -> impl Iterator<Item = &Trial> {
+        let most = self.scenarios.iter().map(|scenario| scenario.trials.len()).fold(0, usize::max);
+        (0..most).flat_map(|index| self.scenarios.iter().filter_map(move |s| s.trials.get(index)))
+    }
+
+    /// The trials that failed, in order of number.
+    pub fn failures(&self) -> impl Iterator<Item = &Trial> {
+        self.trials().filter(|trial| trial.failure().is_some())
+    }
+
+    /// The mean of each metric in each scenario.
+    pub fn means(&self) -> Estimates {
+        let each = self.scenarios.iter().flat_map(|scenario| {
+            self.metrics().iter().map(|metric| scenario.estimate(metric, None))
+        });
+        Estimates::new(None, self.shared.level, each.collect())
+    }
+
+    /// Each other scenario minus the one labelled `baseline`, paired by replication.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such scenario.
+    #[track_caller]
+    pub fn differences(&self, baseline: &str) -> Estimates {
+        let baseline = &self[baseline];
+        let others = self.scenarios.iter().filter(|scenario| scenario.label != baseline.label);
+        let each = others.flat_map(|scenario| {
+            self.metrics().iter().map(|metric| scenario.estimate(metric, Some(baseline)))
+        });
+        Estimates::new(Some(baseline.label.clone()), self.shared.level, each.collect())
+    }
+
+    /// The mean of `metric` and its interval across the scenarios. They stand at their labels if
+    /// those are all numbers, and otherwise at 0, 1, 2 and so on.
+    ///
+    /// # Panics
+    ///
+    /// If no trial gave such a metric.
+    #[track_caller]
+    pub fn plot(&self, metric: &str) -> Plot {
+        self.shared.expect_metric(metric);
+        let places: Result<Vec<f64>, _> = self.scenarios.iter().map(|s| s.label.parse()).collect();
+        let mut label = metric.to_owned();
+        let places = places.unwrap_or_else(|_| {
+            let labels: Vec<_> = self.scenarios.iter().map(Scenario::label).collect();
+            label += &format!(", from left to right: {}", labels.join("; "));
+            (0..labels.len()).map(|index| index as f64).collect()
+        });
+        if let failed @ 1.. = self.failures().count() {
+            label += &format!(" (without {})", counted(failed, "failed trial"));
+        }
+        let bars = places.into_iter().zip(&self.scenarios).map(|(x, scenario)| {
+            let half_width = scenario.interval(metric).map_or(0.0, |interval| interval.half_width);
+            [x, scenario.mean(metric).unwrap_or(f64::NAN), half_width]
+        });
+        Plot::new().bars(&label, bars)
+    }
+}
+
+/// As [`Results::get`], but panics if there is no such scenario.
+impl Index<&str> for Results {
+    type Output = Scenario;
+
+    #[track_caller]
+    fn index(&self, label: &str) -> &Scenario {
+        let Some(scenario) = self.get(label) else {
+            let labels: Vec<_> = self.scenarios.iter().map(Scenario::label).collect();
+            panic!("no scenario is labelled {label:?}; the labels are {labels:?}");
+        };
+        scenario
+    }
+}
+
+impl Shared {
+    /// What is wrong with asking for `metric`. If every trial failed, no name can be judged.
+    pub fn unknown_metric(&self, metric: &str) -> Option<String> {
+        (!self.metrics.is_empty() && !self.metrics.iter().any(|known| known == metric))
+            .then(|| format!("no metric is called {metric:?}; the metrics are {:?}", self.metrics))
+    }
+
+    #[track_caller]
+    fn expect_metric(&self, metric: &str) {
+        if let Some(problem) = self.unknown_metric(metric) {
+            panic!("{problem}");
+        }
+    }
+}
+
+impl Scenario {
+    /// Its label.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// Its trials, failed ones too, in order of replication.
+    pub fn trials(&self) -> &[Trial] {
+        &self.trials
+    }
+
+    /// The values of `metric`, from the trials that have one.
+    #[track_caller]
+    pub fn values(&self, metric: &str) -> DataSet {
+        self.shared.expect_metric(metric);
+        self.trials.iter().filter_map(|trial| trial.metric(metric)).collect()
+    }
+
+    /// The mean of those values, if there are any.
+    #[track_caller]
+    pub fn mean(&self, metric: &str) -> Option<f64> {
+        self.values(metric).summary().mean()
+    }
+
+    /// The confidence interval for that mean, if there are two values.
+    #[track_caller]
+    pub fn interval(&self, metric: &str) -> Option<Interval> {
+        self.values(metric).summary().interval(self.shared.level)
+    }
+
+    /// The confidence interval for this scenario's `metric` minus that of `baseline`, from the
+    /// replications in which both have a value.
+    #[track_caller]
+    pub fn minus(&self, baseline: &Scenario, metric: &str) -> Option<Interval> {
+        self.shared.expect_metric(metric);
+        baseline.shared.expect_metric(metric);
+        self.estimate(metric, Some(baseline)).interval
+    }
+
+    fn estimate(&self, metric: &str, baseline: Option<&Scenario>) -> Estimate {
+        let (mut summary, mut failed, mut missing) = (Summary::new(), 0, 0);
+        let pairs = baseline.map_or(usize::MAX, |baseline| baseline.trials.len());
+        for (index, trial) in self.trials.iter().enumerate().take(pairs) {
+            let other = baseline.map(|baseline| &baseline.trials[index]);
+            let subtracted = other.map_or(Some(0.0), |other| other.metric(metric));
+            match trial.metric(metric).zip(subtracted) {
+                Some((value, subtracted)) => summary.record(value - subtracted),
+                None if trial.failure().or(other.and_then(Trial::failure)).is_some() => failed += 1,
+                None => missing += 1,
+            }
+        }
+        let interval = summary.interval(self.shared.level);
+        let (scenario, metric) = (self.label.clone(), metric.to_owned());
+        Estimate { scenario, metric, summary, interval, failed, missing }
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let scenarios = counted(self.scenarios.len(), "scenario");
+        let trials = counted(self.trials().count(), "trial");
+        write!(f, "{}: {scenarios}, {trials}, master seed {:#x}", escape(&self.name), self.seed)?;
+        if !self.metrics().is_empty() {
+            write!(f, "\n\n{}", self.means())?;
+        }
+        f.write_str(&describe_failures(self.failures()))
+    }
+}
+
+/// A paragraph for each of the first failures, each after a blank line.
+pub(super) fn describe_failures<'a>(mut failures: impl Iterator<Item = &'a Trial>) -> String {
+    let first = failures.by_ref().take(FAILURES_IN_FULL);
+    let mut paragraphs: Vec<_> = first.map(|trial| format!("\n\n{trial}")).collect();
+    let rest: Vec<_> = failures.map(Trial::number).collect();
+    if !rest.is_empty() {
+        let more = counted(rest.len(), "more trial");
+        paragraphs.push(format!("\n\n{more} failed: {}", listed(&rest)));
+    }
+    paragraphs.concat()
+}

@@ -1,0 +1,154 @@
+//! Runs trials, one or many at a time.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::export::hex;
+use super::journal::{Endings, Journal};
+use super::plan::Plan;
+use super::settings::Settings;
+use super::trial::{Ending, Mishap, Success};
+use super::{Error, Metrics, Trial, TrialFailure};
+use crate::harness::{Origin, Replay};
+use crate::log::Flags;
+use crate::text::escape;
+use crate::{Failure, FailureKind, Simulation};
+
+/// That of a main thread on Linux, so that a model which runs alone also runs here.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
+/// metrics and its fingerprint.
+pub(super) type Model<'a> =
+    dyn Fn(usize, Simulation, bool) -> Result<(Metrics, u64), Failure> + Sync + 'a;
+
+#[derive(Clone, Copy)]
+pub(super) struct Runner<'a> {
+    pub plan: &'a Plan,
+    pub model: &'a Model<'a>,
+    pub settings: &'a Settings,
+    pub origin: &'a Origin,
+}
+
+impl Runner<'_> {
+    /// Runs the trials with these ascending numbers on all threads, and gives their endings.
+    ///
+    /// After a `fatal!`, no later trial starts. All earlier ones have started by then, so the
+    /// first fatal trial is the same on any number of threads.
+    pub fn run_many(
+        &self,
+        numbers: &[u64],
+        journal: Option<&mut Journal>,
+    ) -> Result<Endings, Error> {
+        if numbers.is_empty() {
+            return Ok(Endings::new());
+        }
+        let (next, first_fatal) = (AtomicUsize::new(0), AtomicU64::new(u64::MAX));
+        let finished = Mutex::new((Ok(Endings::new()), journal));
+        let progress = self.progress_bar(numbers.len());
+        self.threads(numbers.len())?.broadcast(|_| {
+            while let Some(&number) = numbers.get(next.fetch_add(1, Relaxed))
+                && number < first_fatal.load(Relaxed)
+            {
+                let ending = self.attempt(number, self.simulation(number));
+                if ending.as_ref().is_err_and(|mishap| mishap.is(FailureKind::Fatal)) {
+                    first_fatal.fetch_min(number, Relaxed);
+                }
+                let (outcome, journal) =
+                    &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
+                let Ok(endings) = outcome else { return };
+                if let Some(Err(error)) = journal.as_mut().map(|j| j.append(number, &ending)) {
+                    *outcome = Err(error);
+                    return;
+                }
+                endings.insert(number, ending);
+                progress.inc(1);
+            }
+        });
+        let (outcome, journal) = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let endings = outcome?;
+        journal.map_or(Ok(()), |journal| journal.sync())?;
+        Ok(endings)
+    }
+
+    /// Runs one trial as a model runs alone: with its log, and with a trace if one is asked for.
+    pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
+        let simulation =
+            self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
+        self.attempt(number, simulation)
+    }
+
+    fn simulation(&self, number: u64) -> Simulation {
+        let plan = self.plan;
+        let mut simulation = Simulation::new(plan.seed_of(number))
+            .repeated_by(self.origin, self.replay(number))
+            .log(plan.log.unwrap_or(Flags::WARNING));
+        if let Some(steps) = plan.max_steps {
+            simulation = simulation.max_steps(steps);
+        }
+        if let Some(steps) = plan.stall_limit {
+            simulation = simulation.stall_limit(steps);
+        }
+        simulation
+    }
+
+    fn attempt(&self, number: u64, simulation: Simulation) -> Ending {
+        let (scenario, check) = (self.plan.scenario_of(number), self.settings.variables.check);
+        // The simulation catches its own panics. This is for the code that builds the root.
+        let run =
+            panic::catch_unwind(AssertUnwindSafe(|| (self.model)(scenario, simulation, check)));
+        let (metrics, fingerprint) = run.map_err(|payload| {
+            Mishap::outside(FailureKind::Panic, crate::kernel::panic_message(&*payload))
+        })??;
+        Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint) })
+    }
+
+    /// A trial as users see it.
+    pub fn trial(&self, number: u64, ending: Ending) -> Trial {
+        let explain = |facts: Box<Mishap>| {
+            let command = self.origin.command(self.replay(number), facts.step.unwrap_or(0));
+            let command = match self.settings.ordinal {
+                0 => command,
+                ordinal => format!("SIMSTEP_EXPERIMENT={ordinal} {command}"),
+            };
+            TrialFailure { facts, command }
+        };
+        Trial {
+            number,
+            scenario: self.plan.labels[self.plan.scenario_of(number)].clone(),
+            replication: self.plan.replication_of(number),
+            seed: self.plan.seed_of(number),
+            outcome: ending.map_err(explain),
+        }
+    }
+
+    fn replay(&self, number: u64) -> Replay {
+        Replay { seed: self.plan.seed, trial: Some(number) }
+    }
+
+    fn threads(&self, trials: usize) -> Result<rayon::ThreadPool, Error> {
+        let threads = match self.plan.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
+        (rayon::ThreadPoolBuilder::new().num_threads(threads.min(trials)).stack_size(STACK_BYTES))
+            .thread_name(|index| format!("trial runner {index}"))
+            .build()
+            .map_err(|error| Error::Setup(format!("cannot start {threads} threads: {error}")))
+    }
+
+    /// It draws only if standard error is a terminal.
+    fn progress_bar(&self, trials: usize) -> ProgressBar {
+        let style =
+            ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} trials, {eta} left");
+        let bar = ProgressBar::new(trials as u64)
+            .with_style(style.expect("the template is valid"))
+            .with_prefix(escape(&self.plan.name).into_owned())
+            .with_finish(ProgressFinish::AndClear);
+        bar.tick();
+        bar
+    }
+}

@@ -1,0 +1,173 @@
+//! One replication of one scenario, and what came of it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::metrics::Values;
+use crate::text::escape;
+use crate::{Failure, FailureKind};
+
+/// One run of the model in an experiment. It prints as its name, and its failure if it failed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trial {
+    pub(super) number: u64,
+    pub(super) scenario: String,
+    pub(super) replication: u64,
+    pub(super) seed: u64,
+    pub(super) outcome: Result<Success, TrialFailure>,
+}
+
+/// What a journal keeps of a trial.
+pub(super) type Ending = Result<Success, Box<Mishap>>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Success {
+    pub metrics: Values,
+    /// In hexadecimal, because many readers of JSON round large integers.
+    pub fingerprint: String,
+}
+
+/// The facts of a failure, which are the same on every machine.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Mishap {
+    pub kind: String,
+    pub message: String,
+    /// There is none if the trial failed before or after its simulation.
+    pub step: Option<u64>,
+    pub time: Option<f64>,
+    pub process: Option<String>,
+    pub location: Option<String>,
+}
+
+impl Mishap {
+    pub fn outside(kind: FailureKind, message: String) -> Box<Self> {
+        Box::new(Self {
+            kind: kind.to_string(),
+            message,
+            step: None,
+            time: None,
+            process: None,
+            location: None,
+        })
+    }
+
+    pub fn is(&self, kind: FailureKind) -> bool {
+        self.kind == kind.to_string()
+    }
+}
+
+impl From<Failure> for Box<Mishap> {
+    fn from(failure: Failure) -> Self {
+        let mut message = failure.message().to_owned();
+        if let (FailureKind::Nondeterminism, Some(diff)) = (failure.kind(), failure.command()) {
+            message += &format!("\ncompare them: {diff}");
+        }
+        Box::new(Mishap {
+            step: Some(failure.step()),
+            time: Some(failure.time()),
+            process: failure.process().map(str::to_owned),
+            location: failure.location().map(|location| location.to_string()),
+            ..*Mishap::outside(failure.kind(), message)
+        })
+    }
+}
+
+/// Why a trial failed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TrialFailure {
+    pub(super) facts: Box<Mishap>,
+    pub(super) command: String,
+}
+
+impl TrialFailure {
+    /// Its [`FailureKind`] as text, such as `panic` or `assertion failed`.
+    pub fn kind(&self) -> &str {
+        &self.facts.kind
+    }
+
+    /// What went wrong.
+    pub fn message(&self) -> &str {
+        &self.facts.message
+    }
+
+    /// The command that opens just this trial in the debugger.
+    pub fn command(&self) -> &str {
+        &self.command
+    }
+}
+
+impl Trial {
+    /// Its number for `SIMSTEP_TRIAL`: `replication × scenarios + scenario`, all counted from 0.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The label of its scenario.
+    pub fn scenario(&self) -> &str {
+        &self.scenario
+    }
+
+    /// Which replication of its scenario it is, from 0.
+    pub fn replication(&self) -> u64 {
+        self.replication
+    }
+
+    /// The seed with which `Simulation::new` repeats it.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The fingerprint of its run, unless it failed.
+    pub fn fingerprint(&self) -> Option<u64> {
+        crate::typed::parse_u64(&self.outcome.as_ref().ok()?.fingerprint).ok()
+    }
+
+    /// Its value of a metric, if it has one.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.metrics().find(|&(own, _)| own == name)?.1
+    }
+
+    /// All its metrics, in the model's order. A trial that failed has none.
+    pub fn metrics(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        let values = self.outcome.iter().flat_map(|success| &success.metrics);
+        values.map(|(name, value)| (name.as_str(), *value))
+    }
+
+    /// Why it failed, if it did.
+    pub fn failure(&self) -> Option<&TrialFailure> {
+        self.outcome.as_ref().err()
+    }
+}
+
+impl fmt::Display for Trial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { number, replication, seed, .. } = self;
+        let scenario = escape(&self.scenario);
+        write!(
+            f,
+            "trial {number} (scenario {scenario}, replication {replication}, seed {seed:#x})"
+        )?;
+        self.failure().map_or(Ok(()), |failure| write!(f, " failed\n{failure}"))
+    }
+}
+
+/// Indented lines: what happened, where, and the command.
+impl fmt::Display for TrialFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let facts = &self.facts;
+        let message: Vec<_> = facts.message.lines().map(escape).collect();
+        writeln!(f, "  {}: {}", escape(&facts.kind), message.join("\n    "))?;
+        let place = [
+            facts.location.as_ref().map(|location| format!("at {location}")),
+            facts.process.as_ref().map(|process| format!("in {process}")),
+            facts.time.map(|time| format!("time {}", crate::text::number(time))),
+            facts.step.map(|step| format!("step {step}")),
+        ];
+        let place: Vec<_> = place.into_iter().flatten().collect();
+        if !place.is_empty() {
+            writeln!(f, "  {}", escape(&place.join(", ")))?;
+        }
+        write!(f, "  debug it: {}", self.command)
+    }
+}

@@ -1,0 +1,5 @@
+//! The figures that a run reports.
+
+mod figures;
+mod queueing;
+mod retired;
