@@ -3,7 +3,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use simstep::prelude::*;
 
@@ -12,37 +12,20 @@ use crate::support::{below, for_seeds};
 const SEEDS: u64 = 300;
 const INSTANTS: u32 = 15;
 
-/// An entry in a list, for as long as this value lives.
-struct Entry<T> {
-    list: List<T>,
-    id: u64,
-}
-
-struct List<T>(Rc<(Cell<u64>, RefCell<Vec<(u64, T)>>)>);
-
-impl<T> Default for List<T> {
-    fn default() -> Self {
-        List(Rc::default())
-    }
-}
+/// Values, each listed for as long as its entry lives.
+#[derive(Default)]
+struct List<T>(RefCell<Vec<Weak<T>>>);
 
 impl<T: Copy> List<T> {
-    fn enter(&self, value: T) -> Entry<T> {
-        let (ids, entries) = &*self.0;
-        let id = ids.replace(ids.get() + 1);
-        entries.borrow_mut().push((id, value));
-        Entry { list: List(self.0.clone()), id }
+    fn enter(&self, value: T) -> Rc<T> {
+        let entry = Rc::new(value);
+        self.0.borrow_mut().push(Rc::downgrade(&entry));
+        entry
     }
 
     /// Oldest first.
     fn values(&self) -> Vec<T> {
-        self.0.1.borrow().iter().map(|&(_, value)| value).collect()
-    }
-}
-
-impl<T> Drop for Entry<T> {
-    fn drop(&mut self) {
-        self.list.0.1.borrow_mut().retain(|(id, _)| *id != self.id);
+        self.0.borrow().iter().filter_map(|entry| Some(*entry.upgrade()?)).collect()
     }
 }
 
@@ -85,7 +68,7 @@ async fn traffic<W: 'static>(world: W, act: impl AsyncFn(&W) + Copy + 'static, a
         end_of_instant().await;
         audit(&world);
     }
-    workers.iter().for_each(|worker| _ = worker.stop());
+    workers.iter().for_each(|worker| worker.stop());
     settled().await;
     audit(&world);
 }

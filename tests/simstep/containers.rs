@@ -76,7 +76,7 @@ fn waits_that_are_undone_leave_no_rounding_behind() {
             .map(|amount| start!("getter", [tank], async move { tank.get(amount).await }));
         hold(1.0).await;
         tank.put(1.0).await;
-        getters.iter().for_each(|getter| _ = getter.stop());
+        getters.iter().for_each(|getter| getter.stop());
         assert_eq!(tank.get(1.0).within(1.0).await, Some(()));
         assert_eq!(tank.level(), 0.0);
     });

@@ -180,7 +180,7 @@ fn stopping_a_sender_cancels_its_oneshot() {
             hold(10.0).await;
             sender.send(()).unwrap();
         });
-        schedule(2.0, move || _ = owner.stop());
+        schedule(2.0, move || owner.stop());
         assert!(receiver.await.is_err());
         assert_eq!(now(), 2.0);
     });

@@ -81,7 +81,7 @@ impl Exit {
             Way::LaterArm | Way::EarlierArm => self.rival.succeed(()),
             Way::Interrupt => assert!(waiter.interrupt(())),
             Way::Preemption => drop(self.seat.acquire().priority(0).preempt().await),
-            Way::Stop => _ = waiter.stop(),
+            Way::Stop => waiter.stop(),
         }
     }
 
@@ -121,8 +121,6 @@ fn duel(subject: fn() -> Subject, way: Way, supply_time: f64, supply_first: bool
         exit.trigger().await;
         settled().await;
         assert_eq!(subject.spare(), 0, "{}", subject.name);
-        // Keeps the units that the subject holds until the run ends.
-        start!("keeper", [subject], async move { when(|| subject.name.is_empty()).await });
     });
     notes.sort();
     notes

@@ -18,7 +18,9 @@ macro_rules! assert_misuse {
             hold(1.0).await;
         });
         assert_eq!((failure.kind(), failure.time()), (FailureKind::Misuse, 2.0), "{failure}");
-        assert_mentions(&failure, &[$part, &format!("misuse.rs:{}", line!())]);
+        assert!(failure.message().contains($part), "{failure}");
+        let location = failure.location().map(|at| (at.file(), at.line()));
+        assert_eq!(location, Some((file!(), line!())), "{failure}");
     }};
 }
 

@@ -107,7 +107,7 @@ fn a_stopped_process_has_no_value_to_await() {
     let failure = failure(async {
         let worker = start!("worker", [], hold(10.0));
         let process = worker.process();
-        schedule(1.0, move || _ = process.stop());
+        schedule(1.0, move || process.stop());
         worker.await;
     });
     assert_eq!((failure.kind(), failure.time()), (FailureKind::Misuse, 1.0));
@@ -118,7 +118,7 @@ fn a_stopped_process_has_no_value_to_await() {
 fn stopping_the_root_fails_the_run() {
     let failure = failure(async {
         let root = current();
-        schedule(1.0, move || _ = root.stop());
+        schedule(1.0, move || root.stop());
         hold(10.0).await;
     });
     assert_eq!((failure.kind(), failure.time()), (FailureKind::Misuse, 1.0));

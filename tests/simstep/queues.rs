@@ -189,7 +189,7 @@ fn removing_an_item_makes_room_for_a_putter() {
             }
         });
         hold(1.0).await;
-        let even = |item: &u32| item % 2 == 0;
+        let even = |item: &u32| item.is_multiple_of(2);
         assert_eq!((line.find(even), line.position(even), line.len()), (Some(2), Some(1), 3));
         assert_eq!((line.remove(even), line.remove(|item| *item > 9)), (Some(2), None));
         putter.await;

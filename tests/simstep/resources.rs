@@ -40,7 +40,7 @@ fn a_holder_that_ends_in_any_way_releases() {
             job("b", &bed, 1, 1.0, 1.0);
             hold(3.0).await;
             match ending {
-                "stop" => _ = holder.stop(),
+                "stop" => holder.stop(),
                 "interrupt" => _ = holder.interrupt(()),
                 _ => {}
             }

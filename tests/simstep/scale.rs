@@ -101,7 +101,7 @@ fn a_burst_of_items_meets_a_crowd_of_getters() {
                 hold(1.0).await;
                 (0..MANY / 2).for_each(|item| line.try_put(item).unwrap());
                 // Those that leave pass their items on.
-                getters.iter().step_by(2).for_each(|getter| _ = getter.stop());
+                getters.iter().step_by(2).for_each(|getter| getter.stop());
                 settled().await;
                 assert_eq!(line.len(), MANY / 4);
             })
