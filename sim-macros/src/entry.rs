@@ -100,7 +100,7 @@ fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -
     let output = launch::output_type(&function.sig.output);
     let future = launch::future(&TokenStream::new(), &function.block, Some(&output));
     let name = quote!(#private::Name::constant(#title));
-    let root = launch::process(function.sig.ident.span(), name, future, facade);
+    let root = launch::process([function.sig.ident.span(); 2], name, future, facade);
     let [seed, seeds] = [options.seed, options.seeds].map(|option| match option {
         Some(value) => quote!(::core::option::Option::Some(#value)),
         None => quote!(::core::option::Option::None),
@@ -124,6 +124,7 @@ fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -
     function.sig.asyncness = None;
     let call = match role {
         Role::Main => {
+            function.attrs.push(parse_quote!(#[must_use]));
             function.sig.output = parse_quote!(-> ::std::process::ExitCode);
             quote_spanned!(span=> #private::run_main(#entry, || #root))
         }

@@ -67,7 +67,7 @@ fn expand(mut input: DeriveInput, is_sound: bool, facade: &Facade) -> TokenStrea
 fn share(path: &TokenStream, fields: &Fields, facade: &Facade) -> TokenStream {
     let (mut pattern, mut value) = (TokenStream::new(), TokenStream::new());
     for (index, (member, field)) in fields.members().zip(fields).enumerate() {
-        let span = generated_at(field.ty.span());
+        let span = generated_at(field.ident.as_ref().map_or(field.ty.span(), Spanned::span));
         let private = facade.private_at(span);
         let binding = format_ident!("__field{index}", span = span);
         pattern.extend(quote!(#member: ref #binding,));

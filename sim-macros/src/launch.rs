@@ -19,16 +19,17 @@ pub fn name(given: Option<&Name>, default: &str, facade: &Facade) -> TokenStream
     }
 }
 
-/// A process that runs `future`, located at `span`.
+/// A process that runs `future`. The expression reaches from `start` to `end` in the user's code.
 pub fn process(
-    span: Span,
+    [start, end]: [Span; 2],
     name: impl ToTokens,
     future: TokenStream,
     facade: &Facade,
 ) -> TokenStream {
-    let source = facade.source(span);
-    let private = facade.private_at(span);
-    quote_spanned!(span=> #private::process(#name, #source, #future))
+    let source = facade.source(start);
+    let private = facade.private_at(start);
+    let arguments = quote_spanned!(end=> (#name, #source, #future));
+    quote_spanned!(start=> #private::process #arguments)
 }
 
 /// What a process with this return type gives.

@@ -4,6 +4,7 @@ mod check;
 mod expand;
 mod parse;
 mod states;
+mod transitions;
 
 use proc_macro2::{Ident, TokenStream};
 use syn::{ImplItemFn, ItemImpl};
@@ -23,6 +24,20 @@ struct Machine {
     /// The `impl` block, less its states.
     rest: ItemImpl,
     states: Vec<State>,
+}
+
+impl Machine {
+    /// The names of the enum's variants. States of one name may stand under different `cfg`s.
+    fn variants(&self) -> Vec<String> {
+        let mut variants = Vec::new();
+        for variant in self.states.iter().map(|state| state.variant.to_string()) {
+            if !variants.contains(&variant) {
+                variants.push(variant);
+            }
+        }
+        variants.push(DONE.to_owned());
+        variants
+    }
 }
 
 struct State {

@@ -56,8 +56,9 @@ impl Keep for str {
 pub struct Lent<T: ?Sized, K>(K, PhantomData<T>);
 
 /// Keeps what a reference refers to.
+// With `T::Kept` in place of `K`, a type that is no handle would get a second error.
 #[inline]
-pub fn lend<T: Keep + ?Sized>(borrowed: &T) -> Lent<T, T::Kept> {
+pub fn lend<T: Keep<Kept = K> + ?Sized, K>(borrowed: &T) -> Lent<T, K> {
     Lent(borrowed.keep(), PhantomData)
 }
 

@@ -31,8 +31,9 @@ pub fn race<A, B>(first: A, second: B) -> Race<A, B> {
 }
 
 /// The wait of an arm.
+// With `W::IntoFuture` in place of `F`, a value that is no wait would get two more errors.
 #[inline]
-pub fn arm<W: IntoFuture>(wait: W) -> W::IntoFuture {
+pub fn arm<W: IntoFuture<IntoFuture = F>, F>(wait: W) -> F {
     wait.into_future()
 }
 

@@ -38,7 +38,12 @@ pub fn expand(block: ProcessBlock, context: &mut Context) -> TokenStream {
         })
         .unzip();
     let future = launch::future(&inside, &body.block, None);
-    let process = launch::process(body.async_token.span, &name, future, facade);
+    let process = launch::process(
+        [body.async_token.span, body.block.brace_token.span.close()],
+        &name,
+        future,
+        facade,
+    );
     let attributes = &body.attrs;
     // The parentheses let a method call follow, even at the start of a statement.
     quote!(#(#attributes)* ({ let #name = #naming; #ranking #outside #process #ranked }))
@@ -47,5 +52,5 @@ pub fn expand(block: ProcessBlock, context: &mut Context) -> TokenStream {
 /// An empty process, in place of one that could not be read.
 pub fn stand_in(facade: &Facade) -> TokenStream {
     let name = launch::name(None, DEFAULT_NAME, facade);
-    launch::process(Span::call_site(), name, quote!(async {}), facade)
+    launch::process([Span::call_site(); 2], name, quote!(async {}), facade)
 }

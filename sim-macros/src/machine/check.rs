@@ -1,14 +1,12 @@
 //! Finds the mistakes in a machine, and mends them well enough that no other error follows.
 
 use proc_macro2::Ident;
-use syn::visit_mut::{self, VisitMut};
-use syn::{
-    Expr, FnArg, ImplItem, Pat, PatIdent, ReceiverKind, ReturnType, Signature, Type, parse_quote,
-};
+use syn::{FnArg, ImplItem, Pat, PatIdent, ReceiverKind, ReturnType, Signature, Type, parse_quote};
 
+use super::transitions::check_transitions;
 use super::{DONE, Machine};
 use crate::block::check_forgotten;
-use crate::errors::{Errors, listed, placeholder};
+use crate::errors::Errors;
 use crate::syntax::{conditions, first_borrow, is_named, require_async, take_attribute, ungrouped};
 
 pub fn check(machine: &mut Machine, errors: &mut Errors) {
@@ -16,10 +14,7 @@ pub fn check(machine: &mut Machine, errors: &mut Errors) {
         errors.at(&machine.title, "this machine has no states: mark an `async fn` with `#[state]`");
     }
     check_names(machine, errors);
-    let mut variants: Vec<_> =
-        machine.states.iter().map(|state| state.variant.to_string()).collect();
-    variants.push(DONE.to_owned());
-    variants.dedup();
+    let variants = machine.variants();
     let state_type = &machine.state_type;
     for state in &mut machine.states {
         let method = &mut state.method;
@@ -30,7 +25,7 @@ pub fn check(machine: &mut Machine, errors: &mut Errors) {
         check_inputs(&mut method.sig, errors);
         check_output(&mut method.sig, state_type, errors);
         check_forgotten(&mut method.block, &[], errors);
-        KnownStates { state_type, variants: &variants, errors }.visit_block_mut(&mut method.block);
+        check_transitions(&mut method.block, state_type, &variants, errors);
     }
 }
 
@@ -104,44 +99,13 @@ fn check_inputs(signature: &mut Signature, errors: &mut Errors) {
 fn check_output(signature: &mut Signature, state_type: &Ident, errors: &mut Errors) {
     let message = format!("a state returns the next state, or `Done`: write `-> {state_type}`");
     match &signature.output {
-        ReturnType::Default => errors.at(&signature.ident, message),
+        ReturnType::Default => {
+            errors.at(&signature.ident, message);
+            signature.output = parse_quote!(-> #state_type);
+        }
         ReturnType::Type(_, ty) => match ungrouped(ty) {
             Type::Path(named) if is_named(&named.path, &state_type.to_string()) => {}
             _ => errors.at(ty, message),
         },
     }
-}
-
-/// Checks each `MachineState::Name`.
-struct KnownStates<'a> {
-    state_type: &'a Ident,
-    variants: &'a [String],
-    errors: &'a mut Errors,
-}
-
-impl VisitMut for KnownStates<'_> {
-    fn visit_expr_mut(&mut self, expression: &mut Expr) {
-        let (Expr::Path(syn::ExprPath { path, .. }) | Expr::Struct(syn::ExprStruct { path, .. })) =
-            expression
-        else {
-            return visit_mut::visit_expr_mut(self, expression);
-        };
-        let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
-        if let (Some(name), Some(owner)) = (names.next(), names.next())
-            && owner == self.state_type
-            && looks_like_variant(name)
-            && !self.variants.iter().any(|variant| name == variant)
-        {
-            let states = listed(self.variants);
-            self.errors.at(name, format!("unknown state `{name}`: `{owner}` has {states}"));
-            *expression = Expr::Verbatim(placeholder());
-        }
-        visit_mut::visit_expr_mut(self, expression);
-    }
-}
-
-/// Functions and constants that the user adds to the enum are spelt otherwise.
-fn looks_like_variant(name: &Ident) -> bool {
-    let name = name.to_string();
-    name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
 }

@@ -1,15 +1,15 @@
 //! Turns the states into private methods, and adds `run` and `start` to drive them.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
 use syn::{ImplItem, ImplItemFn, Visibility, parse_quote};
 
 use super::states::{self, Field};
-use super::{DONE, Machine, State};
+use super::transitions::bare_states;
+use super::{Machine, State};
 use crate::context::Context;
-use crate::errors::placeholder;
 use crate::facade::Facade;
 use crate::launch;
 use crate::lower::Lower;
@@ -43,7 +43,7 @@ fn hidden_name(state: &State) -> Ident {
 fn method(state: &State, machine: &Machine, context: &mut Context) -> ImplItemFn {
     let mut method = state.method.clone();
     let state_type = &machine.state_type;
-    let imports = bare_states(method.block.to_token_stream(), machine);
+    let imports = bare_states(&method.block.to_token_stream(), &machine.variants());
     Lower(context).visit_block_mut(&mut method.block);
     let body = &method.block.stmts;
     let span = generated_at(method.block.brace_token.span.join());
@@ -56,56 +56,23 @@ fn method(state: &State, machine: &Machine, context: &mut Context) -> ImplItemFn
     method
 }
 
-/// The states that `body` names without their enum. Only these are imported, so that a state
-/// called `queue` or `event` does not hide the type of that name.
-fn bare_states(body: TokenStream, machine: &Machine) -> Vec<Ident> {
-    fn search(tokens: TokenStream, variant: &str, found: &mut (Option<Ident>, bool)) {
-        let tokens: Vec<_> = tokens.into_iter().collect();
-        let text = |index: usize| match tokens.get(index) {
-            Some(TokenTree::Punct(mark)) => mark.as_char(),
-            Some(TokenTree::Group(group))
-                if group.delimiter() == proc_macro2::Delimiter::Parenthesis =>
-            {
-                '('
-            }
-            _ => ' ',
-        };
-        for (index, token) in tokens.iter().enumerate() {
-            match token {
-                TokenTree::Group(group) => search(group.stream(), variant, found),
-                TokenTree::Ident(name) if name == variant => {
-                    let is_qualified =
-                        index >= 2 && text(index - 1) == ':' && text(index - 2) == ':';
-                    if !is_qualified {
-                        found.0.get_or_insert_with(|| name.clone());
-                        found.1 |= matches!(text(index + 1), ':' | '<' | '(');
-                    }
-                }
-                _ => {}
-            }
-        }
-    }
-
-    let mut variants: Vec<_> =
-        machine.states.iter().map(|state| state.variant.to_string()).collect();
-    variants.push(DONE.to_owned());
-    variants.sort();
-    variants.dedup();
-    let bare = |variant: &String| {
-        let mut found = (None, false);
-        search(body.clone(), variant, &mut found);
-        let (name, means_something_else) = found;
-        name.filter(|_| !means_something_else)
-    };
-    variants.iter().filter_map(bare).collect()
-}
-
 fn drivers(machine: &Machine, context: &Context) -> TokenStream {
     let Machine { title, state_type, .. } = machine;
     let facade = &context.facade;
     let (root, private) = (facade.root(proc_macro2::Span::call_site()), facade.private());
     let is_sound = context.errors.count() == 0;
-    let cases = machine.states.iter().map(|state| case(state, state_type, is_sound, facade));
+    let cases = machine.states.iter().map(|state| case(state, state_type, facade));
+    let steps = if is_sound {
+        quote!(loop {
+            state = match state {
+                #(#cases)*
+                #state_type::Done => return,
+            };
+        })
+    } else {
+        // What is wrong with the states has been reported, and calling them would report it again.
+        TokenStream::new()
+    };
     let default_name = snake_case(&title.unraw().to_string());
     let row_name = machine
         .name
@@ -117,7 +84,7 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
     let at_title = facade.private_at(title.span());
     let begin = quote_spanned!(title.span()=> #at_title::Machine::new(#row_name, #source));
     let process = launch::process(
-        title.span(),
+        [title.span(); 2],
         quote!(name),
         quote!(async move { #this.run(first).await; #this }),
         facade,
@@ -131,12 +98,7 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
         #visibility async fn run(&mut #this, first: #state_type #arguments) {
             let mut machine: #private::Machine = #begin;
             let mut state = first;
-            loop {
-                state = match state {
-                    #(#cases)*
-                    #state_type::Done => return,
-                };
-            }
+            #steps
         }
 
         /// Makes a process that runs the machine from the state `first`, and returns the machine
@@ -153,13 +115,9 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
 }
 
 /// The arm of `run` that enters `state`.
-fn case(state: &State, state_type: &Ident, is_sound: bool, facade: &Facade) -> TokenStream {
+fn case(state: &State, state_type: &Ident, facade: &Facade) -> TokenStream {
     let cfg = conditions(&state.method.attrs);
     let (pattern, values) = state.pattern(state_type);
-    if !is_sound {
-        let placeholder = placeholder();
-        return quote!(#cfg #pattern => #placeholder,);
-    }
     let fields = state.fields();
     let notes = fields.iter().zip(&values).map(|(Field { cfg, name, .. }, value)| {
         let note = launch::note(name, value, facade);

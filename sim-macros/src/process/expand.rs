@@ -45,7 +45,7 @@ pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
         .unzip();
     let output = launch::output_type(&function.sig.output);
     let future = launch::future(&inside, &function.block, Some(&output));
-    let process = launch::process(title.span(), &name, future, facade);
+    let process = launch::process([title.span(); 2], &name, future, facade);
     require_static(&mut function.sig);
     returning_process(
         function,

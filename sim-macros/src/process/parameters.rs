@@ -78,7 +78,7 @@ impl Handover {
         }
 
         let captured = if is_lent(&parameter.ty) {
-            let lent = lend(&argument, parameter.ty.span(), facade);
+            let lent = lend(&argument, pattern.span(), facade);
             self.outside.extend(quote!(#cfg let #kept = #lent;));
             self.inside.extend(quote!(#cfg let #pattern = #kept.open();));
             self.borrowed.extend(variable.cloned());

@@ -1,0 +1,8 @@
+use simstep::prelude::*;
+
+#[process]
+async fn first_word(text: &str) -> &str {
+    text
+}
+
+fn main() {}

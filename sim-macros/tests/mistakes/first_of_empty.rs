@@ -1,0 +1,6 @@
+use simstep::prelude::*;
+
+#[simstep::main]
+async fn main() {
+    first_of! {}
+}

@@ -1,0 +1,8 @@
+use simstep::prelude::*;
+
+#[simstep::main]
+async fn main() {
+    first_of! {
+        hold(1.0) => {}
+    }
+}

@@ -1,0 +1,6 @@
+use simstep::prelude::*;
+
+#[state_machine]
+struct Car;
+
+fn main() {}

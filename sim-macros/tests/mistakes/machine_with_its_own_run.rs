@@ -1,0 +1,19 @@
+use simstep::prelude::*;
+
+struct Car;
+
+#[state_machine]
+impl Car {
+    #[state]
+    async fn parked(&self) -> CarState {
+        hold(1.0).await;
+        Done
+    }
+
+    fn run(&self) {}
+}
+
+#[simstep::main]
+async fn main() {
+    spawn(Car.start(CarState::Parked));
+}

@@ -1,0 +1,12 @@
+use simstep::prelude::*;
+
+struct Car;
+
+#[state_machine]
+impl Car {
+    async fn parked(&self) -> CarState {
+        CarState::Done
+    }
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use simstep::prelude::*;
+
+#[process(name = door)]
+async fn arrivals() {}
+
+fn main() {}

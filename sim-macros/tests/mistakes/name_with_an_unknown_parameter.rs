@@ -1,0 +1,6 @@
+use simstep::prelude::*;
+
+#[process(name = "ship {number}")]
+async fn ship(id: u32) {}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use simstep::prelude::*;
+
+#[process(priority)]
+async fn customer() {}
+
+fn main() {}

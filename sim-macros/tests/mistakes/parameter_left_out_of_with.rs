@@ -1,0 +1,10 @@
+use simstep::prelude::*;
+
+#[process]
+async fn door(till: &Resource) {
+    spawn(#[process] async {
+        let _turn = till.acquire().await;
+    });
+}
+
+fn main() {}

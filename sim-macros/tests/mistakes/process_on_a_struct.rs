@@ -1,0 +1,9 @@
+use simstep::prelude::*;
+
+#[process]
+struct Customer;
+
+#[simstep::main]
+async fn main() {
+    let _customer = Customer;
+}

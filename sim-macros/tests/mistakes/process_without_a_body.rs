@@ -1,0 +1,8 @@
+use simstep::prelude::*;
+
+trait Agent {
+    #[process]
+    async fn live(&self);
+}
+
+fn main() {}

@@ -1,0 +1,23 @@
+use simstep::prelude::*;
+
+struct Car;
+
+#[state_machine]
+impl Car {
+    #[state]
+    async fn parked(&self) -> CarState {
+        hold(1.0).await;
+        Done
+    }
+
+    #[state]
+    async fn done(&self) -> CarState {
+        hold(1.0).await;
+        Done
+    }
+}
+
+#[simstep::main]
+async fn main() {
+    spawn(Car.start(CarState::Parked));
+}

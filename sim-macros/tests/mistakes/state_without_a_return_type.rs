@@ -1,0 +1,17 @@
+use simstep::prelude::*;
+
+struct Car;
+
+#[state_machine]
+impl Car {
+    #[state]
+    async fn parked(&self) {
+        hold(1.0).await;
+        CarState::Done
+    }
+}
+
+#[simstep::main]
+async fn main() {
+    spawn(Car.start(CarState::Parked));
+}

@@ -1,0 +1,4 @@
+#[simstep::test(seeds = 0)]
+async fn it_works() {}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[simstep::test(runs = 10)]
+async fn it_works() {}
+
+fn main() {}
