@@ -31,9 +31,9 @@ pub fn race<A, B>(first: A, second: B) -> Race<A, B> {
 }
 
 /// The wait of an arm.
-// With `W::IntoFuture` in place of `F`, a value that is no wait would get two more errors.
+// With `W::IntoFuture` as its result, a value that is no wait would get two more errors.
 #[inline]
-pub fn arm<W: IntoFuture<IntoFuture = F>, F>(wait: W) -> F {
+pub fn arm<W: IntoFuture<Output = T>, T>(wait: W) -> impl Future<Output = T> {
     wait.into_future()
 }
 
