@@ -31,9 +31,9 @@ pub fn race<A, B>(first: A, second: B) -> Race<A, B> {
 }
 
 /// The wait of an arm.
-// With `W::IntoFuture` as its result, a value that is no wait would get two more errors.
+// With `W::IntoFuture` in place of `F`, a value that is no wait would get one more error.
 #[inline]
-pub fn arm<W: IntoFuture<Output = T>, T>(wait: W) -> impl Future<Output = T> {
+pub fn arm<W: IntoFuture<IntoFuture = F>, F>(wait: W) -> F {
     wait.into_future()
 }
 

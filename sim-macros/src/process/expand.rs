@@ -96,10 +96,18 @@ fn require_static(signature: &mut Signature) {
 
     signature.inputs.iter_mut().for_each(|input| BoundImplTraits.visit_fn_arg_mut(input));
     BoundImplTraits.visit_return_type_mut(&mut signature.output);
-    let mut bounded: Vec<_> = signature.generics.type_params().map(|ty| ty.ident.clone()).collect();
-    bounded.extend(signature.receiver().map(|_| syn::Ident::new("Self", Span::call_site())));
-    for mut ty in bounded {
-        ty.set_span(generated_at(ty.span()));
+    let mut bounded: Vec<_> = signature.receiver().map(|_| quote!(Self)).into_iter().collect();
+    // Clippy objects to a parameter that has bounds both inline and in the `where` clause.
+    for parameter in signature.generics.type_params_mut() {
+        if parameter.bounds.is_empty() {
+            let mut name = parameter.ident.clone();
+            name.set_span(generated_at(name.span()));
+            bounded.push(quote!(#name));
+        } else {
+            parameter.bounds.push(parse_quote!('static));
+        }
+    }
+    for ty in bounded {
         signature.generics.make_where_clause().predicates.push(parse_quote!(#ty: 'static));
     }
 }

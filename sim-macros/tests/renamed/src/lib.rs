@@ -55,7 +55,13 @@ impl Line {
 
 // The parameters are named after the macros' own variables.
 #[process(name = "{name}", priority = priority)]
-async fn feed<T>(name: &str, priority: i32, (output, _): (u32, T), source: &Line, _spare: T) {
+async fn feed<T: Debug>(
+    name: &str,
+    priority: i32,
+    (output, _): (u32, T),
+    source: &Line,
+    _spare: T,
+) {
     const COPIES: u32 = 2;
     for _ in 0..COPIES {
         source.belt.put(output).await;
