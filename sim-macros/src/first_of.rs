@@ -110,5 +110,6 @@ fn expand(mut arms: Vec<Arm>, context: &mut Context) -> Option<TokenStream> {
         // A `let` makes the compiler blame a refutable pattern itself.
         quote!(#winner => { let #pattern = #value; #body })
     });
-    Some(quote!(match #race.await { #(#cases)* }))
+    // The `let` also ends the temporaries of the waits' expressions.
+    Some(quote!({ let #value = #race.await; match #value { #(#cases)* } }))
 }

@@ -23,6 +23,7 @@ pub struct Lower<'a>(pub &'a mut Context);
 
 impl VisitMut for Lower<'_> {
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
+        pass_attribute_inwards(expression);
         if let Expr::Async(body) = expression
             && let Some(attribute) = take_attribute(&mut body.attrs, "process")
         {
@@ -114,6 +115,24 @@ impl Lower<'_> {
             return tokens;
         }
         parser.parse2(tokens.clone()).unwrap_or(tokens)
+    }
+}
+
+/// In `#[process] async { … }.await`, Rust gives the attribute to the whole chain of calls. It is
+/// meant for the block at its head.
+fn pass_attribute_inwards(expression: &mut Expr) {
+    let (attributes, inner) = match expression {
+        Expr::Await(outer) => (&mut outer.attrs, &mut *outer.base),
+        Expr::MethodCall(outer) => (&mut outer.attrs, &mut *outer.receiver),
+        Expr::Try(outer) => (&mut outer.attrs, &mut *outer.expr),
+        _ => return,
+    };
+    if let Expr::Async(syn::ExprAsync { attrs, .. })
+    | Expr::Await(syn::ExprAwait { attrs, .. })
+    | Expr::MethodCall(syn::ExprMethodCall { attrs, .. })
+    | Expr::Try(syn::ExprTry { attrs, .. }) = inner
+    {
+        attrs.extend(take_attribute(attributes, "process"));
     }
 }
 

@@ -15,12 +15,16 @@ use crate::context::Context;
 use crate::errors::placeholder;
 use crate::facade::Facade;
 use crate::lower::Lower;
+use crate::name::Name;
 use crate::syntax::generated_at;
 use crate::{block, launch};
 
 pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
     let ProcessFn { options, mut function } = process;
     let handover = Handover::plan(&mut function, &context.facade);
+    let (body, priority) = (&function.block, &options.priority);
+    let name = options.name.as_ref().map(Name::arguments);
+    let warnings = handover.unused_warnings(&quote!(#name #priority #body).to_string());
     block::check_forgotten(&mut function.block, &handover.borrowed, &mut context.errors);
     Lower(context).visit_block_mut(&mut function.block);
 
@@ -49,7 +53,7 @@ pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
     require_static(&mut function.sig);
     returning_process(
         function,
-        quote!(let #name = #naming; #ranking #outside #process #ranked),
+        quote!(#warnings let #name = #naming; #ranking #outside #process #ranked),
         facade,
     )
 }

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{FnArg, ItemFn, Pat, PatIdent, PatType, Receiver, ReceiverKind, Type, parse_quote};
@@ -21,6 +22,8 @@ pub struct Handover {
     pub unpacked: TokenStream,
     /// The variables that are references to the process's own handles.
     pub borrowed: Vec<Ident>,
+    /// The variables that the compiler would warn of, if the process did not use them.
+    expected: Vec<Ident>,
 }
 
 impl Handover {
@@ -95,7 +98,19 @@ impl Handover {
             let note = note(name, name, facade);
             self.inside.extend(quote!(#cfg { #note }));
         }
+        if parameter.attrs.is_empty() {
+            self.expected.extend(bindings.0);
+        }
         quote!(#cfg let _ = &#captured;)
+    }
+
+    /// Noting a parameter uses it, which would hide that the model forgot to. This declares an
+    /// unused variable on each name that is nowhere in `code`, so that the compiler warns of it.
+    pub fn unused_warnings(&self, code: &str) -> TokenStream {
+        let words: Vec<_> = code.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+        let unused =
+            self.expected.iter().filter(|name| !words.contains(&&*name.unraw().to_string()));
+        quote!(#({ let #unused = 0_u8; })*)
     }
 }
 

@@ -54,6 +54,16 @@ async fn blocks_nest_and_stand_in_arms_and_in_other_macros() {
 }
 
 #[simstep::test]
+#[rustfmt::skip]
+async fn a_block_can_head_a_chain_of_calls() {
+    let stock = Var::new("stock", 1);
+    #[process(with(stock))] async { stock.set(2) }.await;
+    let late = #[process] async { hold(2.0).await }.within(1.0).await.is_none();
+    let named = spawn(#[process] async {}.named("idler"));
+    assert_eq!((stock.get(), late, &named.name()[..]), (2, true, "idler"));
+}
+
+#[simstep::test]
 async fn a_listed_name_keeps_its_type() {
     #[process]
     async fn lend(till: &Resource, label: &str) -> (usize, usize) {

@@ -70,6 +70,7 @@ fn arguments_watches_and_calls_are_traced() {
     }
 
     #[process]
+    #[expect(unused_variables)]
     async fn ship(name: &str, cargo: Opaque) {
         Dock { id: 4 }.unload((2, 3)).await;
     }

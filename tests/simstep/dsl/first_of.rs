@@ -41,6 +41,9 @@ async fn the_losers_are_dropped_before_the_body_runs() {
         () = hold(1.0) => visited.push(if till.waiting() == 0 { "gone" } else { "waiting" }),
     }
     assert_eq!(visited, ["loser", "gone"]);
+
+    let users = std::rc::Rc::new(1.0);
+    first_of! { () = hold(*users.share()) => assert_eq!(std::rc::Rc::strong_count(&users), 1) }
 }
 
 #[simstep::test]
