@@ -12,3 +12,7 @@ pub mod prelude {
     pub use simstep_core::prelude::*;
     pub use simstep_macros::{Handle, first_of, process, process_block, state_machine, with};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/dsl.md")]
+struct DslManual;
