@@ -35,6 +35,9 @@ macro_rules! log {
     ($format:literal $(, $($argument:tt)*)?) => {
         $crate::log!($crate::Flags::LOG, $format $(, $($argument)*)?)
     };
+    (($mask:literal), $($message:tt)+) => {
+        $crate::log!($crate::Flags::from_bits($mask), $($message)+)
+    };
     ($flags:expr, $($message:tt)+) => {
         match <$crate::Flags as ::core::convert::From<_>>::from($flags) {
             flags => if $crate::__private::is_logged(flags) {
