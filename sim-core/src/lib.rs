@@ -70,9 +70,9 @@ pub mod prelude {
     #[cfg(feature = "experiments")]
     pub use crate::experiment::{Experiment, Metrics};
     pub use crate::figures::{report, reset_stats};
+    pub use crate::handle::Handle;
     pub use crate::random::*;
     pub use crate::stats::{Gauge, Tally};
-    pub use crate::handle::Handle;
     pub use crate::{
         Barrier, Container, Event, Failure, FailureKind, Flags, Grant, Interrupt, Outcome,
         Preempted, PriorityQueue, Process, ProcessHandle, ProcessRef, Queue, Report, Resource,

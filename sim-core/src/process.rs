@@ -98,8 +98,9 @@ impl<T> Process<T> {
         self.name.text()
     }
 
-    pub(crate) fn into_root(mut self, sim: &Rc<Sim>, site: Site) -> Lease {
+    pub(crate) fn into_root(mut self, sim: &Rc<Sim>) -> Lease {
         self.name = self.name.unnumbered();
+        let site = self.site;
         self.launch(sim, site)
     }
 

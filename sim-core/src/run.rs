@@ -62,9 +62,9 @@ pub struct Run<T> {
 }
 
 impl<T: 'static> Run<T> {
-    pub(crate) fn new(sim: Sim, root: Process<T>, command: Command, site: kernel::Site) -> Run<T> {
+    pub(crate) fn new(sim: Sim, root: Process<T>, command: Command) -> Run<T> {
         let sim = Rc::new(sim);
-        let root = root.into_root(&sim, site);
+        let root = root.into_root(&sim);
         Run { sim, root, command, result: None, clock: 0.0 }
     }
 

@@ -1,7 +1,6 @@
 //! Setting up a run.
 
 use std::io;
-use std::panic::Location;
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, FailureKind};
@@ -160,7 +159,7 @@ impl Simulation {
             Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
             None => Box::new(|_| None),
         };
-        Run::new(sim, root, command, Location::caller())
+        Run::new(sim, root, command)
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {

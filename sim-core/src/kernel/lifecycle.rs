@@ -206,8 +206,7 @@ impl Sim {
         let (process, extras) = (slot.id, slot.extras());
         extras.states.retain(|&(other, _)| other != machine);
         extras.states.extend(path.map(|path| (machine, path)));
-        let (watchers, path) =
-            (extras.watchers.clone(), self.is_tracing().then(|| extras.state()));
+        let (watchers, path) = (extras.watchers.clone(), self.is_tracing().then(|| extras.state()));
         drop(processes);
         self.record(|| Record::State { process, path: path.flatten() });
         if let Some(watchers) = watchers {

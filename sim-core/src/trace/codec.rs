@@ -8,7 +8,7 @@ use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Record, ThingId, WaitId};
+use super::{Record, Removal, ThingId, WaitId, WaitKind};
 
 const STEP_AS_DUE: u8 = 0x80;
 const STEP: u8 = 0x81;
@@ -17,6 +17,8 @@ const DUE: u8 = 0x83;
 const PUT: u8 = 0x84;
 const TAKE: u8 = 0x85;
 const SAMPLE: u8 = 0x86;
+const HOLD: u8 = 0x87;
+const DONE: u8 = 0x88;
 
 /// Encoded records.
 #[derive(Debug, Default)]
@@ -70,30 +72,44 @@ impl Memory {
         match *record {
             Record::Step { time, process, wait, cause } => {
                 let as_due = *self.due(wait) == time.to_bits();
-                append(main, &(if as_due { STEP_AS_DUE } else { STEP }, process, wait, cause));
+                Short::new(main, if as_due { STEP_AS_DUE } else { STEP })
+                    .option(process)
+                    .number(wait)
+                    .option(cause);
                 if !as_due {
                     noise.extend_from_slice(&time.to_le_bytes());
                 }
             }
             Record::Suspend { site, check } => {
-                append(main, &(SUSPEND, site));
+                Short::new(main, SUSPEND).option(site);
                 noise.extend_from_slice(&check.to_le_bytes());
             }
             Record::Due { wait, time, priority } => {
                 *self.due(wait) = time.to_bits();
-                append(main, &(DUE, wait, priority));
+                let zigzag = ((priority << 1) ^ (priority >> 31)).cast_unsigned();
+                Short::new(main, DUE).number(wait).number(zigzag);
                 noise.extend_from_slice(&time.to_le_bytes());
             }
             Record::Put { thing, item, text: None } => {
-                append(main, &(PUT, thing, rise(&mut self.put, thing, item)));
+                Short::new(main, PUT).number(thing).number(rise(&mut self.put, thing, item));
             }
-            Record::Take { thing, item, how } => {
-                append(main, &(TAKE, thing, rise(&mut self.taken, thing, item), how));
+            Record::Take { thing, item, how: Removal::Got } => {
+                Short::new(main, TAKE).number(thing).number(rise(&mut self.taken, thing, item));
             }
             Record::Sample { thing, value: Some(value), count, mean: Some(mean) } => {
-                append(main, &(SAMPLE, thing, rise(&mut self.sampled, thing, count)));
+                Short::new(main, SAMPLE).number(thing).number(rise(
+                    &mut self.sampled,
+                    thing,
+                    count,
+                ));
                 noise.extend_from_slice(&value.to_le_bytes());
                 noise.extend_from_slice(&mean.to_le_bytes());
+            }
+            Record::Wait { wait, process: Some(process), kind: WaitKind::Hold, site, frame } => {
+                Short::new(main, HOLD).number(wait).number(process).option(site).number(frame);
+            }
+            Record::Done { wait, completed: true } => {
+                Short::new(main, DONE).number(wait);
             }
             _ => append(main, record),
         }
@@ -129,8 +145,8 @@ impl Memory {
                 Record::Put { thing, item: raise(&mut self.put, thing, rise), text: None }
             }
             TAKE => {
-                let (thing, rise, how) = take(main)?;
-                Record::Take { thing, item: raise(&mut self.taken, thing, rise), how }
+                let (thing, rise) = take(main)?;
+                Record::Take { thing, item: raise(&mut self.taken, thing, rise), how: Removal::Got }
             }
             SAMPLE => {
                 let (thing, rise) = take(main)?;
@@ -141,8 +157,45 @@ impl Memory {
                     mean: Some(f64::from_le_bytes(take_bytes(noise)?)),
                 }
             }
+            HOLD => {
+                let (wait, process, site, frame) = take(main)?;
+                Record::Wait { wait, process: Some(process), kind: WaitKind::Hold, site, frame }
+            }
+            DONE => Record::Done { wait: take(main)?, completed: true },
             _ => return None,
         })
+    }
+}
+
+/// Writes a short form as postcard would. It is on the path of every step, and serde's calls are
+/// not inlined.
+struct Short<'a>(&'a mut Vec<u8>);
+
+impl<'a> Short<'a> {
+    #[inline(always)]
+    fn new(bytes: &'a mut Vec<u8>, tag: u8) -> Self {
+        bytes.push(tag);
+        Self(bytes)
+    }
+
+    #[inline(always)]
+    fn number(self, value: impl Into<u64>) -> Self {
+        let mut value = value.into();
+        while value >= 0x80 {
+            self.0.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.0.push(value as u8);
+        self
+    }
+
+    #[inline(always)]
+    fn option(self, value: Option<impl Into<u64>>) -> Self {
+        self.0.push(value.is_some().into());
+        match value {
+            Some(value) => self.number(value),
+            None => self,
+        }
     }
 }
 
@@ -157,7 +210,7 @@ fn raise(counters: &mut [u64; 64], thing: ThingId, rise: u64) -> u64 {
     *counter
 }
 
-#[inline(always)]
+#[inline(never)]
 pub(super) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
     postcard::serialize_with_flavor(value, Append(bytes)).expect("a vector takes any value");
 }

@@ -26,10 +26,22 @@ fn records_of(step: u64) -> Vec<Record> {
     let thing = step % 2 * 64;
     vec![
         Record::Step { time: time_of(step), process: Some(step % 5), wait, cause: Some(1) },
+        Record::Done { wait, completed: rng.random() },
+        Record::Wait {
+            wait,
+            process: Some(step),
+            kind: WaitKind::Hold,
+            site: None,
+            frame: step << 50,
+        },
         Record::Put { thing, item: step, text: step.is_multiple_of(4).then(|| "é".into()) },
         Record::Take { thing, item: rng.random(), how: Removal::Got },
         Record::Sample { thing, value: Some(rng.random()), count: step, mean: Some(-0.5) },
-        Record::Due { wait: rng.random_range(0..2), time: time_of(step + 1), priority: -3 },
+        Record::Due {
+            wait: rng.random_range(0..2),
+            time: time_of(step + 1),
+            priority: rng.random(),
+        },
         Record::Suspend { site: Some(0), check: rng.random() },
     ]
 }
@@ -77,7 +89,7 @@ fn all(records: Records) -> Vec<Record> {
 fn assert_prefix(reader: &Reader) {
     let expected: Vec<_> = reader.steps().flat_map(records_of).collect();
     let found = all(reader.records_from(0));
-    assert!(expected.starts_with(&found) && expected.len() - found.len() < 6);
+    assert!(expected.starts_with(&found) && expected.len() - found.len() < 8);
     for snapshot in reader.snapshots() {
         assert_eq!(all(reader.snapshot_records(snapshot)), snapshot_of(snapshot.next_step));
         assert_eq!(reader.definitions(), [site()]);
@@ -230,8 +242,8 @@ fn a_huge_step_is_spread_over_chunks_and_a_huge_text_is_cut() {
 
     let reader = Reader::open(&path).unwrap();
     let records = all(reader.records_from(0));
-    assert!(records[6] == message("é".repeat(1 << 19) + "…"));
-    assert_eq!(records.len(), 100_007);
+    assert!(records[8] == message("é".repeat(1 << 19) + "…"));
+    assert_eq!(records.len(), 100_009);
     let sizes: Vec<_> = reader.index.run.iter().map(|chunk| chunk.frame.raw_bytes).collect();
     assert_eq!(sizes.iter().filter(|&&size| size > 70 << 10).count(), 1, "{sizes:?}");
 }
