@@ -14,4 +14,6 @@ pub(crate) use check::check;
 pub use entry::{Verdict, run_main, run_test};
 pub use origin::Entry;
 pub(crate) use origin::{Origin, Replay, is_launched};
-pub(crate) use variables::{VariableError, Variables, variable};
+#[cfg(feature = "experiments")]
+pub(crate) use variables::variable;
+pub(crate) use variables::{VariableError, Variables};
