@@ -1,0 +1,81 @@
+//! Gets into the trouble that its first argument names.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+use simstep::prelude::*;
+use simstep_harness_tests::{everything, lottery};
+
+log_flags! {
+    const TRAFFIC = 1 << 0;
+    const WEATHER = 1 << 1;
+}
+
+static RUNS: AtomicU32 = AtomicU32::new(0);
+
+#[simstep::main]
+async fn main() -> Result<(), String> {
+    println!("started");
+    match std::env::args().nth(1).unwrap_or_default().as_str() {
+        "lottery" => lottery().await,
+        "everything" => everything().await,
+        "chatter" => chatter().await,
+        "hash-order" => serve((0..40).collect()).await,
+        "hash-shown" => show((0..40).collect()).await,
+        "static" => {
+            tick(3).await;
+            hold(f64::from(RUNS.fetch_add(1, Ordering::Relaxed))).await;
+        }
+        "first-run-only" => sim_assert!(RUNS.fetch_add(1, Ordering::Relaxed) > 0),
+        "endless" => tick(u64::MAX).await,
+        "panic" => {
+            tick(100).await;
+            panic!("out of \x1b[31mcheese");
+        }
+        "exit" => {
+            tick(100).await;
+            log!("leaving");
+            std::process::exit(7);
+        }
+        "hang" => {
+            tick(100).await;
+            std::thread::sleep(Duration::from_secs(600));
+        }
+        other => return Err(format!("no trouble called {other}")),
+    }
+    Ok(())
+}
+
+async fn tick(times: u64) {
+    for _ in 0..times {
+        hold(exponential(1.0)).await;
+    }
+}
+
+#[process]
+async fn chatter() {
+    hold(1.5).await;
+    log!(TRAFFIC, "a ship");
+    log!(WEATHER, "a storm\x1b[2J\n");
+    log!((4), "a bare mask");
+    log!("plain {}", "words");
+    info!("a detail");
+    warn!("a worry");
+}
+
+/// Every client takes as long, so the fingerprint alone would not show their order.
+#[process]
+async fn serve(clients: HashSet<u32>) {
+    for client in clients {
+        hold(1.0).await;
+        log!("served {client}");
+    }
+}
+
+#[process]
+async fn show(clients: HashSet<u32>) {
+    watch!(clients, f64::NAN);
+    Gauge::new("clients", 0.0).set(clients.len() as f64);
+    tick(3).await;
+}

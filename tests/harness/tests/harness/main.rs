@@ -1,0 +1,10 @@
+//! Runs models as programs, as their users do, and reads what they print and record.
+
+mod check;
+mod format;
+mod hunting;
+mod logging;
+mod program;
+mod subjects;
+mod survival;
+mod variables;
