@@ -296,6 +296,7 @@ impl ThingCore {
         let mut registry = sim.things.borrow_mut();
         let id = registry.joined;
         registry.joined += 1;
+        registry.retired.make_room();
         let slot = registry.live.insert((0, id), self.itself.clone());
         drop(registry);
         self.home.get_or_init(|| Home { sim: sim.clone(), id, slot });

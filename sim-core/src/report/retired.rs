@@ -21,14 +21,16 @@ pub(crate) struct Retired {
 }
 
 impl Retired {
-    pub(crate) fn add(&mut self, thing_id: u64, row: Row) {
+    /// To be called when a thing is made, as only that can bring new names without end. Nothing
+    /// is made while a root returns, so its things all keep their names, however many they are.
+    #[inline]
+    pub(crate) fn make_room(&mut self) {
         if self.new_names >= LATER_NAMES {
             self.fold();
         }
-        self.merge(thing_id, row);
     }
 
-    fn merge(&mut self, thing_id: u64, row: Row) {
+    pub(crate) fn add(&mut self, thing_id: u64, row: Row) {
         match self.rows.entry((row.kind, row.name)) {
             Entry::Vacant(place) => {
                 place.insert((thing_id, row.figures));
@@ -55,7 +57,7 @@ impl Retired {
             self.rows.extend(later.drain(later.len().saturating_sub(LATER_NAMES / 4)..));
         }
         for ((kind, _), (_, figures)) in later {
-            self.merge(u64::MAX, Row::new(kind, OTHERS, figures));
+            self.add(u64::MAX, Row::new(kind, OTHERS, figures));
         }
         self.new_names = LATER_NAMES / 2;
     }

@@ -50,3 +50,13 @@ fn countless_names_fold_into_one_row_and_the_main_things_survive() {
     assert_eq!(report.rows().last().unwrap().name(), "(others)");
     assert!(report.to_string().lines().count() < 220);
 }
+
+#[test]
+fn all_the_things_of_a_large_model_are_in_its_final_report() {
+    let outcome = Simulation::new(1).run(async {
+        let _machines = Vec::from_iter((0..5000).map(|id| Resource::new(format!("m{id}"), 1)));
+        hold(1.0).await;
+    });
+    let report = outcome.unwrap().report;
+    assert!(report.rows().iter().map(|row| row.name()).eq((0..5000).map(|id| format!("m{id}"))));
+}
