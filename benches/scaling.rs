@@ -5,8 +5,7 @@ use std::error::Error;
 use std::time::Instant;
 
 #[path = "../examples/sweep.rs"]
-#[expect(dead_code, reason = "the example's `main` and its plot are not timed")]
-mod example;
+pub mod example;
 
 const CUSTOMERS: u64 = 1_000_000;
 const ROUNDS: usize = 3;

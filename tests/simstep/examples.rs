@@ -30,7 +30,7 @@ mod oversold;
 mod stoplight;
 #[cfg(feature = "experiments")]
 #[path = "../../examples/sweep.rs"]
-mod sweep;
+pub mod sweep;
 
 mod by_hand;
 mod by_theory;

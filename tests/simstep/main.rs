@@ -5,7 +5,7 @@ mod conservation;
 mod containers;
 mod deadlock;
 mod dsl;
-mod examples;
+pub mod examples;
 #[cfg(feature = "experiments")]
 mod experiments;
 mod interop;

@@ -109,11 +109,7 @@ impl Runner<'_> {
     /// A trial as users see it.
     pub fn trial(&self, number: u64, ending: Ending) -> Trial {
         let explain = |facts: Box<Mishap>| {
-            let command = self.origin.command(self.replay(number), facts.step.unwrap_or(0));
-            let command = match self.settings.ordinal {
-                0 => command,
-                ordinal => format!("SIMSTEP_EXPERIMENT={ordinal} {command}"),
-            };
+            let command = self.command(number, facts.step.unwrap_or(0));
             TrialFailure { facts, command }
         };
         Trial {
@@ -123,6 +119,19 @@ impl Runner<'_> {
             seed: self.plan.seed_of(number),
             outcome: ending.map_err(explain),
         }
+    }
+
+    fn command(&self, number: u64, step: u64) -> String {
+        let Settings { variables, ordinal, .. } = self.settings;
+        let mut command = self.origin.command(self.replay(number), step);
+        if *ordinal == 0 {
+            return command;
+        }
+        // It would change the seeds of the earlier experiments too, on which this may depend.
+        if variables.seed.is_none() && variables.seeds.is_none() {
+            command = command.replacen(&format!(" --seed {:#x}", self.plan.seed), "", 1);
+        }
+        format!("SIMSTEP_EXPERIMENT={ordinal} {command}")
     }
 
     fn replay(&self, number: u64) -> Replay {

@@ -146,7 +146,7 @@ impl fmt::Display for Trial {
         let scenario = escape(&self.scenario);
         write!(
             f,
-            "trial {number} (scenario {scenario}, replication {replication}, seed {seed:#x})"
+            "trial {number} (scenario \"{scenario}\", replication {replication}, seed {seed:#x})"
         )?;
         self.failure().map_or(Ok(()), |failure| write!(f, " failed\n{failure}"))
     }

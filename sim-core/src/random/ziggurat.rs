@@ -156,4 +156,22 @@ mod tests {
         let beyond = |x| std::f64::consts::FRAC_PI_2.sqrt() * libm::erfc(x / 2f64.sqrt());
         assert_covers(&NORMAL, |x| (-0.5 * x * x).exp(), beyond);
     }
+
+    /// So few draws come this way that a test of fit would not notice a fault here.
+    #[test]
+    fn a_point_at_the_edge_is_kept_as_often_as_it_lies_under_the_curve() {
+        type Edge = fn(Bits<'_>, usize, f64) -> f64;
+        let check = |table: &Ziggurat, edge: Edge, density: fn(f64) -> f64| {
+            let mut source = crate::random::Source::new(1);
+            for layer in [1, 200, LAYERS - 1] {
+                let x = 0.25 * table.width[layer] + 0.75 * table.width[layer + 1];
+                let (low, high) = (density(table.width[layer]), density(table.width[layer + 1]));
+                let kept = (0..20_000).filter(|_| edge(source.own(), layer, x) == x).count();
+                let share = (density(x) - low) / (high - low);
+                assert!((kept as f64 / 20_000.0 - share).abs() < 0.012, "layer {layer}: {kept}");
+            }
+        };
+        check(&EXPONENTIAL, exponential_edge, |x| (-x).exp());
+        check(&NORMAL, normal_edge, |x| (-0.5 * x * x).exp());
+    }
 }

@@ -32,7 +32,7 @@ fn a_panic_spoils_only_its_own_trial() {
             (failed.number(), failure.kind(), failure.message()),
             (3, "panic", "the desk broke")
         );
-        assert!(failure.command().contains("--seed 0x0 --trial 3"), "{text}");
+        assert!(failure.command().ends_with(" --trial 3"), "{text}");
         assert!(text.contains(&format!("seed {:#x}", failed.seed())), "{text}");
         assert!(text.contains(failure.command()) && text.contains(file!()), "{text}");
     }

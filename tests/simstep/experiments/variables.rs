@@ -191,8 +191,12 @@ fn one_trial_runs_alone_with_its_log_and_its_trace() {
 
 #[test]
 fn the_command_for_a_later_experiment_says_which() {
-    run(&folder(), "second", &[]).expect(false, "debug it: SIMSTEP_EXPERIMENT=1 simstep run");
-    run(&folder(), "second", &["EXPERIMENT=1", "TRIAL=1"]).expect(false, "trial 1 (scenario 2,");
+    let plain = run(&folder(), "second", &[]);
+    let plain = plain.expect(false, "debug it: SIMSTEP_EXPERIMENT=1 simstep run");
+    assert!(!plain.stderr.contains("--seed"), "{}", plain.stderr);
+    run(&folder(), "second", &["SEED=5"]).expect(false, "--seed 0x5 --trial 1");
+    run(&folder(), "second", &["EXPERIMENT=1", "TRIAL=1"])
+        .expect(false, "trial 1 (scenario \"2\",");
 }
 
 #[test]

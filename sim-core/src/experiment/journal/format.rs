@@ -114,8 +114,7 @@ impl Heading {
     }
 
     fn compare(&self, text: &[u8]) -> Result<(), String> {
-        let foreign =
-            |_| "is some other file: its first line is not a journal's heading".to_owned();
+        let foreign = |error| not_a_heading(text, &error);
         let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
         if version > VERSION {
             return Err(format!("has the newer format {version}; upgrade simstep"));
@@ -141,6 +140,16 @@ impl Heading {
 
 fn line(value: &impl Serialize) -> String {
     crate::experiment::export::tame(&serde_json::to_string(value).expect("every key is a string"))
+}
+
+fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
+    if !String::from_utf8_lossy(text).contains("\"simstep_journal\"") {
+        "is some other file: its first line is not a journal's heading".to_owned()
+    } else if text.contains(&b'\r') {
+        "ends its lines with CR alone; save it with LF or CRLF".to_owned()
+    } else {
+        format!("has a damaged heading: {error}")
+    }
 }
 
 fn damaged(line: u64, problem: &str) -> String {
