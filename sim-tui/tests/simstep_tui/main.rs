@@ -3,4 +3,6 @@
 mod answers;
 mod commands;
 mod expressions;
+#[cfg(unix)]
+mod launching;
 mod models;

@@ -1,0 +1,140 @@
+//! `simstep run` and `simstep hunt`, on the models in `tests/harness`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use simstep_core::trace::Reader;
+use tempfile::TempDir;
+
+const SIMSTEP: &str = env!("CARGO_BIN_EXE_simstep");
+
+fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// A line for a shell that has `simstep` on its path, and nothing set that steers a model.
+fn shell(line: &str, folder: &Path) -> Command {
+    let mut shell = Command::new("sh");
+    for (name, _) in std::env::vars_os() {
+        if ["SIMSTEP_", "NEXTEST"].iter().any(|start| name.to_string_lossy().starts_with(start)) {
+            shell.env_remove(name);
+        }
+    }
+    let path = std::env::var_os("PATH").unwrap();
+    let paths = [Path::new(SIMSTEP).parent().unwrap().into()].into_iter();
+    shell.env("PATH", std::env::join_paths(paths.chain(std::env::split_paths(&path))).unwrap());
+    shell.args(["-c", line]).current_dir(folder).env("PWD", folder).env("RUST_BACKTRACE", "0");
+    shell
+}
+
+/// The exit status, and all that was printed.
+fn run(line: &str, folder: &Path) -> (i32, String) {
+    let Output { status, stdout, stderr } = shell(line, folder).output().unwrap();
+    (status.code().unwrap(), String::from_utf8([stderr, stdout].concat()).unwrap())
+}
+
+#[track_caller]
+fn after<'a>(text: &'a str, label: &str) -> &'a str {
+    let rest = text.lines().find_map(|line| Some(line.split_once(label)?.1));
+    rest.unwrap_or_else(|| panic!("no {label:?} in:\n{text}"))
+}
+
+fn recorded(text: &str, folder: &Path) -> Reader {
+    Reader::open(folder.join(after(text, "simstep open ").trim_matches('\''))).unwrap()
+}
+
+/// A folder with a good trace in `out.trace` and in `good`.
+fn with_a_trace() -> (TempDir, PathBuf, Vec<u8>) {
+    let folder = TempDir::new().unwrap();
+    let good = std::fs::read(workspace().join("tests/data/v1.trace")).unwrap();
+    let path = folder.path().join("out.trace");
+    std::fs::write(&path, &good).unwrap();
+    std::fs::write(folder.path().join("good"), &good).unwrap();
+    (folder, path, good)
+}
+
+/// One test, since each of its commands would only wait for cargo's lock.
+#[test]
+fn the_command_that_a_hunt_prints_opens_the_same_failure() {
+    for target in [
+        "--example rare",
+        "--bin trouble -- lottery",
+        "--test harness subjects::lottery_once",
+        "--test harness once_more",
+        "-p simstep-harness-tests --lib in_the_library",
+    ] {
+        let (status, hunt) = run(&format!("simstep hunt --seeds 1_000 {target}"), workspace());
+        assert!(status == 1 && hunt.contains("the lowest failing seed is"), "{hunt}");
+        assert!(!hunt.contains("started"), "{hunt}");
+        let hunted = recorded(&hunt, workspace());
+
+        let elsewhere = workspace().join("sim-core");
+        let (status, again) = run(after(&hunt, "debug it: "), &elsewhere);
+        assert!(status == 1 && !again.contains("simulations ran"), "{again}");
+        let repeated = recorded(&again, &elsewhere);
+        assert_eq!((repeated.header(), repeated.end()), (hunted.header(), hunted.end()));
+        assert_eq!(repeated.end().unwrap().failure.as_ref().unwrap().message, "ticket > 0.02");
+    }
+
+    let (status, text) = run("simstep run --seed 0 --bin no-macros", workspace());
+    assert!(
+        status == 0 && text.contains("first 1") && text.contains("2 simulations ran"),
+        "{text}"
+    );
+    let (status, text) = run("simstep hunt --seeds 1 --example rare", workspace());
+    assert!(status == 0 && text.contains("no failure") && !text.contains("open"), "{text}");
+    let (status, text) = run("simstep run --test harness no_such_test", workspace());
+    assert!(status == 2 && text.contains("no test has \"no_such_test\""), "{text}");
+}
+
+#[test]
+fn a_model_that_does_not_compile_leaves_the_last_trace_unopened_and_whole() {
+    let (folder, path, good) = with_a_trace();
+    let manifest = "[package]\nname = 'broken'\nedition = '2024'\n\
+                    [[bin]]\nname = 'broken'\npath = 'main.rs'\n[workspace]\n";
+    std::fs::write(folder.path().join("Cargo.toml"), manifest).unwrap();
+    std::fs::write(folder.path().join("main.rs"), "fn main() { missing() }").unwrap();
+    let (status, text) = run("CARGO_TARGET_DIR=target simstep run -o out.trace", folder.path());
+    assert_eq!(status, 2);
+    assert!(text.contains("cannot find function `missing`") && text.contains("does not compile"));
+    assert!(!text.contains("deadlock"), "{text}");
+    assert_eq!(std::fs::read(path).unwrap(), good);
+}
+
+#[test]
+fn a_run_that_records_nothing_says_why_and_opens_nothing() {
+    let (folder, path, good) = with_a_trace();
+    for (arguments, cause) in [
+        ("-- true", "recorded no trace"),
+        ("-- sh -c 'exit 3'", "(exit status: 3) before it recorded"),
+        ("-- ./missing", "cannot run ./missing"),
+        ("--example bank", "could not find `Cargo.toml`"),
+        ("--seed 12x -- true", "expected a whole number"),
+    ] {
+        let (status, text) = run(&format!("simstep run -o out.trace {arguments}"), folder.path());
+        assert!(status == 2 && text.contains(cause) && !text.contains("deadlock"), "{text}");
+    }
+    assert_eq!(std::fs::read(path).unwrap(), good);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn ctrl_c_opens_what_was_recorded_and_keeps_the_whole_trace() {
+    let (folder, path, good) = with_a_trace();
+    // As a terminal does, this signals simstep and the model. The cut spares the last steps.
+    let model =
+        r#"head -c $(($(wc -c < good) - 10)) good > "$SIMSTEP_TRACE/a.trace"; kill -INT $PPID $$"#;
+    let (status, text) =
+        run(&format!("simstep run -o out.trace -- sh -c '{model}'"), folder.path());
+    assert!(status == 1 && text.contains("cut short"), "{text}");
+    assert_eq!(after(&text, "simstep open "), "out.partial.trace");
+    assert_eq!(std::fs::read(path).unwrap(), good);
+}
+
+#[test]
+fn the_output_never_replaces_another_kind_of_file() {
+    let folder = TempDir::new().unwrap();
+    let (status, text) = run("echo notes > out; simstep run -o out -- touch ran", folder.path());
+    assert!(status == 2 && text.contains("is not a trace"), "{text}");
+    assert_eq!(run("ls; cat out", folder.path()).1, "out\nnotes\n");
+}
