@@ -84,14 +84,20 @@ impl Machine {
 
         let running = sim.running().key;
         if running != self.process {
-            sim.set_state(std::mem::replace(&mut self.process, running), self.id, None);
+            self.withdraw();
+            self.process = running;
         }
         sim.set_state(running, self.id, Some(path));
-        InState {
-            body,
-            frame: sim.is_noting().then(|| Frame::open(sim, name, self.site)).flatten(),
-            place: Some(Place { ledger: ledger.clone(), state: Some(state) }),
-        }
+        // A reader of the trace knows a state's frame by its following the state directly.
+        let frame = sim.is_noting().then(|| Frame::open(sim, name, self.site)).flatten();
+        sim.announce_state(running);
+        InState { body, frame, place: Some(Place { ledger: ledger.clone(), state: Some(state) }) }
+    }
+
+    /// Takes its state from its process, when it ends or is moved to another.
+    fn withdraw(&self) {
+        self.sim.set_state(self.process, self.id, None);
+        self.sim.announce_state(self.process);
     }
 }
 
@@ -105,7 +111,7 @@ impl Drop for Machine {
             accounts.show(parent, &ledger.core);
         }
         drop(accounts);
-        self.sim.set_state(self.process, self.id, None);
+        self.withdraw();
     }
 }
 

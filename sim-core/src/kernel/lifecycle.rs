@@ -206,9 +206,15 @@ impl Sim {
         let (process, extras) = (slot.id, slot.extras());
         extras.states.retain(|&(other, _)| other != machine);
         extras.states.extend(path.map(|path| (machine, path)));
-        let (watchers, path) = (extras.watchers.clone(), self.is_tracing().then(|| extras.state()));
+        let path = self.is_tracing().then(|| extras.state());
         drop(processes);
         self.record(|| Record::State { process, path: path.flatten() });
+    }
+
+    /// Has the conditions that have read a process's state tested again.
+    pub fn announce_state(&self, key: ProcessKey) {
+        let watchers =
+            self.processes.borrow_mut().alive(key).and_then(|slot| slot.extras().watchers.clone());
         if let Some(watchers) = watchers {
             watchers.notify(self);
         }

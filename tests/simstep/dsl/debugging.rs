@@ -159,6 +159,28 @@ fn transitions_and_their_data_are_traced() {
 }
 
 #[test]
+fn a_state_is_followed_by_its_frame_even_if_it_wakes_somebody() {
+    struct Gate;
+
+    #[state_machine]
+    impl Gate {
+        #[state]
+        async fn open() -> GateState {
+            hold(1.0).await;
+            Done
+        }
+    }
+
+    let trace = Trace::of(process_block!(async {
+        let gate = spawn(Gate.start(GateState::Open));
+        when(|| gate.is_in("open")).await;
+    }));
+    let mut from_state =
+        trace.records.iter().skip_while(|record| !matches!(record, Record::State { .. }));
+    assert!(matches!(from_state.nth(1), Some(Record::Call { name, .. }) if name == "open"));
+}
+
+#[test]
 fn a_trace_has_the_source() {
     let trace = Trace::of(process_block!(async { hold(1.0).await }));
     let text = trace.definitions.iter().rev().find_map(|definition| match definition {
