@@ -35,3 +35,6 @@ pub mod sweep;
 mod by_hand;
 mod by_theory;
 mod fingerprints;
+
+// `#[simstep::main]` keeps the other examples' `main`s from being dead code here.
+const _: fn() -> Result<(), Box<dyn std::error::Error>> = sweep::main;
