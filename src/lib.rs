@@ -16,3 +16,11 @@ pub mod prelude {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/dsl.md")]
 struct DslManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/statistics.md")]
+struct StatisticsManual;
+
+#[cfg(all(doctest, feature = "experiments"))]
+#[doc = include_str!("../docs/experiments.md")]
+struct ExperimentsManual;
