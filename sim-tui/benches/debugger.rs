@@ -85,7 +85,8 @@ fn time<T>(what: &str, cases: impl IntoIterator<Item = u64>, mut work: impl FnMu
     });
     let mut times: Vec<Duration> = timed.collect();
     times.sort();
-    let [median, worst] = [times.len() / 2, times.len() - 1].map(|at| times[at].as_secs_f64() * 1e3);
+    let [median, worst] =
+        [times.len() / 2, times.len() - 1].map(|at| times[at].as_secs_f64() * 1e3);
     println!("  {what:22} median {median:9.3} ms   worst {worst:9.3} ms   of {}", times.len());
 }
 

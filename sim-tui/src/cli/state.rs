@@ -48,7 +48,7 @@ impl<'a> State<'a> {
             time: step.time,
             process: step.actor(),
             events: Row::all(replay.trace(), step).collect(),
-            processes: replay.process_ids().filter_map(|id| replay.process(id)).collect(),
+            processes: replay.process_ids().filter_map(|id| replay.whole_process(id)).collect(),
             things: replay.thing_ids().filter_map(|id| replay.thing(id, usize::MAX)).collect(),
             calendar: replay.calendar(0, usize::MAX),
         }
@@ -136,7 +136,7 @@ fn push_thing(table: &mut Table, thing: &ThingInfo) {
 }
 
 /// A process's name, or else what stands in for one.
-pub fn who(process: Option<&Name>) -> String {
+fn who(process: Option<&Name>) -> String {
     process.map_or_else(|| "(closure)".to_owned(), Name::to_string)
 }
 

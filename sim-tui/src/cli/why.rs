@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::args::WhyArgs;
 use super::input::Input;
-use super::state::who;
 use super::text::{Table, place};
 use super::{Result, json};
 use crate::replay::{Blocker, Link, ProcessId, Replay, list, number};
@@ -81,9 +80,8 @@ fn write_links(
 ) -> io::Result<()> {
     let mut table = Table::default();
     for link in links {
-        let (step, time, who) =
-            (link.step.to_string(), number(link.time), who(link.process.as_ref()));
-        table.push([" ", &step, &time, &who, &link.text, &place(link.location.as_ref())]);
+        let (step, time) = (link.step.to_string(), number(link.time));
+        table.push([" ", &step, &time, &link.actor, &link.text, &place(link.location.as_ref())]);
     }
     if let Some(more) = more {
         table.push([" ", &format!("… {more}")]);

@@ -79,24 +79,33 @@ pub(super) async fn clinic() {
     let reagent = Container::new("reagent", 24, 24);
     let analyser = Analyser { samples: rooms.samples.clone(), reagent: reagent.clone() };
     spawn(analyser.start(AnalyserState::Idle).named("analyser"));
-    spawn(#[process(name = "door", with(rooms))] async {
-        for id in 1.. {
-            hold(exponential(6.5)).await;
-            spawn(patient(id, &rooms));
-        }
-    });
-    spawn(#[process(name = "ambulance", with(rooms))] async {
-        loop {
-            hold(exponential(70.0)).await;
-            spawn(emergency(&rooms.doctors));
-        }
-    });
-    spawn(#[process(name = "stores", with(reagent))] async {
-        loop {
-            when(|| reagent.level() < 6).await;
-            hold(45.0).await;
-            reagent.put(18).await;
-        }
-    });
+    spawn(
+        #[process(name = "door", with(rooms))]
+        async {
+            for id in 1.. {
+                hold(exponential(6.5)).await;
+                spawn(patient(id, &rooms));
+            }
+        },
+    );
+    spawn(
+        #[process(name = "ambulance", with(rooms))]
+        async {
+            loop {
+                hold(exponential(70.0)).await;
+                spawn(emergency(&rooms.doctors));
+            }
+        },
+    );
+    spawn(
+        #[process(name = "stores", with(reagent))]
+        async {
+            loop {
+                when(|| reagent.level() < 6).await;
+                hold(45.0).await;
+                reagent.put(18).await;
+            }
+        },
+    );
     hold(600.0).await;
 }

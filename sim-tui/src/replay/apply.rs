@@ -157,7 +157,7 @@ impl State {
                     holders: 0,
                     items: 0,
                     waiting: 0,
-aside: 0.0,
+                    aside: 0.0,
                 };
                 self.set_thing(thing, Some(Box::new(new)));
             }

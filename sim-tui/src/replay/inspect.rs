@@ -9,6 +9,7 @@ use super::info::{
     WaiterInfo,
 };
 use super::model::{Process, Wait};
+use super::words::MOST_WAITS;
 use super::{Location, Replay};
 
 impl Replay {
@@ -22,13 +23,23 @@ impl Replay {
         self.state().things().map(|(id, _)| id)
     }
 
-    /// A live process, or the one that ran and ended in this step.
+    /// A live process, or the one that ran and ended in this step. Of very many waits it lists
+    /// only some, and then gives no `since`.
     pub fn process(&self, id: ProcessId) -> Option<ProcessInfo> {
+        self.process_up_to(id, MOST_WAITS)
+    }
+
+    /// As [`process`](Self::process), with every wait.
+    pub fn whole_process(&self, id: ProcessId) -> Option<ProcessInfo> {
+        self.process_up_to(id, usize::MAX)
+    }
+
+    fn process_up_to(&self, id: ProcessId, most_waits: usize) -> Option<ProcessInfo> {
         let (state, step) = (self.state(), self.step());
         let ran = step.process.as_ref().is_some_and(|process| process.id == id);
         let ended = step.changes.ended.as_ref().filter(|_| ran);
         let process = state.process(id).or(ended)?;
-        let mut waits: Vec<&Wait> = state.waits_of(id).collect();
+        let mut waits: Vec<&Wait> = state.waits_of(id).take(most_waits).collect();
         waits.sort_by(|a, b| a.since.total_cmp(&b.since));
         let failed = self.trace().failure().filter(|failure| failure.step == step.number);
         let failed = ran && failed.is_some_and(|f| f.process == Some(id)) && waits.is_empty();
@@ -48,7 +59,7 @@ impl Replay {
                 _ => state.status(id),
             },
             activity: state.activity(id),
-            since: waits.first().map(|wait| wait.since),
+            since: waits.first().filter(|_| waits.len() < most_waits).map(|wait| wait.since),
             state: process.state.as_deref().map(Into::into),
             stack: self.stack(process, &waits, location.as_ref(), ran),
             location,

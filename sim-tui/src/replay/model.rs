@@ -64,7 +64,7 @@ impl Thing {
     pub fn level(&self) -> Option<f64> {
         match self.kind {
             // As for `Resource::in_use`, units that are set aside count.
-ThingKind::Resource => Some(self.in_use as f64 + self.aside),
+            ThingKind::Resource => Some(self.in_use as f64 + self.aside),
             ThingKind::Queue | ThingKind::PriorityQueue => Some(self.items as f64),
             ThingKind::Container | ThingKind::Gauge => Some(self.figure.unwrap_or(0.0)),
             ThingKind::Tally => self.figure,

@@ -32,8 +32,9 @@ pub(super) struct Narrator<'a> {
     new_thing: Option<(ThingId, usize)>,
     /// Events that turned out to say nothing.
     void: Vec<usize>,
-    /// Whether the last record changed a state path, so that a call now is the state's own frame.
-    is_entering: bool,
+    /// The event of a new state path. Only if the state's own frame follows was a state entered,
+    /// and not merely returned to by a nested machine.
+    entering: Option<usize>,
     suspended_at: Option<SiteId>,
     resumed_at: Option<SiteId>,
 }
@@ -48,7 +49,7 @@ impl<'a> Narrator<'a> {
             unworded: BTreeMap::new(),
             new_thing: None,
             void: Vec::new(),
-            is_entering: false,
+            entering: None,
             suspended_at: None,
             resumed_at: None,
         }
@@ -57,6 +58,9 @@ impl<'a> Narrator<'a> {
     pub fn hear(&mut self, state: &State, record: &Record) {
         if self.is_first_figure(state, record) {
             return;
+        }
+        if !matches!(record, Record::Due { .. } | Record::Call { .. }) {
+            self.void.extend(self.entering.take());
         }
         match *record {
             Record::Step { time, process, wait, cause } => {
@@ -79,7 +83,6 @@ impl<'a> Narrator<'a> {
                 self.hear_of_thing(state, record);
             }
         }
-        self.is_entering = matches!(record, Record::State { path: Some(_), .. });
     }
 
     pub fn finish(mut self, state: &State) -> Step {
@@ -87,6 +90,7 @@ impl<'a> Narrator<'a> {
         while let Some((wait, event)) = self.unworded.pop_first() {
             self.word_wait(state, wait, event);
         }
+        self.void.extend(self.entering.take());
         self.void.sort_unstable();
         let mut kept = (0..).map(|index| self.void.binary_search(&index).is_err());
         self.step.events.retain(|_| kept.next() == Some(true));
@@ -96,7 +100,13 @@ impl<'a> Narrator<'a> {
             .or_else(|| self.trace.location(self.resumed_at));
         self.tell_failure();
         if self.step.events.is_empty() {
-            self.say(Kind::Resume, self.suspended_at, || "runs".into());
+            // It has tested a condition in vain, or has only run code that the trace does not see.
+            let wait = state.wait(self.step.wait);
+            let event = self.say(Kind::Resume, self.suspended_at, || match wait {
+                Some(wait) => format!("still {}", state.describe(wait)),
+                None => "runs".into(),
+            });
+            event.thing = wait.and_then(|wait| wait.things().next()).map(|id| state.thing_name(id));
         }
         let mut step = self.step;
         step.things = self.things.into_values().collect();

@@ -108,8 +108,11 @@ impl Player {
         };
         loop {
             listen(&self.state, &record);
-            let applied = self.state.apply(&record, running);
-            applied.map_err(|reason| Error::Inconsistent { step, reason })?;
+            // The root drops its things as it returns, but their final state is worth seeing.
+            if !(matches!(record, Record::Free { .. }) && step == self.trace.last_step()) {
+                let applied = self.state.apply(&record, running);
+                applied.map_err(|reason| Error::Inconsistent { step, reason })?;
+            }
             if let Some(played) = &mut self.played {
                 played.push(record);
             }

@@ -270,7 +270,7 @@ impl State {
         self.lines.insert((place.thing, place.puts, place.priority, place.serial), wait);
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, false, !place.aside);
-thing.aside += units_aside(thing, place);
+            thing.aside += units_aside(thing, place);
         }
     }
 
@@ -278,7 +278,7 @@ thing.aside += units_aside(thing, place);
         self.lines.remove(&(place.thing, place.puts, place.priority, place.serial));
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, !place.aside, false);
-thing.aside -= units_aside(thing, place);
+            thing.aside -= units_aside(thing, place);
         }
     }
 

@@ -36,7 +36,11 @@ pub struct Link {
     /// When it ran.
     pub time: f64,
     /// The process that ran; none for a closure.
+    #[serde(skip)]
     pub process: Option<Name>,
+    /// The name of the process or of the closure.
+    #[serde(rename = "process")]
+    pub actor: String,
     /// What it did that matters to the chain, as a phrase that follows the process's name.
     pub text: String,
     /// Where it did so.
@@ -109,7 +113,8 @@ impl Trace {
 
 fn link(step: &Step, text: String, event: Option<&Event>) -> Link {
     let location = event.and_then(|event| event.location.clone()).or(step.location.clone());
-    Link { step: step.number, time: step.time, process: step.process.clone(), text, location }
+    let (process, actor) = (step.process.clone(), step.actor().to_owned());
+    Link { step: step.number, time: step.time, process, actor, text, location }
 }
 
 /// A whole step in one phrase.
@@ -142,7 +147,9 @@ fn explain(cause: &Step, effect: &Step) -> Link {
     let frees = |other: &&Event| match &event.thing {
         _ if matches!(other.kind, Kind::Wake | Kind::Wait | Kind::Log) => false,
         Some(_) => other.things().any(|thing| event.things().any(|awaited| awaited == thing)),
-        None => matches!(other.kind, Kind::Finish | Kind::Stop | Kind::Run | Kind::Cancel),
+        None => {
+            matches!(other.kind, Kind::Finish | Kind::Stop | Kind::Run | Kind::Cancel | Kind::State)
+        }
     };
     let trigger = events[..at].iter().rfind(frees).or_else(|| events[at..].iter().find(frees));
     match trigger.filter(|_| event.kind == Kind::Wake) {

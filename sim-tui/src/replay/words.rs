@@ -6,6 +6,9 @@ use super::model::{Label, Place, Thing, Wait};
 use super::names::{list, number};
 use super::state::State;
 
+/// A process may wait for a whole crowd at once. A glance at it reads only this many of its waits.
+pub(super) const MOST_WAITS: usize = 200;
+
 /// What a process is doing between its steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -112,14 +115,16 @@ impl State {
     /// All of a process's waits in one phrase.
     pub(super) fn status(&self, process: ProcessId) -> String {
         const SHOWN: usize = 3;
-        let waits = || self.waits_of(process).filter(|wait| wait.kind != WaitKind::Patience);
+        let all = || self.waits_of(process).take(MOST_WAITS);
+        let waits = || all().filter(|wait| wait.kind != WaitKind::Patience);
         let mut phrases: Vec<_> = waits().take(SHOWN).map(|wait| self.describe(wait)).collect();
         match waits().count() {
+            _ if all().count() == MOST_WAITS => phrases.push("many more waits".to_owned()),
             0 => phrases.push("waits to be woken".to_owned()),
             count if count > SHOWN => phrases.push(format!("{} more waits", count - SHOWN)),
             _ => {}
         }
-        let patience = self.waits_of(process).filter(|wait| wait.kind == WaitKind::Patience);
+        let patience = all().filter(|wait| wait.kind == WaitKind::Patience);
         match patience.filter_map(|wait| Some(wait.due?.time)).min_by(f64::total_cmp) {
             Some(limit) => format!("{}, at most until {}", phrases.join("; "), number(limit)),
             None => phrases.join("; "),

@@ -2,10 +2,11 @@
 
 use simstep::Simulation;
 use simstep_tui::replay::{
-    Activity, Direction, Error, Link, Measure, Query, Replay, Target, Trace, diff,
+    Activity, Blocker, Direction, Error, Link, Location, Measure, Query, Replay, Target, Trace,
+    diff,
 };
 
-use crate::models::{Recorded, counter, shop, table};
+use crate::models::{Recorded, burglary, counter, junction, shop, table};
 
 fn events(replay: &Replay) -> Vec<String> {
     replay.step().events.iter().map(|e| format!("{}: {}", e.kind.name(), e.text)).collect()
@@ -16,7 +17,7 @@ fn links(links: &[Link]) -> Vec<(u64, &str)> {
 }
 
 /// The text of the line of the model that a location names.
-fn line<'a>(trace: &'a Trace, at: &Option<simstep_tui::replay::Location>) -> &'a str {
+fn line<'a>(trace: &'a Trace, at: &Option<Location>) -> &'a str {
     let at = at.as_ref().unwrap();
     trace.source(&at.path).unwrap().lines().nth(at.line as usize - 1).unwrap().trim()
 }
@@ -122,7 +123,7 @@ fn blockers_name_holders_and_those_ahead() {
 fn a_deadlock_has_its_cycle() {
     let replay = Recorded::of(table()).at(u64::MAX);
     assert_eq!((replay.step().number, replay.step().failed()), (4, true));
-    let said = |b: &simstep_tui::replay::Blocker| format!("{} {}", b.waiter, b.text);
+    let said = |b: &Blocker| format!("{} {}", b.waiter, b.text);
     let mut cycle: Vec<_> = replay.cycle().iter().map(said).collect();
     cycle.sort();
     assert_eq!(
@@ -131,6 +132,40 @@ fn a_deadlock_has_its_cycle() {
     );
     let from_root: Vec<_> = replay.blockers(0).iter().map(said).collect();
     assert_eq!(from_root, ["table waits for ann to finish", &cycle[0], &cycle[1]]);
+}
+
+#[test]
+fn a_transition_is_one_event_and_a_nested_state_has_a_path() {
+    let trace = Recorded::of(junction()).trace();
+    let told = |text| {
+        let query = Query::parse(text).unwrap();
+        let steps = trace.steps(0..u64::MAX, Some(&query)).unwrap().map(Result::unwrap);
+        let events = steps.flat_map(|step| step.events.into_iter().map(move |e| (step.time, e)));
+        events.map(|(time, event)| format!("{time} {}", event.text)).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        told("process=signal* and kind!=hold"),
+        [
+            "0 enters on",
+            "0 enters on/red",
+            "2 enters on/green",
+            "2 wakes junction",
+            "5 enters off",
+            "6 finishes"
+        ]
+    );
+    assert_eq!(told("state=on and kind=hold"), ["0 holds until 2", "2 holds until 5"]);
+}
+
+#[test]
+fn a_failure_leaves_the_state_as_it_was() {
+    let replay = Recorded::of(burglary()).at(u64::MAX);
+    assert_eq!(events(&replay)[..], ["set: sets loot to 1 (was 0)", "fail: panic: caught"]);
+    assert_eq!(replay.thing(0, 9).unwrap().summary, "1/1");
+    assert_eq!(replay.process(0).unwrap().status, "holds until 9");
+    let thief = replay.process(1).unwrap();
+    assert_eq!(thief.status, "fails");
+    assert_eq!(line(replay.trace(), &thief.location), "panic!(\"caught\");");
 }
 
 #[test]
@@ -150,7 +185,8 @@ fn a_chart_keeps_extremes_and_weighs_by_time() {
     let trace = Recorded::of(shop(3.0)).trace();
     let chart = |measure, window, columns| {
         let buckets = trace.series(0, measure, window, columns, &mut |_| true).unwrap();
-        let figures = buckets.into_iter().map(|bucket| bucket.map(|b| (b.min, b.max, b.mean, b.last)));
+        let figures =
+            buckets.into_iter().map(|bucket| bucket.map(|b| (b.min, b.max, b.mean, b.last)));
         figures.collect::<Vec<_>>()
     };
     // The line is 1 from time 2, 2 from 3, 1 from 4, and 0 from 6. The run ends at 10.
@@ -158,9 +194,9 @@ fn a_chart_keeps_extremes_and_weighs_by_time() {
         chart(Measure::Waiting, 0.0..16.0, 4),
         [Some((0.0, 2.0, 0.75, 2.0)), Some((0.0, 1.0, 0.5, 0.0)), Some((0.0, 0.0, 0.0, 0.0)), None]
     );
-    // The till is free between two steps at time 6.
-    assert_eq!(chart(Measure::Level, 5.0..7.0, 1), [Some((0.0, 1.0, 1.0, 1.0))]);
-    assert_eq!(chart(Measure::Level, 7.0..8.0, 1), [Some((1.0, 1.0, 1.0, 1.0))]);
+    // The till is in use from 1 to 9, and is never free as it changes hands at 6.
+    assert_eq!(chart(Measure::Level, 5.0..7.0, 1), [Some((1.0, 1.0, 1.0, 1.0))]);
+    assert_eq!(chart(Measure::Level, 8.0..10.0, 1), [Some((0.0, 1.0, 0.5, 0.0))]);
 }
 
 #[test]
@@ -169,9 +205,27 @@ fn lanes_show_holding_and_waiting() {
     let lanes = trace.lanes(0.0..10.0, 10, 2, 2, &mut |_| true).unwrap();
     let drawn = lanes.lanes.iter().map(|lane| {
         let cells = lane.cells.iter().map(|cell| match (cell.activity, cell.ran) {
-            (Some(Activity::Holding), ran) => if ran { 'H' } else { 'h' },
-            (Some(Activity::Waiting), ran) => if ran { 'W' } else { 'w' },
-            (None, ran) => if ran { '|' } else { '.' },
+            (Some(Activity::Holding), ran) => {
+                if ran {
+                    'H'
+                } else {
+                    'h'
+                }
+            }
+            (Some(Activity::Waiting), ran) => {
+                if ran {
+                    'W'
+                } else {
+                    'w'
+                }
+            }
+            (None, ran) => {
+                if ran {
+                    '|'
+                } else {
+                    '.'
+                }
+            }
         });
         format!("{} {}", lane.process, cells.collect::<String>())
     });

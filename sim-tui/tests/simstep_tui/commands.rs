@@ -39,7 +39,8 @@ impl Recorded {
 
     fn run(&self, words: &[&str]) -> Ran {
         let output = self.command(words).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        let [out, err] =
+            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         Ran { status: output.status.code().unwrap(), out, err }
     }
 
@@ -71,7 +72,11 @@ fn without_a_terminal_open_prints_the_steps_around_the_cursor() {
     let ran = shop.simstep("open run.trace --time 4.5");
     assert_eq!((ran.status, ran.err.as_str()), (0, ""));
     assert!(ran.out.contains("12 (0 to 11)"), "{}", ran.out);
-    assert!(ran.out.contains("\n>  7   4   customer#1  times out waiting for till\n"), "{}", ran.out);
+    assert!(
+        ran.out.contains("\n>  7   4   customer#1  times out waiting for till\n"),
+        "{}",
+        ran.out
+    );
     assert_eq!(shop.simstep("run.trace --step 7").out, ran.out);
 
     let ran = Recorded::of(table()).simstep("run.trace");
@@ -122,7 +127,11 @@ fn diff_finds_the_first_step_that_differs() {
     let slower = Recorded::of(shop(3.5));
     let ran = ours.run(&["diff", "run.trace", slower.path.to_str().unwrap()]);
     assert_eq!(ran.status, 1);
-    assert!(ran.out.contains("step 0: last_service is 3.0 in one and 3.5 in the other"), "{}", ran.out);
+    assert!(
+        ran.out.contains("step 0: last_service is 3.0 in one and 3.5 in the other"),
+        "{}",
+        ran.out
+    );
 
     let pause = |at: f64| {
         simstep::Process::new("pause", async move {
@@ -134,7 +143,10 @@ fn diff_finds_the_first_step_that_differs() {
     let (early, late) = (Recorded::of(pause(1.0)), Recorded::of(pause(2.0)));
     let answer = early.run(&["diff", "--json", "run.trace", late.path.to_str().unwrap()]).json();
     assert_eq!((&answer["same"], &answer["step"]), (&json!(false), &json!(2)));
-    assert_eq!([&answer["a"]["calendar"][0]["time"], &answer["b"]["calendar"][0]["time"]], [3.0, 4.0]);
+    assert_eq!(
+        [&answer["a"]["calendar"][0]["time"], &answer["b"]["calendar"][0]["time"]],
+        [3.0, 4.0]
+    );
 
     ours.copy("cut.trace", |bytes| bytes.truncate(bytes.len() - 1));
     ours.simstep("diff run.trace cut.trace").is_trouble("agree in steps 0 to 11, but cut.trace");
@@ -167,7 +179,8 @@ fn export_replaces_its_output_but_never_the_trace() {
     assert_eq!(shop.simstep("export run.trace --format csv --from 5 --to 5 -o out.csv").status, 0);
     assert_eq!(std::fs::read_to_string(shop.folder.path().join("out.csv")).unwrap(), printed);
     shop.simstep("export run.trace --format csv -o ./run.trace").is_trouble("the trace itself");
-    shop.simstep("export run.trace --format csv -o no/out.csv").is_trouble("no/out.csv: cannot write");
+    shop.simstep("export run.trace --format csv -o no/out.csv")
+        .is_trouble("no/out.csv: cannot write");
     assert_eq!(shop.trace().last_step(), 11);
 }
 
@@ -176,8 +189,11 @@ fn the_models_text_stays_text() {
     let (hostile, other) = (Recorded::of(hostile()), Recorded::of(shop(3.0)));
     other.copy(&hostile.folder.path().join("other.trace").to_string_lossy(), |_| {});
     let commands = ["info", "dump", "state", "why", "diff other.trace"];
-    let lines = commands.iter().flat_map(|command| [command.to_string(), format!("{command} --json")]);
-    for line in lines.chain(["open", "export --format csv", "export --format perfetto"].map(Into::into)) {
+    let lines =
+        commands.iter().flat_map(|command| [command.to_string(), format!("{command} --json")]);
+    for line in
+        lines.chain(["open", "export --format csv", "export --format perfetto"].map(Into::into))
+    {
         let out = hostile.simstep(&format!("{line} run.trace")).out;
         assert!(out.contains("=cmd|"), "{line}: {out}");
         assert!(!out.contains(['\x1b', '\r', '\u{9b}', '\u{202e}']), "{line}: {out:?}");

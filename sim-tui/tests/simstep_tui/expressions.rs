@@ -27,11 +27,11 @@ fn expressions_pick_their_steps() {
         ("timeout", &[7]),
         ("\"Sets stock\"", &[8, 10]),
         ("till.waiting > 1", &[6]),
-        ("till.available = 1 and time > 0", &[10]),
-        ("\"till\".in_use = 0 and time = 6", &[8]),
+        ("till.available = 1 and time > 0", &[10, 11]),
+        ("\"till\".in_use = 1 and time = 6", &[8, 9]),
         ("t*.holders = 1 and time > 4", &[9]),
-        ("stock < 0", &[10]),
-        ("stock != 1", &[8, 9, 10]),
+        ("stock < 0", &[10, 11]),
+        ("stock != 1", &[8, 9, 10, 11]),
         ("patience = 2", &[2, 5, 7]),
         ("done > 6", &[9]),
     ];
@@ -77,7 +77,10 @@ fn a_mistake_is_marked_and_offers_what_is_valid() {
         };
         assert_eq!(&text[mistake.span.clone()], marked, "{text}");
         assert!(mistake.message.contains(message), "{text}: {mistake}");
-        assert!(offered.is_none_or(|name| mistake.valid.iter().any(|valid| valid == name)), "{text}");
+        assert!(
+            offered.is_none_or(|name| mistake.valid.iter().any(|valid| valid == name)),
+            "{text}"
+        );
     }
 }
 

@@ -88,6 +88,66 @@ pub async fn table() {
     ann.await;
 }
 
+struct Signal;
+
+#[state_machine]
+impl Signal {
+    #[state]
+    async fn on(&self) -> SignalState {
+        Lamp.run(LampState::Red).await;
+        SignalState::Off
+    }
+
+    #[state]
+    async fn off(&self) -> SignalState {
+        hold(1.0).await;
+        SignalState::Done
+    }
+}
+
+struct Lamp;
+
+#[state_machine]
+impl Lamp {
+    #[state]
+    async fn red(&self) -> LampState {
+        hold(2.0).await;
+        LampState::Green
+    }
+
+    #[state]
+    async fn green(&self) -> LampState {
+        hold(3.0).await;
+        LampState::Done
+    }
+}
+
+/// The signal is red until 2, green until 5, and off until 6.
+#[process(name = "junction")]
+pub async fn junction() {
+    let signal = spawn(Signal.start(SignalState::On));
+    hold(1.0).await;
+    when(|| signal.is_in("on/green")).await;
+    hold(9.0).await;
+}
+
+#[process]
+async fn thief() {
+    let loot = Var::new("loot", 0);
+    hold(1.0).await;
+    loot.set(1);
+    panic!("caught");
+}
+
+/// A process panics while the root holds a resource.
+#[process]
+pub async fn burglary() {
+    let door = Resource::new("door", 1);
+    let _locked = door.acquire().await;
+    spawn(thief());
+    hold(9.0).await;
+}
+
 /// Text that would steer a terminal or a spreadsheet.
 pub const HOSTILE: &str = "=cmd|\x1b[2J\u{9b}\u{202e}\r\n,\"x";
 

@@ -43,10 +43,11 @@ impl Narrator<'_> {
                 };
                 self.of(state, process, Kind::Interrupted, None, text).target = by.map(name);
             }
-            Record::Call { process, site, .. } if self.is_entering => {
-                let path = state.process(process).and_then(|process| process.state.as_deref());
-                self.say(Kind::State, site, || format!("enters {}", path.unwrap_or_default()));
+            Record::State { process, path: Some(ref path) } if self.is_running(process) => {
+                self.entering = Some(self.step.events.len());
+                self.say(Kind::State, None, || format!("enters {path}"));
             }
+            Record::Call { .. } if self.entering.take().is_some() => {}
             Record::Call { process, ref name, site, .. } => {
                 self.of(state, process, Kind::Call, site, || format!("calls {name}"));
             }

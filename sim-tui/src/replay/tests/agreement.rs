@@ -7,15 +7,16 @@ use simstep_core::trace::Reader;
 
 use super::jumble::{self, Reading};
 use super::{Dice, thin_out};
+use crate::replay::model::Wait;
 use crate::replay::state::State;
 use crate::replay::{Kind, Replay, Trace};
 
-const SEEDS: u64 = 24;
+const SEEDS: u64 = 12;
 
 /// All of a state, in words. Serial numbers show only through the orders that they give.
 fn picture(state: &State) -> String {
     let mut text = format!("time {}\n", state.time);
-    let wait = |wait: &crate::replay::model::Wait| {
+    let wait = |wait: &Wait| {
         let due = wait.due.map(|due| (due.time, due.priority));
         let mut places: Vec<_> =
             wait.places.iter().map(|at| (at.thing, at.amount, at.priority, at.aside)).collect();

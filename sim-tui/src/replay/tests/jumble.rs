@@ -124,7 +124,8 @@ async fn wait(id: u64, world: &Rc<World>) {
     watch!(began);
     match below(18) {
         0 | 1 => {
-            let _desks = world.desks.acquire().units(1 + below(2) as usize).priority(urgency()).await;
+            let _desks =
+                world.desks.acquire().units(1 + below(2) as usize).priority(urgency()).await;
             hold(a_while()).await;
         }
         2 | 3 => {

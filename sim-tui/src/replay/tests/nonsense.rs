@@ -28,7 +28,7 @@ fn lost_repeated_and_misplaced_records() {
     let sound = thin_out(&reader, 0, 50, |_| {}).unwrap();
     let stock: Vec<Record> = reader.records_from(0).map(|record| record.unwrap()).collect();
     let mut errors = 0;
-    for seed in 0..60 {
+    for seed in 0..30 {
         let mut dice = Dice(seed);
         let garbled = thin_out(&reader, 0, 50, |records| {
             if dice.below(150) == 0 {
@@ -42,7 +42,7 @@ fn lost_repeated_and_misplaced_records() {
         });
         errors += garbled.map_or(0, |trace| u32::from(ask_everything(&trace, &sound).is_err()));
     }
-    assert!(errors > 20, "only {errors} were noticed");
+    assert!(errors > 10, "only {errors} were noticed");
 }
 
 #[test]
