@@ -31,7 +31,7 @@ fn lost_repeated_and_misplaced_records() {
     for seed in 0..30 {
         let mut dice = Dice(seed);
         let garbled = thin_out(&reader, 0, 50, |records| {
-            if dice.below(150) == 0 {
+            if dice.below(50) == 0 {
                 let at = dice.below(records.len() as u64) as usize;
                 match dice.below(3) {
                     0 => drop(records.remove(at)),
