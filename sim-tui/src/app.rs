@@ -3,6 +3,7 @@
 mod action;
 mod destination;
 mod editor;
+mod focus;
 mod history;
 mod input;
 mod job;
@@ -13,9 +14,12 @@ mod overlay;
 mod pictures;
 mod playback;
 mod prompt;
+mod rows;
 mod scan;
 mod selection;
 mod side;
+#[cfg(test)]
+mod tests;
 mod why;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -36,10 +40,10 @@ use self::scan::Scan;
 use self::selection::Selection;
 pub(crate) use self::side::Side;
 pub(crate) use self::why::{Explanation, Reason, Row};
-use crate::replay::{Difference, Failure, Replay, Trace};
+use crate::replay::{Difference, Failure, Replay, Trace, number};
 
 /// How often the screen is drawn while a scan shows its progress.
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(30);
 
 /// A remark on the last action, shown until the next.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,6 +141,18 @@ impl App {
         self.side().replay.step().time
     }
 
+    /// Writes a time, with more decimals than usual in a run whose steps are close together.
+    pub(crate) fn clock(&self, time: f64) -> String {
+        let trace = self.trace();
+        let steps = (trace.last_step() - trace.first_step() + 1) as f64;
+        let decimals = -((trace.end_time() - trace.start_time()) / steps).log10().floor();
+        if (3.0..=12.0).contains(&decimals) {
+            format!("{time:.*}", decimals as usize)
+        } else {
+            number(time)
+        }
+    }
+
     pub(crate) fn is_at_failure(&self) -> bool {
         self.side().is_at_failure()
     }
@@ -165,8 +181,9 @@ impl App {
     }
 
     pub(crate) fn resize(&mut self, screen: Area) {
-        self.screen = screen;
-        self.refresh();
+        if std::mem::replace(&mut self.screen, screen) != screen {
+            self.refresh();
+        }
     }
 
     /// Whether any scan is under way.
@@ -192,8 +209,11 @@ impl App {
                 self.handle(input);
             }
         }
-        self.sides.iter_mut().for_each(|side| side.filtered.wait(deadline));
-        self.pictures.wait(deadline);
+        while self.sides.iter_mut().any(|side| side.filtered.wait(deadline))
+            || self.pictures.wait(deadline)
+        {
+            self.refresh();
+        }
     }
 
     fn act(&mut self, action: Action) {
@@ -275,6 +295,7 @@ impl App {
         }
         self.close_why();
         self.active = 1 - self.active;
+        self.seek(self.cursor());
     }
 
     fn remark(&mut self, text: impl ToString) {

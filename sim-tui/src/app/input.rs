@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::movement::opposite;
 use super::{Action, App, Area, Overlay, Pane, keys};
 use crate::replay::Direction;
 
@@ -140,10 +141,7 @@ impl App {
 
     fn wheel(&mut self, x: usize, y: usize, direction: Direction) {
         let action = match self.point_at(x, y) {
-            Some(Pane::Chart) => Action::Zoom(match direction {
-                Direction::Backward => Direction::Forward,
-                Direction::Forward => Direction::Backward,
-            }),
+            Some(Pane::Chart) => Action::Zoom(opposite(direction)),
             Some(pane) => Action::Scroll(pane, direction),
             None => Action::Step(direction),
         };

@@ -39,6 +39,10 @@ impl<T: Send + 'static> Job<T> {
         job
     }
 
+    fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
     pub(crate) fn percent(&self) -> u8 {
         self.shared.percent.load(Relaxed)
     }
@@ -73,25 +77,36 @@ impl<Q, T> Default for Derived<Q, T> {
 }
 
 impl<Q: Clone + PartialEq + Send + 'static, T: Send + 'static> Derived<Q, T> {
-    /// Starts on `question`, unless it is answered or under way. Work on any other is cancelled.
+    /// Starts on `question`, unless it is answered or under way.
+    ///
+    /// Work on another question is cancelled, and must end before this one is asked again. Each job
+    /// holds a whole state of the run, so a held key must not pile them up.
     pub(crate) fn ask(
         &mut self,
         question: Option<Q>,
         work: impl FnOnce(Q, Progress<'_>) -> Result<T, Error> + Send + 'static,
     ) {
         let Some(question) = question else { return *self = Self::default() };
-        if self.answer.as_ref().is_some_and(|(asked, _)| *asked == question) {
-            self.pending = None;
-        } else if self.pending.as_ref().is_none_or(|(asked, _)| *asked != question) {
+        if let Some((asked, job)) = &self.pending {
+            if *asked != question {
+                job.cancel();
+            }
+        } else if self.answer.as_ref().is_none_or(|(asked, _)| *asked != question) {
             let copy = question.clone();
             self.pending = Some((question, Job::start(|progress| work(copy, progress))));
         }
     }
 
-    pub(crate) fn wait(&mut self, deadline: Instant) {
-        if let Some(result) = self.pending.as_ref().and_then(|(_, job)| job.wait(deadline)) {
-            self.answer = self.pending.take().map(|(question, _)| (question, result));
+    /// Returns whether work ended before the deadline.
+    pub(crate) fn wait(&mut self, deadline: Instant) -> bool {
+        let Some(result) = self.pending.as_ref().and_then(|(_, job)| job.wait(deadline)) else {
+            return false;
+        };
+        let finished = self.pending.take().filter(|_| !matches!(result, Err(Error::Cancelled)));
+        if let Some((question, _)) = finished {
+            self.answer = Some((question, result));
         }
+        true
     }
 
     /// The latest answer with its own question, which is an older one while work is under way.
@@ -145,5 +160,21 @@ mod tests {
         assert!(matches!(square.answer(), Some((3, Ok(9)))));
         square.wait(patiently());
         assert!(matches!(square.answer(), Some((4, Ok(16)))));
+    }
+
+    #[test]
+    fn a_new_question_waits_for_the_old_work_to_stop() {
+        let mut derived = Derived::default();
+        derived.ask(Some("endless"), |_, progress| {
+            while progress(0.0) {
+                thread::yield_now();
+            }
+            Err(Error::Cancelled)
+        });
+        derived.ask(Some("quick"), |_, _| Ok(1));
+        assert!(derived.wait(patiently()) && derived.answer().is_none());
+        derived.ask(Some("quick"), |_, _| Ok(2));
+        derived.wait(patiently());
+        assert!(matches!(derived.answer(), Some((&"quick", Ok(2)))));
     }
 }

@@ -135,7 +135,8 @@ pub(crate) fn label(actions: &[Action]) -> String {
     let first_key = |action| all().find(|(_, bound)| bound == action);
     let keys: Vec<_> =
         actions.iter().filter_map(first_key).map(|(key, _)| key.to_string()).collect();
-    keys.join("/")
+    // Between brackets a slash would read as a key.
+    keys.join("/").replace("[/]", "[ ]")
 }
 
 /// A word for some actions, on the line at the foot of the screen.

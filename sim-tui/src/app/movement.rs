@@ -1,15 +1,22 @@
 //! The ways in which the cursor moves.
 
 use super::destination::Destination;
-use super::{App, Pane};
+use super::{Action, App, Pane, keys};
 use crate::replay::Direction::{self, Backward, Forward};
-use crate::replay::{Target, number};
+use crate::replay::{Query, Target, number};
 
 /// `earlier` or `later`.
 pub(super) fn comparative(direction: Direction) -> &'static str {
     match direction {
         Backward => "earlier",
         Forward => "later",
+    }
+}
+
+pub(super) fn opposite(direction: Direction) -> Direction {
+    match direction {
+        Backward => Forward,
+        Forward => Backward,
     }
 }
 
@@ -163,8 +170,7 @@ impl App {
         let Some(query) = self.queries.search.clone() else {
             return self.remark("nothing has been searched for; / searches");
         };
-        let what = format!("hit for {query}");
-        self.find(Target::Query(query), direction, what, Self::jump);
+        self.find_hit(query, direction, Action::Hit);
     }
 
     pub(super) fn go_to_breakpoint(&mut self, direction: Direction) {
@@ -172,8 +178,22 @@ impl App {
             self.jump(self.edge(direction));
             return self.remark("no breakpoint stood in the way; b adds one, o jumps back");
         };
-        let what = format!("hit for {query}");
-        self.find(Target::Query(query), direction, what, Self::jump);
+        self.find_hit(query, direction, Action::Continue);
+    }
+
+    /// A run opens at its failure, where nothing lies ahead, so a miss names the key to turn round.
+    fn find_hit(&mut self, query: Query, direction: Direction, action: fn(Direction) -> Action) {
+        let (from, later) = (self.cursor(), comparative(direction));
+        let turn = keys::label(&[action(opposite(direction))]);
+        let miss = format!("no {later} hit for {query} ({turn} looks the other way)");
+        self.start_scan(
+            format!("looking for {query}"),
+            move |trace, progress| trace.find(&Target::Query(query), from, direction, progress),
+            move |app, found| match found {
+                Some(step) => app.jump(step),
+                None => app.remark(miss),
+            },
+        );
     }
 
     fn find(&mut self, target: Target, direction: Direction, what: String, go: fn(&mut Self, u64)) {

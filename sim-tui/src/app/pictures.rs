@@ -12,6 +12,7 @@ use crate::replay::{Bucket, Direction, Lanes, Measure, Name, Trace, number};
 
 /// The columns for labels, left of the chart, the lanes and the strip.
 pub(crate) const MARGIN: usize = 15;
+/// How many lanes are read at once. Among more, those around the selected process are.
 const LANE_LIMIT: usize = 2000;
 /// The pictures open on about this many steps, so that single waits can be told apart.
 const STEPS_AT_FIRST: f64 = 120.0;
@@ -57,8 +58,8 @@ pub(crate) struct Pictures {
     pub(crate) waiting: bool,
     pub(crate) chart: Series,
     pub(crate) strip: Series,
-    /// Asked of an axis and a side.
-    pub(crate) lanes: Derived<(Axis, usize), Lanes>,
+    /// Asked of an axis, a number of lanes to skip, and a side.
+    pub(crate) lanes: Derived<(Axis, usize, usize), Lanes>,
     span: f64,
     /// Absent when the window is to be centred on the cursor.
     start: Option<f64>,
@@ -83,10 +84,9 @@ impl Pictures {
         self.chart.percent().or(self.strip.percent()).or(self.lanes.percent()).is_some()
     }
 
-    pub(super) fn wait(&mut self, deadline: Instant) {
-        self.chart.wait(deadline);
-        self.lanes.wait(deadline);
-        self.strip.wait(deadline);
+    /// Returns whether any work ended before the deadline.
+    pub(super) fn wait(&mut self, deadline: Instant) -> bool {
+        self.chart.wait(deadline) || self.lanes.wait(deadline) || self.strip.wait(deadline)
     }
 
     pub(super) fn lane_processes(&self) -> impl Iterator<Item = &Name> {
@@ -94,12 +94,13 @@ impl Pictures {
         lanes.into_iter().flat_map(|lanes| &lanes.lanes).map(|lane| &lane.process)
     }
 
-    /// Stays put while the cursor is inside, so that stepping does not shake the picture.
+    /// Stays put while the cursor is well inside, so that stepping does not shake the picture.
     fn window(&mut self, whole: Range<f64>, cursor: f64) -> Range<f64> {
         if self.span >= whole.end - whole.start {
             return whole;
         }
-        let start = self.start.filter(|start| (*start..=start + self.span).contains(&cursor));
+        let start =
+            self.start.filter(|start| (0.1..=0.9).contains(&((cursor - start) / self.span)));
         let centred = (cursor - self.span / 2.0).min(whole.end - self.span).max(whole.start);
         let start = *self.start.insert(start.unwrap_or(centred));
         // Rounding must not leave the last step outside.
@@ -126,6 +127,10 @@ impl App {
         let is_short = trace.last_step() - trace.first_step() < LONGEST_PLOTTED_STRIP;
         let strip = Some(self.strip_axis()).filter(|axis| is_short && axis.columns > 0);
 
+        let selected = self.selected_process(self.side()).map_or(0, |process| process.id);
+        let index = self.side().processes.partition_point(|id| *id < selected);
+        let skip = (index / (LANE_LIMIT / 4)).saturating_sub(2) * (LANE_LIMIT / 4);
+
         let Pictures { chart: chart_series, strip: strip_series, lanes, .. } = &mut self.pictures;
         for (series, axis) in [(chart_series, axis(Pane::Chart)), (strip_series, strip)] {
             let trace = trace.clone();
@@ -134,8 +139,8 @@ impl App {
                 trace.series(thing.id, measure, axis.times, axis.columns, progress)
             });
         }
-        lanes.ask(axis(Pane::Lanes).map(|axis| (axis, side)), move |(axis, _), progress| {
-            trace.lanes(axis.times, axis.columns, 0, LANE_LIMIT, progress)
+        lanes.ask(axis(Pane::Lanes).map(|axis| (axis, skip, side)), move |(axis, ..), progress| {
+            trace.lanes(axis.times, axis.columns, skip, LANE_LIMIT, progress)
         });
     }
 

@@ -178,7 +178,7 @@ impl App {
         match purpose {
             Purpose::Search(direction) => {
                 self.queries.search = Some(query);
-                self.remark(", and . go to the previous and the next hit");
+                self.remark("the keys , and . go to the previous and the next hit");
                 self.go_to_hit(direction);
             }
             Purpose::Filter => self.queries.filter = Some(query),

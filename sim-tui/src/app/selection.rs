@@ -1,8 +1,9 @@
-//! The focus, and what is selected in each pane.
+//! What is selected in each pane.
 
-use super::{App, Pane, Side};
+use super::why::suspects;
+use super::{App, Side};
 use crate::replay::Direction::{self, Backward, Forward};
-use crate::replay::{Location, Name, Query};
+use crate::replay::{Location, Name};
 
 #[derive(Debug, Default)]
 pub(crate) struct Selection {
@@ -51,22 +52,6 @@ pub(super) fn rotate(from: usize, direction: Direction, length: usize) -> usize 
     }
 }
 
-/// The id `count` rows from `id`, which may have left the sorted list.
-pub(super) fn neighbour(
-    ids: &[u64],
-    id: Option<u64>,
-    direction: Direction,
-    count: usize,
-) -> Option<u64> {
-    let last = ids.len().checked_sub(1)?;
-    let index = match (id.map_or(Err(0), |id| ids.binary_search(&id)), direction) {
-        (Ok(index), _) => shift(index, direction, count, last),
-        (Err(gap), Backward) => gap.saturating_sub(count),
-        (Err(gap), Forward) => (gap + count - 1).min(last),
-    };
-    Some(ids[index])
-}
-
 impl App {
     pub(crate) fn selected_process(&self, side: &Side) -> Option<Name> {
         self.selection.process.clone().or_else(|| side.replay.step().process.clone())
@@ -88,155 +73,6 @@ impl App {
         } else {
             process.location
         }
-    }
-
-    pub(super) fn focus(&mut self, pane: Pane) {
-        match pane {
-            Pane::Chart | Pane::Lanes => self.pictures.shown = Some(pane),
-            Pane::Processes | Pane::Things => {
-                self.selection.details_of_thing = pane == Pane::Things;
-            }
-            _ => {}
-        }
-        let is_new = std::mem::replace(&mut self.focus, pane) != pane;
-        if is_new && pane == Pane::Calendar {
-            self.select_pending(self.selection.pending);
-        }
-    }
-
-    /// Visits the panes on the screen, and the two that a small screen brings up on demand.
-    pub(super) fn cycle_focus(&mut self, direction: Direction) {
-        let layout = self.layout();
-        let is_visited = |pane: &Pane| match pane {
-            Pane::Why => self.why.is_some(),
-            Pane::Chart | Pane::Lanes => {
-                self.pictures.shown == Some(*pane) || layout.find(*pane, self.active).is_some()
-            }
-            _ => true,
-        };
-        let panes: Vec<_> = Pane::ALL.into_iter().filter(is_visited).collect();
-        let index = panes.iter().position(|pane| *pane == self.focus).unwrap_or(0);
-        self.focus(panes[rotate(index, direction, panes.len())]);
-    }
-
-    /// Undoes one thing, the most recent kind first.
-    pub(super) fn close(&mut self) {
-        if self.playback.is_playing() {
-            self.playback.pause();
-        } else if self.maximised {
-            self.maximised = false;
-        } else if self.focus == Pane::Why {
-            self.return_from_why();
-        } else if matches!(self.focus, Pane::Chart | Pane::Lanes) {
-            self.toggle_picture(self.focus);
-        } else if self.focus != Pane::Events {
-            self.focus = Pane::Events;
-        } else if self.why.is_some() {
-            self.close_why();
-        } else if self.selection.process.is_some() || self.selection.place.is_some() {
-            self.selection.choose(None);
-        } else if self.pictures.shown.take().is_none() && self.queries.filter.take().is_some() {
-            self.remark("filter cleared");
-        }
-        self.selection.details_of_thing &= self.focus != Pane::Events;
-    }
-
-    pub(super) fn open_row(&mut self) {
-        match self.focus {
-            Pane::Events => self.explain(),
-            Pane::Why => self.close_why(),
-            Pane::Processes | Pane::Lanes => {
-                self.selection.details_of_thing = false;
-                self.focus(Pane::Details);
-            }
-            Pane::Things => self.focus(Pane::Chart),
-            Pane::Calendar => self.go_to_pending(),
-            Pane::Source | Pane::Details | Pane::Chart => self.maximised ^= true,
-        }
-    }
-
-    pub(super) fn move_in(&mut self, pane: Pane, direction: Direction, count: usize) {
-        let (side, selection) = (self.side(), &self.selection);
-        let process = self.selected_process(side).map(|process| process.id);
-        match pane {
-            Pane::Events => self.move_in_events(direction, count),
-            Pane::Why => self.move_in_why(direction, count),
-            Pane::Source => self.scroll_source(direction, count),
-            Pane::Processes => {
-                if let Some(id) = neighbour(&side.processes, process, direction, count) {
-                    self.select_process(id);
-                }
-            }
-            Pane::Things => {
-                let thing = selection.thing.as_ref().map(|thing| thing.id);
-                if let Some(id) = neighbour(&side.things, thing, direction, count) {
-                    self.select_thing(id);
-                }
-            }
-            Pane::Details => {
-                let last = self.drawn.details_overflow;
-                self.selection.details_scroll =
-                    shift(selection.details_scroll, direction, count, last);
-            }
-            Pane::Calendar => {
-                let last = side.replay.calendar_len().saturating_sub(1);
-                self.select_pending(shift(selection.pending, direction, count, last));
-            }
-            Pane::Chart => self.cycle_plot(direction),
-            Pane::Lanes => {
-                let ids: Vec<_> = self.pictures.lane_processes().map(|name| name.id).collect();
-                if let Some(id) = neighbour(&ids, process, direction, count) {
-                    self.select_process(id);
-                }
-            }
-        }
-    }
-
-    fn move_in_events(&mut self, direction: Direction, count: usize) {
-        let scroll = self.selection.events_scroll;
-        let scrolled = shift(scroll, direction, count, self.drawn.events_overflow);
-        if scrolled != scroll {
-            self.selection.events_scroll = scrolled;
-        } else if let Some(filter) = self.queries.filter.clone() {
-            self.move_through_matches(filter, direction, count);
-        } else {
-            // A step takes two or three rows, so a page of rows is fewer steps.
-            self.step(direction, count.div_ceil(2) as u64);
-        }
-    }
-
-    fn move_through_matches(&mut self, filter: Query, direction: Direction, count: usize) {
-        let cursor = self.cursor();
-        self.start_scan(
-            "filtering",
-            move |trace, progress| {
-                let steps = trace.filter(&filter, cursor, direction, count + 1, progress)?;
-                let mut steps: Vec<_> = steps.iter().map(|step| step.number).collect();
-                steps.retain(|step| *step != cursor);
-                steps.sort_by_key(|step| step.abs_diff(cursor));
-                Ok(steps.into_iter().take(count).next_back())
-            },
-            move |app, found| match found {
-                Some(step) => app.seek(step),
-                None => {
-                    let later = super::movement::comparative(direction);
-                    app.remark(format_args!("no {later} step passes the filter"));
-                }
-            },
-        );
-    }
-
-    fn scroll_source(&mut self, direction: Direction, count: usize) {
-        let Some(place) = self.place(self.side()) else { return };
-        let lines = self.trace().source(&place.path).map_or(0, |source| source.lines().count());
-        // The line in the middle of the pane stops where either end of the file comes into view.
-        let rows = self.rows_of(Pane::Source).saturating_sub(1);
-        let lowest = (rows / 2 + 1) as isize;
-        let highest = (lines.saturating_sub(rows) as isize + lowest).max(lowest);
-        let line = place.line as isize;
-        let middle = (line + self.selection.source_scroll).clamp(lowest, highest);
-        let moved = if direction == Forward { count as isize } else { -(count as isize) };
-        self.selection.source_scroll = (middle + moved).clamp(lowest, highest) - line;
     }
 
     pub(super) fn change_frame(&mut self, direction: Direction) {
@@ -280,16 +116,11 @@ impl App {
         self.select_thing(things[index.map_or(0, |index| rotate(index, direction, things.len()))]);
     }
 
-    /// Until the user chooses, the thing is one that the opening step changed: after a failed
-    /// assertion, that is the likeliest suspect.
+    /// Until the user chooses, the thing is the likeliest suspect, or else the first.
     pub(super) fn select_a_thing(&mut self) {
         if self.selection.thing.is_none() {
-            let side = self.side();
-            let last_touched = side.replay.step().events.iter().rev().filter_map(|event| {
-                event.thing.as_ref().filter(|_| side.is_at_failure()).map(|thing| thing.id)
-            });
-            let mut candidates = last_touched.chain(side.things.iter().copied());
-            self.selection.thing = candidates.find_map(|id| self.thing_name(id));
+            let first = self.side().things.first().and_then(|id| self.thing_name(*id));
+            self.selection.thing = suspects(&self.side().replay).into_iter().next().or(first);
         }
     }
 
@@ -305,7 +136,7 @@ impl App {
         }
     }
 
-    fn go_to_pending(&mut self) {
+    pub(super) fn go_to_pending(&mut self) {
         match self.side().replay.calendar(self.selection.pending, 1).pop() {
             Some(pending) if pending.time <= self.trace().end_time() => {
                 self.jump_to_time(pending.time);
@@ -313,20 +144,5 @@ impl App {
             Some(_) => self.remark("the trace ends before that is due"),
             None => self.remark("nothing is scheduled"),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_selection_that_has_left_the_list_moves_to_the_rows_beside_its_gap() {
-        let ids = [0, 4, 9];
-        assert_eq!(neighbour(&ids, Some(5), Backward, 1), Some(4));
-        assert_eq!(neighbour(&ids, Some(5), Forward, 1), Some(9));
-        assert_eq!(neighbour(&ids, Some(4), Forward, 7), Some(9));
-        assert_eq!(neighbour(&ids, None, Forward, 1), Some(0));
-        assert_eq!(neighbour(&[], Some(1), Forward, 1), None);
     }
 }

@@ -3,6 +3,7 @@
 mod reasons;
 
 use self::reasons::Question;
+pub(super) use self::reasons::suspects;
 use super::{App, Pane};
 use crate::replay::{Direction, Location, Name};
 

@@ -22,7 +22,7 @@ async fn patient(id: u32, rooms: &Rooms) {
     let patience = uniform(20.0, 45.0).round();
     watch!(patience);
     match rooms.doctors.acquire().within(patience).await {
-        Some(_doctor) => consult(id, &rooms).await,
+        Some(_doctor) => consult(id, rooms).await,
         None => log!(COMPLAINTS, "I have waited {patience} minutes; I am leaving"),
     }
     rooms.inside.add(-1.0);

@@ -124,3 +124,37 @@ mod signals {
         Ok(())
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    /// Runs itself again in a pseudo-terminal, and panics there.
+    #[test]
+    fn a_panic_is_reported_on_a_restored_terminal() {
+        const INSIDE: &str = "PANIC_IN_THE_TERMINAL";
+        if std::env::var_os(INSIDE).is_some() {
+            // Without its destructor, as when panics abort.
+            std::mem::forget(Guard::take().unwrap());
+            panic!("on purpose");
+        }
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["a_panic_is_reported_on_a_restored_terminal", "--nocapture"]);
+        command.env(INSIDE, "1");
+        command.env("RUST_BACKTRACE", "0");
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = String::new();
+        pair.master.try_clone_reader().unwrap().read_to_string(&mut output).unwrap();
+        assert!(!child.wait().unwrap().success());
+
+        // Only outside raw mode does a line end with a carriage return.
+        let signs = ["\x1b[?1049h", "\x1b[?1049l", "on purpose\r\n"].map(|sign| output.find(sign));
+        assert!(signs.is_sorted() && signs[0].is_some(), "{output:?}");
+    }
+}

@@ -4,7 +4,7 @@ use super::pane::{PaneView, extent, ink_if, marks, name_column, window};
 use super::text::{Text, text, width};
 use super::theme::Ink;
 use crate::app::Action;
-use crate::replay::{Pending, number};
+use crate::replay::Pending;
 
 fn actor(pending: &Pending) -> &str {
     pending.process.as_ref().map_or("closure", |process| &process.name)
@@ -20,13 +20,14 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     if entries.is_empty() {
         view.say("nothing is scheduled");
     }
-    let time_width = entries.iter().map(|entry| number(entry.time).len()).max().unwrap_or(0);
+    let time_width =
+        entries.iter().map(|entry| view.app.clock(entry.time).len()).max().unwrap_or(0);
     let name_width = entries.iter().map(|entry| width(actor(entry))).max().unwrap_or(0);
     for (row, entry) in entries.iter().enumerate() {
         let index = shown.start + row;
         let is_selected = view.has_focus && index == selected;
         let mut line = marks(is_selected, entry.changed, false)
-            .then(text(number(entry.time), ink_if(entry.changed)).right(time_width))
+            .then(text(view.app.clock(entry.time), ink_if(entry.changed)).right(time_width))
             .gap(1)
             .then(name_column(actor(entry), ink_if(entry.changed), name_width.min(total / 3)))
             .gap(1)

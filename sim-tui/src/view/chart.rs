@@ -12,7 +12,7 @@ use crate::replay::{Bucket, number};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
-/// Maps values to heights in eighths of a row. The least value still shows, as one eighth.
+/// Maps values to heights in eighths of a row. The least value alone gets one eighth.
 pub(super) struct Scale {
     low: f64,
     high: f64,
@@ -32,7 +32,8 @@ impl Scale {
     fn eighths(&self, value: f64) -> usize {
         // Halving first keeps the differences finite.
         let share = (value / 2.0 - self.low / 2.0) / (self.high / 2.0 - self.low / 2.0);
-        1 + (share.clamp(0.0, 1.0) * (self.rows * 8).saturating_sub(1) as f64).round() as usize
+        let eighths = (share.clamp(0.0, 1.0) * (self.rows * 8) as f64).round() as usize;
+        eighths.max(if value > self.low { 2 } else { 1 })
     }
 
     /// The block that reaches `value`, on a row counted from the bottom.
@@ -145,7 +146,7 @@ mod tests {
     #[test]
     fn columns_are_solid_to_their_least_value_and_shaded_to_their_greatest() {
         let buckets =
-            [bucket(-1.0, -1.0), bucket(6.0, 6.0), bucket(14.0, 14.0), bucket(6.0, 14.0), None];
+            [bucket(-1.0, -1.0), bucket(6.5, 6.5), bucket(14.0, 14.0), bucket(6.5, 14.0), None];
         let scale = Scale::new(&buckets, 2).unwrap();
         let row =
             |row| buckets.iter().map(|bucket| scale.cell(bucket.as_ref(), row)).collect::<String>();

@@ -65,7 +65,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         }
     } else {
         if let Some(process) = subject.as_ref().and_then(|name| side.replay.process(name.id)) {
-            describe_process(&mut sheet, side, &process);
+            describe_process(&mut sheet, side, &process, limit);
         }
         if let Some(failure) = side.replay.trace().failure().filter(|_| side.is_at_failure()) {
             sheet.section("failure");
@@ -99,17 +99,18 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     }
 }
 
-fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo) {
+fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo, limit: usize) {
     let status = text(&process.status, ink_if(process.changed));
     sheet.section("now").row(facts(status, process.since, process.priority, None), None);
     if let Some(state) = &process.state {
         sheet.section("state").row(text(state, Ink::Keyword), None);
     }
     sheet.section("waits");
-    for wait in process.waits.iter().filter(|_| process.waits.len() > 1) {
+    for wait in process.waits.iter().take(limit).filter(|_| process.waits.len() > 1) {
         let row = text(&wait.text, Ink::Plain);
         sheet.row(facts(row, Some(wait.since), 0, wait.location.as_ref()), None);
     }
+    sheet.more(limit, process.waits.len());
     sheet.section("needs");
     for blocker in side.replay.blockers(process.id) {
         if let Some(thing) = blocker.thing.filter(|_| blocker.waiter.id == process.id)
@@ -121,13 +122,14 @@ fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo) {
         }
     }
     sheet.section("has");
-    for held in &process.holds {
+    for held in process.holds.iter().take(limit) {
         let units = if held.units == 1 { String::new() } else { format!("{} of ", held.units) };
         let row = text(format!("{units}{}", held.thing), Ink::Plain);
         sheet.row(facts(row, Some(held.since), 0, None), None);
     }
+    sheet.more(limit, process.holds.len());
     sheet.section("stack");
-    for frame in &process.stack {
+    for frame in process.stack.iter().take(limit) {
         let indent = || Text::default().gap(2 * frame.depth.min(8));
         let row = indent().and(&frame.name, Ink::Strong);
         sheet.row(facts(row, None, 0, frame.location.as_ref()), None);
@@ -139,6 +141,7 @@ fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo) {
             sheet.row(indent().and("  watch ", Ink::Faint).then(note(watch)), None);
         }
     }
+    sheet.more(limit, process.stack.len());
 }
 
 fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {

@@ -1,16 +1,19 @@
 //! The steps around the cursor, an event a row.
 
+use simstep::Flags;
+
 use super::pane::{PaneView, name_column};
 use super::text::{Text, text, width};
 use super::theme::Ink;
 use crate::app::{Action, App, Side};
-use crate::replay::{Event, Kind, Location, Step, number};
+use crate::replay::{Event, Kind, Location, Step};
 
 /// The events of a step beyond this are counted rather than listed, until the cursor is on it.
 const MOST_EVENTS_OF_OTHER_STEPS: usize = 6;
 
 /// The widths of a table of steps, which the why pane shares.
-pub(super) struct Columns {
+pub(super) struct Columns<'a> {
+    app: &'a App,
     step: usize,
     time: usize,
     actor: usize,
@@ -18,16 +21,17 @@ pub(super) struct Columns {
     total: usize,
 }
 
-impl Columns {
+impl<'a> Columns<'a> {
     /// Fits `rows` of step, time, actor and location into `total` cells.
-    pub(super) fn new<'a>(
+    pub(super) fn new(
+        app: &'a App,
         rows: impl Iterator<Item = (u64, f64, &'a str, Option<&'a Location>)>,
         total: usize,
     ) -> Self {
-        let mut columns = Self { step: 1, time: 0, actor: 0, location: 0, total };
+        let mut columns = Self { app, step: 1, time: 0, actor: 0, location: 0, total };
         for (step, time, actor, location) in rows {
             columns.step = columns.step.max(step.to_string().len());
-            columns.time = columns.time.max(number(time).len());
+            columns.time = columns.time.max(app.clock(time).len());
             columns.actor = columns.actor.max(width(actor));
             columns.location = columns.location.max(location.map_or(0, |at| width(at.short())));
         }
@@ -35,7 +39,7 @@ impl Columns {
         if total < 50 {
             columns.time = 0;
         }
-        if total < columns.indent() + 36 + columns.location {
+        if total < columns.indent() + 26 + columns.location {
             columns.location = 0;
         }
         columns
@@ -52,7 +56,7 @@ impl Columns {
         let step = step.map_or_else(|| "?".to_owned(), |step| step.to_string());
         let mut head = text(step, figures).right(self.step);
         if self.time > 0 {
-            head = head.then(text(number(time), figures).right(self.time + 2));
+            head = head.then(text(self.app.clock(time), figures).right(self.time + 2));
         }
         head.gap(2).then(name_column(actor, name, self.actor)).gap(1)
     }
@@ -75,7 +79,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let (before, current, after) = steps(app, side);
     let shown = before.iter().chain([&current]).chain(&after);
     let shown = shown.map(|step| (step.number, step.time, step.actor(), step.location.as_ref()));
-    let table = Table { view, columns: Columns::new(shown, view.area.width) };
+    let table = Table { view, columns: Columns::new(app, shown, view.area.width) };
 
     let (mut rows, overflow) = table.rows_at_cursor(current);
     let spare = height.saturating_sub(rows.len());
@@ -83,10 +87,19 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let below: Vec<_> = after.iter().flat_map(rows_of).take(spare).collect();
     // Two thirds of the spare rows go to the past, which is what explains the present.
     let room_above = spare - below.len().min(spare.div_ceil(3));
-    let above = before.iter().rev().flat_map(|step| rows_of(step).into_iter().rev());
-    let mut above: Vec<_> = above.take(room_above).collect();
-    above.reverse();
-    rows.splice(..0, above);
+    let own_rows = rows.len();
+    for step in before.iter().rev() {
+        let room = own_rows + room_above - rows.len();
+        if room == 0 {
+            break;
+        }
+        let mut earlier = rows_of(step);
+        if earlier.len() > room {
+            // The top row still says whose it is.
+            earlier = table.rows(step, table.events(step).count() - room, room, false);
+        }
+        rows.splice(..0, earlier);
+    }
     rows.extend(below);
 
     if view.is_active {
@@ -139,7 +152,7 @@ fn steps<'a>(app: &App, side: &'a Side) -> (Vec<&'a Step>, &'a Step, Vec<&'a Ste
 
 struct Table<'a, 'b, 'c> {
     view: &'a PaneView<'b, 'c>,
-    columns: Columns,
+    columns: Columns<'a>,
 }
 
 impl Table<'_, '_, '_> {
@@ -209,7 +222,8 @@ impl Table<'_, '_, '_> {
             _ if current => Ink::Strong,
             _ => Ink::Plain,
         };
-        let flags: Vec<_> = self.view.side.replay.trace().flag_names(event.flags).collect();
+        let flags: Vec<_> =
+            self.view.side.replay.trace().flag_names(event.flags & !Flags::LOG.bits()).collect();
         let flags = if flags.is_empty() { String::new() } else { format!("{} ", flags.join("|")) };
         let phrase = event.phrase();
         // The details pane has the rest of a failure's message.

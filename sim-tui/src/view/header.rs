@@ -4,14 +4,14 @@ use super::canvas::Canvas;
 use super::text::{Text, text};
 use super::theme::Ink;
 use crate::app::{Action, App, Layout};
-use crate::replay::{Direction, number};
+use crate::replay::Direction;
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, app: &App, layout: &Layout) {
     let (trace, width) = (app.trace(), layout.header.width.saturating_sub(2));
     let step = text("step ", Ink::Plain)
         .and(app.cursor().to_string(), Ink::Accent)
         .and(format!("/{}", trace.last_step()), Ink::Plain);
-    let time = text("t = ", Ink::Plain).and(number(app.time()), Ink::Accent);
+    let time = text("t = ", Ink::Plain).and(app.clock(app.time()), Ink::Accent);
     let model = text(trace.model(), Ink::Strong).cut_left(width / 3);
     let seed = text(format!("seed {:#x}", trace.seed()), Ink::Plain);
     let mode = mode(app).cut(width * 2 / 5);

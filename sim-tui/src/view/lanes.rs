@@ -24,7 +24,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let (app, lanes) = (view.app, &view.app.pictures.lanes);
     let progress = lanes.percent().map(|percent| text(format!("reading {percent}%"), Ink::Accent));
     let (axis, lanes) = match lanes.answer() {
-        Some(((axis, _), Ok(lanes))) => (axis, lanes),
+        Some(((axis, ..), Ok(lanes))) => (axis, lanes),
         answer => {
             view.title("Lanes", progress.unwrap_or_default());
             let error = answer.and_then(|(_, lanes)| lanes.err());
@@ -39,12 +39,15 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let legend = [(RUNS, " runs"), (HOLDS, " holds"), (WAITS, " waits")];
     let legend = legend.map(|((symbol, ink), word)| text(symbol, ink).and(word, Ink::Faint));
     let count = match (shown.len(), lanes.lanes.len(), lanes.total) {
-        (_, read, total) if read < total => format!("only the first {read} of {total}: zoom in"),
+        (shown, read, total) if read < total => format!("{shown} of {total}; zoom in for fewer"),
         (shown, _, total) if shown < total => format!("the nearest {shown} of {total}"),
-        (.., total) => total.to_string(),
+        _ => String::new(),
     };
     let remarks = [Text::joined(legend, "  "), progress.unwrap_or(text(count, Ink::Faint))];
-    view.title("Lanes", Text::joined(remarks, " · "));
+    view.title(
+        "Lanes",
+        Text::joined(remarks.into_iter().filter(|remark| remark.width() > 0), " · "),
+    );
 
     for (row, lane) in shown.into_iter().enumerate() {
         let is_selected = selected == Some(lane.process.id);

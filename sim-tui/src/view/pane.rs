@@ -104,10 +104,10 @@ pub(super) fn window(length: usize, selected: usize, rows: usize) -> Range<usize
     start..length.min(start + rows)
 }
 
-/// Which part of a list is showing, as in `3–7 of 120`, or its length if all of it is.
+/// Which part of a list is showing, as in `3–7 of 120`, unless all of it is.
 pub(super) fn extent(shown: &Range<usize>, length: usize) -> Text {
     if shown.len() == length || shown.is_empty() {
-        return text(length.to_string(), Ink::Faint);
+        return Text::default();
     }
     text(format!("{}–{} of {length}", shown.start + 1, shown.end), Ink::Faint)
 }

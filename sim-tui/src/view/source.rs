@@ -24,7 +24,9 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
 
     let frame =
         process.and_then(|process| process.stack.into_iter().rev().nth(app.selection.frames_out));
-    let notes = frame.iter().flat_map(|frame| frame.arguments.iter().chain(&frame.watches));
+    let notes = frame.iter().flat_map(|frame| frame.watches.iter().chain(&frame.arguments));
+    // `stock = Var("stock")` says nothing, and the row is short.
+    let notes = notes.filter(|note| thing_named_by(&note.text) != Some(&note.name));
     let notes = Text::joined(notes.map(note), " · ");
     if notes.width() > 0 && view.area.height > 1 {
         let last_row;
@@ -41,6 +43,23 @@ pub(super) fn note(note: &Note) -> Text {
     let ink = ink_if(note.changed);
     let name = text(if note.changed { "*" } else { "" }, ink).and(&note.name, ink);
     name.and(" = ", Ink::Faint).and(&note.text, ink)
+}
+
+/// The name in a handle's `Debug` text, such as `Resource("tellers")`.
+fn thing_named_by(text: &str) -> Option<&str> {
+    const HANDLES: [&str; 9] = [
+        "Resource",
+        "Queue",
+        "PriorityQueue",
+        "Container",
+        "Event",
+        "Barrier",
+        "Var",
+        "Tally",
+        "Gauge",
+    ];
+    let (kind, name) = text.strip_suffix("\")")?.split_once("(\"")?;
+    HANDLES.contains(&kind).then_some(name)
 }
 
 fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location) {

@@ -10,7 +10,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::theme::Ink;
 
 /// No screen shows more of one piece of text, and measuring a huge message would be slow.
-const LONGEST_PIECE: usize = 8192;
+const LONGEST_PIECE: usize = 4096;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Text {
@@ -38,7 +38,8 @@ impl Text {
         if kept.len() < content.len() {
             piece.push('…');
         }
-        self.width += piece.graphemes(true).map(cells).sum::<usize>();
+        self.width +=
+            if piece.is_ascii() { piece.len() } else { piece.graphemes(true).map(cells).sum() };
         self.pieces.push((piece, ink));
         self
     }
@@ -82,7 +83,7 @@ impl Text {
         match width {
             _ if self.width <= width => self,
             0 => Self::default(),
-            _ => self.split(width - 1).0.and("…", Ink::Faint),
+            _ => take(self.graphemes(), width - 1).and("…", Ink::Faint),
         }
     }
 
@@ -96,10 +97,13 @@ impl Text {
 
     /// Without the first `count` cells. Half of a wide character becomes a space.
     pub(crate) fn skip(&self, count: usize) -> Self {
-        match self.split(count) {
-            (head, rest) if head.width == count || rest.width == 0 => rest,
-            _ => Self::default().gap(1).then(self.split(count + 1).1),
+        let (mut graphemes, mut skipped) = (self.graphemes(), 0);
+        while skipped < count
+            && let Some((grapheme, _)) = graphemes.next()
+        {
+            skipped += cells(grapheme);
         }
+        Self::default().gap(skipped.saturating_sub(count)).then(take(graphemes, usize::MAX))
     }
 
     /// Exactly `width` cells, against the left edge.
@@ -124,48 +128,45 @@ impl Text {
     }
 
     /// Lines of at most `width` cells, broken at spaces where possible.
-    pub(crate) fn wrap(mut self, width: usize) -> Vec<Self> {
-        let mut lines = Vec::new();
-        while self.width > width && width >= 2 {
-            let (mut column, mut space) = (0, None);
-            for (grapheme, _) in self.graphemes() {
-                if column > width {
-                    break;
-                } else if grapheme == " " && column > width / 2 {
-                    space = Some(column);
-                }
-                column += cells(grapheme);
-            }
-            let (line, rest) = self.split(space.unwrap_or(width));
-            if line.width == 0 {
-                break;
-            }
-            self = rest.skip(usize::from(space.is_some()));
-            lines.push(line);
+    pub(crate) fn wrap(self, width: usize) -> Vec<Self> {
+        if self.width <= width || width < 2 {
+            return vec![self.cut(width)];
         }
-        lines.push(self.cut(width));
+        let graphemes: Vec<_> = self.graphemes().collect();
+        let (mut lines, mut rest) = (Vec::new(), &graphemes[..]);
+        while !rest.is_empty() {
+            let mut used = 0;
+            let overflows = rest.iter().position(|(grapheme, _)| {
+                used += cells(grapheme);
+                used > width
+            });
+            let space = overflows.and_then(|at| (at / 2 + 1..=at).rfind(|at| rest[*at].0 == " "));
+            let length = space.or(overflows).unwrap_or(rest.len()).max(1);
+            lines.push(take(rest[..length].iter().copied(), width));
+            rest = &rest[length + usize::from(space.is_some())..];
+        }
         lines
     }
 
     fn graphemes(&self) -> impl Iterator<Item = (&str, Ink)> {
         self.pieces().flat_map(|(piece, ink)| piece.graphemes(true).map(move |part| (part, ink)))
     }
+}
 
-    /// As much as fits in `width` cells, and the rest.
-    fn split(&self, width: usize) -> (Self, Self) {
-        let (mut head, mut rest) = (Self::default(), Self::default());
-        for (grapheme, ink) in self.graphemes() {
-            let cells = cells(grapheme);
-            let fits = rest.pieces.is_empty() && head.width + cells <= width;
-            let part = if fits { &mut head } else { &mut rest };
-            part.width += cells;
-            match part.pieces.last_mut() {
-                Some((piece, last)) if *last == ink => piece.push_str(grapheme),
-                _ => part.pieces.push((grapheme.to_owned(), ink)),
-            }
+/// As many graphemes as fit in `width` cells.
+fn take<'a>(graphemes: impl Iterator<Item = (&'a str, Ink)>, width: usize) -> Text {
+    let mut text = Text::default();
+    for (grapheme, ink) in graphemes {
+        if text.width + cells(grapheme) > width {
+            break;
         }
-        (head, rest)
+        text.width += cells(grapheme);
+        match text.pieces.last_mut() {
+            Some((piece, last)) if *last == ink => piece.push_str(grapheme),
+            _ => text.pieces.push((grapheme.to_owned(), ink)),
+        }
     }
+    text
 }
 
 #[cfg(test)]

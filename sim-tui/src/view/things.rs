@@ -78,12 +78,18 @@ fn company(thing: &ThingInfo) -> Text {
     if thing.waiting > 0 && thing.summary != waiting {
         company = company.and(" · ", Ink::Faint).and(waiting, Ink::Waiting);
     }
+    if let aside @ 1.. = thing.waiters.iter().filter(|waiter| waiter.aside).count() {
+        let more = if aside == MOST_LISTED { " or more" } else { "" };
+        company = company.and(format!(" · set aside for {aside}{more}"), Ink::Faint);
+    }
     let holders = thing.holders.iter().filter_map(|holder| Some(&*holder.process.as_ref()?.name));
     let items = thing.items.iter().filter_map(|item| item.text.as_deref());
     let listed: Vec<_> = holders.chain(items).collect();
     if !listed.is_empty() {
         let more = if listed.len() == MOST_LISTED { ", …" } else { "" };
-        company = company.and(format!(" · {}{more}", listed.join(", ")), Ink::Faint);
+        let listed = listed.join(", ") + more;
+        let listed = if thing.items.is_empty() { listed } else { format!("[{listed}]") };
+        company = company.and(format!(" · {listed}"), Ink::Faint);
     }
     company
 }

@@ -17,7 +17,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         Row::Heading(_) => None,
     });
     let sizes = reasons.map(|r| (r.step.unwrap_or(0), r.time, actor(r), r.location.as_ref()));
-    let columns = Columns::new(sizes, view.area.width);
+    let columns = Columns::new(view.app, sizes, view.area.width);
 
     let (mut lines, mut selected_line) = (Vec::new(), 0);
     for (index, row) in why.rows.iter().enumerate() {

@@ -6,3 +6,5 @@ mod expressions;
 #[cfg(unix)]
 mod launching;
 mod models;
+#[cfg(unix)]
+mod screen;

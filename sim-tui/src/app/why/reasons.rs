@@ -7,6 +7,8 @@ use crate::replay::{Blocker, Error, Kind, Link, Name, Progress, Replay, Step, Ta
 /// More waits or holders than this would bury the answer, and each costs a scan.
 const MOST_WAITS: usize = 40;
 const MOST_HOLDERS: usize = 8;
+/// Of a model's things, the oldest are its main ones.
+const MOST_SEARCHED: usize = 1000;
 
 pub(super) enum Question {
     Step,
@@ -33,6 +35,23 @@ impl Question {
         };
         Ok(Explanation { title, rows: inquiry.rows, selected, origin })
     }
+}
+
+/// At a failure, the things that its message names, and then those that the step changed.
+pub(crate) fn suspects(replay: &Replay) -> Vec<Name> {
+    let step = replay.step();
+    let Some(failure) = replay.trace().failure().filter(|failure| failure.step == step.number)
+    else {
+        return Vec::new();
+    };
+    let words: Vec<_> = failure.message.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let things = replay.thing_ids().take(MOST_SEARCHED).filter_map(|id| replay.thing(id, 0));
+    let named = things.filter(|thing| words.contains(&&*thing.name));
+    let mut suspects: Vec<_> =
+        named.map(|thing| Name { id: thing.id, name: thing.name.into() }).collect();
+    let changed = step.things.iter().take(MOST_SEARCHED).filter(|thing| !suspects.contains(thing));
+    suspects.extend(changed.cloned().collect::<Vec<_>>());
+    suspects
 }
 
 struct Inquiry<'a> {
@@ -69,10 +88,8 @@ impl Inquiry<'_> {
         }
 
         let step = self.replay.step().clone();
-        if step.failed() {
-            for thing in step.things.iter().take(MOST_HOLDERS) {
-                self.previous_change(thing)?;
-            }
+        for thing in suspects(&self.replay).iter().take(MOST_HOLDERS) {
+            self.previous_change(thing)?;
         }
         let blockers = step.process.map(|process| self.replay.blockers(process.id));
         let blockers = blockers.unwrap_or_default();
@@ -88,7 +105,7 @@ impl Inquiry<'_> {
         if let Some(step) = self.trace.find(&target, self.origin, Backward, self.progress)?
             && let Some(reason) = self.read(step)?.and_then(|step| last_event(&step, thing, None))
         {
-            self.heading(format!("the change to {thing} before this one"));
+            self.heading(format!("the last change to {thing} before this step"));
             self.rows.push(Row::Reason(reason));
         }
         Ok(())
@@ -192,6 +209,6 @@ fn last_event(step: &Step, thing: &Name, kind: Option<Kind>) -> Option<Reason> {
         time: step.time,
         process: step.process.clone(),
         text: event.phrase(),
-        location: event.location.clone().or_else(|| step.location.clone()),
+        location: event.location.clone(),
     })
 }

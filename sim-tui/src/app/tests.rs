@@ -1,0 +1,9 @@
+//! The debugger as a user meets it: keys and clicks go in, and screens come out.
+
+mod asking;
+mod awkward;
+mod comparing;
+mod looking;
+mod models;
+mod moving;
+mod session;

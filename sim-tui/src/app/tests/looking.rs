@@ -1,0 +1,129 @@
+use ratatui::style::Color;
+
+use super::models::{crowd, quiet_shop, record};
+use super::session::Session;
+use crate::app::keys::SECTIONS;
+use crate::view::Theme;
+
+fn at(step: u64) -> Session {
+    Session::at(&quiet_shop(), step)
+}
+
+/// The code on the line that the source pane points at.
+fn pointed_at(session: &Session) -> String {
+    let screen = session.screen();
+    let mut source = screen.lines().skip_while(|line| !line.contains("Source"));
+    let line = source.find(|line| line.starts_with('▶')).expect("a line is pointed at");
+    line.trim_start_matches(|c: char| !c.is_alphabetic()).to_owned()
+}
+
+#[test]
+fn the_source_follows_the_selected_process_and_its_stack() {
+    let mut session = at(6);
+    assert!(pointed_at(&session).starts_with("let Some(_turn)"));
+    assert_eq!(pointed_at(session.keys("3kk").shows("minutes = 3.0")), "hold(minutes).await;");
+    assert_eq!(pointed_at(session.keys("K").shows("id = 0")), "pay(3.0).await;");
+    assert_eq!(pointed_at(session.keys("J")), "hold(minutes).await;");
+    session.keys("G").shows("customer#0 is not alive at this step");
+    session.keys("{Esc}h").shows("Source ─ customer#1");
+}
+
+#[test]
+fn what_a_step_changed_is_marked() {
+    at(7).shows("*sold 1 (was 0)").keys("l").shows("  sold 1").lacks("(was");
+}
+
+#[test]
+fn a_line_lists_its_waiters_in_order() {
+    let mut session = at(6);
+    session.keys("4").shows("held by customer#0 · since 0");
+    assert!(session.locate("1. customer#1").1 < session.locate("2. customer#2").1);
+}
+
+#[test]
+fn the_calendar_is_in_order_and_leads_to_its_times() {
+    let mut session = at(6);
+    session.keys("6");
+    let rows = ["3 customer#0", "3.50 customer#1", "4.50 customer#2", "10 shop"];
+    assert!(rows.map(|row| session.locate(row).1).is_sorted());
+    assert_eq!(session.visits(["jj{Enter}"]), [9]);
+}
+
+#[test]
+fn the_pictures_zoom_around_the_cursor() {
+    let mut session = at(9);
+    let mut window =
+        |keys| session.keys(keys).app.pictures.chart.answer().unwrap().0.axis.times.clone();
+    assert_eq!(
+        ["v", "+", "+", "G", "-", "0"].map(&mut window),
+        [0.0..10.0, 2.0..7.0, 3.25..5.75, 7.5..10.0, 5.0..10.0, 0.0..10.0]
+    );
+}
+
+#[test]
+fn the_chart_offers_levels_and_lines() {
+    at(6)
+        .keys("v")
+        .shows("till = 1")
+        .keys("j")
+        .shows("till.waiting = 2")
+        .keys("j")
+        .shows("sold = 0");
+}
+
+#[test]
+fn a_long_step_and_a_long_list_can_be_read_to_their_ends() {
+    let mut session = Session::at(&record(crowd(300)), 0);
+    session.shows("↓ scrolls").shows("of 301").lacks("spawns pay#299");
+    while !session.screen().contains("spawns pay#299") {
+        assert_eq!(session.visits(["{PgDn}"]), [0]);
+    }
+    session.keys("3z").keys(&"{PgDn}".repeat(16)).shows("▶*pay#299");
+}
+
+#[test]
+fn steps_that_are_close_together_get_more_decimals() {
+    Session::at(&record(crowd(300)), 301).shows("t = 1.000");
+    at(9).shows("t = 4.50\n");
+}
+
+#[test]
+fn the_help_lists_every_key_on_a_small_screen() {
+    let mut session = at(0);
+    let mut pages = session.keys("?").screen();
+    for _ in 0..3 {
+        pages += &session.keys("{PgDn}").screen();
+    }
+    for binding in SECTIONS.iter().flat_map(|section| section.bindings) {
+        let is_listed = |row: &str| {
+            row.trim_start().starts_with(&binding.label()) && row.ends_with(binding.help)
+        };
+        assert!(pages.lines().any(is_listed), "{binding:?}");
+    }
+    assert!(!session.keys("q").lacks("Keys").app.has_quit);
+}
+
+#[test]
+fn the_manual_lists_every_key() {
+    let manual =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/debugger.md"));
+    let manual = manual.unwrap();
+    for binding in SECTIONS.iter().flat_map(|section| section.bindings) {
+        let keys: Vec<_> = binding.keys.iter().map(|(key, _)| format!("`{key}`")).collect();
+        let row = format!("| {} | {} |", keys.join(" "), binding.help);
+        assert!(manual.contains(&row), "docs/debugger.md lacks this row:\n{row}");
+    }
+}
+
+#[test]
+fn no_colour_changes_no_text() {
+    let mut session = at(7);
+    let is_coloured =
+        |session: &Session| session.buffer.content.iter().any(|cell| cell.fg != Color::Reset);
+    let coloured = session.resize(200, 50).keys("w").screen();
+    assert!(is_coloured(&session));
+    assert!(session.buffer.content.iter().all(|cell| cell.bg == Color::Reset));
+    session.theme = Theme::Monochrome;
+    assert_eq!(session.draw().screen(), coloured);
+    assert!(!is_coloured(&session));
+}

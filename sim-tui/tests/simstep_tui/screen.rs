@@ -1,0 +1,4 @@
+//! The debugger in a pseudo-terminal.
+
+mod pty;
+mod terminal;
