@@ -187,7 +187,7 @@ impl fmt::Display for Failure {
         if let Some(process) = &facts.process {
             write!(f, "in {}, ", escape(process))?;
         }
-        write!(f, "time {}, step {}\n  seed {:#018x}", facts.time, facts.step, facts.seed)?;
+        write!(f, "time {}, step {}\n  seed {:#x}", facts.time, facts.step, facts.seed)?;
         if let Some(command) = &facts.command {
             write!(f, "\n  debug it: {}", escape(command))?;
         }

@@ -84,7 +84,7 @@ impl Origin {
         if self.test().is_some() {
             return Ok(0);
         }
-        system_seed().inspect(|seed| print_error(&format!("simstep: seed {seed:#018x}")))
+        system_seed().inspect(|seed| print_error(&format!("simstep: seed {seed:#x}")))
     }
 
     /// The name of the program, and of the test within it.
@@ -223,4 +223,16 @@ pub(super) fn program() -> PathBuf {
 
 pub(super) fn built() -> Option<Built> {
     Built::locate(&program())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_command_for_a_late_failure_records_only_the_last_million_steps() {
+        let command = |step| Origin::detect().command(Replay { seed: 255, trial: Some(7) }, step);
+        assert!(command(300_000_123).contains(" --seed 0xff --trial 7 --from 299000123"));
+        assert!(!command(10_000_000).contains("--from"));
+    }
 }
