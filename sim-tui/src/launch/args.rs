@@ -80,7 +80,7 @@ pub(super) struct ModelArgs {
     /// The name of a test in that target, or a part of it
     #[arg(requires = "target", help_heading = MODEL)]
     pub filter: Option<String>,
-    /// The model's own arguments; or, with no target or package, a command to run as it is
+    /// The model's own arguments; or, with no option of cargo's, a command to run as it is
     #[arg(last = true, value_name = "COMMAND", help_heading = MODEL)]
     pub trailing: Vec<OsString>,
 
@@ -110,9 +110,12 @@ pub(super) struct ModelArgs {
 impl ModelArgs {
     /// The program and its arguments, if the model is not cargo's to build.
     pub fn command(&self) -> Option<(&OsString, &[OsString])> {
-        let names = [&self.example, &self.bin, &self.test, &self.package];
-        let is_cargos =
-            self.lib || self.manifest_path.is_some() || names.iter().any(|n| n.is_some());
+        let names = [&self.example, &self.bin, &self.test, &self.package, &self.profile];
+        let is_cargos = self.lib
+            || self.release
+            || !self.feature_arguments().is_empty()
+            || self.manifest_path.is_some()
+            || names.iter().any(|n| n.is_some());
         self.trailing.split_first().filter(|_| !is_cargos)
     }
 
