@@ -36,7 +36,7 @@ impl Default for Options {
         Self {
             size_limit: 2 << 30,
             chunk_bytes: 64 << 10,
-            snapshot_floor: 512 << 10,
+            snapshot_floor: 128 << 10,
             snapshot_ratio: 3,
         }
     }
