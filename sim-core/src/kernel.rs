@@ -28,6 +28,7 @@ mod things;
 mod waker;
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::panic::Location;
 
 #[cfg(feature = "experiments")]
@@ -35,7 +36,7 @@ pub(crate) use abort::panic_message;
 pub(crate) use abort::{fail, fail_at, misuse, misuse_at};
 pub(crate) use agenda::{Link, Purpose};
 pub(crate) use alarm::Alarm;
-pub(crate) use ambient::{await_line, enter, set_await_line, try_with, with, with_at};
+pub(crate) use ambient::{await_line, enter, now, set_await_line, try_with, with, with_at};
 pub(crate) use calendar::Moment;
 pub(crate) use closures::{Closure, Label};
 pub(crate) use interrupts::{Notice, Scope};
@@ -70,7 +71,7 @@ mod mode {
     pub const NOTING: u8 = 16;
     /// Records are being written or narrated.
     pub const RECORDING: u8 = 32;
-    /// Alarms are indexed by their process.
+    /// Alarms and holdings are indexed by their process.
     pub const INDEXED: u8 = 64;
     /// The run is over.
     pub const OVER: u8 = 128;
@@ -104,6 +105,8 @@ pub(crate) struct Sim {
     observer: Cell<&'static str>,
     reads: listeners::Reads,
     things: RefCell<things::Registry>,
+    /// What each process holds, in the `INDEXED` mode: its key, the thing's slot and the grant.
+    holdings: RefCell<BTreeSet<(ProcessKey, u32, u32)>>,
     closures: RefCell<closures::Closures>,
     invariants: RefCell<Vec<step::Invariant>>,
     recorder: RefCell<Option<Box<recorder::Recorder>>>,
@@ -134,6 +137,7 @@ impl Sim {
             observer: Cell::new(""),
             reads: listeners::Reads::default(),
             things: RefCell::default(),
+            holdings: RefCell::default(),
             closures: RefCell::default(),
             invariants: RefCell::default(),
             recorder: RefCell::new(None),

@@ -99,7 +99,7 @@ impl Scheduled {
 
     /// Whether it has neither run nor been cancelled.
     pub fn is_pending(&self) -> bool {
-        self.0.track();
+        self.0.sim.track_closures();
         self.0.outcome().is_none()
     }
 

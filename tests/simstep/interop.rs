@@ -217,3 +217,15 @@ fn the_waker_of_a_finished_process_wakes_nobody() {
     };
     assert_eq!(steps(true), steps(false));
 }
+
+#[test]
+fn an_inner_simulation_can_wake_a_process_of_the_outer_one() {
+    simulate(async {
+        let (sender, receiver) = oneshot::channel();
+        let listener = spawn(async { (receiver.await.unwrap(), now()) });
+        hold(1.0).await;
+        Simulation::new(2).run(async { sender.send(7).unwrap() }).unwrap();
+        hold(5.0).await;
+        assert_eq!(listener.await, (7, 1.0));
+    });
+}

@@ -143,3 +143,18 @@ fn closures_are_cancelled_by_subject() {
         assert!((0..MANY as u64 / 2).all(|subject| scheduled().subject(subject).cancel() == 1));
     });
 }
+
+#[test]
+fn a_crowd_needs_two_resources_at_once() {
+    simulate(async {
+        let (desk, pen) = (Resource::new("desk", 1), Resource::new("pen", 1));
+        for _ in 0..MANY / 2 {
+            start!("clerk", [desk, pen], async move {
+                let _both = acquire_all([&desk, &pen]).await;
+                hold(1.0).await;
+            });
+        }
+        settled().await;
+        assert_eq!(now(), (MANY / 2) as f64);
+    });
+}

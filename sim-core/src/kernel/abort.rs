@@ -191,13 +191,13 @@ impl Sim {
     #[inline(always)]
     pub fn before_change_at(&self, site: Site, what: &str) {
         if self.is(mode::OBSERVING | mode::INACTIVE) {
-            self.check_change(site, format_args!("{what}"));
+            self.check_change(site, what);
         }
     }
 
     /// The program that embeds a simulation may change it between steps. Another one may not.
     #[cold]
-    pub(super) fn check_change(&self, site: Site, what: fmt::Arguments<'_>) {
+    pub(super) fn check_change(&self, site: Site, what: &str) {
         if std::thread::panicking() {
             return;
         }
@@ -217,13 +217,13 @@ impl Sim {
     #[inline(always)]
     pub fn before_wait(&self, site: Site) {
         if self.is(mode::OBSERVING | mode::INACTIVE) {
-            self.check_wait(site, format_args!("a wait"));
+            self.check_wait(site);
         }
     }
 
     #[cold]
-    pub(super) fn check_wait(&self, site: Site, what: fmt::Arguments<'_>) {
-        self.check_change(site, what);
+    fn check_wait(&self, site: Site) {
+        self.check_change(site, "a wait");
         ambient::with_at(site, |_| ());
     }
 }

@@ -7,7 +7,7 @@ use std::task::Waker;
 
 use super::Site;
 use super::calendar::{Calendar, Entry, Moment};
-use super::processes::ProcessKey;
+use super::processes::{Actor, ProcessKey};
 
 /// What an alarm is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +55,15 @@ pub(super) struct AlarmSlot {
     pub foreign: bool,
 }
 
+/// An alarm that has just rung.
+#[derive(Clone, Copy)]
+pub(super) struct Rung {
+    pub alarm: u32,
+    pub time: f64,
+    pub owner: ProcessKey,
+    pub foreign: bool,
+}
+
 /// The low bits of a serial count changes of priority, so that the entry they replace is
 /// cancelled while the order of scheduling stays.
 const VERSIONS: u64 = 256;
@@ -82,34 +91,76 @@ impl Agenda {
         }
     }
 
+    /// Takes a vacant slot. The caller sets its stage.
     #[inline(always)]
-    pub fn open(&mut self, owner: ProcessKey, purpose: Purpose, site: Site) -> u32 {
+    fn occupy(&mut self, owner: ProcessKey, purpose: Purpose, site: Site) -> (u32, &mut AlarmSlot) {
+        if self.vacant as usize >= self.alarms.len() {
+            self.add_vacant_slot(site);
+        }
         let id = self.vacant;
-        let Some(slot) = self.alarms.get_mut(id as usize) else {
-            return self.open_new_slot(owner, purpose, site);
-        };
+        let slot = &mut self.alarms[id as usize];
         self.vacant = slot.link.0;
-        (slot.owner, slot.purpose, slot.site, slot.stage) = (owner, purpose, site, Stage::Idle);
+        (slot.owner, slot.purpose, slot.site) = (owner, purpose, site);
+        (id, slot)
+    }
+
+    #[cold]
+    fn add_vacant_slot(&mut self, site: Site) {
+        self.vacant = self.alarms.len() as u32;
+        self.alarms.push(AlarmSlot {
+            serial: 0,
+            moment: Moment::default(),
+            owner: ProcessKey::NOBODY,
+            site,
+            link: Link(u32::MAX, 0),
+            purpose: Purpose::Hold,
+            stage: Stage::Vacant,
+            foreign: false,
+        });
+    }
+
+    #[inline(always)]
+    pub fn open(&mut self, owner: ProcessKey, purpose: Purpose, link: Link, site: Site) -> u32 {
+        let (id, slot) = self.occupy(owner, purpose, site);
+        (slot.stage, slot.link) = (Stage::Idle, link);
         id
     }
 
-    #[inline(never)]
-    fn open_new_slot(&mut self, owner: ProcessKey, purpose: Purpose, site: Site) -> u32 {
-        let (moment, link, stage) = (Moment::default(), Link::default(), Stage::Idle);
-        let slot =
-            AlarmSlot { serial: 0, moment, owner, site, link, purpose, stage, foreign: false };
-        self.alarms.push(slot);
-        self.alarms.len() as u32 - 1
+    /// `open` and `schedule` in one, for a finite time.
+    #[inline(always)]
+    pub fn open_timer(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> u32 {
+        let entry = self.open_due(owner, purpose, time, site);
+        self.calendar.push(entry);
+        entry.alarm
     }
 
-    /// Frees an alarm. Its waker is returned, since dropping one may run the model's code.
     #[inline(always)]
-    pub fn close(&mut self, id: u32) -> Option<Waker> {
-        self.silence(id);
+    pub fn open_start(&mut self, owner: Actor, now: f64, site: Site) -> u32 {
+        let entry = self.open_due(owner, Purpose::Start, now, site);
+        self.calendar.push_now(entry);
+        entry.alarm
+    }
+
+    #[inline(always)]
+    fn open_due(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> Entry {
+        self.serial += VERSIONS;
+        let (serial, moment) = (self.serial, Moment::at(time));
+        let (alarm, slot) = self.occupy(owner.key, purpose, site);
+        (slot.serial, slot.moment, slot.stage) = (serial, moment, Stage::Due);
+        Entry { moment, priority: owner.priority, serial, alarm }
+    }
+
+    /// Frees an alarm, and says whether it has a waker for `replace_waker` to take out.
+    #[inline(always)]
+    pub fn close(&mut self, id: u32) -> bool {
         let slot = &mut self.alarms[id as usize];
-        slot.stage = Stage::Vacant;
+        let (was_due, foreign) = (slot.stage == Stage::Due, slot.foreign);
+        (slot.serial, slot.stage) = (0, Stage::Vacant);
         slot.link.0 = std::mem::replace(&mut self.vacant, id);
-        if slot.foreign { self.replace_waker(id, None) } else { None }
+        if was_due {
+            self.count_cancelled();
+        }
+        foreign
     }
 
     /// `close` for the common case: the alarm has rung, and has no waker to return.
@@ -128,6 +179,7 @@ impl Agenda {
         self.wakers.get(id as usize)?.clone()
     }
 
+    /// The old one is returned, since dropping it may run the model's code.
     #[cold]
     pub fn replace_waker(&mut self, id: u32, waker: Option<Waker>) -> Option<Waker> {
         self.alarms[id as usize].foreign = waker.is_some();
@@ -144,14 +196,7 @@ impl Agenda {
         Entry { moment, priority, serial: self.serial, alarm: id }
     }
 
-    /// Schedules an idle alarm for a finite time.
     #[inline(always)]
-    pub fn schedule(&mut self, id: u32, time: f64, priority: i32) {
-        let entry = self.entry(id, Moment::at(time), priority);
-        self.calendar.push(entry);
-    }
-
-    #[inline]
     pub fn schedule_now(&mut self, id: u32, now: f64, priority: i32) {
         let entry = self.entry(id, Moment::at(now), priority);
         self.calendar.push_now(entry);
@@ -193,9 +238,17 @@ impl Agenda {
     }
 
     /// Sweeps once most entries are cancelled, so that timeouts which never come take no memory.
+    #[inline(always)]
     fn count_cancelled(&mut self) {
         self.cancelled += 1;
-        if self.cancelled > FEW_CANCELLED && 2 * self.cancelled > self.calendar.len() {
+        if self.cancelled > FEW_CANCELLED {
+            self.sweep_if_worthwhile();
+        }
+    }
+
+    #[inline(never)]
+    fn sweep_if_worthwhile(&mut self) {
+        if 2 * self.cancelled > self.calendar.len() {
             self.sweep();
         }
     }
@@ -207,36 +260,40 @@ impl Agenda {
         self.cancelled = 0;
     }
 
-    /// Rings the first alarm that is due by `until`. Returns it, and the time that it is now.
+    /// Rings the first alarm that is due by `until`, leaving out those that wait for the run to
+    /// settle.
     #[inline(always)]
-    pub fn ring_next(&mut self, now: f64, until: Moment) -> Option<(u32, f64)> {
+    pub fn ring_next(&mut self, until: Moment) -> Option<Rung> {
         loop {
-            let (entry, time) = match self.calendar.pop(until) {
-                Some(entry) => (entry, entry.moment.time()),
-                None => (self.pop_settled(until)?, now),
-            };
-            let slot = &mut self.alarms[entry.alarm as usize];
-            if slot.serial == entry.serial {
-                (slot.serial, slot.stage) = (0, Stage::Rung);
-                return Some((entry.alarm, time));
+            let entry = self.calendar.pop(until)?;
+            if let Some(rung) = self.ring(entry, entry.moment.time()) {
+                return Some(rung);
             }
-            self.cancelled -= 1;
         }
     }
 
-    #[cold]
-    fn pop_settled(&mut self, until: Moment) -> Option<Entry> {
-        if until != Moment::SETTLED && self.first_moment()? != Moment::SETTLED {
+    /// Rings the alarm that `first_moment` has just found at [`Moment::SETTLED`].
+    pub fn ring_settled(&mut self, now: f64) -> Option<Rung> {
+        let entry = self.calendar.pop_settled()?;
+        self.ring(entry, now)
+    }
+
+    #[inline(always)]
+    fn ring(&mut self, entry: Entry, time: f64) -> Option<Rung> {
+        let slot = &mut self.alarms[entry.alarm as usize];
+        if slot.serial != entry.serial {
+            self.cancelled -= 1;
             return None;
         }
-        self.calendar.pop_settled()
+        (slot.serial, slot.stage) = (0, Stage::Rung);
+        Some(Rung { alarm: entry.alarm, time, owner: slot.owner, foreign: slot.foreign })
     }
 
     pub fn first_moment(&mut self) -> Option<Moment> {
-        let (alarms, before) = (&self.alarms, self.calendar.len());
-        let first =
+        let alarms = &self.alarms;
+        let (first, dropped) =
             self.calendar.first_moment(|entry| alarms[entry.alarm as usize].serial == entry.serial);
-        self.cancelled -= before - self.calendar.len();
+        self.cancelled -= dropped;
         first
     }
 

@@ -1,7 +1,7 @@
 //! What a wait does with its alarm: open it, schedule it, be woken, close it.
 
 use std::rc::Rc;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Waker};
 
 use super::agenda::{Link, Purpose, Stage};
 use super::calendar::Moment;
@@ -19,7 +19,6 @@ const CLOSED: u32 = u32::MAX;
 
 impl Alarm {
     /// An idle alarm of the running process, which wakes `cx`.
-    #[inline]
     pub fn open(
         sim: &Rc<Sim>,
         cx: &Context<'_>,
@@ -27,14 +26,10 @@ impl Alarm {
         link: Link,
         site: Site,
     ) -> Alarm {
-        let id = sim.open_alarm(sim.running().key, purpose, link, site);
-        if !sim.is_own(cx.waker()) {
-            sim.rebind(id, cx.waker());
-        }
-        Alarm { sim: sim.clone(), id }
+        Alarm { id: sim.open_wait(cx, purpose, link, site), sim: sim.clone() }
     }
 
-    /// `open` and `schedule` in one, for a finite time: the path of nearly every step.
+    /// An alarm that rings at a finite time, in a plain run: the path of nearly every step.
     #[inline(always)]
     pub fn timer(
         sim: &Rc<Sim>,
@@ -42,15 +37,12 @@ impl Alarm {
         purpose: Purpose,
         time: f64,
         site: Site,
-    ) -> Alarm {
+    ) -> Option<Alarm> {
         if sim.mode.get() != 0 || !sim.is_own(cx.waker()) {
-            return Alarm::at(sim, cx, purpose, Some(Moment::at(time)), site);
+            return None;
         }
-        let running = sim.running();
-        let mut agenda = sim.agenda.borrow_mut();
-        let id = agenda.open(running.key, purpose, site);
-        agenda.schedule(id, time, running.priority);
-        Alarm { sim: sim.clone(), id }
+        let id = sim.agenda.borrow_mut().open_timer(sim.running(), purpose, time, site);
+        Some(Alarm { sim: sim.clone(), id })
     }
 
     /// An alarm that rings at `moment`, or never.
@@ -80,29 +72,23 @@ impl Alarm {
         &self.sim
     }
 
-    #[inline]
     pub fn set_link(&self, link: Link) {
         self.sim.agenda.borrow_mut().alarms[self.id as usize].link = link;
     }
 
-    /// Closes the alarm if it has rung. Otherwise it will wake `cx`.
+    /// Frees the alarm if it has rung, and then the caller must `forget` it. Otherwise it will
+    /// wake `cx`.
     #[inline(always)]
-    pub fn poll_rung(&mut self, cx: &Context<'_>) -> Poll<()> {
-        if self.sim.mode.get() == 0 && self.sim.agenda.borrow_mut().close_if_rung(self.id) {
-            self.id = CLOSED;
-            return Poll::Ready(());
-        }
-        self.poll_rung_slowly(cx)
+    pub fn close_if_rung(&self, cx: &Context<'_>) -> bool {
+        let sim = &*self.sim;
+        sim.mode.get() == 0 && sim.agenda.borrow_mut().close_if_rung(self.id)
+            || sim.close_if_rung(self.id, cx)
     }
 
-    #[inline(never)]
-    fn poll_rung_slowly(&mut self, cx: &Context<'_>) -> Poll<()> {
-        let rung = self.sim.agenda.borrow().alarms[self.id as usize].stage == Stage::Rung;
-        if !self.may_complete(rung, cx) {
-            return Poll::Pending;
-        }
-        self.complete();
-        Poll::Ready(())
+    /// Lets go of an alarm that has been freed.
+    #[inline(always)]
+    pub fn forget(mut self) {
+        self.id = CLOSED;
     }
 
     /// Whether the alarm has been signalled since it was last silenced.
@@ -111,21 +97,8 @@ impl Alarm {
     }
 
     /// Whether a wait that is `ready` may end now. If it may not, it will wake `cx`.
-    #[inline]
     pub fn may_complete(&self, ready: bool, cx: &Context<'_>) -> bool {
-        let sim = &*self.sim;
-        let (site, owner, foreign) = {
-            let slot = &sim.agenda.borrow().alarms[self.id as usize];
-            (slot.site, slot.owner, slot.foreign)
-        };
-        sim.before_wait(site);
-        if ready && !sim.holds_back(cx) {
-            return true;
-        }
-        if foreign || owner != sim.running().key || !sim.is_own(cx.waker()) {
-            sim.rebind(self.id, cx.waker());
-        }
-        false
+        self.sim.may_complete(self.id, ready, cx)
     }
 
     /// Closes the alarm of a wait that got what it wanted.
@@ -139,13 +112,22 @@ impl Drop for Alarm {
     #[inline]
     fn drop(&mut self) {
         if self.id != CLOSED {
-            self.sim.close_alarm(self.id, false);
+            self.sim.cancel_alarm(self.id);
         }
     }
 }
 
 impl Sim {
-    #[inline]
+    #[inline(always)]
+    pub fn open_wait(&self, cx: &Context<'_>, purpose: Purpose, link: Link, site: Site) -> u32 {
+        let id = self.open_alarm(self.running().key, purpose, link, site);
+        if !self.is_own(cx.waker()) {
+            self.rebind(id, cx.waker());
+        }
+        id
+    }
+
+    #[inline(always)]
     pub(super) fn open_alarm(
         &self,
         owner: ProcessKey,
@@ -153,22 +135,60 @@ impl Sim {
         link: Link,
         site: Site,
     ) -> u32 {
-        let mut agenda = self.agenda.borrow_mut();
-        let id = agenda.open(owner, purpose, site);
-        agenda.alarms[id as usize].link = link;
-        drop(agenda);
+        let id = self.agenda.borrow_mut().open(owner, purpose, link, site);
         if self.is(mode::NOTING | mode::INDEXED) {
-            self.index_alarm(owner, id);
             self.note_wait(id);
+            self.index_alarm(owner, id);
         }
         id
     }
 
+    #[inline(always)]
+    pub fn may_complete(&self, id: u32, ready: bool, cx: &Context<'_>) -> bool {
+        ready && self.mode.get() == 0 || self.may_complete_fully(id, ready, cx)
+    }
+
     #[inline(never)]
-    pub(super) fn close_alarm(&self, id: u32, completed: bool) {
-        let waker = self.agenda.borrow_mut().close(id);
-        drop(waker);
+    fn may_complete_fully(&self, id: u32, ready: bool, cx: &Context<'_>) -> bool {
+        let (site, owner, foreign) = {
+            let slot = &self.agenda.borrow().alarms[id as usize];
+            (slot.site, slot.owner, slot.foreign)
+        };
+        self.before_wait(site);
+        if ready && !self.holds_back(cx) {
+            return true;
+        }
+        if foreign || owner != self.running().key || !self.is_own(cx.waker()) {
+            self.rebind(id, cx.waker());
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn close_if_rung(&self, id: u32, cx: &Context<'_>) -> bool {
+        let rung = self.agenda.borrow().alarms[id as usize].stage == Stage::Rung;
+        self.may_complete(id, rung, cx).then(|| self.close_alarm(id, true)).is_some()
+    }
+
+    #[inline]
+    pub fn close_alarm(&self, id: u32, completed: bool) {
+        let foreign = self.agenda.borrow_mut().close(id);
+        if foreign || self.is_tracing() {
+            self.close_alarm_fully(id, completed, foreign);
+        }
+    }
+
+    #[inline(never)]
+    fn close_alarm_fully(&self, id: u32, completed: bool, foreign: bool) {
         self.record(|| Record::Done { wait: id, completed });
+        let waker = foreign.then(|| self.agenda.borrow_mut().replace_waker(id, None));
+        drop(waker);
+    }
+
+    /// Out of line, so that the code to drop a wait is small enough to be inlined and folded away.
+    #[inline(never)]
+    fn cancel_alarm(&self, id: u32) {
+        self.close_alarm(id, false);
     }
 
     pub(super) fn schedule_alarm(&self, id: u32, moment: Moment, priority: i32) {
@@ -177,7 +197,7 @@ impl Sim {
     }
 
     /// Schedules an idle alarm for this instant, at its owner's priority.
-    #[inline]
+    #[inline(always)]
     pub fn signal(&self, id: u32) {
         let mut agenda = self.agenda.borrow_mut();
         let slot = &agenda.alarms[id as usize];

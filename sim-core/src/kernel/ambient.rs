@@ -12,7 +12,9 @@ thread_local! {
     // Nothing leaks, as this is empty between runs.
     static CURRENT: ManuallyDrop<RefCell<Option<Rc<Sim>>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
-    /// The `.await` that the running process reached last.
+    /// A copy of its clock, for `now()` to read in one load. NaN outside any simulation.
+static NOW: Cell<f64> = const { Cell::new(f64::NAN) };
+/// The `.await` that the running process reached last.
     static AWAIT_LINE: Cell<Option<Site>> = const { Cell::new(None) };
 }
 
@@ -46,6 +48,18 @@ pub(super) fn outside(site: Site) -> ! {
 }
 
 #[inline(always)]
+#[track_caller]
+pub(crate) fn now() -> f64 {
+    let now = NOW.with(Cell::get);
+    if now.is_nan() { outside(Location::caller()) } else { now }
+}
+
+#[inline(always)]
+pub(super) fn set_now(now: f64) {
+    NOW.with(|copy| copy.set(now));
+}
+
+#[inline(always)]
 pub(crate) fn set_await_line(site: Option<Site>) {
     AWAIT_LINE.with(|line| line.set(site));
 }
@@ -68,8 +82,13 @@ pub(crate) fn enter(sim: &Rc<Sim>) -> Entered {
 
 impl Drop for Entered {
     fn drop(&mut self) {
+        let outer = self.outer.clone();
         replace(self.outer.take());
         set_await_line(self.line);
+        // The inner simulation may have woken a process of the outer one.
+        if let Some(outer) = outer {
+            outer.empty_inbox();
+        }
     }
 }
 
@@ -82,6 +101,7 @@ fn replace(sim: Option<Rc<Sim>>) -> Option<Rc<Sim>> {
         if let Some(entering) = &sim {
             entering.switch(mode::INACTIVE, false);
         }
+        set_now(sim.as_ref().map_or(f64::NAN, |sim| sim.now()));
         std::mem::replace(&mut *current, sim)
     })
 }

@@ -1,17 +1,17 @@
 //! The calendar: what is due, in the order of time, priority and scheduling.
 //!
-//! Entries sit in one of four places, so that each common case is cheap. Cancelled entries stay
-//! where they are, and the caller skips them.
+//! The next few entries are in a short sorted list, which is all that a small model touches. Radix
+//! buckets feed it in a large one. Cancelled entries stay where they are, and the caller skips them.
 
 mod buckets;
-mod heap;
+
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use buckets::Buckets;
-use heap::Heap;
 
 /// A time as an integer of the same order. Times are never negative, so the sign bit is free to
 /// tell an instant from its end.
@@ -59,38 +59,48 @@ impl Entry {
     }
 }
 
-/// Up to this size, a heap alone is the fastest.
-const SMALL_HEAP: usize = 64;
+/// Up to this length, shifting entries along a list is quicker than sifting a heap.
+const SHORT: usize = 32;
 
 pub(crate) struct Calendar {
-    /// Wake-ups of priority 0 at the current instant. They arrive in order and need no sorting.
+    /// Entries up to `horizon`, with the first at the end.
+    soon: Vec<Entry>,
+    /// Wake-ups of priority 0 at this instant, once `soon` is full. They need no sorting.
     instant: VecDeque<Entry>,
-    /// Every other entry up to `horizon`.
-    near: Heap,
+    /// Other entries up to `horizon`, once `soon` is full.
+    overflow: BinaryHeap<Reverse<Entry>>,
+    /// Whether `instant` or `overflow` may have entries.
+    crowded: bool,
     /// Entries after `horizon`, sorted only as their time approaches.
     far: Option<Box<Buckets>>,
     /// Entries at [`Moment::SETTLED`]. Time goes on after them, which buckets cannot follow.
-    settled: Heap,
+    settled: BinaryHeap<Reverse<Entry>>,
     /// Never before the current instant.
     horizon: Moment,
-    /// The size at which `near` is emptied into `far`.
+    /// The size of `overflow` at which the horizon is pulled in.
     spill_at: usize,
 }
 
 impl Calendar {
     pub fn new() -> Calendar {
         Calendar {
+            soon: Vec::new(),
             instant: VecDeque::new(),
-            near: Heap::default(),
+            overflow: BinaryHeap::new(),
+            crowded: false,
             far: None,
-            settled: Heap::default(),
+            settled: BinaryHeap::new(),
             horizon: Moment::SETTLED,
-            spill_at: SMALL_HEAP,
+            spill_at: 0,
         }
     }
 
     pub fn len(&self) -> usize {
-        self.instant.len() + self.near.len() + self.far_len() + self.settled.len()
+        self.soon.len()
+            + self.instant.len()
+            + self.overflow.len()
+            + self.far_len()
+            + self.settled.len()
     }
 
     fn far_len(&self) -> usize {
@@ -98,62 +108,103 @@ impl Calendar {
     }
 
     /// Adds an entry at the current instant, whose serial is the highest so far.
-    #[inline]
+    #[inline(always)]
     pub fn push_now(&mut self, entry: Entry) {
-        if entry.priority == 0 { self.instant.push_back(entry) } else { self.push_any(entry) }
+        if !self.crowded && self.soon.len() < SHORT {
+            insert_sorted(&mut self.soon, entry);
+        } else {
+            self.push_now_crowded(entry.moment, entry.priority, entry.serial, entry.alarm);
+        }
+    }
+
+    // Here and below, an entry passed whole would be built on the stack, on the hot path too.
+    #[inline(never)]
+    fn push_now_crowded(&mut self, moment: Moment, priority: i32, serial: u64, alarm: u32) {
+        let entry = Entry { moment, priority, serial, alarm };
+        if priority == 0 {
+            self.crowded = true;
+            self.instant.push_back(entry);
+        } else {
+            self.push(entry);
+        }
     }
 
     /// Adds an entry at a finite time.
     #[inline(always)]
     pub fn push(&mut self, entry: Entry) {
-        if entry.moment > self.horizon {
-            self.far.get_or_insert_default().push(entry);
-        } else if self.near.has_hole() {
-            self.near.fill_hole(entry);
+        if entry.moment <= self.horizon && self.soon.len() < SHORT {
+            insert_sorted(&mut self.soon, entry);
         } else {
-            self.grow_near(entry);
+            self.push_elsewhere(entry.moment, entry.priority, entry.serial, entry.alarm);
+        }
+    }
+
+    #[inline(never)]
+    fn push_elsewhere(&mut self, moment: Moment, priority: i32, serial: u64, alarm: u32) {
+        match &mut self.far {
+            Some(far) if moment > self.horizon => {
+                far.push(Entry { moment, priority, serial, alarm })
+            }
+            _ => self.push_overflow(Entry { moment, priority, serial, alarm }),
         }
     }
 
     #[inline(never)]
     pub fn push_any(&mut self, entry: Entry) {
-        if entry.moment == Moment::SETTLED { self.settled.push(entry) } else { self.push(entry) }
+        if entry.moment == Moment::SETTLED {
+            self.settled.push(Reverse(entry))
+        } else {
+            self.push(entry)
+        }
     }
 
-    fn grow_near(&mut self, entry: Entry) {
-        self.near.push(entry);
-        if self.near.len() > self.spill_at {
+    #[inline(never)]
+    fn push_overflow(&mut self, entry: Entry) {
+        self.crowded = true;
+        self.overflow.push(Reverse(entry));
+        if self.overflow.len() > self.spill_at {
             self.spill();
         }
     }
 
     /// Pulls the horizon in to the first entry. That sorts all buckets anew, which the growth of
-    /// `near` since the last time has paid for.
+    /// `overflow` since the last time has paid for.
     #[cold]
     fn spill(&mut self) {
-        let Some(first) = self.near.peek().map(|first| first.moment) else { return };
-        self.horizon = first;
+        let Some((first, _)) = self.first_near() else { return };
+        self.horizon = first.moment;
         let far = self.far.get_or_insert_default();
-        far.rebase(first);
-        self.near.retain(|entry| {
-            if entry.moment > first {
+        far.rebase(first.moment);
+        let mut stays = |entry: &Entry| {
+            if entry.moment > first.moment {
                 far.push(*entry);
             }
-            entry.moment == first
-        });
+            entry.moment <= first.moment
+        };
+        self.soon.retain(&mut stays);
+        self.overflow.retain(|entry| stays(&entry.0));
         self.allow_growth();
     }
 
     #[inline]
     fn allow_growth(&mut self) {
-        self.spill_at = SMALL_HEAP + 2 * self.near.len() + self.far_len() / 8;
+        self.spill_at = 2 * self.overflow.len() + self.far_len() / 8;
     }
 
-    /// Moves the horizon out, when `near` is empty.
+    /// Moves the horizon out, when nothing is left before it.
+    #[inline(never)]
     fn refill(&mut self) {
-        let near = &mut self.near;
-        let reached = self.far.as_mut().and_then(|far| far.drain_first(|entry| near.push(entry)));
-        self.horizon = reached.unwrap_or(Moment::SETTLED);
+        let Calendar { soon, overflow, crowded, far, .. } = self;
+        let take = |entry| {
+            if soon.len() < SHORT {
+                insert_sorted(soon, entry);
+            } else {
+                *crowded = true;
+                overflow.push(Reverse(entry));
+            }
+        };
+        self.horizon =
+            far.as_mut().and_then(|far| far.drain_first(take)).unwrap_or(Moment::SETTLED);
         self.allow_growth();
     }
 
@@ -161,59 +212,94 @@ impl Calendar {
     /// left to [`Calendar::pop_settled`].
     #[inline(always)]
     pub fn pop(&mut self, until: Moment) -> Option<Entry> {
-        if let Some(front) = self.instant.front() {
-            if !self.near.peek().is_some_and(|first| first.precedes(front)) {
-                return self.instant.pop_front();
-            }
-        } else if self.first_timer()?.moment > until {
-            return None;
+        if self.crowded || self.soon.is_empty() {
+            self.bring_first_to_soon();
         }
-        self.near.pop()
+        self.soon.pop_if(|first| first.moment <= until)
     }
 
-    #[inline(always)]
-    fn first_timer(&mut self) -> Option<&Entry> {
-        if self.near.len() == 0 {
+    #[inline(never)]
+    fn bring_first_to_soon(&mut self) {
+        self.crowded = !(self.instant.is_empty() && self.overflow.is_empty());
+        if !self.crowded && self.soon.is_empty() {
             self.refill();
         }
-        self.near.peek()
+        if self.crowded {
+            let first = match self.first_near() {
+                Some((_, Place::Instant)) => self.instant.pop_front(),
+                Some((_, Place::Overflow)) => self.overflow.pop().map(|entry| entry.0),
+                _ => None,
+            };
+            self.soon.extend(first);
+        }
+    }
+
+    #[inline]
+    fn first_near(&self) -> Option<(Entry, Place)> {
+        let mut first = self.soon.last().map(|entry| (entry, Place::Soon));
+        let overflow = self.overflow.peek().map(|entry| (&entry.0, Place::Overflow));
+        for other in [self.instant.front().map(|entry| (entry, Place::Instant)), overflow]
+            .into_iter()
+            .flatten()
+        {
+            if first.is_none_or(|first| other.0.precedes(first.0)) {
+                first = Some(other);
+            }
+        }
+        first.map(|(entry, place)| (*entry, place))
     }
 
     pub fn pop_settled(&mut self) -> Option<Entry> {
-        self.settled.peek()?;
-        self.settled.pop()
+        self.settled.pop().map(|entry| entry.0)
     }
 
-    /// The moment of the first live entry. Cancelled ones before it are dropped.
-    pub fn first_moment(&mut self, is_live: impl Fn(&Entry) -> bool) -> Option<Moment> {
-        while let Some(front) = self.instant.front() {
-            if is_live(front) {
-                return Some(front.moment);
+    /// The moment of the first live entry, and how many cancelled ones were dropped before it.
+    pub fn first_moment(&mut self, is_live: impl Fn(&Entry) -> bool) -> (Option<Moment>, usize) {
+        let mut dropped = 0;
+        loop {
+            if self.crowded || self.soon.is_empty() {
+                self.bring_first_to_soon();
             }
-            self.instant.pop_front();
-        }
-        while let Some(first) = self.first_timer() {
-            if is_live(first) {
-                return Some(first.moment);
+            match self.soon.last().or(self.settled.peek().map(|entry| &entry.0)) {
+                Some(first) if !is_live(first) => {
+                    _ = self.soon.pop().or_else(|| self.pop_settled())
+                }
+                first => return (first.map(|first| first.moment), dropped),
             }
-            self.near.pop();
+            dropped += 1;
         }
-        while let Some(first) = self.settled.peek() {
-            if is_live(first) {
-                return Some(Moment::SETTLED);
-            }
-            self.settled.pop();
-        }
-        None
     }
 
     /// Keeps the entries that `keep` accepts, which sees each once, in no particular order.
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {
+        self.soon.retain(&mut keep);
         self.instant.retain(&mut keep);
-        self.near.retain(&mut keep);
-        self.settled.retain(&mut keep);
+        self.overflow.retain(|entry| keep(&entry.0));
+        self.settled.retain(|entry| keep(&entry.0));
         if let Some(far) = &mut self.far {
             far.retain(keep);
         }
     }
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    Soon,
+    Instant,
+    Overflow,
+}
+
+#[inline(always)]
+fn insert_sorted(soon: &mut Vec<Entry>, entry: Entry) {
+    // A wake-up nearly always comes first, and so does a timer in a small model half the time.
+    let Some(&last) = soon.last().filter(|last| last.precedes(&entry)) else {
+        return soon.push(entry);
+    };
+    let mut at = soon.len() - 1;
+    soon.push(last);
+    while at > 0 && soon[at - 1].precedes(&entry) {
+        soon[at] = soon[at - 1];
+        at -= 1;
+    }
+    soon[at] = entry;
 }

@@ -68,6 +68,8 @@ pub(super) struct Closures {
     tagged: BTreeSet<((bool, u64), u32)>,
     /// The label of the closure that runs this step.
     pub running: Option<Label>,
+    /// Conditions that have asked about any closure.
+    watchers: Option<Rc<Listeners>>,
 }
 
 impl Closures {
@@ -127,17 +129,11 @@ impl Closure {
         self.followers.get_or_init(Rc::default).clone()
     }
 
-    /// Lets a condition that is being tested know that it depends on this closure's outcome.
-    pub fn track(&self) {
-        if self.sim.is(super::mode::TRACKING) {
-            self.sim.reads.add(&self.followers(), None);
-        }
-    }
-
     pub fn relabel(&self, change: impl FnOnce(&mut Label)) {
         let pending = self.outcome().is_none();
         self.index(false);
         change(&mut self.label.borrow_mut());
+        self.sim.closures_changed();
         self.index(true);
         if pending {
             self.sim.record(|| self.label.borrow().record(self.alarm.get()));
@@ -158,6 +154,7 @@ impl Closure {
     pub fn reschedule(&self, time: f64) -> bool {
         if self.outcome().is_none() {
             self.time.set(time);
+            self.sim.closures_changed();
             self.sim.silence(self.alarm.get());
             if time.is_finite() {
                 self.sim.schedule_alarm(self.alarm.get(), Moment::at(time), self.priority.get());
@@ -169,6 +166,7 @@ impl Closure {
     pub fn reprioritise(&self, priority: i32) -> bool {
         if self.outcome().is_none() {
             self.priority.set(priority);
+            self.sim.closures_changed();
             self.sim.reorder(self.alarm.get(), priority);
         }
         self.outcome().is_none()
@@ -184,6 +182,7 @@ impl Closure {
         let own = self.sim.closures.borrow_mut().table.remove(self.slot.get());
         drop(own);
         self.sim.close_alarm(self.alarm.get(), ran);
+        self.sim.closures_changed();
         if let Some(followers) = self.followers.get() {
             followers.notify(&self.sim);
         }
@@ -192,6 +191,19 @@ impl Closure {
 }
 
 impl Sim {
+    /// Lets a condition that is being tested know that it depends on the scheduled closures.
+    pub fn track_closures(&self) {
+        if self.is(super::mode::TRACKING) {
+            self.reads.add(self.closures.borrow_mut().watchers.get_or_insert_default(), None);
+        }
+    }
+
+    fn closures_changed(&self) {
+        if let Some(watchers) = &self.closures.borrow().watchers {
+            watchers.notify(self);
+        }
+    }
+
     pub(super) fn run_closure(&self, slot: u32) {
         let closure = self.closures.borrow().table[slot].clone();
         self.closures.borrow_mut().running = Some(closure.label());
@@ -208,6 +220,7 @@ impl Sim {
 
     /// The pending closures that match, in the order in which they would run.
     pub fn closures_matching(&self, pattern: &Label) -> Vec<Rc<Closure>> {
+        self.track_closures();
         let closures = self.closures.borrow();
         let mut found = match pattern.tags().next() {
             Some(tag) => {

@@ -41,7 +41,8 @@ impl Stuck<'_> {
 
     fn holders(&self, thing: u32) -> Vec<ProcessKey> {
         let thing = self.sim.thing_behind(Purpose::Acquire, Link(thing, 0));
-        thing.map_or(Vec::new(), |thing| thing.contents().borrow().holders())
+        let holdings = thing.map_or(Vec::new(), |thing| thing.contents().borrow().holdings());
+        holdings.into_iter().map(|(holder, _)| holder).collect()
     }
 
     fn successors(&self, node: Node) -> Vec<Node> {
@@ -166,7 +167,7 @@ impl Stuck<'_> {
 }
 
 fn joined(link: Link) -> ProcessKey {
-    ProcessKey { slot: link.0, generation: link.1 }
+    ProcessKey::new(link.0, link.1)
 }
 
 impl Sim {

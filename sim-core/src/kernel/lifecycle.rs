@@ -39,16 +39,11 @@ impl Lease {
         let mut processes = sim.processes.borrow_mut();
         let key = processes.insert(task, name, priority);
         if sim.mode.get() == 0 {
-            let mut agenda = sim.agenda.borrow_mut();
-            let start = agenda.open(key, Purpose::Start, site);
-            agenda.schedule_now(start, sim.now(), priority);
-            processes.slot(key).poke = start;
+            let owner = Actor { key, id: 0, priority };
+            processes.slot(key).poke = sim.agenda.borrow_mut().open_start(owner, sim.now(), site);
         } else {
             drop(processes);
-            sim.note_spawn(key, site);
-            let start = sim.open_alarm(key, Purpose::Start, Link::default(), site);
-            sim.processes.borrow_mut().slot(key).poke = start;
-            sim.signal(start);
+            sim.start_fully(key, site);
         }
         Lease { sim: sim.clone(), key }
     }
@@ -129,13 +124,21 @@ impl Lease {
 }
 
 impl Sim {
+    #[inline(never)]
+    fn start_fully(&self, key: ProcessKey, site: Site) {
+        self.note_spawn(key, site);
+        let start = self.open_alarm(key, Purpose::Start, Link::default(), site);
+        self.processes.borrow_mut().slot(key).poke = start;
+        self.signal(start);
+    }
+
     /// Ends a process. Its task is dropped, unless it holds a value that someone may ask for.
     #[inline]
     pub(super) fn finish(&self, key: ProcessKey, status: Status, task: Option<BoxedTask>) {
         let mut processes = self.processes.borrow_mut();
         let slot = processes.slot(key);
         slot.status = status;
-        let plain = slot.poke == NO_ALARM && slot.extras.is_none() && slot.id != 0;
+        let plain = slot.poke == NO_ALARM && slot.id != 0 && slot.extras.is_none();
         if plain && slot.leases == 0 && !self.is(mode::NOTING) {
             processes.release_if_unused(key);
             drop(processes);

@@ -87,7 +87,7 @@ impl Frame {
             let notes = &mut recorder.notes;
             notes.frames += 1;
             let frame = FrameNotes { call: Some((parent, name.into(), site)), values: Vec::new() };
-            entry(&mut notes.processes, running.key.slot).frames.insert(notes.frames, frame);
+            entry(&mut notes.processes, running.key.slot()).frames.insert(notes.frames, frame);
             notes.frames
         })?;
         let site = Some(sim.site(site));
@@ -113,7 +113,7 @@ impl Drop for Frame {
         let alive = self.sim.processes.borrow_mut().alive(self.process).map(|slot| slot.id);
         let Some(process) = alive else { return };
         self.sim.with_recorder(|recorder| {
-            entry(&mut recorder.notes.processes, self.process.slot).frames.remove(&self.id)
+            entry(&mut recorder.notes.processes, self.process.slot()).frames.remove(&self.id)
         });
         self.sim.record(|| Record::Return { process, frame: self.id });
     }
@@ -124,7 +124,7 @@ impl Sim {
         let (spawned, parent) = (self.now(), self.running().process_id());
         self.with_recorder(|recorder| {
             let notes = ProcessNotes { spawned, parent, site: Some(site), frames: BTreeMap::new() };
-            *entry(&mut recorder.notes.processes, key.slot) = notes;
+            *entry(&mut recorder.notes.processes, key.slot()) = notes;
         });
         self.record(|| self.spawn_record(key, parent, Some(site)));
     }
@@ -152,7 +152,7 @@ impl Sim {
             text: text.clone(),
         });
         self.with_recorder(|recorder| {
-            let frames = &mut entry(&mut recorder.notes.processes, running.key.slot).frames;
+            let frames = &mut entry(&mut recorder.notes.processes, running.key.slot()).frames;
             let values = &mut frames.entry(frame).or_default().values;
             match values.iter_mut().find(|value| value.0 == kind && value.1 == name) {
                 Some(value) => value.2 = text,
@@ -206,13 +206,18 @@ impl Sim {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_due(&self, id: u32, time: f64, priority: i32) {
         if self.is_noting() {
-            let cause = self.steps().checked_sub(1);
-            self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause = cause);
-            self.record(|| Record::Due { wait: id, time, priority });
+            self.note_due_fully(id, time, priority);
         }
+    }
+
+    #[inline(never)]
+    fn note_due_fully(&self, id: u32, time: f64, priority: i32) {
+        let cause = self.steps().checked_sub(1);
+        self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause = cause);
+        self.record(|| Record::Due { wait: id, time, priority });
     }
 
     pub(super) fn note_handover(&self, id: u32) {

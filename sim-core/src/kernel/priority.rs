@@ -1,7 +1,10 @@
 //! Changing the priority of a process, and finding the waits that follow it.
 
+use std::rc::Rc;
+
 use super::agenda::{Link, Purpose, Stage};
 use super::lifecycle::Lease;
+use super::listeners::Listeners;
 use super::processes::ProcessKey;
 use super::{Sim, Site, mode};
 use crate::trace::Record;
@@ -23,6 +26,17 @@ impl Lease {
         for &(alarm, ..) in &waits {
             sim.reorder(alarm, priority);
         }
+        let key = self.key();
+        let held: Vec<_> =
+            sim.holdings.borrow().range((key, 0, 0)..=(key, u32::MAX, u32::MAX)).copied().collect();
+        for (_, thing, grant) in held {
+            if let Some(thing) = sim.thing_behind(Purpose::Acquire, Link(thing, grant)) {
+                thing.inherit_for_holding(grant, priority);
+            }
+        }
+        if let Some(watchers) = sim.watchers_of(key) {
+            watchers.notify(sim);
+        }
         for (_, purpose, link) in waits {
             if let Some(thing) = sim.thing_behind(purpose, link) {
                 thing.inherit_priority(purpose, link.1, priority);
@@ -39,6 +53,11 @@ impl Sim {
             self.switch(mode::INDEXED, true);
             let agenda = self.agenda.borrow();
             agenda.open_alarms().for_each(|(id, slot)| self.index_alarm(slot.owner, id));
+            for thing in self.live_things() {
+                for (holder, grant) in thing.contents().borrow().holdings() {
+                    self.index_holding(holder, thing.core().link(grant), true);
+                }
+            }
         }
         let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
         let Some(slot) = processes.alive(key) else { return Vec::new() };
@@ -46,6 +65,23 @@ impl Sim {
         let wait =
             |&id: &u32| (id, agenda.alarms[id as usize].purpose, agenda.alarms[id as usize].link);
         slot.extras().alarms.iter().map(wait).collect()
+    }
+
+    #[inline]
+    pub fn index_holding(&self, holder: ProcessKey, link: Link, held: bool) {
+        if self.is(mode::INDEXED) {
+            self.update_holdings((holder, link.0, link.1), held);
+        }
+    }
+
+    #[cold]
+    fn update_holdings(&self, holding: (ProcessKey, u32, u32), held: bool) {
+        let mut holdings = self.holdings.borrow_mut();
+        _ = if held { holdings.insert(holding) } else { holdings.remove(&holding) };
+    }
+
+    fn watchers_of(&self, key: ProcessKey) -> Option<Rc<Listeners>> {
+        self.processes.borrow().get(key)?.extras.as_ref()?.watchers.clone()
     }
 
     pub(super) fn index_alarm(&self, owner: ProcessKey, id: u32) {

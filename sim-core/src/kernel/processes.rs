@@ -15,14 +15,27 @@ use crate::trace::ProcessId;
 pub(super) const NO_ALARM: u32 = u32::MAX;
 
 /// Finds a process in the table, and nothing once its slot has been given up.
+/// It is a slot and a generation in one word, to be moved and compared as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct ProcessKey {
-    pub slot: u32,
-    pub generation: u32,
-}
+pub(crate) struct ProcessKey(pub(super) u64);
 
 impl ProcessKey {
-    pub const NOBODY: ProcessKey = ProcessKey { slot: u32::MAX, generation: 0 };
+    pub const NOBODY: ProcessKey = ProcessKey::new(u32::MAX, 0);
+
+    #[inline]
+    pub(super) const fn new(slot: u32, generation: u32) -> ProcessKey {
+        ProcessKey((generation as u64) << 32 | slot as u64)
+    }
+
+    #[inline]
+    pub fn slot(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline]
+    pub fn generation(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
 }
 
 /// Who runs a step: a process, or nobody for a scheduled closure.
@@ -120,12 +133,12 @@ impl ProcessSlot {
 impl Processes {
     #[inline]
     pub fn get(&self, key: ProcessKey) -> Option<&ProcessSlot> {
-        self.slots.get(key.slot as usize).filter(|slot| slot.generation == key.generation)
+        self.slots.get(key.slot() as usize).filter(|slot| slot.generation == key.generation())
     }
 
     #[inline]
     pub fn get_mut(&mut self, key: ProcessKey) -> Option<&mut ProcessSlot> {
-        self.slots.get_mut(key.slot as usize).filter(|slot| slot.generation == key.generation)
+        self.slots.get_mut(key.slot() as usize).filter(|slot| slot.generation == key.generation())
     }
 
     #[inline]
@@ -136,7 +149,7 @@ impl Processes {
     /// The slot of a process that is known to have one.
     #[inline]
     pub fn slot(&mut self, key: ProcessKey) -> &mut ProcessSlot {
-        &mut self.slots[key.slot as usize]
+        &mut self.slots[key.slot() as usize]
     }
 
     pub fn actor(&self, key: ProcessKey) -> Option<Actor> {
@@ -146,10 +159,9 @@ impl Processes {
     /// The processes that are alive, in the order of spawning.
     pub fn living(&self) -> Vec<ProcessKey> {
         let slots = (0..).zip(&self.slots).filter(|(_, slot)| slot.status == Status::Alive);
-        let mut living: Vec<_> = slots
-            .map(|(index, slot)| ProcessKey { slot: index, generation: slot.generation })
-            .collect();
-        living.sort_unstable_by_key(|key| self.slots[key.slot as usize].id);
+        let mut living: Vec<_> =
+            slots.map(|(index, slot)| ProcessKey::new(index, slot.generation)).collect();
+        living.sort_unstable_by_key(|key| self.slots[key.slot() as usize].id);
         living
     }
 
@@ -173,7 +185,7 @@ impl Processes {
             slot.naming = Naming::InExtras;
             name.text().clone_into(&mut slot.extras().name);
         }
-        ProcessKey { slot: index, generation: slot.generation }
+        ProcessKey::new(index, slot.generation)
     }
 
     #[inline(never)]
@@ -199,12 +211,12 @@ impl Processes {
     /// dropped once the table is no longer borrowed.
     #[inline]
     pub fn release_if_unused(&mut self, key: ProcessKey) -> Option<BoxedTask> {
-        let slot = &mut self.slots[key.slot as usize];
+        let slot = &mut self.slots[key.slot() as usize];
         if slot.leases > 0 || slot.status == Status::Alive {
             return None;
         }
         slot.generation = slot.generation.wrapping_add(1);
-        slot.poke = std::mem::replace(&mut self.vacant, key.slot);
+        slot.poke = std::mem::replace(&mut self.vacant, key.slot());
         slot.task.take()
     }
 
@@ -214,7 +226,7 @@ impl Processes {
 
     /// The name of a process, also if it has just finished and given up its slot.
     pub fn last_name(&self, actor: Actor) -> Option<String> {
-        self.name_in(self.slots.get(actor.key.slot as usize).filter(|slot| slot.id == actor.id)?)
+        self.name_in(self.slots.get(actor.key.slot() as usize).filter(|slot| slot.id == actor.id)?)
     }
 
     fn name_in(&self, slot: &ProcessSlot) -> Option<String> {

@@ -75,17 +75,31 @@ impl<T> Ranked<T> {
         (0..).zip(&self.nodes).filter_map(|(index, node)| Some((index, node.value.as_ref()?)))
     }
 
+    /// The index that the next member will get.
     #[inline]
-    pub fn insert(&mut self, (priority, serial): Rank, value: T) -> u32 {
+    pub fn next_index(&self) -> u32 {
+        if self.vacant == NONE { self.nodes.len() as u32 } else { self.vacant }
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, rank: Rank, value: T) -> u32 {
+        let index = self.insert_outside(rank, value);
+        self.place(index, rank);
+        index
+    }
+
+    /// Adds a member that stands outside the order.
+    #[inline(always)]
+    pub fn insert_outside(&mut self, (priority, serial): Rank, value: T) -> u32 {
         if self.vacant == NONE {
             self.add_vacant_node();
         }
         let index = self.vacant;
         let node = self.node(index);
-        node.value = Some(value);
+        // The node is vacant, and this spares the test for a value to drop.
+        std::mem::forget(node.value.replace(value));
         (node.priority, node.serial) = (priority, serial);
         self.vacant = node.next;
-        self.step_in(index);
         index
     }
 
@@ -103,7 +117,7 @@ impl<T> Ranked<T> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, index: u32) -> T {
         self.step_out(index);
         let vacant = std::mem::replace(&mut self.vacant, index);
@@ -122,14 +136,28 @@ impl<T> Ranked<T> {
     }
 
     /// Gives a member that stands outside the order its place by rank.
-    #[inline]
     pub fn step_in(&mut self, index: u32) {
         debug_assert!(!self.is_ordered(index));
+        self.place(index, self.rank(index));
+    }
+
+    #[inline(always)]
+    fn place(&mut self, index: u32, rank: Rank) {
         self.len += 1;
-        let rank = self.rank(index);
-        if self.tail == NONE || rank > self.rank(self.tail) {
-            self.link(index, self.tail, NONE);
-        } else if rank < self.rank(self.head) {
+        let tail = self.tail;
+        match self.nodes.get_mut(tail as usize) {
+            None => self.head = index,
+            Some(last) if rank > (last.priority, last.serial) => last.next = index,
+            Some(_) => return self.place_before_tail(index, rank),
+        }
+        self.tail = index;
+        let node = self.node(index);
+        (node.place, node.previous, node.next) = (Place::List, tail, NONE);
+    }
+
+    #[inline(never)]
+    fn place_before_tail(&mut self, index: u32, rank: Rank) {
+        if rank < self.rank(self.head) {
             self.link(index, NONE, self.head);
         } else {
             self.node(index).place = Place::Heap;
@@ -139,7 +167,7 @@ impl<T> Ranked<T> {
     }
 
     /// Takes a member out of the order, if it is in it.
-    #[inline]
+    #[inline(always)]
     pub fn step_out(&mut self, index: u32) {
         let node = self.node(index);
         let (previous, next) = (node.previous, node.next);
@@ -151,7 +179,7 @@ impl<T> Ranked<T> {
         self.len -= 1;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn first(&self) -> Option<u32> {
         match self.heap.first() {
             Some(&top) if self.head == NONE || self.rank(top) < self.rank(self.head) => Some(top),

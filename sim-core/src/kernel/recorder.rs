@@ -34,11 +34,13 @@ pub(super) struct Recorder {
     writing: bool,
     /// A snapshot is being written, which is not to be narrated.
     in_snapshot: bool,
-    last_snapshot: Option<u64>,
+
     /// Records made while unwinding. Unless the model catches the panic, they are dropped, so
     /// that a trace ends in the state at the failure.
     unwinding: Vec<Record>,
     narrator: Option<Narrator>,
+    /// The line that is changing the model, until a record has said what it changed.
+    acting: Option<Site>,
     /// The sites last asked for, by address: nearly every record has one.
     recent_sites: [(usize, SiteId); RECENT_SITES],
     sites: BTreeMap<(&'static str, u32), SiteId>,
@@ -100,7 +102,32 @@ fn read_source(path: &str) -> Option<String> {
     folders.find_map(|folder: &Path| std::fs::read_to_string(folder.join(path)).ok())
 }
 
+/// Whether a record tells of something that the model did and that has no line of its own.
+fn is_an_act(record: &Record) -> bool {
+    matches!(
+        record,
+        Record::Acquire { .. }
+            | Record::Capacity { .. }
+            | Record::Put { .. }
+            | Record::Take { .. }
+            | Record::Reserved { .. }
+            | Record::Level { .. }
+            | Record::Value { .. }
+            | Record::Sample { .. }
+            | Record::Open { .. }
+            | Record::Interrupt { .. }
+    )
+}
+
 impl Sim {
+    /// Says which line is about to change the model. A destructor has none.
+    #[inline]
+    pub fn act_at(&self, site: Option<Site>) {
+        if self.is_tracing() {
+            self.with_recorder(|recorder| recorder.acting = site);
+        }
+    }
+
     /// Sets up the trace and the narrator, before the root is spawned.
     pub fn start_recording(&self, recording: Option<Recording>) {
         let narrator = self.log.narrates().then(Narrator::default);
@@ -113,8 +140,9 @@ impl Sim {
             recording,
             writing: false,
             in_snapshot: false,
-            last_snapshot: None,
+
             unwinding: Vec::new(),
+            acting: None,
             narrator,
             recent_sites: [(0, 0); RECENT_SITES],
             sites: BTreeMap::new(),
@@ -144,8 +172,15 @@ impl Sim {
     #[inline(always)]
     pub fn record(&self, record: impl FnOnce() -> Record) {
         if self.is_tracing() {
-            self.emit(record());
+            self.make_record(record);
         }
+    }
+
+    /// Out of line, so that a record costs a run without a trace one test, and no stack.
+    #[cold]
+    #[inline(never)]
+    fn make_record(&self, record: impl FnOnce() -> Record) {
+        self.emit(record());
     }
 
     #[inline(never)]
@@ -157,6 +192,12 @@ impl Sim {
         }
         if !recorder.unwinding.is_empty() {
             std::mem::take(&mut recorder.unwinding).iter().for_each(|held| recorder.write(held));
+        }
+        if is_an_act(&record)
+            && let Some(site) = recorder.acting.take()
+        {
+            let site = recorder.site(site);
+            recorder.write(&Record::At { site });
         }
         recorder.write(&record);
         if let Some(narrator) = &mut recorder.narrator
@@ -192,30 +233,28 @@ impl Sim {
         });
     }
 
-    /// Writes a snapshot if one is due. Returns the count of steps at which to call this again.
+    /// Writes a snapshot if one is due.
     #[inline]
-    pub(super) fn before_recorded_step(&self) -> u64 {
+    pub(super) fn before_recorded_step(&self) {
         let steps = self.steps();
-        let mut recorder = self.recorder.borrow_mut();
-        let Some(active) = recorder.as_deref_mut() else { return u64::MAX };
-        let Some(recording) = &active.recording else { return 0 };
-        if steps < recording.first_step {
-            return recording.first_step;
-        }
-        let wanted = recording.snapshot_every_step || recording.writer.wants_snapshot();
-        if wanted && active.last_snapshot != Some(steps) {
-            drop(recorder);
+        let is_due = self.with_recorder(|recorder| {
+            let recording =
+                recorder.recording.as_ref().filter(|recording| steps >= recording.first_step);
+            recording.is_some_and(|recording| {
+                recording.snapshot_every_step || recording.writer.wants_snapshot()
+            })
+        });
+        if is_due == Some(true) {
             self.write_snapshot();
         }
-        0
     }
 
     #[cold]
     fn write_snapshot(&self) {
         let around = |begin: bool| {
             self.with_recorder(|recorder| {
-                (recorder.writing, recorder.in_snapshot) = (true, begin);
-                recorder.last_snapshot = Some(self.steps());
+                (recorder.writing, recorder.in_snapshot, recorder.acting) = (true, begin, None);
+
                 let writer = &mut recorder.recording.as_mut()?.writer;
                 if begin {
                     writer.begin_snapshot(self.steps(), self.now())

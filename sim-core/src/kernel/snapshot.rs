@@ -29,10 +29,10 @@ impl Sim {
 
     fn snapshot_process(&self, key: ProcessKey) {
         let notes =
-            self.with_recorder(|recorder| recorder.notes.processes[key.slot as usize].clone());
+            self.with_recorder(|recorder| recorder.notes.processes[key.slot() as usize].clone());
         let Some(notes) = notes else { return };
         let (process, line, state) = {
-            let slot = &self.processes.borrow().slots[key.slot as usize];
+            let slot = &self.processes.borrow().slots[key.slot() as usize];
             (slot.id, slot.line, slot.extras.as_ref().and_then(|extras| extras.state()))
         };
         self.record(|| Record::Clock { time: notes.spawned });

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::agenda::Purpose;
+use super::agenda::{Purpose, Rung};
 use super::calendar::Moment;
 use super::lifecycle::Lease;
 use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
@@ -54,8 +54,9 @@ impl Sim {
             return Pause::Failed;
         }
         let _entered = ambient::enter(self);
-        let pause =
-            self.guarded(|| self.run_steps(root, until, self.steps().saturating_add(budget)));
+        let (mut waker, last) = (SharedWaker::of(self), self.steps().saturating_add(budget));
+        let pause = self.guarded(|| self.run_steps(root, until, last, &mut waker));
+        self.wakers.spare.set(Some(waker));
         self.own_waker.set(NO_WAKER);
         // What the host does between steps is nobody's doing.
         self.running.set(Actor::NOBODY);
@@ -63,14 +64,16 @@ impl Sim {
         pause.filter(|_| !self.has_failed()).unwrap_or(Pause::Failed)
     }
 
-    fn run_steps(&self, root: &Lease, until: Moment, last: u64) -> Pause {
+    fn run_steps(&self, root: &Lease, until: Moment, last: u64, waker: &mut SharedWaker) -> Pause {
         self.empty_inbox();
-        let mut waker = SharedWaker::new(self);
         while self.steps() < last {
-            match self.agenda.borrow_mut().first_moment() {
-                Some(first) if first <= until || first == Moment::SETTLED => {}
-                Some(_) => return Pause::Done,
-                None => break,
+            let first = self.agenda.borrow_mut().first_moment();
+            let Some(first) = first else {
+                self.fail_on_deadlock(root);
+                return Pause::Failed;
+            };
+            if first > until && first != Moment::SETTLED {
+                break;
             }
             if self.steps() >= self.limits.steps {
                 let message = format!("the run needs more than {} steps", self.limits.steps);
@@ -78,70 +81,69 @@ impl Sim {
                 self.fail_from_outside(FailureKind::StepLimit, message, line);
                 return Pause::Failed;
             }
-            // Whatever needs attention between steps lowers the checkpoint, so that the inner loop
-            // tests one number for all of it.
             let watched = !self.invariants.borrow().is_empty();
-            let next_recorded = self.before_recorded_step();
-            self.checkpoint.set(if watched {
-                0
+            if self.is_noting() || watched || first == Moment::SETTLED {
+                self.before_recorded_step();
+                let mut agenda = self.agenda.borrow_mut();
+                let rung = if first == Moment::SETTLED {
+                    agenda.ring_settled(self.now())
+                } else {
+                    agenda.ring_next(until)
+                };
+                drop(agenda);
+                rung.into_iter().for_each(|rung| self.step_fully(rung.alarm, rung.time, waker));
             } else {
-                last.min(self.limits.steps).min(next_recorded)
-            });
-            let before = self.steps();
-            while self.step(until, &mut waker) && self.steps() < self.checkpoint.get() {}
-            if self.steps() > before && !self.has_failed() {
-                self.test_invariants();
-                if !self.after_recorded_step() {
-                    return Pause::Failed;
-                }
+                self.checkpoint.set(last.min(self.limits.steps));
+                self.run_plain_steps(until, waker);
             }
-            if self.has_failed() {
+            if !self.has_failed() {
+                self.test_invariants();
+            }
+            if self.has_failed() || !self.after_recorded_step() {
                 return Pause::Failed;
             }
             if root.status() != Status::Alive {
                 return Pause::Returned;
             }
         }
-        if self.steps() < last {
-            self.fail_on_deadlock(root);
-        }
         Pause::Done
     }
 
-    /// Returns false if nothing is due.
-    #[inline(always)]
-    fn step(&self, until: Moment, waker: &mut SharedWaker) -> bool {
-        let mut agenda = self.agenda.borrow_mut();
-        let Some((alarm, time)) = agenda.ring_next(self.now(), until) else { return false };
-        let rung = &agenda.alarms[alarm as usize];
-        let (key, foreign) = (rung.owner, rung.foreign);
-        let mut processes = self.processes.borrow_mut();
-        match processes.alive(key) {
-            // The plain step: nothing to record, to deliver or to wake but the process itself.
-            Some(slot)
-                if self.mode.get() == 0
-                    && !foreign
-                    && (slot.poke == NO_ALARM || slot.poke == alarm)
-                    && slot.extras.as_ref().is_none_or(|extras| extras.interrupts.is_empty()) =>
-            {
-                if slot.poke == alarm {
-                    slot.poke = NO_ALARM;
-                    agenda.close_if_rung(alarm);
+    /// The hot loop. Whatever needs attention between steps lowers the checkpoint, so that this
+    /// tests one number for all of it.
+    #[inline(never)]
+    fn run_plain_steps(&self, until: Moment, waker: &mut SharedWaker) {
+        while self.steps() < self.checkpoint.get() {
+            let rung = self.agenda.borrow_mut().ring_next(until);
+            let Some(rung) = rung else { return };
+            match self.take_plain_task(rung) {
+                Some((actor, task)) => {
+                    self.begin_step(actor, rung.time);
+                    self.count_churn(None);
+                    self.poll(actor.key, task, waker);
                 }
-                let actor = Actor { key, id: slot.id, priority: slot.priority };
-                let task = slot.task.take();
-                ambient::set_await_line(slot.line);
-                drop((agenda, processes));
-                self.begin_step(actor, time);
-                self.count_churn(None);
-                self.poll(key, task, waker);
-            }
-            _ => {
-                drop((agenda, processes));
-                self.step_fully(alarm, time, waker);
+                None => self.step_fully(rung.alarm, rung.time, waker),
             }
         }
-        true
+    }
+
+    /// The task to poll, if there is nothing to deliver, and nothing to wake but the process itself.
+    #[inline(always)]
+    fn take_plain_task(&self, rung: Rung) -> Option<(Actor, BoxedTask)> {
+        let mut processes = self.processes.borrow_mut();
+        let slot = processes.alive(rung.owner).filter(|_| !rung.foreign)?;
+        // A process that has an interrupt pending has a poke too.
+        if slot.poke != NO_ALARM {
+            let interrupted =
+                slot.extras.as_ref().is_some_and(|extras| !extras.interrupts.is_empty());
+            if slot.poke != rung.alarm || interrupted {
+                return None;
+            }
+            slot.poke = NO_ALARM;
+            self.agenda.borrow_mut().close_if_rung(rung.alarm);
+        }
+        ambient::set_await_line(slot.line);
+        Some((Actor { key: rung.owner, id: slot.id, priority: slot.priority }, slot.task.take()?))
     }
 
     #[inline(never)]
@@ -174,6 +176,7 @@ impl Sim {
             self.begin_delivery();
         }
         let task = self.processes.borrow_mut().slot(key).task.take();
+        let Some(task) = task else { return };
         self.update_gate();
         ambient::set_await_line(line);
         self.poll(key, task, waker);
@@ -181,7 +184,10 @@ impl Sim {
 
     #[inline(always)]
     fn begin_step(&self, actor: Actor, time: f64) {
-        self.churn.set(if time == self.now.replace(time) { self.churn.get() } else { 0 });
+        // Whether time moves on is hard to predict, so this is arithmetic and not a branch.
+        let same_instant = time.to_bits() == self.now.replace(time).to_bits();
+        self.churn.set(std::hint::select_unpredictable(same_instant, self.churn.get(), 0));
+        ambient::set_now(time);
         self.steps.set(self.steps.get() + 1);
         self.running.set(actor);
         let history = self.history.get().rotate_left(26) ^ time.to_bits();
@@ -189,8 +195,7 @@ impl Sim {
     }
 
     #[inline(always)]
-    fn poll(&self, key: ProcessKey, task: Option<BoxedTask>, waker: &mut SharedWaker) {
-        let Some(mut task) = task else { return };
+    fn poll(&self, key: ProcessKey, mut task: BoxedTask, waker: &mut SharedWaker) {
         waker.aim_at(key);
         match task.as_mut().poll(&mut Context::from_waker(&waker.waker)) {
             Poll::Ready(()) => {
@@ -200,7 +205,9 @@ impl Sim {
             Poll::Pending => {
                 let mut processes = self.processes.borrow_mut();
                 let slot = processes.slot(key);
-                (slot.task, slot.line) = (Some(task), ambient::await_line());
+                // The slot is known to be empty, and this spares the test for a task to drop.
+                std::mem::forget(slot.task.replace(task));
+                slot.line = ambient::await_line();
                 drop(processes);
                 if self.is(mode::GATED) {
                     self.end_gated_step(key);

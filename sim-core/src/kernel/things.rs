@@ -4,6 +4,7 @@ use std::cell::{OnceCell, Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
+use std::task::Context;
 
 use super::agenda::{Link, Purpose};
 use super::listeners::Listeners;
@@ -30,8 +31,8 @@ pub(crate) trait Contents: 'static {
         name.to_owned()
     }
 
-    /// For a deadlock report: who holds what its waiters want.
-    fn holders(&self) -> Vec<ProcessKey> {
+    /// Who holds what its waiters want, each with the number of the holding.
+    fn holdings(&self) -> Vec<(ProcessKey, u32)> {
         Vec::new()
     }
 
@@ -42,6 +43,13 @@ pub(crate) trait Contents: 'static {
 
     /// The process of a waiter has changed its priority.
     fn inherit_priority(_thing: &Thing<Self>, _purpose: Purpose, _ticket: u32, _priority: i32)
+    where
+        Self: Sized,
+    {
+    }
+
+    /// The process that has a holding has changed its priority.
+    fn inherit_for_holding(_thing: &Thing<Self>, _holding: u32, _priority: i32)
     where
         Self: Sized,
     {
@@ -77,6 +85,7 @@ pub(super) trait AnyThing {
     fn core(&self) -> &ThingCore;
     fn contents(&self) -> &RefCell<dyn Contents>;
     fn inherit_priority(&self, purpose: Purpose, ticket: u32, priority: i32);
+    fn inherit_for_holding(&self, holding: u32, priority: i32);
 }
 
 impl<C: Contents> AnyThing for Thing<C> {
@@ -90,6 +99,10 @@ impl<C: Contents> AnyThing for Thing<C> {
 
     fn inherit_priority(&self, purpose: Purpose, ticket: u32, priority: i32) {
         C::inherit_priority(self, purpose, ticket, priority);
+    }
+
+    fn inherit_for_holding(&self, holding: u32, priority: i32) {
+        C::inherit_for_holding(self, holding, priority);
     }
 }
 
@@ -134,7 +147,11 @@ impl<C> Thing<C> {
 
     #[inline(always)]
     pub fn change_at(&self, site: Site) -> RefMut<'_, C> {
-        if self.core.sim().is_none_or(|sim| sim.is(mode::OBSERVING | mode::INACTIVE)) {
+        if self
+            .core
+            .sim()
+            .is_none_or(|sim| sim.is(mode::OBSERVING | mode::INACTIVE | mode::RECORDING))
+        {
             self.core.check_change(site);
         }
         self.core.wake_watchers();
@@ -144,11 +161,16 @@ impl<C> Thing<C> {
     /// `change_at` for a destructor, which may run anywhere but in an observer.
     #[inline(always)]
     pub fn undo_at(&self, site: Site) -> RefMut<'_, C> {
-        if self.core.sim().is_some_and(|sim| sim.is(mode::OBSERVING)) {
-            self.core.check_change(site);
+        if self.core.sim().is_some_and(|sim| sim.is(mode::OBSERVING | mode::RECORDING)) {
+            self.core.check_undo(site);
         }
         self.core.wake_watchers();
         self.borrow_at(site)
+    }
+
+    /// The contents, for a change that follows from one that was already checked.
+    pub fn follow(&self) -> RefMut<'_, C> {
+        self.undo_at(self.core.site)
     }
 
     /// The contents, with no checks and nobody told.
@@ -201,11 +223,16 @@ impl ThingCore {
         Link(self.home.get().map_or(0, |home| home.slot), ticket)
     }
 
+    #[inline(always)]
+    pub fn is_traced(&self) -> bool {
+        self.sim().is_some_and(|sim| sim.is_tracing())
+    }
+
     /// Makes a record from this thing's id, if records are being kept.
     #[inline(always)]
     pub fn record(&self, record: impl FnOnce(ThingId) -> Record) {
         if let Some(home) = self.home.get() {
-            home.sim.record(|| record(home.id));
+            home.sim.record(move || record(home.id));
         }
     }
 
@@ -218,28 +245,41 @@ impl ThingCore {
         }
     }
 
-    /// Its simulation, which must be the one that is running, for a wait at `site`.
+    /// Its simulation, which must be the one that is running, for a wait at `site` to begin in.
+    /// There is none if the wait must hold back.
     #[inline(always)]
-    pub fn sim_for_wait(&self, site: Site) -> &Rc<Sim> {
-        match self.sim() {
-            Some(sim) if !sim.is(mode::OBSERVING | mode::INACTIVE) => sim,
-            _ => self.check_wait(site),
-        }
+    pub fn sim_for_wait(&self, cx: &Context<'_>, site: Site) -> Option<&Rc<Sim>> {
+        self.sim().filter(|sim| sim.mode.get() == 0).or_else(|| self.check_wait(cx, site))
     }
 
     #[cold]
-    fn check_wait(&self, site: Site) -> &Rc<Sim> {
+    fn check_wait(&self, cx: &Context<'_>, site: Site) -> Option<&Rc<Sim>> {
         self.check_change(site);
-        ambient::with_at(site, |_| ());
-        self.sim().unwrap_or_else(|| ambient::outside(site))
+        let sim = self
+            .sim()
+            .filter(|sim| !sim.is(mode::INACTIVE))
+            .unwrap_or_else(|| ambient::outside(site));
+        (!sim.holds_back(cx)).then_some(sim)
     }
 
     #[cold]
     fn check_change(&self, site: Site) {
         self.join_running();
         if let Some(sim) = self.sim() {
-            sim.check_change_if_needed(site, format_args!("a change to {}", self.name));
+            if sim.is(mode::OBSERVING | mode::INACTIVE) {
+                sim.check_change(site, &format!("a change to {}", self.name));
+            }
+            sim.act_at(Some(site));
         }
+    }
+
+    #[cold]
+    fn check_undo(&self, site: Site) {
+        let Some(sim) = self.sim() else { return };
+        if sim.is(mode::OBSERVING) {
+            self.check_change(site);
+        }
+        sim.act_at(None);
     }
 
     #[cold]
@@ -303,6 +343,7 @@ impl ThingCore {
         if sim.is_tracing()
             && let Some(itself) = self.itself.upgrade()
         {
+            sim.act_at(None);
             self.record_creation(sim);
             itself.contents().borrow().snapshot(self);
         }
@@ -330,12 +371,6 @@ pub(super) struct Registry {
 }
 
 impl Sim {
-    fn check_change_if_needed(&self, site: Site, what: fmt::Arguments<'_>) {
-        if self.is(mode::OBSERVING | mode::INACTIVE) {
-            self.check_change(site, what);
-        }
-    }
-
     /// The things that have handles, in the order in which they joined.
     pub(super) fn live_things(&self) -> Vec<Rc<dyn AnyThing>> {
         let live = &mut self.things.borrow_mut().live;

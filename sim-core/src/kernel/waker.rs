@@ -23,6 +23,8 @@ pub(super) struct Wakers {
     inbox: Arc<Inbox>,
     /// The process that is about to be polled, and so needs no waking.
     imminent: Cell<Option<ProcessKey>>,
+    /// The shared waker, between calls of the loop.
+    pub spare: Cell<Option<SharedWaker>>,
 }
 
 struct Target {
@@ -36,8 +38,7 @@ impl Wake for Target {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        let bits = self.process.load(Relaxed);
-        let key = ProcessKey { slot: bits as u32, generation: (bits >> 32) as u32 };
+        let key = ProcessKey(self.process.load(Relaxed));
         let poked = ambient::try_with(|sim| {
             let ours = Arc::ptr_eq(&sim.wakers.inbox, &self.inbox);
             if ours && sim.wakers.imminent.get() != Some(key) {
@@ -58,8 +59,14 @@ pub(super) struct SharedWaker {
 }
 
 impl SharedWaker {
+    pub fn of(sim: &Sim) -> SharedWaker {
+        let shared = sim.wakers.spare.take().unwrap_or_else(|| SharedWaker::new(sim));
+        sim.own_waker.set(shared.waker.data().addr());
+        shared
+    }
+
     #[cold]
-    pub fn new(sim: &Sim) -> SharedWaker {
+    fn new(sim: &Sim) -> SharedWaker {
         let inbox = sim.wakers.inbox.clone();
         let target = Arc::new(Target { process: AtomicU64::new(0), inbox });
         let waker = Waker::from(target.clone());
@@ -69,7 +76,7 @@ impl SharedWaker {
 
     #[inline(always)]
     pub fn aim_at(&self, key: ProcessKey) {
-        self.target.process.store(u64::from(key.generation) << 32 | u64::from(key.slot), Relaxed);
+        self.target.process.store(key.0, Relaxed);
     }
 
     #[inline(always)]

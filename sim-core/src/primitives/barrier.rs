@@ -8,7 +8,7 @@ use crate::kernel::{Contents, Purpose, Thing, ThingCore};
 use crate::report::Figures;
 use crate::trace::{Record, ThingKind};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Turn, wait_in_line};
+use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 
 /// Holds processes until somebody releases them. Those who come later wait for the next release.
 pub struct Barrier(Rc<Thing<Gate>>);
@@ -70,8 +70,8 @@ impl Desk for Gate {
         &mut gate.line
     }
 
-    fn at_once(_: &mut Gate, _: &ThingCore, (): (), _: i32) -> Result<(), ()> {
-        Err(())
+    fn at_once(_: &mut Gate, _: &ThingCore, (): &mut (), _: Priority) -> Option<()> {
+        None
     }
 
     fn set_aside(gate: &mut Gate, _: &ThingCore, _: Ticket) -> bool {
@@ -91,7 +91,7 @@ impl Contents for Gate {
     }
 
     fn snapshot(&self, core: &ThingCore) {
-        self.line.snapshot(core, Gate::amount);
+        self.line.snapshot(core, Gate::amount, |_| true);
     }
 
     fn explain(&self, name: &str, _: Purpose, _: Ticket) -> String {

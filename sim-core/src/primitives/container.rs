@@ -15,7 +15,7 @@ use crate::report::{Figures, Level};
 use crate::stats::TimeSeries;
 use crate::trace::{Record, ThingKind};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Turn, wait_in_line};
+use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 
 /// An amount between zero and a capacity, such as the fuel in a tank.
 ///
@@ -105,14 +105,14 @@ impl<A: Amount> Container<A> {
     #[must_use = "nothing was taken if this is false"]
     #[track_caller]
     pub fn try_get(&self, amount: A) -> bool {
-        turn::try_now::<Side<A, false>>(&self.0, amount, None, Location::caller()).is_ok()
+        turn::try_now::<Side<A, false>>(&self.0, &mut { amount }, Location::caller()).is_some()
     }
 
     /// Adds `amount` if that needs no wait, and says whether it did.
     #[must_use = "nothing was added if this is false"]
     #[track_caller]
     pub fn try_put(&self, amount: A) -> bool {
-        turn::try_now::<Side<A, true>>(&self.0, amount, None, Location::caller()).is_ok()
+        turn::try_now::<Side<A, true>>(&self.0, &mut { amount }, Location::caller()).is_some()
     }
 
     /// How much it holds, including what is set aside for a waiter that has yet to run.
@@ -215,8 +215,13 @@ impl<A: Amount, const FILLS: bool> Desk for Side<A, FILLS> {
         }
     }
 
-    fn at_once(tank: &mut Tank<A>, core: &ThingCore, amount: A, _: i32) -> Result<(), A> {
-        tank.can_serve(FILLS, amount).then(|| tank.transfer(core, FILLS, amount)).ok_or(amount)
+    fn at_once(
+        tank: &mut Tank<A>,
+        core: &ThingCore,
+        &mut amount: &mut A,
+        _: Priority,
+    ) -> Option<()> {
+        tank.can_serve(FILLS, amount).then(|| tank.transfer(core, FILLS, amount))
     }
 
     fn set_aside(tank: &mut Tank<A>, _: &ThingCore, ticket: Ticket) -> bool {
@@ -256,8 +261,8 @@ impl<A: Amount> Contents for Tank<A> {
             core.record(|thing| Record::Capacity { thing, capacity: self.capacity.as_f64() });
         }
         core.record(|thing| Record::Level { thing, level: self.level.as_f64() });
-        self.getters.snapshot(core, |amount| amount.as_f64());
-        self.putters.snapshot(core, |amount| amount.as_f64());
+        self.getters.snapshot(core, |amount| amount.as_f64(), |_| true);
+        self.putters.snapshot(core, |amount| amount.as_f64(), |_| true);
     }
 
     fn explain(&self, name: &str, purpose: Purpose, ticket: Ticket) -> String {

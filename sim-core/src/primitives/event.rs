@@ -8,7 +8,7 @@ use crate::kernel::{Contents, Purpose, Thing, ThingCore, misuse};
 use crate::report::Figures;
 use crate::trace::{Record, ThingKind};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Turn, wait_in_line};
+use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 
 /// Something that happens once, with a value for all who wait for it, before or after.
 ///
@@ -129,8 +129,8 @@ impl<T: Clone> Desk for News<T> {
         &mut news.line
     }
 
-    fn at_once(news: &mut News<T>, _: &ThingCore, (): (), _: i32) -> Result<Option<T>, ()> {
-        news.outcome.clone().ok_or(())
+    fn at_once(news: &mut News<T>, _: &ThingCore, (): &mut (), _: Priority) -> Option<Option<T>> {
+        news.outcome.clone()
     }
 
     fn set_aside(news: &mut News<T>, _: &ThingCore, _: Ticket) -> bool {
@@ -153,7 +153,7 @@ impl<T: Clone + 'static> Contents for News<T> {
 
     fn snapshot(&self, core: &ThingCore) {
         self.record(core);
-        self.line.snapshot(core, Self::amount);
+        self.line.snapshot(core, Self::amount, |_| true);
     }
 
     fn explain(&self, name: &str, _: Purpose, _: Ticket) -> String {

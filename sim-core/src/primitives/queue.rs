@@ -9,7 +9,7 @@ use std::fmt;
 use std::panic::Location;
 use std::rc::Rc;
 
-use stock::{FILTER, Getters, Putters, Stock, UNBOUNDED, Want};
+use stock::{Getters, Putters, Stock, UNBOUNDED, Want};
 use store::Store;
 
 use super::handle;
@@ -78,14 +78,16 @@ impl<T> Reservation<T> {
     /// Puts `item` in the place.
     #[track_caller]
     pub fn put(mut self, item: T) {
-        drop(self.queue.change());
-        self.item = Some(item);
+        (self.item, self.site) = (Some(item), Location::caller());
     }
 }
 
 impl<T> Drop for Reservation<T> {
     fn drop(&mut self) {
-        self.queue.undo_at(self.site).end_reservation(&self.queue.core, self.item.take());
+        let (queue, site) = (&self.queue, self.site);
+        let mut stock =
+            if self.item.is_some() { queue.change_at(site) } else { queue.undo_at(site) };
+        stock.end_reservation(&queue.core, self.item.take());
     }
 }
 
@@ -146,8 +148,7 @@ impl<T> PriorityQueue<T> {
         change: impl FnOnce(&mut T),
     ) -> bool {
         let (stock, core) = (&mut *self.0.change(), &self.0.core);
-        let at = core.observe(FILTER, || stock.store.locate(wanted));
-        let Some(mut item) = at.and_then(|at| stock.store.remove(at)) else { return false };
+        let Some(mut item) = stock.remove_first(core, wanted) else { return false };
         change(&mut item.value);
         stock.record(core, &item);
         stock.offer(core, item);
@@ -197,15 +198,15 @@ macro_rules! queue_methods {
             /// The item, if the queue is full.
             #[track_caller]
             pub fn try_put(&self, item: T) -> Result<(), T> {
-                let put =
-                    turn::try_now::<Putters<T>>(&self.0, Some(item), None, Location::caller());
-                put.map_err(|item| item.expect("a refused item comes back"))
+                let mut item = Some(item);
+                turn::try_now::<Putters<T>>(&self.0, &mut item, Location::caller());
+                item.map_or(Ok(()), Err)
             }
 
             /// Takes the first item if that needs no wait.
             #[track_caller]
             pub fn try_get(&self) -> Option<T> {
-                turn::try_now::<Getters<T>>(&self.0, Want::new(None), None, Location::caller()).ok()
+                turn::try_now::<Getters<T>>(&self.0, &mut Want::default(), Location::caller())
             }
 
             /// Adds `item` without waiting. A full queue discards the item that it would give out
@@ -236,8 +237,7 @@ macro_rules! queue_methods {
             #[track_caller]
             pub fn remove(&self, wanted: impl FnMut(&T) -> bool) -> Option<T> {
                 let (stock, core) = (&mut *self.0.change(), &self.0.core);
-                let at = core.observe(FILTER, || stock.store.locate(wanted))?;
-                let item = stock.store.remove(at)?;
+                let item = stock.remove_first(core, wanted)?;
                 Some(stock.hand_out(core, item, Removal::Removed))
             }
 

@@ -1,6 +1,7 @@
 //! A resource of several like units.
 
 mod bundle;
+mod eviction;
 mod pool;
 
 use std::fmt;
@@ -8,7 +9,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 pub use bundle::{AcquireAll, acquire_all};
-use pool::{Pool, Request};
+use pool::{Pool, Request, Tenure};
 
 use super::handle;
 use crate::kernel::{Purpose, Site, Thing};
@@ -63,7 +64,7 @@ impl Resource {
     #[track_caller]
     pub fn try_acquire(&self) -> Option<Grant> {
         let site = Location::caller();
-        let share = turn::try_now::<Pool>(&self.0, Request::new(1), None, site).ok()?;
+        let share = turn::try_now::<Pool>(&self.0, &mut Request::new(1), site)?;
         Some(Grant::new(&self.0, share, site))
     }
 
@@ -208,29 +209,26 @@ impl Grant {
     /// False once it has been preempted.
     #[track_caller]
     pub fn is_held(&self) -> bool {
-        self.resource.read().is_held(self.share)
+        self.resource.read().shares[self.share].tenure == Tenure::Held
     }
 
     /// Changes the priority by which it may be preempted, which was that of its request.
     #[track_caller]
     pub fn set_priority(&self, priority: i32) {
         let (pool, core) = (&mut *self.resource.change(), &self.resource.core);
+        pool.shares[self.share].inherits = false;
         pool.set_share_priority(core, self.share, priority);
-        turn::serve::<Pool>(pool, core);
     }
 
     /// Makes the running process its holder, in place of the one that acquired it and handed it
     /// on. The holder is who a preemption interrupts, and who a deadlock report names.
     #[track_caller]
     pub fn adopt(&self) {
-        let (pool, core) = (&mut *self.resource.change(), &self.resource.core);
-        pool.claim(core, self.share);
-        turn::serve::<Pool>(pool, core);
+        self.resource.change().adopt(&self.resource.core, self.share);
     }
 }
 
 impl Drop for Grant {
-    #[inline]
     fn drop(&mut self) {
         self.resource.undo_at(self.site).release(&self.resource.core, self.share);
     }

@@ -48,11 +48,12 @@ impl ProcessRef {
 
     /// Its priority.
     pub fn priority(&self) -> i32 {
+        self.0.track();
         self.0.actor().priority
     }
 
-    /// Changes its priority. That also moves its scheduled steps, and its place in any line
-    /// where the request has no priority of its own. Grants keep theirs.
+    /// Changes its priority. Its scheduled steps follow, and so do its requests and grants, unless
+    /// they were given a priority of their own.
     #[track_caller]
     pub fn set_priority(&self, priority: i32) {
         self.0.set_priority(priority, Location::caller());
@@ -64,6 +65,7 @@ impl ProcessRef {
     pub fn interrupt(&self, cause: impl std::any::Any) -> bool {
         let (sim, site) = (self.0.sim(), Location::caller());
         sim.before_change_at(site, "an interrupt");
+        sim.act_at(Some(site));
         sim.send_interrupt(self.0.key(), notice(sim, cause, site))
     }
 
@@ -114,7 +116,7 @@ impl Future for Finished {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let Finished { listener, process: ProcessRef(lease) } = self.get_mut();
-        let link = Link(lease.key().slot, lease.key().generation);
+        let link = Link(lease.key().slot(), lease.key().generation());
         let ready = lease.status() != Status::Alive;
         listener.poll(lease.sim(), cx, ready, || (Purpose::Finish, link, lease.joiners()))
     }

@@ -14,6 +14,12 @@ pub(crate) struct Level {
     history: Option<Box<TimeSeries>>,
 }
 
+#[cold]
+#[inline(never)]
+fn huge(count: usize) -> f64 {
+    count as f64
+}
+
 impl Level {
     pub(crate) fn new(value: f64, now: f64) -> Self {
         Self { value, changed: now, area: 0.0, peak: value, since: now, history: None }
@@ -29,6 +35,12 @@ impl Level {
         if self.history.is_some() {
             self.remember();
         }
+    }
+
+    /// `set` for a count. One that fits converts as a signed integer, which is one instruction.
+    #[inline]
+    pub(crate) fn set_count(&mut self, count: usize, now: f64) {
+        self.set(i64::try_from(count).map_or_else(|_| huge(count), |count| count as f64), now);
     }
 
     #[cold]

@@ -26,8 +26,7 @@ impl LineFigures {
 
     #[inline]
     pub(crate) fn set_length(&mut self, length: usize, now: f64) {
-        // A signed integer converts in one instruction.
-        self.length.set(length as i64 as f64, now);
+        self.length.set_count(length, now);
     }
 
     #[inline]

@@ -25,10 +25,12 @@ pub(crate) fn finite(what: &str, value: f64) {
     require(value.is_finite(), what, "finite", value);
 }
 
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub(crate) fn positive(what: &str, value: f64) {
-    require(value > 0.0 && value < f64::INFINITY, what, "positive and finite", value);
+    // Positive floats are ordered as their bits are, so this is one comparison.
+    let holds = value.to_bits().wrapping_sub(1) < f64::MAX.to_bits();
+    require(holds, what, "positive and finite", value);
 }
 
 #[inline]

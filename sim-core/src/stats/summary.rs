@@ -33,6 +33,11 @@ impl Summary {
     #[track_caller]
     pub fn record(&mut self, value: f64) {
         require::finite("an observation", value);
+        self.record_finite(value);
+    }
+
+    #[inline]
+    pub(super) fn record_finite(&mut self, value: f64) {
         self.moments.add(value);
         self.count += 1;
         if self.count & (self.count - 1) == 0 {

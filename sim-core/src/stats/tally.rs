@@ -54,7 +54,7 @@ impl Tally {
             self.refuse(value);
         }
         let observations = &mut *self.0.change();
-        observations.summary.record(value);
+        observations.summary.record_finite(value);
         observations.batches.follow(&observations.summary);
         if let Some(samples) = &mut observations.samples {
             samples.record(value);
@@ -145,7 +145,7 @@ impl Observations {
     #[inline]
     fn trace(&self, core: &ThingCore, value: Option<f64>) {
         let summary = &self.summary;
-        core.record(|thing| Record::Sample {
+        core.record(move |thing| Record::Sample {
             thing,
             value,
             count: summary.count(),

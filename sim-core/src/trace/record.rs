@@ -129,6 +129,8 @@ pub enum Record {
     Reserved { thing: ThingId, places: u64 },
     /// A wait in progress was moved to another process, which now polls it in `frame`.
     Handover { wait: WaitId, process: Option<ProcessId>, frame: FrameId },
+    /// The line that made the change in the next record. It is no part of the state.
+    At { site: SiteId },
 }
 
 /// What a wait is for.

@@ -68,13 +68,24 @@ impl<A> Line<A> {
     }
 
     /// Whether a newcomer of this priority would be held up by nobody.
-    #[inline]
+    #[inline(always)]
     pub fn is_open_to(&self, priority: i32) -> bool {
         self.orders[0].is_empty() || self.is_open_at((priority, u64::MAX))
     }
 
     pub fn is_open_at(&self, rank: Rank) -> bool {
         self.blocker().is_none_or(|blocker| rank < self.rank(blocker))
+    }
+
+    #[inline]
+    pub fn has_lenient(&self) -> bool {
+        !self.orders[1].is_empty()
+    }
+
+    /// The ticket that the next waiter to join will get.
+    #[inline]
+    pub fn next_ticket(&self, lenient: bool) -> Ticket {
+        self.orders[usize::from(lenient)].next_index() | if lenient { LENIENT } else { 0 }
     }
 
     /// The first waiter that lets others pass, for a walk with `next_lenient`.
@@ -88,25 +99,25 @@ impl<A> Line<A> {
     }
 
     /// Adds a waiter, who counts in the figures only from the next `count`.
-    #[inline]
+    #[inline(always)]
     pub fn join(&mut self, rank: Rank, lenient: bool, waiter: Waiter<A>) -> Ticket {
         let index = self.orders[usize::from(lenient)].insert(rank, waiter);
         if lenient { index | LENIENT } else { index }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn count(&mut self, now: f64) {
         self.figures.set_length(self.len(), now);
     }
 
     /// Notes that what a waiter asked for is set aside, and wakes it.
-    #[inline]
+    #[inline(always)]
     pub fn serve(&mut self, core: &ThingCore, ticket: Ticket) {
         let (order, index) = split(ticket);
         self.orders[order].step_out(index);
         self.count(core.now());
         let wait = self[ticket].alarm;
-        core.record(|thing| Record::Aside { wait, thing, aside: true });
+        core.record(move |thing| Record::Aside { wait, thing, aside: true });
         if let Some(sim) = core.sim() {
             sim.signal(wait);
         }
@@ -122,7 +133,7 @@ impl<A> Line<A> {
     }
 
     /// Removes a served waiter that takes what was set aside.
-    #[inline]
+    #[inline(always)]
     pub fn complete(&mut self, ticket: Ticket, now: f64) -> A {
         let (order, index) = split(ticket);
         let waiter = self.orders[order].remove(index);
@@ -131,7 +142,7 @@ impl<A> Line<A> {
     }
 
     /// Removes a waiter that gives up.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&mut self, core: &ThingCore, ticket: Ticket) -> A {
         let (order, index) = split(ticket);
         let waiter = self.orders[order].remove(index);
@@ -149,9 +160,9 @@ impl<A> Line<A> {
     }
 
     /// Records a waiter's place.
-    #[inline]
+    #[inline(always)]
     pub fn record(&self, core: &ThingCore, ticket: Ticket, amount: impl FnOnce(&A) -> f64) {
-        core.record(|thing| {
+        core.record(move |thing| {
             let (waiter, priority) = (&self[ticket], self.rank(ticket).0);
             Record::Join { wait: waiter.alarm, thing, amount: amount(&waiter.ask), priority }
         });
@@ -166,10 +177,16 @@ impl<A> Line<A> {
         tickets
     }
 
-    pub fn snapshot(&self, core: &ThingCore, amount: impl Fn(&A) -> f64) {
+    /// `is_intact` says whether a served waiter still has what was set aside.
+    pub fn snapshot(
+        &self,
+        core: &ThingCore,
+        amount: impl Fn(&A) -> f64,
+        is_intact: impl Fn(&A) -> bool,
+    ) {
         for ticket in self.tickets() {
             self.record(core, ticket, &amount);
-            if self.is_served(ticket) {
+            if self.is_served(ticket) && is_intact(&self[ticket].ask) {
                 core.record(|thing| Record::Aside { wait: self[ticket].alarm, thing, aside: true });
             }
         }

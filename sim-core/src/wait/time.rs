@@ -1,9 +1,10 @@
 //! The clock, and waits for it.
 
 use std::fmt;
+use std::mem;
 use std::panic::Location;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
 
 use crate::kernel::{self, Alarm, Moment, Purpose, Site, misuse_at};
 
@@ -11,7 +12,7 @@ use crate::kernel::{self, Alarm, Moment, Purpose, Site, misuse_at};
 #[inline]
 #[track_caller]
 pub fn now() -> f64 {
-    kernel::with(|sim| sim.now())
+    kernel::now()
 }
 
 /// Waits for `delay`, counted from when it is first awaited.
@@ -116,13 +117,21 @@ fn check_time(time: f64, now: f64, site: Site) -> f64 {
 /// Out of line, so that each `.await` of a model is a call and not a copy of the calendar.
 #[inline(never)]
 fn start_delay(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
-    kernel::with_at(site, |sim| {
+    let plain = kernel::try_with(|sim| {
         let time = sim.now() + delay;
-        if delay >= 0.0 && time < f64::INFINITY {
-            return Alarm::timer(sim, cx, purpose, time, site);
-        }
+        (delay >= 0.0 && time < f64::INFINITY)
+            .then(|| Alarm::timer(sim, cx, purpose, time, site))?
+    });
+    plain.flatten().unwrap_or_else(|| start_delay_fully(cx, purpose, delay, site))
+}
+
+#[cold]
+#[inline(never)]
+fn start_delay_fully(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
+    kernel::with_at(site, |sim| {
         check_delay(delay, site);
-        Alarm::at(sim, cx, purpose, None, site)
+        let time = sim.now() + delay;
+        Alarm::at(sim, cx, purpose, time.is_finite().then(|| Moment::at(time)), site)
     })
 }
 
@@ -150,15 +159,20 @@ impl Future for Hold {
         let Hold { stage, site } = self.get_mut();
         let alarm = match stage {
             Stage::Set(alarm) => {
-                ready!(alarm.poll_rung(cx));
-                *stage = Stage::Over;
+                if !alarm.close_if_rung(cx) {
+                    return Poll::Pending;
+                }
+                if let Stage::Set(alarm) = mem::replace(stage, Stage::Over) {
+                    alarm.forget();
+                }
                 return Poll::Ready(());
             }
             Stage::For(delay) => start_delay(cx, Purpose::Hold, *delay, site),
             Stage::Patience(delay) => start_delay(cx, Purpose::Patience, *delay, site),
             _ => start_other(cx, stage, site),
         };
-        *stage = Stage::Set(alarm);
+        // The old stage owns nothing, which the compiler cannot see across the call.
+        mem::forget(mem::replace(stage, Stage::Set(alarm)));
         Poll::Pending
     }
 }

@@ -9,13 +9,21 @@ use std::task::{Context, Poll};
 
 use super::line::{Line, Ticket, Waiter};
 use super::polled_again;
-use crate::kernel::{Alarm, Link, Purpose, Site, Thing, ThingCore};
+use crate::kernel::{Purpose, Site, Thing, ThingCore, misuse_at};
+
+/// The priority of a request.
+#[derive(Clone, Copy)]
+pub(crate) struct Priority {
+    pub value: i32,
+    /// It is that of its process, and follows it.
+    pub inherited: bool,
+}
 
 /// One side of a primitive, such as the getters of a queue.
 pub(crate) trait Desk {
     type Contents;
     /// What a waiter asks for, and then what is set aside for it.
-    type Ask;
+    type Ask: Default;
     type Got;
     const PURPOSE: Purpose;
 
@@ -25,9 +33,9 @@ pub(crate) trait Desk {
     fn at_once(
         contents: &mut Self::Contents,
         core: &ThingCore,
-        ask: Self::Ask,
-        priority: i32,
-    ) -> Result<Self::Got, Self::Ask>;
+        ask: &mut Self::Ask,
+        priority: Priority,
+    ) -> Option<Self::Got>;
 
     /// Sets aside all that a waiter asks for, or nothing.
     fn set_aside(contents: &mut Self::Contents, core: &ThingCore, ticket: Ticket) -> bool;
@@ -51,7 +59,7 @@ pub(crate) trait Desk {
     }
 
     /// False if there is no point in asking those who let others pass.
-    fn has_stock(_contents: &Self::Contents) -> bool {
+    fn has_stock(_contents: &Self::Contents, _core: &ThingCore) -> bool {
         true
     }
 
@@ -74,19 +82,30 @@ fn serve_waiters<D: Desk>(contents: &mut D::Contents, core: &ThingCore) {
     if core.sim().is_none_or(|sim| sim.is_over()) {
         return;
     }
+    if D::line(contents).has_lenient() {
+        return serve_past_lenient::<D>(contents, core);
+    }
+    while let Some(ticket) = D::line(contents).blocker()
+        && D::set_aside(contents, core, ticket)
+    {
+        D::line(contents).serve(core, ticket);
+    }
+}
+
+/// The same, with those who let others pass asked in their turn.
+#[inline(never)]
+fn serve_past_lenient<D: Desk>(contents: &mut D::Contents, core: &ThingCore) {
     let mut lenient = D::line(contents).first_lenient();
     loop {
-        let in_stock = lenient.is_some() && D::has_stock(contents);
+        let in_stock = lenient.is_some() && D::has_stock(contents, core);
         let line = D::line(contents);
-        let (ticket, holds_up) = match lenient {
-            Some(ticket) if in_stock && line.is_open_at(line.rank(ticket)) => {
+        let (ticket, holds_up) = match (lenient, line.blocker()) {
+            (Some(ticket), _) if in_stock && line.is_open_at(line.rank(ticket)) => {
                 lenient = line.next_lenient(ticket);
                 (ticket, false)
             }
-            _ => match line.blocker() {
-                Some(ticket) => (ticket, true),
-                None => return,
-            },
+            (_, Some(ticket)) => (ticket, true),
+            (_, None) => return,
         };
         if D::set_aside(contents, core, ticket) {
             let line = D::line(contents);
@@ -105,29 +124,30 @@ fn serve_waiters<D: Desk>(contents: &mut D::Contents, core: &ThingCore) {
 #[inline]
 pub(crate) fn try_now<D: Desk>(
     thing: &Thing<D::Contents>,
-    ask: D::Ask,
-    priority: Option<i32>,
+    ask: &mut D::Ask,
     site: Site,
-) -> Result<D::Got, D::Ask> {
+) -> Option<D::Got> {
     let contents = &mut *thing.change_at(site);
-    let priority = priority.or_else(|| Some(thing.core.sim()?.running().priority)).unwrap_or(0);
-    D::check(contents, &thing.core, &ask, site);
-    serve_newcomer::<D>(contents, &thing.core, ask, priority)
+    let value = thing.core.sim().map_or(0, |sim| sim.running().priority);
+    let priority = Priority { value, inherited: true };
+    serve_newcomer::<D>(contents, &thing.core, ask, priority, site)
 }
 
 #[inline(always)]
 fn serve_newcomer<D: Desk>(
     contents: &mut D::Contents,
     core: &ThingCore,
-    ask: D::Ask,
-    priority: i32,
-) -> Result<D::Got, D::Ask> {
-    if !D::line(contents).is_open_to(priority) {
-        return Err(ask);
+    ask: &mut D::Ask,
+    priority: Priority,
+    site: Site,
+) -> Option<D::Got> {
+    D::check(contents, core, ask, site);
+    if !D::line(contents).is_open_to(priority.value) {
+        return None;
     }
     let got = D::at_once(contents, core, ask, priority)?;
     D::line(contents).figures.served_at_once();
-    Ok(got)
+    Some(got)
 }
 
 /// Moves a waiter to its place at another priority. It keeps its time of arrival.
@@ -146,21 +166,26 @@ pub(crate) fn reprioritise<D: Desk>(
 
 /// For `Contents::inherit_priority`.
 pub(crate) fn inherit<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, priority: i32) {
-    let contents = &mut *thing.change();
+    let contents = &mut *thing.follow();
     if D::line(contents)[ticket].inherits {
         reprioritise::<D>(contents, &thing.core, ticket, priority);
     }
 }
 
+/// Its fields are plain, so that making one and dropping it again cost next to nothing.
 pub(crate) struct Turn<D: Desk> {
     pub thing: Rc<Thing<D::Contents>>,
-    stage: Stage<D::Ask>,
+    /// Once the wait is in line, this has been left at its default.
+    ask: D::Ask,
+    priority: Option<i32>,
+    stage: Stage,
     pub site: Site,
 }
 
-enum Stage<A> {
-    New { ask: A, priority: Option<i32> },
-    InLine { ticket: Ticket, alarm: Alarm },
+#[derive(Clone, Copy)]
+enum Stage {
+    New,
+    InLine { ticket: Ticket, alarm: u32 },
     Over,
 }
 
@@ -168,75 +193,65 @@ enum Stage<A> {
 impl<D: Desk> Unpin for Turn<D> {}
 
 impl<D: Desk> Turn<D> {
-    #[inline]
+    #[inline(always)]
     pub fn new(thing: &Rc<Thing<D::Contents>>, ask: D::Ask, site: Site) -> Turn<D> {
-        Turn { thing: thing.clone(), stage: Stage::New { ask, priority: None }, site }
+        Turn { thing: thing.clone(), ask, priority: None, stage: Stage::New, site }
     }
 
     /// The request and its own priority, which can be changed until it is first awaited.
     #[inline]
     pub fn request(&mut self) -> (&mut D::Ask, &mut Option<i32>) {
-        match &mut self.stage {
-            Stage::New { ask, priority } => (ask, priority),
-            _ => crate::kernel::misuse_at(
-                self.site,
-                format_args!("a wait was changed after it had begun"),
-            ),
+        if !matches!(self.stage, Stage::New) {
+            misuse_at(self.site, format_args!("a wait was changed after it had begun"));
         }
+        (&mut self.ask, &mut self.priority)
     }
 
     #[inline(always)]
     pub fn poll(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
+        let Stage::New = self.stage else { return self.resume(cx) };
         let (thing, site) = (&*self.thing, self.site);
-        let Stage::New { priority, .. } = self.stage else { return self.resume(cx) };
-        let sim = thing.core.sim_for_wait(site);
-        if sim.holds_back(cx) {
-            return Poll::Pending;
-        }
-        let Stage::New { ask, .. } = mem::replace(&mut self.stage, Stage::Over) else {
-            polled_again(site)
-        };
+        let Some(sim) = thing.core.sim_for_wait(cx, site) else { return Poll::Pending };
         thing.core.wake_watchers();
-        let mut contents = thing.borrow_at(site);
-        D::check(&contents, &thing.core, &ask, site);
+        let value = self.priority.unwrap_or(sim.running().priority);
+        let priority = Priority { value, inherited: self.priority.is_none() };
         let served = serve_newcomer::<D>(
-            &mut contents,
+            &mut thing.borrow_at(site),
             &thing.core,
-            ask,
-            priority.unwrap_or(sim.running().priority),
+            &mut self.ask,
+            priority,
+            site,
         );
-        drop(contents);
-        match served {
-            Ok(got) => {
-                sim.count_churn(Some(site));
-                Poll::Ready(got)
-            }
-            Err(ask) => self.join(cx, ask, priority),
-        }
+        let Some(got) = served else { return self.join(cx, value) };
+        self.stage = Stage::Over;
+        sim.count_churn(Some(site));
+        Poll::Ready(got)
     }
 
     #[inline(never)]
-    fn join(&mut self, cx: &Context<'_>, ask: D::Ask, priority: Option<i32>) -> Poll<D::Got> {
+    fn join(&mut self, cx: &Context<'_>, priority: i32) -> Poll<D::Got> {
         let core = &self.thing.core;
-        let sim = core.sim_for_wait(self.site);
-        let alarm = Alarm::open(sim, cx, D::PURPOSE, Link::default(), self.site);
-        let rank = (priority.unwrap_or(sim.running().priority), sim.next_arrival());
-        let (lenient, forceful) = (D::lets_pass(&ask), D::is_forceful(&ask));
-        let waiter =
-            Waiter { ask, alarm: alarm.id(), inherits: priority.is_none(), since: sim.now() };
+        let sim = core.sim().expect("a thing that is waited for has joined a simulation");
         let mut contents = self.thing.borrow_at(self.site);
-        let ticket = D::line(&mut contents).join(rank, lenient, waiter);
-        alarm.set_link(core.link(ticket));
+        let line = D::line(&mut contents);
+        let (lenient, forceful) = (D::lets_pass(&self.ask), D::is_forceful(&self.ask));
+        let alarm = sim.open_wait(cx, D::PURPOSE, core.link(line.next_ticket(lenient)), self.site);
+        let waiter = Waiter {
+            ask: mem::take(&mut self.ask),
+            alarm,
+            inherits: self.priority.is_none(),
+            since: sim.now(),
+        };
+        let ticket = line.join((priority, sim.next_arrival()), lenient, waiter);
         self.stage = Stage::InLine { ticket, alarm };
-        D::line(&mut contents).record(core, ticket, D::amount);
+        line.record(core, ticket, D::amount);
         if forceful {
             serve::<D>(&mut contents, core);
         }
         let line = D::line(&mut contents);
         line.count(sim.now());
-        let served = forceful && line.is_served(ticket);
-        drop(contents);
-        if served {
+        if forceful && line.is_served(ticket) {
+            drop(contents);
             sim.count_churn(Some(self.site));
             return self.resume(cx);
         }
@@ -245,33 +260,35 @@ impl<D: Desk> Turn<D> {
 
     #[inline(never)]
     fn resume(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
-        let Stage::InLine { ticket, alarm } = &mut self.stage else { polled_again(self.site) };
-        let (core, ticket) = (&self.thing.core, *ticket);
-        let served = D::line(&mut self.thing.borrow_at(self.site)).is_served(ticket);
-        if !alarm.may_complete(served, cx) {
+        let (core, site) = (&self.thing.core, self.site);
+        let (Stage::InLine { ticket, alarm }, Some(sim)) = (self.stage, core.sim()) else {
+            polled_again(site)
+        };
+        let contents = &mut *self.thing.borrow_at(site);
+        if !sim.may_complete(alarm, D::line(contents).is_served(ticket), cx) {
             return Poll::Pending;
         }
-        alarm.complete();
         self.stage = Stage::Over;
+        sim.close_alarm(alarm, true);
+        sim.act_at(Some(site));
         core.wake_watchers();
-        let contents = &mut *self.thing.borrow_at(self.site);
-        let ask = D::line(contents).complete(ticket, core.now());
+        let ask = D::line(contents).complete(ticket, sim.now());
         Poll::Ready(D::take(contents, core, ask))
     }
 
     #[inline(never)]
-    fn leave(&mut self) {
-        let Stage::InLine { ticket, alarm } = mem::replace(&mut self.stage, Stage::Over) else {
-            return;
-        };
-        drop(alarm);
-        drop(leave::<D>(&self.thing, ticket, self.site));
+    fn leave(&mut self, ticket: Ticket, alarm: u32) {
+        if let Some(sim) = self.thing.core.sim() {
+            sim.close_alarm(alarm, false);
+        }
+        // The request may own handles, so it is dropped when the primitive is no longer borrowed.
+        self.ask = leave::<D>(&self.thing, ticket, self.site);
     }
 }
 
-/// Undoes a wait. Its request is returned, to be dropped when the primitive is not borrowed.
-#[inline]
-pub(crate) fn leave<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, site: Site) -> D::Ask {
+/// Undoes a wait.
+#[inline(always)]
+fn leave<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, site: Site) -> D::Ask {
     let (contents, core) = (&mut *thing.undo_at(site), &thing.core);
     let line = D::line(contents);
     let (served, held_up) = (line.is_served(ticket), line.blocker() == Some(ticket));
@@ -286,10 +303,10 @@ pub(crate) fn leave<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, site: S
 }
 
 impl<D: Desk> Drop for Turn<D> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if matches!(self.stage, Stage::InLine { .. }) {
-            self.leave();
+        if let Stage::InLine { ticket, alarm } = self.stage {
+            self.leave(ticket, alarm);
         }
     }
 }

@@ -200,6 +200,7 @@ impl State {
             Record::Interrupt { .. }
             | Record::Interrupted { .. }
             | Record::Message { .. }
+            | Record::At { .. }
             | Record::Reset => {}
         }
         Ok(())

@@ -61,7 +61,7 @@ impl Trial {
                 assert_eq!(self.calendar.len(), self.live.len());
             }
             1..20 => {
-                let first = self.calendar.first_moment(|entry| self.live.contains(entry));
+                let (first, _) = self.calendar.first_moment(|entry| self.live.contains(entry));
                 assert_eq!(first.map(Moment::time), self.live.first().map(|e| e.moment.time()));
             }
             20 => {

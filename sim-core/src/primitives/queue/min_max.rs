@@ -40,11 +40,13 @@ impl<T> MinMaxHeap<T> {
             .max_by(|&a, &b| self.compare(&self.members[a], &self.members[b]))
     }
 
+    #[inline(never)]
     pub fn push(&mut self, member: T) {
         self.members.push(member);
         self.restore(self.members.len() - 1);
     }
 
+    #[inline(never)]
     pub fn remove(&mut self, at: usize) -> Option<T> {
         let member = (at < self.members.len()).then(|| self.members.swap_remove(at))?;
         if at < self.members.len() {

@@ -7,10 +7,10 @@ use crate::kernel::{Contents, Purpose, Thing, ThingCore};
 use crate::report::{Figures, Level};
 use crate::trace::{Record, Removal};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk};
+use crate::wait::turn::{self, Desk, Priority};
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
-pub(super) const FILTER: &str = "the filter of a queue";
+const FILTER: &str = "the filter of a queue";
 
 /// No waiting getter wants any item in `store`, so only a new or returned item is offered to them.
 pub(crate) struct Stock<T> {
@@ -37,6 +37,12 @@ pub(super) type Filter<T> = Box<dyn FnMut(&T) -> bool>;
 pub(crate) struct Want<T> {
     filter: Option<Filter<T>>,
     item: Option<Item<T>>,
+}
+
+impl<T> Default for Want<T> {
+    fn default() -> Want<T> {
+        Want::new(None)
+    }
 }
 
 impl<T> Want<T> {
@@ -70,22 +76,26 @@ impl<T> Stock<T> {
         self.len + self.booked < self.capacity
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_len(&mut self, core: &ThingCore, len: usize) {
         self.len = len;
-        // A conversion from a signed integer is one instruction, and from an unsigned one several.
-        self.lengths.set(len as i64 as f64, core.now());
+        self.lengths.set_count(len, core.now());
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, core: &ThingCore, value: T) -> Item<T> {
         let item = Item { value, serial: self.arrivals };
         self.arrivals += 1;
+        if core.is_traced() { self.recorded(core, item) } else { item }
+    }
+
+    /// By value, or the item would be put on the stack in a run without a trace too.
+    #[cold]
+    fn recorded(&self, core: &ThingCore, item: Item<T>) -> Item<T> {
         self.record(core, &item);
         item
     }
 
-    #[inline(always)]
     pub(super) fn record(&self, core: &ThingCore, item: &Item<T>) {
         core.record(|thing| {
             let text = self
@@ -113,10 +123,22 @@ impl<T> Stock<T> {
         }
     }
 
+    /// Takes the first item that `wanted` accepts out of `store`.
+    #[inline(never)]
+    pub(super) fn remove_first(
+        &mut self,
+        core: &ThingCore,
+        wanted: impl FnMut(&T) -> bool,
+    ) -> Option<Item<T>> {
+        let at = core.observe(FILTER, || self.store.locate(wanted))?;
+        self.store.remove(at)
+    }
+
     /// Lets go of an item that is no longer in `store`.
     #[inline(always)]
     pub(super) fn hand_out(&mut self, core: &ThingCore, item: Item<T>, how: Removal) -> T {
-        core.record(|thing| Record::Take { thing, item: item.serial, how });
+        let serial = item.serial;
+        core.record(move |thing| Record::Take { thing, item: serial, how });
         self.set_len(core, self.len - 1);
         turn::serve::<Putters<T>>(self, core);
         item.value
@@ -140,7 +162,7 @@ impl<T> Stock<T> {
     }
 
     /// Fills a booked place with an item, or with none makes it a reservation.
-    #[inline]
+    #[inline(always)]
     fn use_place(&mut self, core: &ThingCore, value: Option<T>) {
         match value {
             Some(value) => self.add(core, value),
@@ -196,19 +218,14 @@ impl<T> Desk for Getters<T> {
     fn at_once(
         stock: &mut Stock<T>,
         core: &ThingCore,
-        mut want: Want<T>,
-        _: i32,
-    ) -> Result<T, Want<T>> {
+        want: &mut Want<T>,
+        _: Priority,
+    ) -> Option<T> {
         let item = match &mut want.filter {
             None => stock.store.pop(),
-            Some(filter) => core
-                .observe(FILTER, || stock.store.locate(filter))
-                .and_then(|at| stock.store.remove(at)),
+            Some(filter) => stock.remove_first(core, filter),
         };
-        match item {
-            Some(item) => Ok(stock.hand_out(core, item, Removal::Got)),
-            None => Err(want),
-        }
+        Some(stock.hand_out(core, item?, Removal::Got))
     }
 
     #[inline]
@@ -236,7 +253,7 @@ impl<T> Desk for Getters<T> {
         want.filter.is_some()
     }
 
-    fn has_stock(stock: &Stock<T>) -> bool {
+    fn has_stock(stock: &Stock<T>, _: &ThingCore) -> bool {
         stock.offered.is_some()
     }
 }
@@ -258,14 +275,14 @@ impl<T> Desk for Putters<T> {
     fn at_once(
         stock: &mut Stock<T>,
         core: &ThingCore,
-        value: Option<T>,
-        _: i32,
-    ) -> Result<(), Option<T>> {
+        value: &mut Option<T>,
+        _: Priority,
+    ) -> Option<()> {
         if !stock.has_room() {
-            return Err(value);
+            return None;
         }
-        stock.use_place(core, value);
-        Ok(())
+        stock.use_place(core, value.take());
+        Some(())
     }
 
     fn set_aside(stock: &mut Stock<T>, _: &ThingCore, _: Ticket) -> bool {
@@ -309,8 +326,8 @@ impl<T: 'static> Contents for Stock<T> {
             core.record(|thing| Record::Reserved { thing, places: self.reservations });
         }
         self.items().into_iter().for_each(|item| self.record(core, item));
-        self.getters.snapshot(core, Getters::amount);
-        self.putters.snapshot(core, Putters::amount);
+        self.getters.snapshot(core, Getters::amount, |_| true);
+        self.putters.snapshot(core, Putters::amount, |_| true);
     }
 
     fn explain(&self, name: &str, purpose: Purpose, ticket: Ticket) -> String {

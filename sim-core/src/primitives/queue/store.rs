@@ -31,7 +31,7 @@ impl<T> Store<T> {
     }
 
     /// Adds the latest item.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: Item<T>) {
         match self {
             Store::Fifo(items) => items.push_back(item),
@@ -49,7 +49,7 @@ impl<T> Store<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<Item<T>> {
         match self {
             Store::Fifo(items) => items.pop_front(),

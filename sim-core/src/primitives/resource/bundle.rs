@@ -73,6 +73,43 @@ pub(super) struct Part {
     pub ticket: Cell<Ticket>,
 }
 
+/// The bundles in the line of one resource.
+#[derive(Default)]
+pub(super) struct Bundles {
+    count: usize,
+    /// The first of them, as long as all ask for at least the same. What it lacks they all lack, so that a long
+    /// line of them need not be asked one by one at every release.
+    alike: Option<Rc<Bundle>>,
+}
+
+impl Bundles {
+    fn add(&mut self, bundle: &Rc<Bundle>) {
+        let same = |a: &Part, b: &Part| Rc::ptr_eq(&a.thing, &b.thing) && a.units == b.units;
+        let includes =
+            |whole: &Bundle, part: &Part| whole.parts.iter().any(|other| same(part, other));
+        if self.count == 0 {
+            self.alike = Some(bundle.clone());
+        }
+        self.alike.take_if(|first| !first.parts.iter().all(|part| includes(bundle, part)));
+        self.count += 1;
+    }
+
+    fn remove(&mut self) {
+        self.count -= 1;
+        self.alike.take_if(|_| self.count == 0);
+    }
+
+    /// False if none of them can be served, with `available` units at `here`.
+    pub fn may_be_served(&self, here: &ThingCore, available: usize) -> bool {
+        let Some(bundle) = &self.alike else { return available > 0 };
+        bundle.parts.iter().all(|part| {
+            let is_here = std::ptr::eq(&part.thing.core, here);
+            part.units
+                <= if is_here { available } else { part.thing.borrow_at(bundle.site).available() }
+        })
+    }
+}
+
 impl Bundle {
     pub fn parts(&self) -> &[Part] {
         &self.parts
@@ -111,7 +148,9 @@ impl Bundle {
     fn join(self: &Rc<Self>, alarm: &Alarm) {
         let (sim, arrival) = (alarm.sim(), alarm.sim().next_arrival());
         for part in &self.parts {
-            let line = &mut part.thing.change_at(self.site).line;
+            let mut pool = part.thing.change_at(self.site);
+            pool.bundles.add(self);
+            let line = &mut pool.line;
             let ask = Request { bundle: Some(self.clone()), ..Request::new(part.units) };
             let waiter = Waiter {
                 ask,
@@ -155,7 +194,8 @@ impl Bundle {
     }
 
     fn take(&self, part: &Part) -> Grant {
-        let (mut pool, core) = (part.thing.undo_at(self.site), &part.thing.core);
+        let (mut pool, core) = (part.thing.change_at(self.site), &part.thing.core);
+        pool.bundles.remove();
         let request = pool.line.complete(part.ticket.get(), core.now());
         Grant::new(&part.thing, Pool::take(&mut pool, core, request), self.site)
     }
@@ -165,6 +205,7 @@ impl Bundle {
         let mut served = false;
         for part in &self.parts {
             let (mut pool, core) = (part.thing.undo_at(self.site), &part.thing.core);
+            pool.bundles.remove();
             served |= pool.line.is_served(part.ticket.get());
             let mut request = pool.line.leave(core, part.ticket.get());
             Pool::give_back(&mut pool, core, &mut request);
@@ -192,13 +233,13 @@ impl Future for AcquireAll {
         let alarm = match &mut this.alarm {
             Some(alarm) => alarm,
             None => {
-                let sims = bundle.parts.iter().map(|part| part.thing.core.sim_for_wait(this.site));
-                let Some(sim) = sims.reduce(|first, _| first) else {
-                    return Poll::Ready(Vec::new());
+                let sims =
+                    bundle.parts.iter().map(|part| part.thing.core.sim_for_wait(cx, this.site));
+                let sim = match sims.reduce(Option::and) {
+                    Some(Some(sim)) => sim,
+                    Some(None) => return Poll::Pending,
+                    None => return Poll::Ready(Vec::new()),
                 };
-                if sim.holds_back(cx) {
-                    return Poll::Pending;
-                }
                 let alarm = this.alarm.insert(Alarm::open(
                     sim,
                     cx,

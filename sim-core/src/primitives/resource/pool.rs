@@ -2,24 +2,23 @@
 
 use std::rc::Rc;
 
-use super::bundle::Bundle;
-use crate::kernel::{
-    Actor, Contents, Lease, Link, ProcessKey, Purpose, Ranked, Site, Thing, ThingCore,
-};
-use crate::process::{Preempted, ProcessRef, notice};
+use super::bundle::{Bundle, Bundles};
+use crate::kernel::{Actor, Contents, Link, ProcessKey, Purpose, Ranked, Site, Thing, ThingCore};
 use crate::report::{Figures, Level};
 use crate::trace::Record;
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk};
+use crate::wait::turn::{self, Desk, Priority};
 
 pub(crate) struct Pool {
     pub(super) capacity: usize,
     /// Units that are held or set aside.
     pub(super) in_use: usize,
-    /// In the order of eviction: the least urgent, then the latest. An evicted share stands
-    /// outside the order until its grant is dropped.
+    /// Ranked in the order of eviction: the least urgent, then the latest.
     pub(super) shares: Ranked<Share>,
+    /// Whether the shares stand in that order, which they do from the first preemption on.
+    pub(super) contested: bool,
     pub(super) line: Line<Request>,
+    pub(super) bundles: Bundles,
     pub(super) usage: Level,
     /// The capacity, or the units in use while those are more, so that utilization stays within 1.
     pub(super) supply: Level,
@@ -28,11 +27,21 @@ pub(crate) struct Pool {
 pub(super) struct Share {
     pub units: usize,
     pub holder: Actor,
-    since: f64,
-    /// The waiter for whom it is set aside, until that takes it.
-    waiter: Option<Ticket>,
+    pub since: f64,
+    pub tenure: Tenure,
+    /// Its priority is its holder's, and follows that.
+    pub inherits: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tenure {
+    SetAside(Ticket),
+    Held,
+    /// Its units are gone, but its grant has yet to be dropped.
+    Evicted,
+}
+
+#[derive(Default)]
 pub(crate) struct Request {
     pub(super) units: usize,
     /// Where it was made, if it preempts.
@@ -45,14 +54,22 @@ pub(crate) struct Request {
 impl Request {
     #[inline]
     pub(super) fn new(units: usize) -> Request {
-        Request { units, preempts: None, share: None, bundle: None }
+        Request { units, ..Request::default() }
     }
 }
 
 impl Pool {
     pub(super) fn new(capacity: usize, now: f64) -> Pool {
-        let (usage, supply) = (Level::new(0.0, now), Level::new(capacity as f64, now));
-        Pool { capacity, in_use: 0, shares: Ranked::default(), line: Line::new(now), usage, supply }
+        Pool {
+            capacity,
+            in_use: 0,
+            shares: Ranked::default(),
+            contested: false,
+            line: Line::new(now),
+            bundles: Bundles::default(),
+            usage: Level::new(0.0, now),
+            supply: Level::new(capacity as f64, now),
+        }
     }
 
     #[inline]
@@ -60,147 +77,141 @@ impl Pool {
         self.capacity.saturating_sub(self.in_use)
     }
 
-    #[inline]
-    fn set_in_use(&mut self, core: &ThingCore, in_use: usize) {
-        if self.in_use > self.capacity {
-            self.supply.set(in_use.max(self.capacity) as f64, core.now());
+    #[inline(always)]
+    pub(super) fn set_in_use(&mut self, core: &ThingCore, in_use: usize) {
+        if std::mem::replace(&mut self.in_use, in_use) > self.capacity {
+            self.update_supply(core);
         }
-        self.in_use = in_use;
-        self.usage.set(in_use as f64, core.now());
+        self.usage.set_count(in_use, core.now());
+    }
+
+    #[cold]
+    fn update_supply(&mut self, core: &ThingCore) {
+        self.supply.set(self.in_use.max(self.capacity) as f64, core.now());
     }
 
     pub(super) fn set_capacity(&mut self, core: &ThingCore, capacity: usize) {
         self.capacity = capacity;
-        self.supply.set(self.in_use.max(capacity) as f64, core.now());
+        self.update_supply(core);
         core.record(|thing| Record::Capacity { thing, capacity: capacity as f64 });
         turn::serve::<Pool>(self, core);
     }
 
-    #[inline]
-    fn allot(
-        &mut self,
-        core: &ThingCore,
-        units: usize,
-        priority: i32,
-        waiter: Option<Ticket>,
-    ) -> u32 {
+    #[inline(always)]
+    fn allot(&mut self, core: &ThingCore, units: usize, priority: Priority, tenure: Tenure) -> u32 {
         self.set_in_use(core, self.in_use + units);
-        let (holder, serial) = match core.sim() {
-            Some(sim) => (sim.running(), sim.next_arrival()),
-            None => (Actor::NOBODY, self.shares.len() as u64),
+        let serial = core.sim().map_or(self.in_use as u64, |sim| sim.next_arrival());
+        let share = Share {
+            units,
+            holder: Actor::NOBODY,
+            since: 0.0,
+            tenure,
+            inherits: priority.inherited,
         };
-        self.shares.insert((!priority, !serial), Share { units, holder, since: core.now(), waiter })
+        let share = self.shares.insert_outside((!priority.value, !serial), share);
+        if self.contested {
+            self.shares.step_in(share);
+        }
+        share
     }
 
     /// Sets aside a waiter's units, which are available.
-    #[inline]
+    #[inline(always)]
     pub(super) fn allot_to(&mut self, core: &ThingCore, ticket: Ticket) {
-        let share =
-            self.allot(core, self.line[ticket].ask.units, self.line.rank(ticket).0, Some(ticket));
+        let waiter = &self.line[ticket];
+        let priority = Priority { value: self.line.rank(ticket).0, inherited: waiter.inherits };
+        let share = self.allot(core, waiter.ask.units, priority, Tenure::SetAside(ticket));
         self.line[ticket].ask.share = Some(share);
     }
 
-    /// Makes the running process the holder of a share.
-    #[inline]
-    pub(super) fn claim(&mut self, core: &ThingCore, share: u32) {
-        self.shares[share].holder = core.sim().map_or(Actor::NOBODY, |sim| sim.running());
-        self.record(core, share);
+    /// Makes the running process the holder of a share that has had none.
+    #[inline(always)]
+    fn hand_over(&mut self, core: &ThingCore, grant: u32) -> u32 {
+        let share = &mut self.shares[grant];
+        share.tenure = Tenure::Held;
+        if let Some(sim) = core.sim() {
+            (share.holder, share.since) = (sim.running(), sim.now());
+            sim.index_holding(share.holder.key, core.link(grant), true);
+            if sim.is_tracing() {
+                self.record(core, grant);
+            }
+        }
+        grant
     }
 
+    /// Makes the running process the holder of a share, in place of another.
+    pub(super) fn adopt(&mut self, core: &ThingCore, grant: u32) {
+        let Some(sim) = core.sim() else { return };
+        let share = &mut self.shares[grant];
+        sim.index_holding(share.holder.key, core.link(grant), false);
+        share.holder = sim.running();
+        sim.index_holding(share.holder.key, core.link(grant), true);
+        let priority = if share.inherits { share.holder.priority } else { self.priority(grant) };
+        self.set_share_priority(core, grant, priority);
+    }
+
+    pub(super) fn priority(&self, share: u32) -> i32 {
+        !self.shares.rank(share).0
+    }
+
+    /// A share that has become less urgent may now be evicted for a waiter.
     pub(super) fn set_share_priority(&mut self, core: &ThingCore, share: u32, priority: i32) {
         self.shares.set_priority(share, !priority);
         self.record(core, share);
+        turn::serve::<Pool>(self, core);
     }
 
-    #[inline]
+    #[cold]
     fn record(&self, core: &ThingCore, grant: u32) {
-        if core.sim().is_some_and(|sim| sim.is_tracing()) && self.is_held(grant) {
-            let (share, priority) = (&self.shares[grant], !self.shares.rank(grant).0);
+        let (share, priority) = (&self.shares[grant], self.priority(grant));
+        if share.tenure == Tenure::Held {
             let (process, units) = (share.holder.process_id(), share.units as u64);
             core.record(|thing| Record::Acquire { thing, grant, process, units, priority });
         }
     }
 
-    pub(super) fn is_held(&self, share: u32) -> bool {
-        self.shares.is_ordered(share) && self.shares[share].waiter.is_none()
-    }
-
-    #[inline]
+    #[inline(always)]
     pub(super) fn release(&mut self, core: &ThingCore, grant: u32) {
-        let held = self.shares.is_ordered(grant);
-        let units = self.shares.remove(grant).units;
-        if held {
-            core.record(|thing| Record::Release { thing, grant, preempted: false });
-            self.set_in_use(core, self.in_use - units);
+        let share = self.shares.remove(grant);
+        if let Some(sim) = core.sim() {
+            sim.index_holding(share.holder.key, core.link(grant), false);
+        }
+        if share.tenure == Tenure::Held {
+            core.record(move |thing| Record::Release { thing, grant, preempted: false });
+            self.set_in_use(core, self.in_use - share.units);
             turn::serve::<Pool>(self, core);
-        }
-    }
-
-    /// Frees enough units for a waiter by eviction, or evicts nobody.
-    #[inline(never)]
-    fn evict_for(&mut self, core: &ThingCore, ticket: Ticket, site: Site) -> bool {
-        let Some(sim) = core.sim() else { return false };
-        let Some(by) = Lease::of(sim, sim.owner_of(self.line[ticket].alarm)) else { return false };
-        let (units, priority) = (self.line[ticket].ask.units, self.line.rank(ticket).0);
-        let owner = |pool: &Pool, share: u32| match pool.shares[share].waiter {
-            Some(waiter) => sim.owner_of(pool.line[waiter].alarm),
-            None => pool.shares[share].holder.key,
-        };
-        let (mut victims, mut spared, mut staying) = (Vec::new(), Vec::new(), self.in_use);
-        let fits = |staying: usize| units <= self.capacity.saturating_sub(staying);
-        while !fits(staying)
-            && let Some(share) =
-                self.shares.first().filter(|&share| !self.shares.rank(share).0 > priority)
-        {
-            self.shares.step_out(share);
-            if owner(self, share) == by.key() || self.shares[share].units == 0 {
-                spared.push(share);
-            } else {
-                staying -= self.shares[share].units;
-                victims.push(share);
-            }
-        }
-        let enough = fits(staying);
-        if !enough {
-            spared.append(&mut victims);
-        }
-        spared.into_iter().for_each(|share| self.shares.step_in(share));
-        self.set_in_use(core, if enough { staying } else { self.in_use });
-        let mut told = std::collections::BTreeSet::new();
-        for grant in victims {
-            let Share { holder, since, waiter, .. } = self.shares[grant];
-            if let Some(waiter) = waiter {
-                self.shares.remove(grant);
-                self.take_back(core, waiter);
-                continue;
-            }
-            core.record(|thing| Record::Release { thing, grant, preempted: true });
-            if told.insert(holder.key) {
-                let cause = Preempted { by: ProcessRef(by.clone()), since };
-                sim.send_interrupt(holder.key, notice(sim, cause, site));
-            }
-        }
-        enough
-    }
-
-    fn take_back(&mut self, core: &ThingCore, ticket: Ticket) {
-        let waiter = &mut self.line[ticket];
-        waiter.ask.share = None;
-        // A bundle has units elsewhere too. Its waiter, who is about to run, gives them back.
-        if waiter.ask.bundle.is_none()
-            && let Some(sim) = core.sim()
-        {
-            sim.silence(waiter.alarm);
-            self.line.take_back(core, ticket);
         }
     }
 
     /// Changes the priority of a waiter, and of what is set aside for it.
     pub(super) fn reprioritise(&mut self, core: &ThingCore, ticket: Ticket, priority: i32) {
         if let Some(share) = self.line[ticket].ask.share {
-            self.set_share_priority(core, share, priority);
+            self.shares[share].inherits = self.line[ticket].inherits;
+            self.shares.set_priority(share, !priority);
         }
         turn::reprioritise::<Pool>(self, core, ticket, priority);
+    }
+
+    /// The shares that are held, the oldest first.
+    fn grants(&self) -> Vec<u32> {
+        let held = self.shares.iter().filter(|(_, share)| share.tenure == Tenure::Held);
+        let mut grants: Vec<_> = held.map(|(grant, _)| grant).collect();
+        grants.sort_by(|&a, &b| {
+            let by_time = self.shares[a].since.total_cmp(&self.shares[b].since);
+            by_time.then(self.shares.rank(b).1.cmp(&self.shares.rank(a).1))
+        });
+        grants
+    }
+
+    /// `set_aside` for a request that is part of a bundle, or that preempts.
+    #[inline(never)]
+    fn make_room(&mut self, core: &ThingCore, ticket: Ticket) -> bool {
+        let Request { units, preempts, ref bundle, .. } = self.line[ticket].ask;
+        let free = units <= self.available();
+        match bundle {
+            Some(bundle) => free && bundle.set_aside_elsewhere(core),
+            None => free || preempts.is_some_and(|site| self.evict_for(core, ticket, site)),
+        }
     }
 }
 
@@ -219,38 +230,30 @@ impl Desk for Pool {
     fn at_once(
         pool: &mut Pool,
         core: &ThingCore,
-        request: Request,
-        priority: i32,
-    ) -> Result<u32, Request> {
-        if request.units > pool.available() {
-            return Err(request);
-        }
-        let share = pool.allot(core, request.units, priority, None);
-        pool.record(core, share);
-        Ok(share)
+        request: &mut Request,
+        priority: Priority,
+    ) -> Option<u32> {
+        (request.units <= pool.available()).then(|| {
+            let share = pool.allot(core, request.units, priority, Tenure::Held);
+            pool.hand_over(core, share)
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_aside(pool: &mut Pool, core: &ThingCore, ticket: Ticket) -> bool {
-        let Request { units, preempts, ref bundle, .. } = pool.line[ticket].ask;
-        let free = units <= pool.available();
-        let served = match (bundle, preempts) {
-            (Some(bundle), _) => free && bundle.set_aside_elsewhere(core),
-            (None, Some(site)) => free || pool.evict_for(core, ticket, site),
-            (None, None) => free,
-        };
+        let request = &pool.line[ticket].ask;
+        let is_plain = request.bundle.is_none() && request.preempts.is_none();
+        let served =
+            if is_plain { request.units <= pool.available() } else { pool.make_room(core, ticket) };
         if served {
             pool.allot_to(core, ticket);
         }
         served
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(pool: &mut Pool, core: &ThingCore, request: Request) -> u32 {
-        let share = request.share.expect("a served waiter has a share");
-        (pool.shares[share].waiter, pool.shares[share].since) = (None, core.now());
-        pool.claim(core, share);
-        share
+        pool.hand_over(core, request.share.expect("a served waiter has a share"))
     }
 
     fn give_back(pool: &mut Pool, core: &ThingCore, request: &mut Request) {
@@ -264,8 +267,8 @@ impl Desk for Pool {
         request.units as f64
     }
 
-    fn has_stock(pool: &Pool) -> bool {
-        pool.available() > 0
+    fn has_stock(pool: &Pool, core: &ThingCore) -> bool {
+        pool.bundles.may_be_served(core, pool.available())
     }
 
     #[inline]
@@ -276,12 +279,8 @@ impl Desk for Pool {
 
 impl Contents for Pool {
     fn figures(&self, now: f64) -> Option<Figures> {
-        Some(
-            Figures::new()
-                .level(&self.usage, now)
-                .capacity(&self.supply, now)
-                .line(&self.line.figures, now),
-        )
+        let levels = Figures::new().level(&self.usage, now).capacity(&self.supply, now);
+        Some(levels.line(&self.line.figures, now))
     }
 
     fn reset(&mut self, now: f64) {
@@ -292,12 +291,13 @@ impl Contents for Pool {
 
     fn snapshot(&self, core: &ThingCore) {
         core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
-        self.line.snapshot(core, Pool::amount);
-        for grant in self.grants() {
+        self.line.snapshot(core, Pool::amount, |request| request.share.is_some());
+        let grants = self.grants();
+        for &grant in &grants {
             core.record(|_| Record::Clock { time: self.shares[grant].since });
             self.record(core, grant);
         }
-        if !self.shares.is_empty() {
+        if !grants.is_empty() {
             core.record(|_| Record::Clock { time: core.now() });
         }
     }
@@ -310,22 +310,19 @@ impl Contents for Pool {
         }
     }
 
-    fn holders(&self) -> Vec<ProcessKey> {
-        self.grants().into_iter().map(|grant| self.shares[grant].holder.key).collect()
+    fn holdings(&self) -> Vec<(ProcessKey, u32)> {
+        self.grants().into_iter().map(|grant| (self.shares[grant].holder.key, grant)).collect()
     }
 
     fn companions(&self, core: &ThingCore, ticket: Ticket) -> Vec<Link> {
-        self.line[ticket]
-            .ask
-            .bundle
-            .as_ref()
-            .map_or(Vec::new(), |bundle| bundle.links_elsewhere(core))
+        let bundle = self.line[ticket].ask.bundle.as_ref();
+        bundle.map_or(Vec::new(), |bundle| bundle.links_elsewhere(core))
     }
 
     fn inherit_priority(thing: &Thing<Pool>, _: Purpose, ticket: Ticket, priority: i32) {
-        let bundle = thing.change().line[ticket].ask.bundle.clone();
+        let bundle = thing.follow().line[ticket].ask.bundle.clone();
         let inherit = |thing: &Thing<Pool>, ticket| {
-            let mut pool = thing.change();
+            let mut pool = thing.follow();
             if pool.line[ticket].inherits {
                 pool.reprioritise(&thing.core, ticket, priority);
             }
@@ -337,17 +334,11 @@ impl Contents for Pool {
             None => inherit(thing, ticket),
         }
     }
-}
 
-impl Pool {
-    /// The shares that are held, the oldest first.
-    fn grants(&self) -> Vec<u32> {
-        let mut grants: Vec<_> =
-            self.shares.iter().map(|(grant, _)| grant).filter(|&g| self.is_held(g)).collect();
-        grants.sort_by(|&a, &b| {
-            let by_time = self.shares[a].since.total_cmp(&self.shares[b].since);
-            by_time.then(self.shares.rank(b).1.cmp(&self.shares.rank(a).1))
-        });
-        grants
+    fn inherit_for_holding(thing: &Thing<Pool>, grant: u32, priority: i32) {
+        let mut pool = thing.follow();
+        if pool.shares[grant].inherits {
+            pool.set_share_priority(&thing.core, grant, priority);
+        }
     }
 }
