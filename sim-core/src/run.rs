@@ -121,7 +121,7 @@ impl<T: 'static> Run<T> {
         if self.result.is_none() {
             let pause = self.sim.advance(&self.root, until, steps);
             if pause != Pause::Done {
-                let value = self.root.take_value().filter(|_| pause == Pause::Returned);
+                let value = (pause == Pause::Returned).then(|| self.root.take_value()).flatten();
                 self.result = self.close(value);
             }
         }
