@@ -47,9 +47,14 @@ impl Narrator<'_> {
                 self.entering = Some(self.step.events.len());
                 self.say(Kind::State, None, || format!("enters {path}"));
             }
-            Record::Call { .. } if self.entering.take().is_some() => {}
             Record::Call { process, ref name, site, .. } => {
-                self.of(state, process, Kind::Call, site, || format!("calls {name}"));
+                let path = state.process(process).and_then(|process| process.state.as_deref());
+                let is_state = path.and_then(|path| path.rsplit('/').next()) == Some(name);
+                let entering = self.entering.take();
+                if entering.is_none() || !is_state {
+                    self.void.extend(entering);
+                    self.of(state, process, Kind::Call, site, || format!("calls {name}"));
+                }
             }
             Record::Return { process, frame } if self.is_running(process) => {
                 let Some(process) = state.process(process) else { return };
