@@ -77,6 +77,9 @@ impl Side {
         self.step.extend(self.next.take());
         for record in &mut self.records {
             let record = without_site(record?);
+            if let Record::At { .. } = record {
+                continue;
+            }
             if matches!(record, Record::Step { .. }) && !self.step.is_empty() {
                 self.next = Some(record);
                 break;

@@ -35,6 +35,8 @@ pub(super) struct Narrator<'a> {
     /// The event of a new state path. Only if the state's own frame follows was a state entered,
     /// and not merely returned to by a nested machine.
     entering: Option<usize>,
+    /// The line of the change in the next record.
+    acting_at: Option<SiteId>,
     suspended_at: Option<SiteId>,
     resumed_at: Option<SiteId>,
 }
@@ -50,15 +52,24 @@ impl<'a> Narrator<'a> {
             new_thing: None,
             void: Vec::new(),
             entering: None,
+            acting_at: None,
             suspended_at: None,
             resumed_at: None,
         }
     }
 
     pub fn hear(&mut self, state: &State, record: &Record) {
-        if self.is_first_figure(state, record) {
+        if let Record::At { site } = *record {
+            self.acting_at = Some(site);
             return;
         }
+        if !self.is_first_figure(state, record) {
+            self.tell(state, record);
+        }
+        self.acting_at = None;
+    }
+
+    fn tell(&mut self, state: &State, record: &Record) {
         if !matches!(record, Record::Due { .. } | Record::Call { .. }) {
             self.void.extend(self.entering.take());
         }
@@ -147,7 +158,7 @@ impl<'a> Narrator<'a> {
         text: impl FnOnce() -> String,
     ) -> &mut Event {
         let mut event = Event::new(kind);
-        event.location = self.trace.location(site);
+        event.location = self.trace.location(site.or(self.acting_at));
         if self.detail == Detail::Words {
             event.text = text();
         }

@@ -58,6 +58,13 @@ fn steps_are_told_in_plain_words() {
 }
 
 #[test]
+fn a_change_has_its_line() {
+    let replay = Recorded::of(shop(3.0)).at(8);
+    let set = &replay.step().events[1];
+    assert_eq!(line(replay.trace(), &set.location), "stock.set(stock.get() - 1);");
+}
+
+#[test]
 fn the_state_has_lines_stacks_and_the_calendar() {
     let replay = Recorded::of(shop(3.0)).at(6);
     let till = replay.thing(0, 9).unwrap();
