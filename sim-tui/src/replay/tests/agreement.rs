@@ -112,8 +112,12 @@ fn assert_reads(replay: &Replay, readings: &[Reading], seed: u64) {
         let mut things = replay.thing_ids().filter_map(|id| replay.thing(id, 0));
         let thing = things.find(|thing| thing.name == name).unwrap();
         assert_eq!(thing.level, level, "level of {name}, seed {seed}, step {step}");
-        let waiting = waiting.unwrap_or(thing.waiting);
-        assert_eq!(thing.waiting, waiting, "line at {name}, seed {seed}, step {step}");
+        let Some(waiting) = waiting else { continue };
+        // An `acquire_all` that has lost what was set aside rejoins the engine's count only when
+        // it runs, later in the same instant. In the trace it waits again at once.
+        let line = replay.state().line(thing.id);
+        let rejoining = line.filter(|(wait, place)| wait.due.is_some() && !place.aside).count();
+        assert_eq!(thing.waiting, waiting + rejoining, "line at {name}, seed {seed}, step {step}");
     }
 }
 
