@@ -97,13 +97,13 @@ async fn worker(id: u64, world: &Rc<World>) {
     for round in 0..12 {
         watch!(round);
         let _ = async {
-            meddle(id, &world);
+            meddle(id, world);
             match below(6) {
-                0 => drop(wait(id, &world).within(a_while()).await),
-                1 => first_of! { _ = wait(id, &world) => {}, _ = wait(id, &world) => {} },
-                2 => drop(all_of([wait(id, &world), wait(id, &world)]).within(5.0).await),
-                3 => drop(errand(id, &world).within(6.0).await),
-                _ => drop(wait(id, &world).within(8.0).await),
+                0 => drop(wait(id, world).within(a_while()).await),
+                1 => first_of! { _ = wait(id, world) => {}, _ = wait(id, world) => {} },
+                2 => drop(all_of([wait(id, world), wait(id, world)]).within(5.0).await),
+                3 => drop(errand(id, world).within(6.0).await),
+                _ => drop(wait(id, world).within(8.0).await),
             }
         }
         .interruptible()
@@ -114,7 +114,7 @@ async fn worker(id: u64, world: &Rc<World>) {
 #[process]
 async fn errand(id: u64, world: &Rc<World>) {
     let mine = Var::new("mine", id);
-    wait(id, &world).await;
+    wait(id, world).await;
     mine.set(0);
 }
 
