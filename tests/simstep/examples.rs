@@ -35,6 +35,7 @@ pub mod sweep;
 mod by_hand;
 mod by_theory;
 mod fingerprints;
+mod readme;
 
 // `#[simstep::main]` keeps the other examples' `main`s from being dead code here.
 const _: fn() -> Result<(), Box<dyn std::error::Error>> = sweep::main;

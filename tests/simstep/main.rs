@@ -11,6 +11,7 @@ mod experiments;
 mod interop;
 mod interrupts;
 mod leaving;
+mod links;
 mod misuse;
 mod oracle;
 mod ordering;
