@@ -4,7 +4,7 @@
 /// release builds too.
 ///
 /// ```
-/// use simstep_core::{Simulation, sim_assert};
+/// # use simstep_core::{Simulation, sim_assert};
 ///
 /// let failure = Simulation::new(1)
 ///     .run(async {

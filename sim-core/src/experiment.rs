@@ -30,9 +30,9 @@ use crate::log::Flags;
 /// Runs a model many times for each of several scenarios.
 ///
 /// ```
-/// use simstep_core::experiment::Experiment;
-/// use simstep_core::random::exponential;
-/// use simstep_core::{hold, now};
+/// # use simstep_core::experiment::Experiment;
+/// # use simstep_core::random::exponential;
+/// # use simstep_core::{hold, now};
 ///
 /// async fn job(stages: u32) -> [(&'static str, f64); 1] {
 ///     for _ in 0..stages {

@@ -86,7 +86,7 @@ impl fmt::Display for SourceLine {
 /// A run that ended early. It displays as a report, with the command that repeats the run.
 ///
 /// ```
-/// use simstep_core::{FailureKind, Simulation, hold};
+/// # use simstep_core::{FailureKind, Simulation, hold};
 ///
 /// let model = async {
 ///     hold(2.0).await;

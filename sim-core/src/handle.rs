@@ -19,7 +19,7 @@ use std::sync::Arc;
 /// use std::cell::Cell;
 /// use std::rc::Rc;
 ///
-/// use simstep_core::Handle;
+/// # use simstep_core::Handle;
 ///
 /// struct Counter(Rc<Cell<u32>>);
 ///

@@ -157,7 +157,7 @@ impl<T> fmt::Debug for Process<T> {
 /// Await the handle for the process's value, or drop it to let the process run on by itself.
 ///
 /// ```
-/// use simstep_core::{Simulation, hold, now, spawn};
+/// # use simstep_core::{Simulation, hold, now, spawn};
 ///
 /// let outcome = Simulation::new(1).run(async {
 ///     let baker = spawn(async {

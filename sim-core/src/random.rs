@@ -5,8 +5,8 @@
 //! platform, the build profile or any cargo feature. A bad parameter ends the run as a misuse.
 //!
 //! ```
-//! use simstep_core::Simulation;
-//! use simstep_core::random::{exponential, stream};
+//! # use simstep_core::Simulation;
+//! # use simstep_core::random::{exponential, stream};
 //!
 //! let model = || async { exponential(10.0) + stream("service").triangular(1.0, 2.0, 4.0) };
 //! let first = Simulation::new(7).run(model()).unwrap();

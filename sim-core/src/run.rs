@@ -36,7 +36,7 @@ pub(crate) type Command = Box<dyn Fn(u64) -> Option<String>>;
 /// Dropping a run drops its processes.
 ///
 /// ```
-/// use simstep_core::{Simulation, Var, hold};
+/// # use simstep_core::{Simulation, Var, hold};
 ///
 /// let ticks = Var::new("ticks", 0);
 /// let counted = ticks.clone();

@@ -12,7 +12,7 @@ use crate::wait::{Listener, check_delay};
 /// Runs `action` after `delay`, as a step of its own. Dropping the handle does not cancel it.
 ///
 /// ```
-/// use simstep_core::{Simulation, now, schedule, scheduled, settled};
+/// # use simstep_core::{Simulation, now, schedule, scheduled, settled};
 ///
 /// let outcome = Simulation::new(1).run(async {
 ///     for flight in [7, 8] {

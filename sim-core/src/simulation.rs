@@ -14,7 +14,7 @@ use crate::trace::{Header, Options, Writer};
 /// The settings of one run.
 ///
 /// ```
-/// use simstep_core::{Simulation, exponential, hold, now};
+/// # use simstep_core::{Simulation, exponential, hold, now};
 ///
 /// let model = || async {
 ///     hold(exponential(5.0)).await;
@@ -67,7 +67,7 @@ impl Simulation {
     /// [`FailureKind::Misuse`] that names the variable.
     ///
     /// ```
-    /// use simstep_core::{Simulation, hold};
+    /// # use simstep_core::{Simulation, hold};
     ///
     /// let outcome = Simulation::from_env().max_steps(1_000).run(async { hold(3.0).await })?;
     /// assert_eq!(outcome.end, 3.0);

@@ -12,7 +12,7 @@ use crate::typed::parse_u64;
 /// A plain `u32` mask is accepted wherever flags are.
 ///
 /// ```
-/// use simstep_core::Flags;
+/// # use simstep_core::Flags;
 ///
 /// let quiet = Flags::DEFAULT - Flags::MODEL;
 /// assert_eq!(quiet, Flags::FATAL | Flags::ERROR | Flags::WARNING);

@@ -16,7 +16,7 @@ use crate::trace::Record;
 /// The flags are [`Flags`] or a `u32`. A bare number needs parentheses, as in `log!((4), "…")`.
 ///
 /// ```
-/// use simstep_core::{Simulation, hold, log, log_flags};
+/// # use simstep_core::{Simulation, hold, log, log_flags};
 ///
 /// log_flags! {
 ///     const ARRIVALS = 1 << 0;
@@ -67,7 +67,7 @@ macro_rules! warn {
 /// the flag is on or not. The other trials of an experiment go on.
 ///
 /// ```
-/// use simstep_core::{FailureKind, Simulation, error};
+/// # use simstep_core::{FailureKind, Simulation, error};
 ///
 /// let failure = Simulation::new(1).run(async { error!("no berth fits ship {}", 7) }).unwrap_err();
 /// assert_eq!(failure.kind(), FailureKind::Error);
@@ -94,7 +94,7 @@ macro_rules! fatal {
 /// Each is one of the bits `1 << 0` to `1 << 27`. The last is also [`Flags::LOG`].
 ///
 /// ```
-/// use simstep_core::{Flags, log_flags};
+/// # use simstep_core::{Flags, log_flags};
 ///
 /// log_flags! {
 ///     /// Ships that come and go.
@@ -107,7 +107,8 @@ macro_rules! fatal {
 /// ```
 ///
 /// ```compile_fail,E0080
-/// simstep_core::log_flags! {
+/// # use simstep_core::log_flags;
+/// log_flags! {
 ///     const RESERVED = 1 << 28;
 /// }
 /// ```

@@ -9,8 +9,8 @@ use crate::stats::require;
 /// Chooses an index in proportion to fixed weights, as fast for a million as for two.
 ///
 /// ```
-/// use simstep_core::Simulation;
-/// use simstep_core::random::{AliasTable, sample};
+/// # use simstep_core::Simulation;
+/// # use simstep_core::random::{AliasTable, sample};
 ///
 /// let routes = AliasTable::new(&[5.0, 0.0, 2.0]);
 /// let route = Simulation::new(1).run(async move { sample(&routes) }).unwrap().value;

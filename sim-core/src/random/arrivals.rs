@@ -68,8 +68,8 @@ distributions! {
     /// It is infinite if no more will come.
     ///
     /// ```
-    /// use simstep_core::random::{ArrivalRate, interarrival};
-    /// use simstep_core::{Simulation, hold, now};
+    /// # use simstep_core::random::{ArrivalRate, interarrival};
+    /// # use simstep_core::{Simulation, hold, now};
     ///
     /// let first = Simulation::new(1).run(async {
     ///     let shop = ArrivalRate::repeating(24.0, &[(9.0, 20.0), (12.0, 45.0), (17.0, 0.0)]);

@@ -26,8 +26,8 @@ pub struct Stream {
 /// differ otherwise. Asking for a name again continues its sequence.
 ///
 /// ```
-/// use simstep_core::Simulation;
-/// use simstep_core::random::{normal, stream};
+/// # use simstep_core::Simulation;
+/// # use simstep_core::random::{normal, stream};
 ///
 /// let plain = Simulation::new(1).run(async { stream("arrivals").exponential(5.0) });
 /// let busy = Simulation::new(1).run(async {

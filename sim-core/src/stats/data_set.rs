@@ -6,7 +6,7 @@ use super::{Correlogram, FiveNumbers, Histogram, Interval, Plot, Summary};
 /// Observations in the order in which they came, for the figures that need them all.
 ///
 /// ```
-/// use simstep_core::stats::DataSet;
+/// # use simstep_core::stats::DataSet;
 ///
 /// let waits: DataSet = [4.0, 1.0, 2.0, 9.0].into_iter().collect();
 /// assert_eq!(waits.median(), Some(3.0));

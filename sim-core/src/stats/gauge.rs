@@ -15,8 +15,8 @@ use crate::trace::{Record, ThingKind};
 /// The figures are `None` until some time has passed.
 ///
 /// ```
-/// use simstep_core::stats::Gauge;
-/// use simstep_core::{Simulation, hold};
+/// # use simstep_core::stats::Gauge;
+/// # use simstep_core::{Simulation, hold};
 ///
 /// let outcome = Simulation::new(1).run(async {
 ///     let load = Gauge::new("load", 0.0);

@@ -14,7 +14,7 @@ const LINE_MARKS: [char; 4] = ['·', '+', '×', '~'];
 /// Values that are not finite are left out, and the legend says how many.
 ///
 /// ```
-/// use simstep_core::stats::Plot;
+/// # use simstep_core::stats::Plot;
 ///
 /// let plot = Plot::new().points("measured", [(1.0, 1.2), (2.0, 3.7), (3.0, 9.3)]);
 /// println!("{}", plot.curve("x²", |x| x * x));

@@ -7,7 +7,7 @@ use super::{DataSet, FiveNumbers, Histogram, Interval, Plot, Summary, WeightedSu
 /// by how long it lasted.
 ///
 /// ```
-/// use simstep_core::stats::TimeSeries;
+/// # use simstep_core::stats::TimeSeries;
 ///
 /// let mut stock = TimeSeries::new();
 /// stock.record(0.0, 8.0);

@@ -9,7 +9,7 @@ use crate::text::number_or_dash;
 /// Count, extremes and the first four moments of observations that are not kept.
 ///
 /// ```
-/// use simstep_core::stats::Summary;
+/// # use simstep_core::stats::Summary;
 ///
 /// let summary: Summary = [2.0, 4.0, 9.0].into_iter().collect();
 /// assert_eq!(summary.mean(), Some(5.0));

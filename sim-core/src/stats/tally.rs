@@ -13,8 +13,8 @@ use crate::trace::{Record, ThingKind};
 /// `reset_stats()` empties it. Clones share one tally, which can still be read after the run.
 ///
 /// ```
-/// use simstep_core::Simulation;
-/// use simstep_core::stats::Tally;
+/// # use simstep_core::Simulation;
+/// # use simstep_core::stats::Tally;
 ///
 /// let outcome = Simulation::new(1).run(async {
 ///     let waits = Tally::new("wait");

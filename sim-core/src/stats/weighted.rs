@@ -9,7 +9,7 @@ use crate::text::{number, number_or_dash};
 /// Extremes and the first four moments of a value, weighted by how long it lasted.
 ///
 /// ```
-/// use simstep_core::stats::WeightedSummary;
+/// # use simstep_core::stats::WeightedSummary;
 ///
 /// let mut stock = WeightedSummary::new();
 /// stock.record(0.0, 3.0);
