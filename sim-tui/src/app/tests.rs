@@ -6,4 +6,5 @@ mod comparing;
 mod looking;
 mod models;
 mod moving;
+mod screens;
 mod session;

@@ -1,4 +1,5 @@
 //! The debugger in a pseudo-terminal.
 
+mod manual;
 mod pty;
 mod terminal;

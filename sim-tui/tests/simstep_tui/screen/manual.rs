@@ -1,0 +1,114 @@
+//! Every screen in the manual is what the real program shows.
+//!
+//! A comment before a block of text says how it comes about:
+//!
+//! - `<!-- report: EXAMPLE SEED -->`: the example's failure report, whose command is then run;
+//! - `<!-- run: ARGUMENTS -->`, with no block: `simstep` is started with these arguments;
+//! - `<!-- keys: KEYS -->`: the screen after these further keys.
+//!
+//! With `UPDATE_SCREENS=1` the blocks are rewritten instead of checked.
+
+use std::process::Command;
+use std::time::Duration;
+
+use super::pty::{Pty, WORKSPACE, simstep};
+
+/// From a failure report to its cause.
+const MOST_KEYS: usize = 10;
+
+fn failure_report(example: &str, seed: &str) -> String {
+    let output = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--example", example])
+        .env("SIMSTEP_SEED", seed)
+        .current_dir(WORKSPACE)
+        .output()
+        .unwrap();
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert!(!output.status.success(), "{errors}");
+    errors[errors.rfind("simstep: ").expect(&errors)..].to_owned()
+}
+
+fn start(arguments: &str) -> Pty {
+    let mut pty = Pty::start(simstep(&arguments.split_whitespace().collect::<Vec<_>>()));
+    pty.shows("q quit");
+    pty
+}
+
+fn screen_after(pty: &mut Pty, keys: &str, expected: &str, is_updating: bool) -> String {
+    for key in keys.split_whitespace() {
+        pty.send(match key {
+            "↑" => "\x1b[A",
+            "↓" => "\x1b[B",
+            "→" => "\x1b[C",
+            "←" => "\x1b[D",
+            "Enter" => "\r",
+            key => key,
+        });
+    }
+    if is_updating {
+        while pty.listen(Duration::from_secs(1)) {}
+    } else {
+        pty.within(Duration::from_secs(20), |pty| pty.text() == expected);
+    }
+    pty.text()
+}
+
+/// Returns how many blocks the page has.
+fn check(page: &str) -> usize {
+    let path = format!("{WORKSPACE}/{page}");
+    let is_updating = std::env::var_os("UPDATE_SCREENS").is_some();
+    let original = std::fs::read_to_string(&path).unwrap();
+    let mut parts = original.split("<!-- ");
+    let mut updated = parts.next().unwrap().to_owned();
+    let (mut pty, mut keys_left, mut blocks) = (None, usize::MAX, 0);
+    for part in parts {
+        let directive = part.split_once("-->").and_then(|(comment, _)| comment.split_once(':'));
+        let block = part.split_once("```text\n").and_then(|(_, rest)| rest.split_once("```"));
+        let expected = block.map_or("", |(block, _)| block);
+        let actual = match directive {
+            Some(("run", arguments)) => {
+                (pty, keys_left) = (Some(start(arguments)), usize::MAX);
+                None
+            }
+            Some(("report", arguments)) => {
+                let (example, seed) = arguments.trim().split_once(' ').unwrap();
+                let report = failure_report(example, seed);
+                let (_, command) = report.split_once("debug it: simstep").expect(&report);
+                (pty, keys_left) = (Some(start(command.lines().next().unwrap())), MOST_KEYS);
+                Some(report)
+            }
+            Some(("keys", keys)) => {
+                let count = keys.split_whitespace().count();
+                keys_left = keys_left.checked_sub(count).expect("a walk-through has too many keys");
+                Some(screen_after(pty.as_mut().unwrap(), keys, expected, is_updating))
+            }
+            _ => None,
+        };
+        updated += "<!-- ";
+        match actual {
+            Some(actual) => {
+                assert!(
+                    is_updating || actual == expected,
+                    "{page} shows\n{expected}\nbut the program shows\n{actual}\n\
+                     If that is right, run this test with UPDATE_SCREENS=1 and reread the page."
+                );
+                updated += &part.replacen(
+                    &format!("```text\n{expected}"),
+                    &format!("```text\n{actual}"),
+                    1,
+                );
+                blocks += 1;
+            }
+            None => updated += part,
+        }
+    }
+    if updated != original {
+        std::fs::write(path, updated).unwrap();
+    }
+    blocks
+}
+
+#[test]
+fn the_screens_of_the_manual_are_true() {
+    assert!(check("docs/debugger.md") >= 6);
+}
