@@ -111,4 +111,5 @@ fn check(page: &str) -> usize {
 #[test]
 fn the_screens_of_the_manual_are_true() {
     assert!(check("docs/debugger.md") >= 6);
+    assert_eq!(check("README.md"), 1);
 }
