@@ -21,14 +21,14 @@ pub struct Journal {
 fn take_off(aircraft: u64, legs: u32, journal: &Var<Journal>) {
     for leg in 1..legs {
         let report = with!(journal => move || journal.update(|journal| journal.reports += 1));
-        schedule(f64::from(leg) * REPORT_EVERY, report).name("report").subject(aircraft);
+        schedule(f64::from(leg) * REPORT_EVERY, report).named("report").with_subject(aircraft);
     }
     let land = with!(journal => move || journal.update(|journal| journal.landed.push(aircraft)));
-    schedule(f64::from(legs) * REPORT_EVERY, land).name("landing").subject(aircraft);
+    schedule(f64::from(legs) * REPORT_EVERY, land).named("landing").with_subject(aircraft);
 }
 
 fn lose(aircraft: u64, journal: &Var<Journal>) {
-    let cancelled = scheduled().subject(aircraft).cancel();
+    let cancelled = scheduled().with_subject(aircraft).cancel();
     journal.update(|journal| journal.cancelled += cancelled);
     warn!("aircraft {aircraft} is lost, with {cancelled} events pending");
 }
@@ -39,9 +39,9 @@ pub async fn control_centre(lost_at: f64) -> Journal {
     let journal = Var::new("journal", Journal::default());
     for (aircraft, (departs, legs)) in (0..).zip([(0.0, 6), (10.0, 5), (20.0, 2), (30.0, 4)]) {
         let depart = with!(journal => move || take_off(aircraft, legs, &journal));
-        schedule(departs, depart).name("take-off").subject(aircraft);
+        schedule(departs, depart).named("take-off").with_subject(aircraft);
     }
-    schedule(lost_at, with!(journal => move || lose(1, &journal))).name("loss");
+    schedule(lost_at, with!(journal => move || lose(1, &journal))).named("loss");
     settled().await;
     journal.get()
 }

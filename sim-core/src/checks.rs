@@ -5,7 +5,6 @@
 ///
 /// ```
 /// # use simstep_core::{Simulation, sim_assert};
-///
 /// let failure = Simulation::new(1)
 ///     .run(async {
 ///         let stock = -1;

@@ -33,7 +33,6 @@ use crate::log::Flags;
 /// # use simstep_core::experiment::Experiment;
 /// # use simstep_core::random::exponential;
 /// # use simstep_core::{hold, now};
-///
 /// async fn job(stages: u32) -> [(&'static str, f64); 1] {
 ///     for _ in 0..stages {
 ///         hold(exponential(1.0)).await;

@@ -34,21 +34,31 @@ pub enum FailureKind {
     Nondeterminism,
 }
 
+/// Each kind as it displays, which is also how a journal stores it.
+const KIND_TEXTS: [(FailureKind, &str); 11] = [
+    (FailureKind::Assertion, "assertion failed"),
+    (FailureKind::Panic, "panic"),
+    (FailureKind::Misuse, "misuse"),
+    (FailureKind::Deadlock, "deadlock"),
+    (FailureKind::Stall, "stall"),
+    (FailureKind::StepLimit, "step limit"),
+    (FailureKind::Interrupt, "unhandled interrupt"),
+    (FailureKind::Error, "error"),
+    (FailureKind::Fatal, "fatal error"),
+    (FailureKind::Trace, "trace failed"),
+    (FailureKind::Nondeterminism, "nondeterminism"),
+];
+
+impl FailureKind {
+    #[cfg(feature = "experiments")]
+    pub(crate) fn from_text(text: &str) -> Option<FailureKind> {
+        KIND_TEXTS.iter().find(|kind| kind.1 == text).map(|kind| kind.0)
+    }
+}
+
 impl fmt::Display for FailureKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            FailureKind::Assertion => "assertion failed",
-            FailureKind::Panic => "panic",
-            FailureKind::Misuse => "misuse",
-            FailureKind::Deadlock => "deadlock",
-            FailureKind::Stall => "stall",
-            FailureKind::StepLimit => "step limit",
-            FailureKind::Interrupt => "unhandled interrupt",
-            FailureKind::Error => "error",
-            FailureKind::Fatal => "fatal error",
-            FailureKind::Trace => "trace failed",
-            FailureKind::Nondeterminism => "nondeterminism",
-        })
+        f.pad(KIND_TEXTS.iter().find(|kind| kind.0 == *self).expect("each kind has a text").1)
     }
 }
 
@@ -87,7 +97,6 @@ impl fmt::Display for SourceLine {
 ///
 /// ```
 /// # use simstep_core::{FailureKind, Simulation, hold};
-///
 /// let model = async {
 ///     hold(2.0).await;
 ///     hold(-1.0).await;

@@ -20,7 +20,6 @@ use std::sync::Arc;
 /// use std::rc::Rc;
 ///
 /// # use simstep_core::Handle;
-///
 /// struct Counter(Rc<Cell<u32>>);
 ///
 /// impl Handle for Counter {

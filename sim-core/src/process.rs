@@ -21,6 +21,17 @@ use crate::kernel::{self, BoxedTask, Frame, Lease, Name, Sim, Site, Source};
 ///
 /// [`spawn`] it to run it beside the caller, or `.await` it to run it as a subroutine, which is
 /// part of the caller and has the caller's priority.
+///
+/// ```
+/// # use simstep_core::{Process, Simulation, hold, spawn};
+/// let drive = || Process::new("drive", hold(3.0));
+/// let outcome = Simulation::new(1).run(async move {
+///     assert_eq!(spawn(drive()).name(), "drive#0");
+///     drive().await;
+/// })?;
+/// assert_eq!(outcome.end, 3.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[must_use = "a process does nothing until it is spawned or awaited"]
 pub struct Process<T> {
     task: BoxedTask,
@@ -158,7 +169,6 @@ impl<T> fmt::Debug for Process<T> {
 ///
 /// ```
 /// # use simstep_core::{Simulation, hold, now, spawn};
-///
 /// let outcome = Simulation::new(1).run(async {
 ///     let baker = spawn(async {
 ///         hold(40.0).await;

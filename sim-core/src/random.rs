@@ -7,7 +7,6 @@
 //! ```
 //! # use simstep_core::Simulation;
 //! # use simstep_core::random::{exponential, stream};
-//!
 //! let model = || async { exponential(10.0) + stream("service").triangular(1.0, 2.0, 4.0) };
 //! let first = Simulation::new(7).run(model()).unwrap();
 //! let again = Simulation::new(7).run(model()).unwrap();

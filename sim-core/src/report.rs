@@ -24,6 +24,17 @@ pub use crate::trace::ThingKind;
 ///
 /// It prints as a table, and `report["tellers"]` gives one [`Row`]. Things of the same kind and
 /// name share a row, whether or not they still exist.
+///
+/// ```
+/// # use simstep_core::{Resource, Simulation, hold};
+/// let outcome = Simulation::new(1).run(async {
+///     let tellers = Resource::new("tellers", 2);
+///     let _turn = tellers.acquire().await;
+///     hold(10.0).await;
+/// })?;
+/// assert_eq!(outcome.report["tellers"].utilization(), Some(0.5));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     since: f64,

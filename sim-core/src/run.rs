@@ -37,7 +37,6 @@ pub(crate) type Command = Box<dyn Fn(u64) -> Option<String>>;
 ///
 /// ```
 /// # use simstep_core::{Simulation, Var, hold};
-///
 /// let ticks = Var::new("ticks", 0);
 /// let counted = ticks.clone();
 /// let mut run = Simulation::new(1).start(async move {

@@ -13,13 +13,12 @@ use crate::wait::{Listener, check_delay};
 ///
 /// ```
 /// # use simstep_core::{Simulation, now, schedule, scheduled, settled};
-///
 /// let outcome = Simulation::new(1).run(async {
 ///     for flight in [7, 8] {
-///         schedule(10.0, || println!("a check")).name("check").subject(flight);
-///         schedule(10.0 * flight as f64, || println!("a landing")).name("landing").subject(flight);
+///         schedule(10.0, || println!("a check")).named("check").with_subject(flight);
+///         schedule(10.0 * flight as f64, || println!("a landing")).with_subject(flight);
 ///     }
-///     let cancelled = scheduled().subject(8).cancel();
+///     let cancelled = scheduled().with_subject(8).cancel();
 ///     settled().await;
 ///     (cancelled, now())
 /// })?;
@@ -50,7 +49,7 @@ impl Scheduled {
 
     /// Names it, for patterns and for the debugger.
     #[track_caller]
-    pub fn name(self, name: impl Into<String>) -> Scheduled {
+    pub fn named(self, name: impl Into<String>) -> Scheduled {
         let name = name.into();
         self.change().relabel(|label| label.name = Some(name));
         self
@@ -58,14 +57,14 @@ impl Scheduled {
 
     /// Says who it is about, for patterns.
     #[track_caller]
-    pub fn subject(self, subject: u64) -> Scheduled {
+    pub fn with_subject(self, subject: u64) -> Scheduled {
         self.change().relabel(|label| label.subject = Some(subject));
         self
     }
 
     /// Says what else it concerns, for patterns.
     #[track_caller]
-    pub fn object(self, object: u64) -> Scheduled {
+    pub fn with_object(self, object: u64) -> Scheduled {
         self.change().relabel(|label| label.object = Some(object));
         self
     }
@@ -95,6 +94,26 @@ impl Scheduled {
     #[track_caller]
     pub fn reprioritise(&self, priority: i32) -> bool {
         self.change().reprioritise(priority)
+    }
+
+    /// What it was [`named`](Self::named), or else `closure`.
+    pub fn name(&self) -> String {
+        self.label().name().to_owned()
+    }
+
+    /// Its subject, if it was given one.
+    pub fn subject(&self) -> Option<u64> {
+        self.label().subject
+    }
+
+    /// Its object, if it was given one.
+    pub fn object(&self) -> Option<u64> {
+        self.label().object
+    }
+
+    fn label(&self) -> Label {
+        self.0.sim.track_closures();
+        self.0.label()
     }
 
     /// Whether it has neither run nor been cancelled.
@@ -166,19 +185,19 @@ pub struct Pattern(Label);
 
 impl Pattern {
     /// Only those with this name.
-    pub fn name(mut self, name: impl Into<String>) -> Pattern {
+    pub fn named(mut self, name: impl Into<String>) -> Pattern {
         self.0.name = Some(name.into());
         self
     }
 
     /// Only those with this subject.
-    pub fn subject(mut self, subject: u64) -> Pattern {
+    pub fn with_subject(mut self, subject: u64) -> Pattern {
         self.0.subject = Some(subject);
         self
     }
 
     /// Only those with this object.
-    pub fn object(mut self, object: u64) -> Pattern {
+    pub fn with_object(mut self, object: u64) -> Pattern {
         self.0.object = Some(object);
         self
     }

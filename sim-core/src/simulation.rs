@@ -15,7 +15,6 @@ use crate::trace::{Header, Options, Writer};
 ///
 /// ```
 /// # use simstep_core::{Simulation, exponential, hold, now};
-///
 /// let model = || async {
 ///     hold(exponential(5.0)).await;
 ///     now()
@@ -68,7 +67,6 @@ impl Simulation {
     ///
     /// ```
     /// # use simstep_core::{Simulation, hold};
-    ///
     /// let outcome = Simulation::from_env().max_steps(1_000).run(async { hold(3.0).await })?;
     /// assert_eq!(outcome.end, 3.0);
     /// # Ok::<(), simstep_core::Failure>(())

@@ -26,8 +26,7 @@ pub trait WaitExt: IntoFuture + Sized {
     /// Gives up after `patience`, with `None`. If both are ready, the wait wins.
     ///
     /// ```
-    /// use simstep_core::{Queue, Simulation, WaitExt, now};
-    ///
+    /// # use simstep_core::{Queue, Simulation, WaitExt, now};
     /// let outcome = Simulation::new(1).run(async {
     ///     let mail = Queue::<String>::new("mail");
     ///     (mail.get().within(3.0).await, now())
@@ -45,8 +44,7 @@ pub trait WaitExt: IntoFuture + Sized {
     /// gets the interrupt, even if its wait is ready.
     ///
     /// ```
-    /// use simstep_core::{Simulation, WaitExt, hold, now, spawn};
-    ///
+    /// # use simstep_core::{Simulation, WaitExt, hold, now, spawn};
     /// let outcome = Simulation::new(1).run(async {
     ///     let sleeper = spawn(async {
     ///         let woken = hold(8.0).interruptible().await.unwrap_err();

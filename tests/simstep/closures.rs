@@ -115,18 +115,20 @@ fn awaiting_follows_a_closure_and_says_whether_it_ran() {
 #[test]
 fn patterns_find_count_and_cancel() {
     let notes = history(async {
-        announce(4.0, "landing 1").name("landing").subject(1).object(27);
-        announce(2.0, "landing 2").name("landing").subject(2).object(27);
-        announce(3.0, "takeoff 1").name("takeoff").subject(1).object(9);
+        announce(4.0, "landing 1").named("landing").with_subject(1).with_object(27);
+        announce(2.0, "landing 2").named("landing").with_subject(2).with_object(27);
+        announce(3.0, "takeoff 1").named("takeoff").with_subject(1).with_object(9);
         announce(5.0, "unnamed");
         assert_eq!(scheduled().count(), 4);
-        assert_eq!(scheduled().name("landing").count(), 2);
-        assert_eq!(scheduled().subject(1).object(27).count(), 1);
-        assert_eq!(scheduled().subject(0).count(), 0);
-        assert_eq!(scheduled().object(27).find()[0].time(), Some(2.0));
-        assert_eq!(scheduled().subject(1).cancel(), 2);
+        assert_eq!(scheduled().named("landing").count(), 2);
+        assert_eq!(scheduled().with_subject(1).with_object(27).count(), 1);
+        assert_eq!(scheduled().with_subject(0).count(), 0);
+        let first = &scheduled().with_object(27).find()[0];
+        assert_eq!((first.time(), first.name()), (Some(2.0), "landing".to_owned()));
+        assert_eq!((first.subject(), first.object()), (Some(2), Some(27)));
+        assert_eq!(scheduled().with_subject(1).cancel(), 2);
         hold(2.5).await;
-        assert!(scheduled().name("landing").find().is_empty());
+        assert!(scheduled().named("landing").find().is_empty());
     });
     assert_eq!(notes, ["2 landing 2", "5 unnamed"]);
 }

@@ -138,9 +138,11 @@ fn a_crowd_leaves_signals_in_random_order() {
 fn closures_are_cancelled_by_subject() {
     simulate(async {
         for subject in 0..MANY as u64 / 2 {
-            schedule(uniform(1.0, 2.0), || ()).name("landing").subject(subject);
+            schedule(uniform(1.0, 2.0), || ()).named("landing").with_subject(subject);
         }
-        assert!((0..MANY as u64 / 2).all(|subject| scheduled().subject(subject).cancel() == 1));
+        assert!(
+            (0..MANY as u64 / 2).all(|subject| scheduled().with_subject(subject).cancel() == 1)
+        );
     });
 }
 

@@ -222,7 +222,7 @@ fn an_invariant_covers_closures_and_the_last_step() {
 #[test]
 fn a_condition_sees_closures_and_grants_change() {
     simulate(async {
-        let (desk, plan) = (Resource::new("desk", 1), schedule(9.0, || ()).name("plan"));
+        let (desk, plan) = (Resource::new("desk", 1), schedule(9.0, || ()).named("plan"));
         let grant = start!("porter", [desk], async move { desk.acquire().await }).await;
         start!("actor", [desk, plan], async move {
             hold(1.0).await;
@@ -230,14 +230,14 @@ fn a_condition_sees_closures_and_grants_change() {
             hold(1.0).await;
             plan.reschedule(1.0);
             hold(2.0).await;
-            schedule(1.0, || ()).name("plan");
+            schedule(1.0, || ()).named("plan");
         });
         let conditions: [&dyn Fn() -> bool; 5] = [
             &|| !grant.is_held(),
             &|| plan.time() == Some(3.0),
             &|| !plan.is_pending(),
-            &|| scheduled().name("plan").count() == 1,
-            &|| scheduled().name("plan").count() == 0,
+            &|| scheduled().named("plan").count() == 1,
+            &|| scheduled().named("plan").count() == 0,
         ];
         for (time, condition) in (1..).zip(conditions) {
             assert_eq!(when(condition).within(5.0).await, Some(()), "condition {time}");

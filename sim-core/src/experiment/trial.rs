@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::metrics::Values;
 use crate::text::escape;
-use crate::{Failure, FailureKind};
+use crate::{Failure, FailureKind, SourceLine};
 
 /// One run of the model in an experiment. It prints as its name, and its failure if it failed.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,14 +81,35 @@ pub struct TrialFailure {
 }
 
 impl TrialFailure {
-    /// Its [`FailureKind`] as text, such as `panic` or `assertion failed`.
-    pub fn kind(&self) -> &str {
-        &self.facts.kind
+    /// The kind of failure. One that only a later release knows, from its journal, is an `Error`.
+    pub fn kind(&self) -> FailureKind {
+        FailureKind::from_text(&self.facts.kind).unwrap_or(FailureKind::Error)
     }
 
     /// What went wrong.
     pub fn message(&self) -> &str {
         &self.facts.message
+    }
+
+    /// The time of the failure, unless it came before or after the simulation.
+    pub fn time(&self) -> Option<f64> {
+        self.facts.time
+    }
+
+    /// The step of the failure, unless it came before or after the simulation.
+    pub fn step(&self) -> Option<u64> {
+        self.facts.step
+    }
+
+    /// The process that was running, if any.
+    pub fn process(&self) -> Option<&str> {
+        self.facts.process.as_deref()
+    }
+
+    /// The line at fault, if it is known.
+    pub fn location(&self) -> Option<SourceLine> {
+        let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
+        Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
     }
 
     /// The command that opens just this trial in the debugger.

@@ -13,7 +13,6 @@ use crate::typed::parse_u64;
 ///
 /// ```
 /// # use simstep_core::Flags;
-///
 /// let quiet = Flags::DEFAULT - Flags::MODEL;
 /// assert_eq!(quiet, Flags::FATAL | Flags::ERROR | Flags::WARNING);
 /// assert_eq!("Warning, error fatal".parse(), Ok(quiet));

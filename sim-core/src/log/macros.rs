@@ -17,7 +17,6 @@ use crate::trace::Record;
 ///
 /// ```
 /// # use simstep_core::{Simulation, hold, log, log_flags};
-///
 /// log_flags! {
 ///     const ARRIVALS = 1 << 0;
 /// }
@@ -68,7 +67,6 @@ macro_rules! warn {
 ///
 /// ```
 /// # use simstep_core::{FailureKind, Simulation, error};
-///
 /// let failure = Simulation::new(1).run(async { error!("no berth fits ship {}", 7) }).unwrap_err();
 /// assert_eq!(failure.kind(), FailureKind::Error);
 /// ```
@@ -95,7 +93,6 @@ macro_rules! fatal {
 ///
 /// ```
 /// # use simstep_core::{Flags, log_flags};
-///
 /// log_flags! {
 ///     /// Ships that come and go.
 ///     pub const TRAFFIC = 1 << 0;

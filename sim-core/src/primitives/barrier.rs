@@ -11,6 +11,20 @@ use crate::wait::line::{Line, Ticket};
 use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 
 /// Holds processes until somebody releases them. Those who come later wait for the next release.
+///
+/// ```
+/// # use simstep_core::{Barrier, Simulation, hold, now, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let gate = Barrier::new("gate");
+///     let passenger = spawn(gate.wait());
+///     hold(30.0).await;
+///     assert_eq!(gate.release(), 1);
+///     passenger.await;
+///     now()
+/// })?;
+/// assert_eq!(outcome.value, 30.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 pub struct Barrier(Rc<Thing<Gate>>);
 
 pub(super) struct Gate {

@@ -23,8 +23,7 @@ use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 /// negative, not finite or above the capacity is a misuse.
 ///
 /// ```
-/// use simstep_core::{Container, Simulation, hold, now, spawn};
-///
+/// # use simstep_core::{Container, Simulation, hold, now, spawn};
 /// let outcome = Simulation::new(1).run(async {
 ///     let tank = Container::new("tank", 200.0, 30.0);
 ///     let delivery = tank.put(100.0);
@@ -145,11 +144,22 @@ impl<A: Amount> Container<A> {
         self.0.read().putters.len()
     }
 
-    /// Keeps every change of level from now on, for [`history`](Self::history).
+    /// Keeps every change from now on, for [`history`](Self::history) and
+    /// [`line_history`](Self::line_history).
+    #[must_use]
     #[track_caller]
     pub fn keep_history(self) -> Self {
-        self.0.change().levels.keep_history(self.0.core.now());
+        let (mut tank, now) = (self.0.change(), self.0.core.now());
+        tank.levels.keep_history(now);
+        tank.getters.figures.keep_history(now);
+        drop(tank);
         self
+    }
+
+    /// The number who wait to get over time, if that is being kept.
+    #[track_caller]
+    pub fn line_history(&self) -> Option<TimeSeries> {
+        self.0.read().getters.figures.history(self.0.core.now())
     }
 
     /// The level over time, if it is being kept.

@@ -13,8 +13,7 @@ use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
 /// Something that happens once, with a value for all who wait for it, before or after.
 ///
 /// ```
-/// use simstep_core::{Event, Simulation, schedule};
-///
+/// # use simstep_core::{Event, Simulation, schedule};
 /// let outcome = Simulation::new(1).run(async {
 ///     let verdict = Event::new("verdict");
 ///     let jury = verdict.clone();

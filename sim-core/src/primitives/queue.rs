@@ -21,8 +21,7 @@ use crate::wait::turn::{self, Turn, wait_in_line};
 /// Items that are given out in the order in which they came.
 ///
 /// ```
-/// use simstep_core::{Queue, Simulation, hold, now, spawn};
-///
+/// # use simstep_core::{Queue, Simulation, hold, now, spawn};
 /// let outcome = Simulation::new(1).run(async {
 ///     let orders = Queue::bounded("orders", 8);
 ///     let counter = orders.clone();
@@ -40,8 +39,7 @@ pub struct Queue<T>(Rc<Thing<Stock<T>>>);
 /// Items that are given out smallest first, and equal ones in the order in which they came.
 ///
 /// ```
-/// use simstep_core::PriorityQueue;
-///
+/// # use simstep_core::PriorityQueue;
 /// let triage = PriorityQueue::bounded("triage", 2);
 /// assert_eq!(triage.put_or_discard((3, "cough")), None);
 /// assert_eq!(triage.put_or_discard((2, "sprain")), None);
@@ -279,6 +277,7 @@ macro_rules! queue_methods {
             }
 
             /// Puts the text of each item in the trace.
+            #[must_use]
             #[track_caller]
             pub fn show_items(self) -> Self
             where
@@ -291,11 +290,22 @@ macro_rules! queue_methods {
                 self
             }
 
-            /// Keeps every change of length from now on, for [`history`](Self::history).
+            /// Keeps every change from now on, for [`history`](Self::history) and
+            /// [`line_history`](Self::line_history).
+            #[must_use]
             #[track_caller]
             pub fn keep_history(self) -> Self {
-                self.0.change().lengths.keep_history(self.0.core.now());
+                let (mut stock, now) = (self.0.change(), self.0.core.now());
+                stock.lengths.keep_history(now);
+                stock.getters.figures.keep_history(now);
+                drop(stock);
                 self
+            }
+
+            /// The number who wait to get over time, if that is being kept.
+            #[track_caller]
+            pub fn line_history(&self) -> Option<TimeSeries> {
+                self.0.read().getters.figures.history(self.0.core.now())
             }
 
             /// The length over time, if it is being kept.

@@ -24,8 +24,7 @@ use crate::wait::turn::{self, Turn, wait_in_line};
 /// those behind it.
 ///
 /// ```
-/// use simstep_core::{Resource, Simulation, hold, now, settled, spawn};
-///
+/// # use simstep_core::{Resource, Simulation, hold, now, settled, spawn};
 /// let outcome = Simulation::new(1).run(async {
 ///     let pumps = Resource::new("pumps", 2);
 ///     for _ in 0..3 {
@@ -122,17 +121,22 @@ impl Resource {
     }
 
     /// The time that units were in use, over the time that they existed, since the statistics
-    /// were reset. A unit above a lowered capacity exists until it is released. This is 0 until
-    /// some unit has existed for some time.
+    /// were reset. A unit above a lowered capacity exists until it is released. Until some unit
+    /// has existed for some time, this is the share that is in use now.
     #[track_caller]
     pub fn utilization(&self) -> f64 {
         let (pool, now) = (self.0.read(), self.0.core.now());
         let supply = pool.supply.area(now);
-        if supply > 0.0 { pool.usage.area(now) / supply } else { 0.0 }
+        if supply > 0.0 {
+            pool.usage.area(now) / supply
+        } else {
+            pool.in_use as f64 / pool.capacity.max(pool.in_use).max(1) as f64
+        }
     }
 
     /// Keeps every change from now on, for [`history`](Self::history) and
     /// [`line_history`](Self::line_history).
+    #[must_use]
     #[track_caller]
     pub fn keep_history(self) -> Resource {
         let (mut pool, now) = (self.0.change(), self.0.core.now());

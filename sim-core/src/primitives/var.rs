@@ -11,8 +11,7 @@ use crate::trace::{Record, ThingKind};
 /// has read it.
 ///
 /// ```
-/// use simstep_core::Var;
-///
+/// # use simstep_core::Var;
 /// let stock = Var::new("stock", 10);
 /// stock.update(|stock| *stock -= 3);
 /// assert_eq!(stock.get(), 7);

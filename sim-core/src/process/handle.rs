@@ -13,6 +13,18 @@ use crate::kernel::{self, Lease, Link, Purpose, Site, Status};
 use crate::wait::{Listener, polled_again};
 
 /// A handle to a process, without its value.
+///
+/// ```
+/// # use simstep_core::{Simulation, hold, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let oven = spawn(hold(60.0)).process();
+///     hold(5.0).await;
+///     oven.stop();
+///     oven.finished().await;
+/// })?;
+/// assert_eq!(outcome.end, 5.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[derive(Clone)]
 pub struct ProcessRef(pub(crate) Lease);
 

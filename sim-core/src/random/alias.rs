@@ -11,7 +11,6 @@ use crate::stats::require;
 /// ```
 /// # use simstep_core::Simulation;
 /// # use simstep_core::random::{AliasTable, sample};
-///
 /// let routes = AliasTable::new(&[5.0, 0.0, 2.0]);
 /// let route = Simulation::new(1).run(async move { sample(&routes) }).unwrap().value;
 /// assert!(route == 0 || route == 2);

@@ -70,7 +70,6 @@ distributions! {
     /// ```
     /// # use simstep_core::random::{ArrivalRate, interarrival};
     /// # use simstep_core::{Simulation, hold, now};
-    ///
     /// let first = Simulation::new(1).run(async {
     ///     let shop = ArrivalRate::repeating(24.0, &[(9.0, 20.0), (12.0, 45.0), (17.0, 0.0)]);
     ///     hold(interarrival(&shop)).await;

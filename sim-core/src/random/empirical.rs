@@ -13,7 +13,6 @@ use crate::stats::require::{finite, ordered, probability, require};
 /// ```
 /// # use simstep_core::Simulation;
 /// # use simstep_core::random::{Empirical, sample};
-///
 /// let repair = Empirical::new(&[12.0, 7.5, 30.0, 9.0]);
 /// let time = Simulation::new(1).run(async move { sample(&repair) }).unwrap().value;
 /// assert!((7.5..=30.0).contains(&time));

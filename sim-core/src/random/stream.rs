@@ -28,7 +28,6 @@ pub struct Stream {
 /// ```
 /// # use simstep_core::Simulation;
 /// # use simstep_core::random::{normal, stream};
-///
 /// let plain = Simulation::new(1).run(async { stream("arrivals").exponential(5.0) });
 /// let busy = Simulation::new(1).run(async {
 ///     normal(0.0, 1.0);

@@ -63,8 +63,8 @@ impl Row {
             .or_else(|| Some(self.figures.level?.peak))
     }
 
-    /// The share of the capacity that was in use, over time. It can pass 1 if the capacity was
-    /// lowered beneath what was in use.
+    /// The share of the capacity that was in use, over time. A unit above a lowered capacity counts
+    /// as capacity until it is released.
     pub fn utilization(&self) -> Option<f64> {
         let capacity = self.figures.capacity.filter(|&area| area > 0.0)?;
         Some(self.figures.level?.area / capacity)
@@ -76,7 +76,7 @@ impl Row {
     }
 
     /// The most who were waiting at once.
-    pub fn longest_line(&self) -> usize {
+    pub fn max_line(&self) -> usize {
         self.figures.line.map_or(0, |line| line.length.peak as usize)
     }
 
@@ -86,7 +86,7 @@ impl Row {
     }
 
     /// The longest wait of those who were served.
-    pub fn longest_wait(&self) -> Option<f64> {
+    pub fn max_wait(&self) -> Option<f64> {
         (self.served() > 0).then(|| self.waits().longest)
     }
 

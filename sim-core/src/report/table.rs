@@ -66,14 +66,14 @@ fn lines(rows: &[Row]) -> Table {
             row.served().to_string(),
             row.gave_up().to_string(),
             number_or_dash(row.mean_wait()),
-            number_or_dash(row.longest_wait()),
+            number_or_dash(row.max_wait()),
             number_or_dash(row.mean_line()),
-            row.longest_line().to_string(),
+            row.max_line().to_string(),
         ]);
     };
     for row in rows {
         // Where nobody ever waited for room, that line has nothing to tell.
-        let put_line = row.put_line().filter(|line| line.longest_line() > 0);
+        let put_line = row.put_line().filter(|line| line.max_line() > 0);
         if row.figures.line.is_some_and(|line| line.is_used()) {
             push(row, if row.figures.put_line.is_some() { " (get)" } else { "" });
         }

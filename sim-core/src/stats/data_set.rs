@@ -7,7 +7,6 @@ use super::{Correlogram, FiveNumbers, Histogram, Interval, Plot, Summary};
 ///
 /// ```
 /// # use simstep_core::stats::DataSet;
-///
 /// let waits: DataSet = [4.0, 1.0, 2.0, 9.0].into_iter().collect();
 /// assert_eq!(waits.median(), Some(3.0));
 /// assert_eq!(waits.summary().mean(), Some(4.0));

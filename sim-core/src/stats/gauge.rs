@@ -17,7 +17,6 @@ use crate::trace::{Record, ThingKind};
 /// ```
 /// # use simstep_core::stats::Gauge;
 /// # use simstep_core::{Simulation, hold};
-///
 /// let outcome = Simulation::new(1).run(async {
 ///     let load = Gauge::new("load", 0.0);
 ///     hold(3.0).await;

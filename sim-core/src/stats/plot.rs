@@ -15,7 +15,6 @@ const LINE_MARKS: [char; 4] = ['·', '+', '×', '~'];
 ///
 /// ```
 /// # use simstep_core::stats::Plot;
-///
 /// let plot = Plot::new().points("measured", [(1.0, 1.2), (2.0, 3.7), (3.0, 9.3)]);
 /// println!("{}", plot.curve("x²", |x| x * x));
 /// ```

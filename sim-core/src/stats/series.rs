@@ -8,7 +8,6 @@ use super::{DataSet, FiveNumbers, Histogram, Interval, Plot, Summary, WeightedSu
 ///
 /// ```
 /// # use simstep_core::stats::TimeSeries;
-///
 /// let mut stock = TimeSeries::new();
 /// stock.record(0.0, 8.0);
 /// stock.record(1.0, 0.0);

@@ -10,7 +10,6 @@ use crate::text::number_or_dash;
 ///
 /// ```
 /// # use simstep_core::stats::Summary;
-///
 /// let summary: Summary = [2.0, 4.0, 9.0].into_iter().collect();
 /// assert_eq!(summary.mean(), Some(5.0));
 /// assert_eq!(summary.variance(), Some(13.0));

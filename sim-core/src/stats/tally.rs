@@ -15,7 +15,6 @@ use crate::trace::{Record, ThingKind};
 /// ```
 /// # use simstep_core::Simulation;
 /// # use simstep_core::stats::Tally;
-///
 /// let outcome = Simulation::new(1).run(async {
 ///     let waits = Tally::new("wait");
 ///     assert_eq!(waits.mean(), None);

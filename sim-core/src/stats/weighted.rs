@@ -10,7 +10,6 @@ use crate::text::{number, number_or_dash};
 ///
 /// ```
 /// # use simstep_core::stats::WeightedSummary;
-///
 /// let mut stock = WeightedSummary::new();
 /// stock.record(0.0, 3.0);
 /// stock.record(8.0, 1.0);

@@ -15,8 +15,7 @@ use crate::kernel::{self, Alarm, Link, Listening, Purpose, Site};
 /// It may look at the model, but not change it or draw a random number.
 ///
 /// ```
-/// use simstep_core::{Simulation, Var, now, schedule, when};
-///
+/// # use simstep_core::{Simulation, Var, now, schedule, when};
 /// let outcome = Simulation::new(1).run(async {
 ///     let depth = Var::new("depth", 2.0);
 ///     let tide = depth.clone();

@@ -140,8 +140,7 @@ impl<F: Future> Kept<F, F::Output> {
 /// Like `first_of!`, it does the awaiting itself. Each wait takes effect when it is served.
 ///
 /// ```
-/// use simstep_core::{Simulation, all_of, hold, now};
-///
+/// # use simstep_core::{Simulation, all_of, hold, now};
 /// let outcome = Simulation::new(1).run(async {
 ///     let ((), soup) = all_of!(hold(5.0), async {
 ///         hold(3.0).await;

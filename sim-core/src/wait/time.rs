@@ -19,6 +19,16 @@ pub fn now() -> f64 {
 ///
 /// `hold(0.0)` lets the other steps that are due now go first. `hold(f64::INFINITY)` waits for
 /// ever. A delay that is negative or NaN is a misuse.
+///
+/// ```
+/// # use simstep_core::{Simulation, hold};
+/// let outcome = Simulation::new(1).run(async {
+///     hold(2.0).await;
+///     hold(0.5).await;
+/// })?;
+/// assert_eq!(outcome.end, 2.5);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[inline]
 #[track_caller]
 pub fn hold(delay: f64) -> Hold {

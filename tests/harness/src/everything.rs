@@ -82,7 +82,7 @@ async fn signal() {
             horn.wait().await;
         },
     );
-    let rise = schedule(1.0, move || tide.set(3)).name("rise").subject(9);
+    let rise = schedule(1.0, move || tide.set(3)).named("rise").with_subject(9);
     rise.reprioritise(-1);
     rise.await;
     settled().await;

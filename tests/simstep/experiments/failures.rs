@@ -30,7 +30,13 @@ fn a_panic_spoils_only_its_own_trial() {
         let (failure, text) = (failed.failure().unwrap(), error.to_string());
         assert_eq!(
             (failed.number(), failure.kind(), failure.message()),
-            (3, "panic", "the desk broke")
+            (3, FailureKind::Panic, "the desk broke")
+        );
+        let solo = Simulation::new(failed.seed()).run(fragile(3)).unwrap_err();
+        assert_eq!((failure.time(), failure.step()), (Some(solo.time()), Some(solo.step())));
+        assert_eq!(
+            (failure.process(), failure.location().as_ref()),
+            (solo.process(), solo.location())
         );
         assert!(failure.command().ends_with(" --trial 3"), "{text}");
         assert!(text.contains(&format!("seed {:#x}", failed.seed())), "{text}");
@@ -78,7 +84,9 @@ fn every_way_to_fail_is_caught() {
     };
     let ways = ["building", "error", "deadlock", "endless", "err", "nan", "twice", "none"];
     let error = Experiment::new("ways", ways).replications(1).max_steps(50).run(model).unwrap_err();
-    let kind = |trial: &Trial| trial.failure().map_or("-", |failure| failure.kind()).to_owned();
+    let kind = |trial: &Trial| {
+        trial.failure().map_or("-".to_owned(), |failure| failure.kind().to_string())
+    };
     let kinds: Vec<_> = error.results().unwrap().trials().map(kind).collect();
     assert_eq!(
         kinds,

@@ -34,6 +34,31 @@ fn a_reset_ends_the_warm_up_and_disturbs_nobody() {
 }
 
 #[test]
+fn utilization_over_no_time_is_the_share_in_use() {
+    run(async {
+        let desks = Resource::new("desks", 4);
+        let _turn = desks.acquire().await;
+        assert_eq!(desks.utilization(), 0.25);
+        assert_eq!(Resource::new("closed", 0).utilization(), 0.0);
+    });
+}
+
+#[test]
+fn every_line_can_keep_its_history() {
+    run(async {
+        let desk = Resource::new("desk", 0).keep_history();
+        let queue = Queue::<()>::new("queue").keep_history();
+        let tank = Container::new("tank", 5_u64, 0).keep_history();
+        hold(1.0).await;
+        async { all_of!(desk.acquire(), queue.get(), tank.get(1)) }.within(2.0).await;
+        hold(1.0).await;
+        for history in [desk.line_history(), queue.line_history(), tank.line_history()] {
+            assert_eq!(history.unwrap().points(), [(0.0, 0.0), (1.0, 1.0), (3.0, 0.0)]);
+        }
+    });
+}
+
+#[test]
 fn a_reset_reaches_every_kind_of_thing() {
     let report = run(async {
         let (queue, tank) = (Queue::new("queue"), Container::new("tank", 10.0, 8.0));
@@ -132,8 +157,8 @@ async fn shop() {
 fn a_report_is_data() {
     let report = run(shop()).report;
     let server = &report["server"];
-    assert_eq!((server.served(), server.gave_up(), server.longest_line()), (2, 1, 2));
-    assert_eq!((server.mean_wait(), server.longest_wait()), (Some(1.5), Some(3.0)));
+    assert_eq!((server.served(), server.gave_up(), server.max_line()), (2, 1, 2));
+    assert_eq!((server.mean_wait(), server.max_wait()), (Some(1.5), Some(3.0)));
     assert_eq!((server.utilization(), server.mean_line()), (Some(0.6), Some(0.4)));
     let putters = report["shelf"].put_line().unwrap();
     assert_eq!((putters.gave_up(), putters.mean_line()), (1, Some(0.5)));

@@ -24,8 +24,7 @@ use crate::wait::turn::{self, Desk};
 /// name a resource twice, or to preempt, is a misuse.
 ///
 /// ```
-/// use simstep_core::{Resource, Simulation, acquire_all};
-///
+/// # use simstep_core::{Resource, Simulation, acquire_all};
 /// let outcome = Simulation::new(1).run(async {
 ///     let (berths, tugs) = (Resource::new("berths", 1), Resource::new("tugs", 3));
 ///     let _docking = acquire_all([berths.acquire(), tugs.acquire().units(2)]).await;

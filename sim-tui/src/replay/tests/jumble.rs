@@ -200,7 +200,7 @@ fn meddle(id: u64, world: &Rc<World>) {
         (8..=10, ..) => {
             let count = world.count.clone();
             let plan = schedule(1.0 + a_while(), move || count.set(count.get() + 1));
-            world.plans.borrow_mut().push(plan.name("tick").subject(id).priority(urgency()));
+            world.plans.borrow_mut().push(plan.named("tick").with_subject(id).priority(urgency()));
         }
         (11, ..) => world.desks.set_capacity(2 + below(3) as usize),
         (12, ..) => drop(world.gate.release()),
