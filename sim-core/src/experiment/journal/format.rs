@@ -155,3 +155,23 @@ fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
 fn damaged(line: u64, problem: &str) -> String {
     format!("is damaged: line {line} {problem}; delete that line, and its trial will run again")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its checks come from zlib, over the bytes that docs/formats.md specifies.
+    const VERSION_1: &str = r#"{"simstep_journal":1,"experiment":"bank","seed":"0x2a","shared_seeds":true,"scenarios":["2","3"]}
+{"trial":0,"result":{"metrics":[["wait",0.1],["lost",null]],"fingerprint":"0xbeef"},"check":4114086878}
+{"trial":301,"failure":{"kind":"panic","message":"no tea","step":7,"time":1.5,"process":"door","location":"bank.rs:9"},"check":3034563292}
+"#;
+
+    #[test]
+    fn a_journal_of_version_1_is_read_and_written_as_ever() {
+        let plan = Plan { seed: 42, ..Plan::new("bank".into(), vec!["2".into(), "3".into()]) };
+        let heading = Heading::of(&plan);
+        let trials = heading.read(VERSION_1.as_bytes()).unwrap().trials;
+        let lines = trials.iter().map(|(number, ending)| heading.entry_line(*number, ending));
+        assert_eq!(heading.line() + &lines.collect::<String>(), VERSION_1);
+    }
+}
