@@ -27,7 +27,8 @@ pub(super) fn first_difference(traces: [&Reader; 2]) -> Result<Option<Parting>, 
         let records = [walks[0].next()?, walks[1].next()?];
         match &records {
             [None, None] => return Ok(None),
-            [Some(first), Some(second)] if is_same(first, second) => {}
+            [Some(first), Some(second)]
+                if is_same(first, second) && walks[0].acting_at == walks[1].acting_at => {}
             _ => {
                 let step = walks[0].step().max(walks[1].step());
                 let [first, second] = [0, 1].map(|side| walks[side].describe(&records[side]));
@@ -68,6 +69,8 @@ struct Walk<'a> {
     things: HashMap<ThingId, String>,
     time: f64,
     running: Option<(ProcessId, String)>,
+    /// The line that made the change in the latest record.
+    acting_at: Option<SiteId>,
 }
 
 impl<'a> Walk<'a> {
@@ -79,6 +82,7 @@ impl<'a> Walk<'a> {
             things: HashMap::new(),
             time: 0.0,
             running: None,
+            acting_at: None,
         };
         if let Some(snapshot) = reader.snapshots().first() {
             for record in reader.snapshot_records(snapshot) {
@@ -94,7 +98,11 @@ impl<'a> Walk<'a> {
     }
 
     fn next(&mut self) -> Result<Option<Record>, ReadError> {
-        let record = self.records.next().transpose()?;
+        let mut record = self.records.next().transpose()?;
+        self.acting_at = None;
+        if let Some(Record::At { site }) = record {
+            (self.acting_at, record) = (Some(site), self.records.next().transpose()?);
+        }
         Ok(record.inspect(|record| self.note(record)))
     }
 
@@ -131,11 +139,11 @@ impl<'a> Walk<'a> {
         };
         let (time, process, action) = (self.time, self.running.clone(), self.action(record));
         // A record without a line of its own gets the next one that the step comes to.
-        let mut site = site_of(record);
+        let mut site = site_of(record).or(self.acting_at);
         while site.is_none() {
             match self.next()? {
                 None | Some(Record::Step { .. }) => break,
-                Some(later) => site = site_of(&later),
+                Some(later) => site = site_of(&later).or(self.acting_at),
             }
         }
         let location = self.reader.definitions().iter().find_map(|definition| match definition {
@@ -163,7 +171,7 @@ impl<'a> Walk<'a> {
             Record::Interrupt { target, .. } => format!("interrupts {}", self.process(target)),
             Record::Call { ref name, .. } => format!("calls {name}"),
             Record::Note { ref name, ref text, .. } => format!("has {name} = {text}"),
-            Record::State { path: Some(ref path), .. } => format!("enters {path}"),
+            Record::State { path: Some(ref path), .. } => format!("is now in {path}"),
             Record::Message { ref text, .. } => format!("logs {text:?}"),
             Record::Create { ref name, .. } => format!("creates {name}"),
             Record::Acquire { thing, units, .. } => {

@@ -27,6 +27,7 @@ async fn main() -> Result<(), String> {
             tick(3).await;
             hold(f64::from(RUNS.fetch_add(1, Ordering::Relaxed))).await;
         }
+        "branch" => branch(RUNS.fetch_add(1, Ordering::Relaxed) == 0).await,
         "first-run-only" => sim_assert!(RUNS.fetch_add(1, Ordering::Relaxed) > 0),
         "endless" => tick(u64::MAX).await,
         "panic" => {
@@ -51,6 +52,16 @@ async fn tick(times: u64) {
     for _ in 0..times {
         hold(exponential(1.0)).await;
     }
+}
+
+async fn branch(is_first_run: bool) {
+    let side = Var::new("side", 0);
+    if is_first_run {
+        side.set(1);
+    } else {
+        side.set(2);
+    }
+    hold(1.0).await;
 }
 
 #[process]

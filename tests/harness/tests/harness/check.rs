@@ -50,6 +50,19 @@ fn a_static_is_caught_in_the_step_that_reads_it_also_in_a_hunt() {
 }
 
 #[test]
+fn each_side_gives_its_change_and_the_line_that_made_it() {
+    let ran = check("branch", 0);
+    let source = include_str!("../../src/bin/trouble.rs");
+    for (side, value) in [("first run:  ", 1), ("second run: ", 2)] {
+        let code = format!("side.set({value})");
+        let line = source.lines().position(|line| line.contains(&code)).unwrap() + 1;
+        let told = format!("main sets side to {value} (tests/harness/src/bin/trouble.rs:{line})");
+        assert_has(after(&ran.stderr, side), &told);
+    }
+    traces(&ran.stderr);
+}
+
+#[test]
 fn a_run_that_fails_only_once_differs() {
     let ran = check("first-run-only", 0);
     assert_has(after(&ran.stderr, "first run:  "), "main fails: RUNS");
