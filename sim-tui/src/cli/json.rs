@@ -48,7 +48,7 @@ impl<'a> Row<'a> {
 
 /// Seeds and fingerprints are text, because many readers would round a number of 64 bits.
 pub fn hex(value: u64) -> String {
-    format!("{value:#018x}")
+    format!("{value:#x}")
 }
 
 pub fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {

@@ -32,9 +32,11 @@ pub(super) struct Narrator<'a> {
     new_thing: Option<(ThingId, usize)>,
     /// Events that turned out to say nothing.
     void: Vec<usize>,
-    /// The event of a new state path. Only if the state's own frame follows was a state entered,
-    /// and not merely returned to by a nested machine.
+    /// The event of a new state path. Only if the state's own frame follows was a state entered:
+    /// the end of a machine also uncovers the path of one that runs beside it.
     entering: Option<usize>,
+    /// The event of a machine's end, which goes without saying if a state or an exit comes next.
+    leaving: Option<usize>,
     /// The line of the change in the next record.
     acting_at: Option<SiteId>,
     suspended_at: Option<SiteId>,
@@ -52,6 +54,7 @@ impl<'a> Narrator<'a> {
             new_thing: None,
             void: Vec::new(),
             entering: None,
+            leaving: None,
             acting_at: None,
             suspended_at: None,
             resumed_at: None,
@@ -193,4 +196,11 @@ impl<'a> Narrator<'a> {
         let last = self.step.events.last().filter(|event| event.kind == kind);
         last.and_then(|event| event.target.as_ref()).is_some_and(|name| name.id == target)
     }
+}
+
+/// What was added to `from` to give `to`. Subtracting alone would turn a hold of 0.1 that began at
+/// time 1 into 0.10000000000000009.
+fn difference(from: f64, to: f64) -> f64 {
+    let rounded = [1e3, 1e6, 1e9].map(|scale| ((to - from) * scale).round() / scale);
+    rounded.into_iter().find(|amount| from + amount == to).unwrap_or(to - from)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, ThingId, WaitId};
+use simstep_core::trace::{ProcessId, ThingId, WaitId, WaitKind};
 
 use super::model::{Note, Process};
 use super::{Location, Name};
@@ -119,6 +119,8 @@ pub struct Event {
     pub(super) also: Vec<Name>,
     /// The wait that it began or made due, which ties it to the step that follows from it.
     pub(super) wait: Option<WaitId>,
+    /// Of a wake, what the other process was waiting for.
+    pub(super) awaited: Option<WaitKind>,
 }
 
 impl Event {
@@ -133,6 +135,7 @@ impl Event {
             location: None,
             also: Vec::new(),
             wait: None,
+            awaited: None,
         }
     }
 

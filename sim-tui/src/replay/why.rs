@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use simstep_core::trace::Record;
+use simstep_core::trace::{Record, WaitKind};
 
 use super::narrate::Detail;
 use super::player::Player;
@@ -144,18 +144,29 @@ fn explain(cause: &Step, effect: &Step) -> Link {
         };
     };
     let event = &events[at];
-    let frees = |other: &&Event| match &event.thing {
-        _ if matches!(other.kind, Kind::Wake | Kind::Wait | Kind::Log) => false,
-        Some(_) => other.things().any(|thing| event.things().any(|awaited| awaited == thing)),
-        None => {
-            matches!(other.kind, Kind::Finish | Kind::Stop | Kind::Run | Kind::Cancel | Kind::State)
-        }
-    };
+    let frees = |other: &&Event| frees(cause, other, event);
     let trigger = events[..at].iter().rfind(frees).or_else(|| events[at..].iter().find(frees));
     match trigger.filter(|_| event.kind == Kind::Wake) {
         Some(trigger) => {
             link(cause, format!("{}, which {}", trigger.text, event.text), Some(trigger))
         }
         None => link(cause, event.phrase(), Some(event)),
+    }
+}
+
+/// Whether `other` is a change that could have brought about `wake`, an event of the same step.
+fn frees(step: &Step, other: &Event, wake: &Event) -> bool {
+    if wake.thing.is_some() {
+        let is_change = !matches!(other.kind, Kind::Wake | Kind::Wait | Kind::Log);
+        return is_change && other.things().any(|thing| wake.things().any(|it| it == thing));
+    }
+    match (&wake.awaited, other.kind) {
+        (Some(WaitKind::Finish { process }), Kind::Finish | Kind::Stop) => {
+            other.target.as_ref().or(step.process.as_ref()).is_some_and(|name| name.id == *process)
+        }
+        (Some(WaitKind::Follow { .. }), Kind::Run | Kind::Cancel) => true,
+        (Some(WaitKind::Condition), Kind::State | Kind::Finish | Kind::Stop) => true,
+        // A trace does not see what calls a `Waker`, such as a channel.
+        _ => false,
     }
 }

@@ -68,6 +68,18 @@ impl State {
             WaitKind::Hold => format!("holds {}", until()),
             WaitKind::Patience => format!("has patience {}", until()),
             WaitKind::Closure => wait.label.as_deref().map_or_else(|| "closure".into(), closure),
+            WaitKind::Finish { .. } if wait.due.is_some() => {
+                "is about to wake: the process has ended".to_owned()
+            }
+            WaitKind::Follow { name } if wait.due.is_some() => {
+                format!("is about to wake: {name} is over")
+            }
+            WaitKind::Signal if wait.due.is_some() => {
+                format!("is about to wake: {} has signalled", self.object(wait, false))
+            }
+            WaitKind::Condition if wait.due.is_some() => {
+                format!("is about to test {}", self.object(wait, false))
+            }
             _ if wait.due.is_some() && !wait.places.is_empty() => {
                 format!("is about to get {}", self.object(wait, false))
             }

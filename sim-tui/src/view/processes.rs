@@ -46,6 +46,11 @@ fn doing(process: &ProcessInfo) -> Text {
     if process.holds.is_empty() {
         return status;
     }
-    let held = list(process.holds.iter().map(|held| &held.thing), process.holds.len());
-    status.and(format!(" · has {held}"), Ink::Faint)
+    let things = || process.holds.chunk_by(|a, b| a.thing == b.thing);
+    let held =
+        things().map(|grants| match grants.iter().map(|held| u128::from(held.units)).sum() {
+            1u128 => grants[0].thing.to_string(),
+            units => format!("{units} of {}", grants[0].thing),
+        });
+    status.and(format!(" · has {}", list(held, things().count())), Ink::Faint)
 }

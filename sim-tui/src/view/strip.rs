@@ -21,7 +21,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, app: &App, area: Area) {
         }
     }
     let bookmarks = app.bookmarks.values().map(|time| (*time, ("◆", Ink::Keyword)));
-    let failure = app.trace().failure().map(|_| (axis.times.end, ("!", Ink::Alarm)));
+    let failure = app.trace().failure().map(|_| (app.trace().end_time(), ("!", Ink::Alarm)));
     for (time, mark) in bookmarks.chain(failure).chain([(app.time(), ("┃", Ink::Changed))]) {
         if let Some(column) = axis.column(time) {
             cells[column] = mark;

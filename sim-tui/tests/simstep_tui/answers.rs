@@ -143,15 +143,9 @@ fn a_deadlock_has_its_cycle() {
 
 #[test]
 fn a_transition_is_one_event_and_a_nested_state_has_a_path() {
-    let trace = Recorded::of(junction()).trace();
-    let told = |text| {
-        let query = Query::parse(text).unwrap();
-        let steps = trace.steps(0..u64::MAX, Some(&query)).unwrap().map(Result::unwrap);
-        let events = steps.flat_map(|step| step.events.into_iter().map(move |e| (step.time, e)));
-        events.map(|(time, event)| format!("{time} {}", event.text)).collect::<Vec<_>>()
-    };
+    let junction = Recorded::of(junction());
     assert_eq!(
-        told("process=signal* and kind!=hold"),
+        junction.told("process=signal* and kind!=hold"),
         [
             "0 enters on",
             "0 enters on/red",
@@ -161,7 +155,7 @@ fn a_transition_is_one_event_and_a_nested_state_has_a_path() {
             "6 finishes"
         ]
     );
-    assert_eq!(told("state=on and kind=hold"), ["0 holds until 2", "2 holds until 5"]);
+    assert_eq!(junction.told("state=on and kind=hold"), ["0 holds until 2", "2 holds until 5"]);
 }
 
 #[test]

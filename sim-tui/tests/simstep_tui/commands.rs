@@ -59,7 +59,7 @@ impl Recorded {
 #[test]
 fn info_describes_the_run() {
     let info = Recorded::of(shop(3.0)).simstep("info run.trace --json").json();
-    assert_eq!(info["seed"], "0x000000000000002a");
+    assert_eq!(info["seed"], "0x2a");
     assert_eq!([&info["steps"], &info["last_step"]], [12, 11]);
     assert_eq!((&info["end_time"], &info["outcome"]), (&json!(10.0), &json!("finished")));
     let info = Recorded::of(table()).simstep("info run.trace --json").json();

@@ -3,8 +3,10 @@
 mod answers;
 mod commands;
 mod expressions;
+mod json;
 #[cfg(unix)]
 mod launching;
 mod models;
+mod narration;
 #[cfg(unix)]
 mod screen;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use simstep::prelude::*;
-use simstep_tui::replay::{Replay, Trace};
+use simstep_tui::replay::{Query, Replay, Trace};
 use tempfile::TempDir;
 
 /// A trace file, which lasts as long as this does.
@@ -31,6 +31,14 @@ impl Recorded {
 
     pub fn at(&self, step: u64) -> Replay {
         Replay::new(self.trace(), step).unwrap()
+    }
+
+    /// The time and the text of each event that matches.
+    pub fn told(&self, expression: &str) -> Vec<String> {
+        let (trace, query) = (self.trace(), Query::parse(expression).unwrap());
+        let steps = trace.steps(0..u64::MAX, Some(&query)).unwrap().map(Result::unwrap);
+        let events = steps.flat_map(|step| step.events.into_iter().map(move |e| (step.time, e)));
+        events.map(|(time, event)| format!("{time} {}", event.text)).collect()
     }
 }
 

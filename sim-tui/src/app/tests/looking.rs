@@ -1,4 +1,5 @@
 use ratatui::style::Color;
+use simstep::prelude::*;
 
 use super::models::{crowd, quiet_shop, record};
 use super::session::Session;
@@ -31,6 +32,33 @@ fn the_source_follows_the_selected_process_and_its_stack() {
 #[test]
 fn what_a_step_changed_is_marked() {
     at(7).shows("*sold 1 (was 0)").keys("l").shows("  sold 1").lacks("(was");
+}
+
+/// Has four pens until 4, one until 8 1/12, and four again until 16.
+#[process(name = "hoard")]
+async fn hoard() {
+    let (pens, ink) = (Resource::new("pens", 4), Resource::new("ink", 1));
+    let _kept = (pens.acquire().await, ink.acquire().await);
+    let more = pens.acquire().units(3).await;
+    hold(4.0).await;
+    drop(more);
+    hold(4.0 + 1.0 / 12.0).await;
+    let _more = pens.acquire().units(3).await;
+    hold_until(16.0).await;
+}
+
+#[test]
+fn a_process_says_how_many_units_it_has() {
+    let session = &mut Session::at(&record(hoard()), 0);
+    session.resize(200, 50).shows("holds until 4 · has 4 of pens and ink");
+}
+
+#[test]
+fn the_strip_plots_the_mean_of_each_stretch_from_zero_to_the_greatest_value() {
+    // Its 64 columns cover 16 units of time. The cursor hides the first.
+    let strip =
+        format!(" pens          ┃{}{}▆{}\n", "█".repeat(15), "▂".repeat(16), "█".repeat(31));
+    Session::at(&record(hoard()), 0).shows(&strip);
 }
 
 #[test]

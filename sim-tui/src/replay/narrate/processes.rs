@@ -3,7 +3,7 @@
 use simstep_core::trace::{ProcessId, Record, SiteId};
 
 use super::Narrator;
-use crate::replay::model::Note;
+use crate::replay::model::{Frame, Note, Process};
 use crate::replay::state::State;
 use crate::replay::{Event, Kind, Name};
 
@@ -16,6 +16,7 @@ impl Narrator<'_> {
                 event.target = Some(Name { id: process, name: name.as_str().into() });
             }
             Record::Exit { process, stopped } if self.is_running(process) => {
+                self.forget_leaving();
                 self.step.changes.ended = state.process(process).cloned();
                 let (kind, text) =
                     if stopped { (Kind::Stop, "stops itself") } else { (Kind::Finish, "finishes") };
@@ -43,9 +44,9 @@ impl Narrator<'_> {
                 };
                 self.of(state, process, Kind::Interrupted, None, text).target = by.map(name);
             }
-            Record::State { process, path: Some(ref path) } if self.is_running(process) => {
-                self.entering = Some(self.step.events.len());
-                self.say(Kind::State, None, || format!("enters {path}"));
+            Record::State { process, ref path } if self.is_running(process) => {
+                let old = state.process(process).and_then(|process| process.state.as_deref());
+                self.change_state(old, path.as_deref());
             }
             Record::Call { process, ref name, site, .. } => {
                 let path = state.process(process).and_then(|process| process.state.as_deref());
@@ -59,9 +60,8 @@ impl Narrator<'_> {
             Record::Return { process, frame } if self.is_running(process) => {
                 let Some(process) = state.process(process) else { return };
                 // Leaving a state goes without saying, since the next is entered.
-                let states = || process.state.iter().flat_map(|path| path.split('/'));
                 if let Some(call) = process.frames.iter().find(|call| call.id == frame)
-                    && !states().any(|name| *name == *call.name)
+                    && !is_state(process, call)
                 {
                     self.say(Kind::Return, call.called_at, || format!("leaves {}", call.name));
                 }
@@ -79,6 +79,26 @@ impl Narrator<'_> {
         }
     }
 
+    fn change_state(&mut self, old: Option<&str>, new: Option<&str>) {
+        let encloses = |old: &&str| {
+            new.is_none_or(|new| old.strip_prefix(new).is_some_and(|rest| rest.starts_with('/')))
+        };
+        if let Some(old) = old.filter(encloses) {
+            self.forget_leaving();
+            self.leaving = Some(self.step.events.len());
+            self.say(Kind::State, None, || format!("leaves {old}"));
+        } else if let Some(new) = new {
+            self.forget_leaving();
+            self.entering = Some(self.step.events.len());
+            self.say(Kind::State, None, || format!("enters {new}"));
+        }
+    }
+
+    fn forget_leaving(&mut self) {
+        let events = self.step.events.len();
+        self.void.extend(self.leaving.take().filter(|event| event + 1 == events));
+    }
+
     /// Says something that changes a process, which may be another than the one that runs.
     fn of(
         &mut self,
@@ -94,4 +114,14 @@ impl Narrator<'_> {
         event.target = target;
         event
     }
+}
+
+/// Whether a frame is a state in the process's path, and not a subroutine of the same name in it.
+fn is_state(process: &Process, call: &Frame) -> bool {
+    let caller = |call: &&Frame| process.frames.iter().find(|other| other.id == call.parent);
+    // Only a damaged trace could hold a loop of frames.
+    let chain = std::iter::successors(Some(call), caller).take(process.frames.len());
+    let states = process.state.iter().flat_map(|path| path.split('/'));
+    chain.filter(|frame| frame.name == call.name).count()
+        <= states.filter(|name| **name == *call.name).count()
 }

@@ -2,7 +2,7 @@
 
 use simstep_core::trace::{Record, Removal, ThingId, ThingKind};
 
-use super::{Detail, Narrator};
+use super::{Detail, Narrator, difference};
 use crate::replay::model::Thing;
 use crate::replay::state::State;
 use crate::replay::{Event, Kind, Name, kind_name, number};
@@ -167,7 +167,11 @@ impl Narrator<'_> {
                 format!("sets the capacity of {name} to {}", number(capacity))
             }),
             Record::Level { level, .. } if thing.kind == ThingKind::Container => {
-                let change = level - thing.figure.unwrap_or(0.0);
+                let change = difference(thing.figure.unwrap_or(0.0), level);
+                // A trace has only the level, so it cannot tell a put of nothing from a get.
+                if change == 0.0 {
+                    return None;
+                }
                 let (kind, verb, preposition) = match change < 0.0 {
                     true => (Kind::Get, "gets", "from"),
                     false => (Kind::Put, "puts", "in"),
@@ -209,8 +213,7 @@ impl Narrator<'_> {
 
 /// How a resource or a queue stands once `change` more units are taken, or items are in it.
 fn after(thing: &Thing, change: f64) -> String {
-    let level = if thing.kind == ThingKind::Resource { thing.in_use } else { thing.items as u64 };
-    standing(thing, level as f64 + change)
+    standing(thing, thing.level().unwrap_or(0.0) + change)
 }
 
 fn standing(thing: &Thing, level: f64) -> String {

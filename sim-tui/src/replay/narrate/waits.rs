@@ -2,7 +2,7 @@
 
 use simstep_core::trace::{Record, WaitId, WaitKind};
 
-use super::{Detail, Narrator};
+use super::{Detail, Narrator, difference};
 use crate::replay::model::Wait;
 use crate::replay::state::State;
 use crate::replay::{Kind, number};
@@ -47,9 +47,15 @@ impl Narrator<'_> {
                     (event.thing, event.target) = (Some(name), target);
                 }
             }
-            Record::Aside { wait, thing, .. } => {
-                self.touch(state, thing);
-                self.step.changes.processes.extend(state.wait(wait).and_then(|wait| wait.process));
+            Record::Aside { wait, thing, aside } => {
+                let name = self.touch(state, thing);
+                let process = state.wait(wait).and_then(|wait| wait.process);
+                self.step.changes.processes.extend(process);
+                if let Some(loser) = self.other(state, process).filter(|_| !aside) {
+                    let text = || format!("takes back what {name} had set aside for {loser}");
+                    let event = self.say(Kind::Preempt, None, text);
+                    (event.thing, event.target) = (Some(name), Some(loser));
+                }
             }
             Record::Done { wait: id, completed } => {
                 let Some(wait) = state.wait(id) else { return };
@@ -94,6 +100,7 @@ impl Narrator<'_> {
             let mut things = wait.things().map(|thing| state.thing_name(thing));
             (event.thing, event.also) = (things.next(), things.collect());
             (event.target, event.wait) = (Some(target), Some(id));
+            event.awaited = Some(wait.kind.clone());
         }
     }
 
@@ -142,7 +149,7 @@ impl Narrator<'_> {
         let due = wait.due.map_or(f64::INFINITY, |due| due.time);
         event.value = wait.places.first().map(|place| place.amount);
         match wait.kind {
-            WaitKind::Hold | WaitKind::Closure => event.value = Some(due - wait.since),
+            WaitKind::Hold | WaitKind::Closure => event.value = Some(difference(wait.since, due)),
             WaitKind::Finish { process } => event.target = Some(state.process_name(process)),
             _ => {}
         }
