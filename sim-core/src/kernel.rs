@@ -36,7 +36,7 @@ pub(crate) use abort::panic_message;
 pub(crate) use abort::{fail, fail_at, misuse, misuse_at};
 pub(crate) use agenda::{Link, Purpose};
 pub(crate) use alarm::Alarm;
-pub(crate) use ambient::{await_line, enter, now, set_await_line, try_with, with, with_at};
+pub(crate) use ambient::{await_line, enter, now, set_await_line, try_briefly, try_with, with, with_at};
 pub(crate) use calendar::Moment;
 pub(crate) use closures::{Closure, Label};
 pub(crate) use interrupts::{Notice, Scope};
@@ -173,6 +173,12 @@ impl Sim {
     #[inline]
     pub fn is_over(&self) -> bool {
         self.is(mode::OVER)
+    }
+
+    /// Whether no bit of the mode is set.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.mode.get() == 0
     }
 
     /// A number higher than any given out before.

@@ -74,9 +74,9 @@ impl<T: 'static> Process<T> {
     }
 
     /// Keeps a process as it is, and makes one called `name` of any other future.
-    #[inline]
-    #[track_caller]
-    pub(crate) fn from_future<F: Future<Output = T> + 'static>(
+    #[inline(always)]
+ #[track_caller]
+ pub(crate) fn from_future<F: Future<Output = T> + 'static>(
         future: F,
         name: Name,
     ) -> Process<T> {
@@ -111,29 +111,13 @@ impl<T> Process<T> {
 
     pub(crate) fn into_root(mut self, sim: &Rc<Sim>) -> Lease {
         self.name = self.name.unnumbered();
-        let site = self.site;
-        self.launch(sim, site)
-    }
-
-    #[inline]
-    fn launch(self, sim: &Rc<Sim>, site: Site) -> Lease {
-        self.offer_source(sim);
-        Lease::spawn(sim, self.task, &self.name, self.priority, site)
-    }
-
-    #[inline]
-    fn offer_source(&self, sim: &Sim) {
-        if sim.is_noting()
-            && let Some(source) = self.source
-        {
-            sim.offer_source(source);
-        }
+        Lease::spawn(sim, self.task, &self.name, self.priority, self.source, self.site)
     }
 
     #[cold]
     fn enter_frame(&mut self, sim: &Rc<Sim>) {
         if !self.frame.as_ref().is_some_and(Frame::is_current) {
-            self.offer_source(sim);
+            self.source.inspect(|source| sim.offer_source(source));
             self.frame = Frame::open(sim, self.name.text(), self.site);
         }
     }
@@ -180,14 +164,20 @@ impl<T> fmt::Debug for Process<T> {
 /// assert_eq!(outcome.value, ("bread", 40.0));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
     let site = Location::caller();
-    let process = Process::from_future(process, Name::numbered("process"));
-    let lease = kernel::with_at(site, |sim| {
+    // Taken apart in the caller, the process is never built in memory.
+    let Process { task, name, priority, source, .. } =
+        Process::from_future(process, Name::numbered("process"));
+    ProcessHandle::new(launch(task, &name, priority, source, site), site)
+}
+
+#[inline(never)]
+fn launch(task: BoxedTask, name: &Name, priority: i32, source: Option<&'static Source>, site: Site) -> Lease {
+    kernel::with_at(site, |sim| {
         sim.before_change_at(site, "a spawn");
-        process.launch(sim, site)
-    });
-    ProcessHandle::new(lease, site)
+        Lease::spawn(sim, task, name, priority, source, site)
+    })
 }

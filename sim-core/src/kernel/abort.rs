@@ -181,6 +181,12 @@ impl Sim {
         action()
     }
 
+    /// Whether the model may be changed, with no more checks.
+    #[inline(always)]
+    pub fn may_change(&self) -> bool {
+        !self.is(mode::OBSERVING | mode::INACTIVE)
+    }
+
     /// To be called before `what` changes the model.
     #[inline(always)]
     #[track_caller]
@@ -190,7 +196,7 @@ impl Sim {
 
     #[inline(always)]
     pub fn before_change_at(&self, site: Site, what: &str) {
-        if self.is(mode::OBSERVING | mode::INACTIVE) {
+        if !self.may_change() {
             self.check_change(site, what);
         }
     }
@@ -216,7 +222,7 @@ impl Sim {
     /// To be called when a wait is polled.
     #[inline(always)]
     pub fn before_wait(&self, site: Site) {
-        if self.is(mode::OBSERVING | mode::INACTIVE) {
+        if !self.may_change() {
             self.check_wait(site);
         }
     }

@@ -91,10 +91,15 @@ impl Agenda {
         }
     }
 
+    #[inline(always)]
+    fn has_vacancy(&self) -> bool {
+        (self.vacant as usize) < self.alarms.len()
+    }
+
     /// Takes a vacant slot. The caller sets its stage.
     #[inline(always)]
     fn occupy(&mut self, owner: ProcessKey, purpose: Purpose, site: Site) -> (u32, &mut AlarmSlot) {
-        if self.vacant as usize >= self.alarms.len() {
+        if !self.has_vacancy() {
             self.add_vacant_slot(site);
         }
         let id = self.vacant;
@@ -126,12 +131,24 @@ impl Agenda {
         id
     }
 
-    /// `open` and `schedule` in one, for a finite time.
+    /// `open` and `schedule` in one, for a finite time, unless that would take a call. With none,
+    /// this needs no stack frame and is small enough to stand at each `.await`.
     #[inline(always)]
-    pub fn open_timer(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> u32 {
+    pub fn try_timer(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> Option<u32> {
+        if self.calendar.has_fresh() || !self.has_vacancy() {
+            return None;
+        }
         let entry = self.open_due(owner, purpose, time, site);
-        self.calendar.push(entry);
-        entry.alarm
+        self.calendar.set_fresh(entry);
+        Some(entry.alarm)
+    }
+
+    /// Does what `try_timer` would not.
+    pub fn prepare_timer(&mut self, site: Site) {
+        self.calendar.file_fresh();
+        if !self.has_vacancy() {
+            self.add_vacant_slot(site);
+        }
     }
 
     #[inline(always)]
@@ -143,10 +160,10 @@ impl Agenda {
 
     #[inline(always)]
     fn open_due(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> Entry {
-        self.serial += VERSIONS;
-        let (serial, moment) = (self.serial, Moment::at(time));
+        let (serial, moment) = (self.serial + VERSIONS, Moment::at(time));
         let (alarm, slot) = self.occupy(owner.key, purpose, site);
         (slot.serial, slot.moment, slot.stage) = (serial, moment, Stage::Due);
+        self.serial = serial;
         Entry { moment, priority: owner.priority, serial, alarm }
     }
 
@@ -166,7 +183,7 @@ impl Agenda {
     /// `close` for the common case: the alarm has rung, and has no waker to return.
     #[inline(always)]
     pub fn close_if_rung(&mut self, id: u32) -> bool {
-        let slot = &mut self.alarms[id as usize];
+        let Some(slot) = self.alarms.get_mut(id as usize) else { return false };
         let closes = slot.stage == Stage::Rung && !slot.foreign;
         if closes {
             slot.stage = Stage::Vacant;

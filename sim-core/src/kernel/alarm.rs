@@ -1,9 +1,10 @@
 //! What a wait does with its alarm: open it, schedule it, be woken, close it.
 
+use std::cell::RefMut;
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use super::agenda::{Link, Purpose, Stage};
+use super::agenda::{Agenda, Link, Purpose, Stage};
 use super::calendar::Moment;
 use super::processes::ProcessKey;
 use super::{Sim, Site, mode};
@@ -29,20 +30,32 @@ impl Alarm {
         Alarm { id: sim.open_wait(cx, purpose, link, site), sim: sim.clone() }
     }
 
-    /// An alarm that rings at a finite time, in a plain run: the path of nearly every step.
+    /// An alarm that rings after a finite delay, in a plain run: the path of nearly every step.
     #[inline(always)]
-    pub fn timer(
+    pub fn try_timer(
         sim: &Rc<Sim>,
         cx: &Context<'_>,
         purpose: Purpose,
-        time: f64,
+        delay: f64,
         site: Site,
     ) -> Option<Alarm> {
-        if sim.mode.get() != 0 || !sim.is_own(cx.waker()) {
+        let time = sim.now() + delay;
+        if !(delay >= 0.0 && time < f64::INFINITY && sim.is_plain() && sim.is_own(cx.waker())) {
             return None;
         }
-        let id = sim.agenda.borrow_mut().open_timer(sim.running(), purpose, time, site);
+        let id = sim.agenda.try_borrow_mut().ok()?.try_timer(sim.running(), purpose, time, site)?;
         Some(Alarm { sim: sim.clone(), id })
+    }
+
+    /// The same in any run, for a delay that has been checked.
+    pub fn timer(sim: &Rc<Sim>, cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
+        if sim.is_plain() {
+            sim.agenda.borrow_mut().prepare_timer(site);
+        }
+        Alarm::try_timer(sim, cx, purpose, delay, site).unwrap_or_else(|| {
+            let time = sim.now() + delay;
+            Alarm::at(sim, cx, purpose, time.is_finite().then(|| Moment::at(time)), site)
+        })
     }
 
     /// An alarm that rings at `moment`, or never.
@@ -81,7 +94,8 @@ impl Alarm {
     #[inline(always)]
     pub fn close_if_rung(&self, cx: &Context<'_>) -> bool {
         let sim = &*self.sim;
-        sim.mode.get() == 0 && sim.agenda.borrow_mut().close_if_rung(self.id)
+        let is_closed = |mut agenda: RefMut<'_, Agenda>| agenda.close_if_rung(self.id);
+        sim.is_plain() && sim.agenda.try_borrow_mut().is_ok_and(is_closed)
             || sim.close_if_rung(self.id, cx)
     }
 
@@ -145,7 +159,7 @@ impl Sim {
 
     #[inline(always)]
     pub fn may_complete(&self, id: u32, ready: bool, cx: &Context<'_>) -> bool {
-        ready && self.mode.get() == 0 || self.may_complete_fully(id, ready, cx)
+        ready && self.is_plain() || self.may_complete_fully(id, ready, cx)
     }
 
     #[inline(never)]
@@ -203,7 +217,7 @@ impl Sim {
         let slot = &agenda.alarms[id as usize];
         if slot.stage == Stage::Idle {
             let priority =
-                self.processes.borrow().get(slot.owner).map_or(0, |owner| owner.priority);
+                self.processes.borrow_mut().get(slot.owner).map_or(0, |owner| owner.priority);
             agenda.schedule_now(id, self.now(), priority);
             drop(agenda);
             self.note_due(id, self.now(), priority);

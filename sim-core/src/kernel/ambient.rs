@@ -13,9 +13,16 @@ thread_local! {
     static CURRENT: ManuallyDrop<RefCell<Option<Rc<Sim>>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
     /// A copy of its clock, for `now()` to read in one load. NaN outside any simulation.
-static NOW: Cell<f64> = const { Cell::new(f64::NAN) };
-/// The `.await` that the running process reached last.
+    static NOW: Cell<f64> = const { Cell::new(f64::NAN) };
+    /// The `.await` that the running process reached last.
     static AWAIT_LINE: Cell<Option<Site>> = const { Cell::new(None) };
+}
+
+/// A cheaper `try_with`, for a fast path that calls nothing: it counts no borrows, so it gives
+/// `None` inside any other access too.
+#[inline(always)]
+pub(crate) fn try_briefly<R>(action: impl FnOnce(&Rc<Sim>) -> Option<R>) -> Option<R> {
+    CURRENT.try_with(|current| action(current.try_borrow_mut().ok()?.as_ref()?)).ok()?
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@
 //! buckets feed it in a large one. Cancelled entries stay where they are, and the caller skips them.
 
 mod buckets;
+mod soon;
 
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use buckets::Buckets;
+use soon::Soon;
 
 /// A time as an integer of the same order. Times are never negative, so the sign bit is free to
 /// tell an instant from its end.
@@ -59,12 +61,12 @@ impl Entry {
     }
 }
 
-/// Up to this length, shifting entries along a list is quicker than sifting a heap.
-const SHORT: usize = 32;
-
 pub(crate) struct Calendar {
-    /// Entries up to `horizon`, with the first at the end.
-    soon: Vec<Entry>,
+    /// A timer that is not yet filed, unless its serial is 0. Most steps set one, and the next
+    /// `pop` files it and takes the first entry in one move.
+    fresh: Entry,
+    /// Entries up to `horizon`.
+    soon: Soon,
     /// Wake-ups of priority 0 at this instant, once `soon` is full. They need no sorting.
     instant: VecDeque<Entry>,
     /// Other entries up to `horizon`, once `soon` is full.
@@ -84,7 +86,8 @@ pub(crate) struct Calendar {
 impl Calendar {
     pub fn new() -> Calendar {
         Calendar {
-            soon: Vec::new(),
+            fresh: Entry::default(),
+soon: Soon::new(),
             instant: VecDeque::new(),
             overflow: BinaryHeap::new(),
             crowded: false,
@@ -95,8 +98,7 @@ impl Calendar {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.soon.len()
+    pub fn len(&self) -> usize { usize::from(self.has_fresh()) + self.soon.len()
             + self.instant.len()
             + self.overflow.len()
             + self.far_len()
@@ -107,11 +109,35 @@ impl Calendar {
         self.far.as_ref().map_or(0, |far| far.len())
     }
 
+    #[inline(always)]
+    pub fn has_fresh(&self) -> bool {
+        self.fresh.serial != 0
+    }
+
+    /// Adds an entry at a finite time, when there is no fresh one.
+    #[inline(always)]
+    pub fn set_fresh(&mut self, entry: Entry) {
+        debug_assert!(!self.has_fresh());
+        self.fresh = entry;
+    }
+
+    #[inline(never)]
+    pub fn file_fresh(&mut self) {
+        if self.has_fresh() {
+            let fresh = self.fresh;
+            self.fresh.serial = 0;
+            match &mut self.far {
+                Some(far) if fresh.moment > self.horizon => far.push(fresh),
+                _ => self.push(fresh),
+            }
+        }
+    }
+
     /// Adds an entry at the current instant, whose serial is the highest so far.
     #[inline(always)]
     pub fn push_now(&mut self, entry: Entry) {
-        if !self.crowded && self.soon.len() < SHORT {
-            insert_sorted(&mut self.soon, entry);
+        if !self.crowded && self.soon.has_room() {
+ self.soon.insert(entry);
         } else {
             self.push_now_crowded(entry.moment, entry.priority, entry.serial, entry.alarm);
         }
@@ -131,9 +157,9 @@ impl Calendar {
 
     /// Adds an entry at a finite time.
     #[inline(always)]
-    pub fn push(&mut self, entry: Entry) {
-        if entry.moment <= self.horizon && self.soon.len() < SHORT {
-            insert_sorted(&mut self.soon, entry);
+ fn push(&mut self, entry: Entry) {
+        if entry.moment <= self.horizon && self.soon.has_room() {
+ self.soon.insert(entry);
         } else {
             self.push_elsewhere(entry.moment, entry.priority, entry.serial, entry.alarm);
         }
@@ -196,8 +222,7 @@ impl Calendar {
     fn refill(&mut self) {
         let Calendar { soon, overflow, crowded, far, .. } = self;
         let take = |entry| {
-            if soon.len() < SHORT {
-                insert_sorted(soon, entry);
+            if soon.has_room() { soon.insert(entry);
             } else {
                 *crowded = true;
                 overflow.push(Reverse(entry));
@@ -212,16 +237,32 @@ impl Calendar {
     /// left to [`Calendar::pop_settled`].
     #[inline(always)]
     pub fn pop(&mut self, until: Moment) -> Option<Entry> {
-        if self.crowded || self.soon.is_empty() {
+        let fresh = self.fresh;
+        if self.has_fresh() {
+            if !self.crowded && fresh.moment <= self.horizon && fresh.moment <= until {
+                self.fresh.serial = 0;
+                return Some(self.soon.exchange(fresh));
+            }
+            self.file_fresh();
+        }
+        let first = *self.first().filter(|first| first.moment <= until)?;
+        self.soon.remove_first();
+        Some(first)
+    }
+
+    /// The first entry that is filed, which is then the first of `soon`.
+    #[inline(always)]
+    fn first(&mut self) -> Option<&Entry> {
+        if self.crowded || self.soon.first().is_none() {
             self.bring_first_to_soon();
         }
-        self.soon.pop_if(|first| first.moment <= until)
+        self.soon.first()
     }
 
     #[inline(never)]
     fn bring_first_to_soon(&mut self) {
         self.crowded = !(self.instant.is_empty() && self.overflow.is_empty());
-        if !self.crowded && self.soon.is_empty() {
+        if !self.crowded && self.soon.first().is_none() {
             self.refill();
         }
         if self.crowded {
@@ -230,13 +271,16 @@ impl Calendar {
                 Some((_, Place::Overflow)) => self.overflow.pop().map(|entry| entry.0),
                 _ => None,
             };
-            self.soon.extend(first);
+            let Some(first) = first else { return };
+            let displaced = (!self.soon.has_room()).then(|| self.soon.remove_last());
+            self.soon.insert(first);
+            displaced.into_iter().for_each(|entry| self.push_overflow(entry));
         }
     }
 
     #[inline]
     fn first_near(&self) -> Option<(Entry, Place)> {
-        let mut first = self.soon.last().map(|entry| (entry, Place::Soon));
+        let mut first = self.soon.first().map(|entry| (entry, Place::Soon));
         let overflow = self.overflow.peek().map(|entry| (&entry.0, Place::Overflow));
         for other in [self.instant.front().map(|entry| (entry, Place::Instant)), overflow]
             .into_iter()
@@ -255,15 +299,13 @@ impl Calendar {
 
     /// The moment of the first live entry, and how many cancelled ones were dropped before it.
     pub fn first_moment(&mut self, is_live: impl Fn(&Entry) -> bool) -> (Option<Moment>, usize) {
+        self.file_fresh();
         let mut dropped = 0;
         loop {
-            if self.crowded || self.soon.is_empty() {
-                self.bring_first_to_soon();
-            }
-            match self.soon.last().or(self.settled.peek().map(|entry| &entry.0)) {
-                Some(first) if !is_live(first) => {
-                    _ = self.soon.pop().or_else(|| self.pop_settled())
-                }
+            let near = self.first().copied();
+            match near.or(self.settled.peek().map(|entry| entry.0)) {
+                Some(first) if !is_live(&first) && near.is_some() => self.soon.remove_first(),
+                Some(first) if !is_live(&first) => _ = self.pop_settled(),
                 first => return (first.map(|first| first.moment), dropped),
             }
             dropped += 1;
@@ -272,7 +314,8 @@ impl Calendar {
 
     /// Keeps the entries that `keep` accepts, which sees each once, in no particular order.
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {
-        self.soon.retain(&mut keep);
+        self.file_fresh();
+ self.soon.retain(&mut keep);
         self.instant.retain(&mut keep);
         self.overflow.retain(|entry| keep(&entry.0));
         self.settled.retain(|entry| keep(&entry.0));
@@ -289,17 +332,3 @@ enum Place {
     Overflow,
 }
 
-#[inline(always)]
-fn insert_sorted(soon: &mut Vec<Entry>, entry: Entry) {
-    // A wake-up nearly always comes first, and so does a timer in a small model half the time.
-    let Some(&last) = soon.last().filter(|last| last.precedes(&entry)) else {
-        return soon.push(entry);
-    };
-    let mut at = soon.len() - 1;
-    soon.push(last);
-    while at > 0 && soon[at - 1].precedes(&entry) {
-        soon[at] = soon[at - 1];
-        at -= 1;
-    }
-    soon[at] = entry;
-}

@@ -7,7 +7,7 @@ use super::listeners::Listeners;
 use super::names::Name;
 use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
 use super::task::{BoxedTask, take_value};
-use super::{Sim, Site, ambient, misuse_at, mode};
+use super::{Sim, Site, Source, ambient, misuse_at, mode};
 use crate::trace::Record;
 
 /// A handle to a process. Its name and outcome are kept for as long as one exists.
@@ -27,23 +27,26 @@ impl Drop for Lease {
     #[inline]
     fn drop(&mut self) {
         let mut processes = self.sim.processes.borrow_mut();
-        processes.slot(self.key).leases -= 1;
-        let task = processes.release_if_unused(self.key);
-        drop(processes);
-        drop(task);
+        let slot = processes.slot(self.key);
+        slot.leases -= 1;
+        if slot.status != Status::Alive {
+            drop(processes);
+            self.sim.release_if_unused(self.key);
+        }
     }
 }
 
 impl Lease {
-    pub fn spawn(sim: &Rc<Sim>, task: BoxedTask, name: &Name, priority: i32, site: Site) -> Lease {
+    #[inline(always)]
+    pub fn spawn(sim: &Rc<Sim>, task: BoxedTask, name: &Name, priority: i32, source: Option<&'static Source>, site: Site) -> Lease {
         let mut processes = sim.processes.borrow_mut();
-        let key = processes.insert(task, name, priority);
-        if sim.mode.get() == 0 {
+        let (key, slot) = processes.insert(task, name, priority);
+        if sim.is_plain() {
             let owner = Actor { key, id: 0, priority };
-            processes.slot(key).poke = sim.agenda.borrow_mut().open_start(owner, sim.now(), site);
+            slot.poke = sim.agenda.borrow_mut().open_start(owner, sim.now(), site);
         } else {
             drop(processes);
-            sim.start_fully(key, site);
+            sim.start_fully(key, source, site);
         }
         Lease { sim: sim.clone(), key }
     }
@@ -125,7 +128,8 @@ impl Lease {
 
 impl Sim {
     #[inline(never)]
-    fn start_fully(&self, key: ProcessKey, site: Site) {
+    fn start_fully(&self, key: ProcessKey, source: Option<&'static Source>, site: Site) {
+ source.inspect(|source| self.offer_source(source));
         self.note_spawn(key, site);
         let start = self.open_alarm(key, Purpose::Start, Link::default(), site);
         self.processes.borrow_mut().slot(key).poke = start;
@@ -133,19 +137,31 @@ impl Sim {
     }
 
     /// Ends a process. Its task is dropped, unless it holds a value that someone may ask for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish(&self, key: ProcessKey, status: Status, task: Option<BoxedTask>) {
         let mut processes = self.processes.borrow_mut();
         let slot = processes.slot(key);
         slot.status = status;
         let plain = slot.poke == NO_ALARM && slot.id != 0 && slot.extras.is_none();
         if plain && slot.leases == 0 && !self.is(mode::NOTING) {
-            processes.release_if_unused(key);
+            processes.release(key);
             drop(processes);
             return drop(task);
         }
         drop(processes);
         self.finish_fully(key, status, task);
+    }
+
+    /// Gives up the slot of a finished process, if it has no handles.
+    #[inline(never)]
+    fn release_if_unused(&self, key: ProcessKey) {
+        let mut processes = self.processes.borrow_mut();
+        if processes.slot(key).leases == 0 {
+            let task = processes.slot(key).task.take();
+            processes.release(key);
+            drop(processes);
+            drop(task);
+        }
     }
 
     #[inline(never)]
@@ -177,11 +193,8 @@ impl Sim {
         if id == 0 {
             self.checkpoint.set(0);
         }
-        let mut processes = self.processes.borrow_mut();
-        processes.slot(key).leases -= 1;
-        let task = processes.release_if_unused(key);
-        drop(processes);
-        drop(task);
+        self.processes.borrow_mut().slot(key).leases -= 1;
+        self.release_if_unused(key);
     }
 
     /// Makes sure that a process runs at this instant.

@@ -90,17 +90,20 @@ const FEW: usize = 16;
 
 impl Stems {
     /// The index of a stem, and the number of its next instance.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, stem: &'static str) -> (u32, u64) {
-        let latest = self.counts.get(self.latest as usize);
-        if !latest.is_some_and(|(known, _)| std::ptr::eq(*known, stem)) {
-            self.latest = self.find(stem);
-        }
-        let count = &mut self.counts[self.latest as usize].1;
+        let count = match self.counts.get_mut(self.latest as usize) {
+            Some((known, count)) if std::ptr::eq(*known, stem) => count,
+            _ => {
+                self.latest = self.find(stem);
+                &mut self.counts[self.latest as usize].1
+            }
+        };
         *count += 1;
         (self.latest, *count - 1)
     }
 
+    #[inline(never)]
     fn find(&mut self, stem: &'static str) -> u32 {
         let mut few = self.counts.iter().take(FEW);
         if let Some(index) = few.position(|(known, _)| std::ptr::eq(*known, stem)) {

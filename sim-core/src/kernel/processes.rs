@@ -125,6 +125,30 @@ impl Default for Processes {
 }
 
 impl ProcessSlot {
+    #[inline(always)]
+    pub fn is_alive_as(&self, key: ProcessKey) -> bool {
+        self.generation == key.generation() && self.status == Status::Alive
+    }
+
+    /// Gives a task to a slot that has none, which spares the test for one to drop.
+    #[inline(always)]
+    pub fn set_task(&mut self, task: BoxedTask) {
+        debug_assert!(self.task.is_none());
+        std::mem::forget(self.task.replace(task));
+    }
+
+    /// Gives it a name that is not simply numbered.
+    #[inline(never)]
+    fn set_name(&mut self, name: &Name, stems: &mut Stems) {
+        if let Style::Constant(stem) = name.0 {
+            (self.stem, self.number) = stems.next(stem);
+            self.naming = if self.number == 0 { Naming::Bare } else { Naming::Numbered };
+        } else {
+            self.naming = Naming::InExtras;
+            name.text().clone_into(&mut self.extras().name);
+        }
+    }
+
     pub fn extras(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()
     }
@@ -166,26 +190,26 @@ impl Processes {
     }
 
     /// Adds a process with one lease and, as yet, no alarm to start it.
-    #[inline]
-    pub fn insert(&mut self, task: BoxedTask, name: &Name, priority: i32) -> ProcessKey {
-        if self.vacant == u32::MAX {
+    #[inline(always)]
+    pub fn insert(&mut self, task: BoxedTask, name: &Name, priority: i32) -> (ProcessKey, &mut ProcessSlot) {
+        if self.vacant as usize >= self.slots.len() {
             self.add_vacant_slot();
         }
         let index = self.vacant;
         let slot = &mut self.slots[index as usize];
         self.vacant = slot.poke;
-        (slot.task, slot.id, slot.line) = (Some(task), self.spawned, None);
+        slot.set_task(task);
+        (slot.id, slot.line) = (self.spawned, None);
         (slot.leases, slot.priority, slot.status) = (1, priority, Status::Alive);
         self.spawned += 1;
-        if let Style::Numbered(stem) | Style::Constant(stem) = name.0 {
-            (slot.stem, slot.number) = self.stems.next(stem);
-            let bare = slot.number == 0 && matches!(name.0, Style::Constant(_));
-            slot.naming = if bare { Naming::Bare } else { Naming::Numbered };
-        } else {
-            slot.naming = Naming::InExtras;
-            name.text().clone_into(&mut slot.extras().name);
+        match name.0 {
+            Style::Numbered(stem) => {
+                (slot.stem, slot.number) = self.stems.next(stem);
+                slot.naming = Naming::Numbered;
+            }
+            _ => slot.set_name(name, &mut self.stems),
         }
-        ProcessKey::new(index, slot.generation)
+        (ProcessKey::new(index, slot.generation), slot)
     }
 
     #[inline(never)]
@@ -207,17 +231,12 @@ impl Processes {
         });
     }
 
-    /// Gives up the slot of a finished process that has no handles. Returns its task, to be
-    /// dropped once the table is no longer borrowed.
-    #[inline]
-    pub fn release_if_unused(&mut self, key: ProcessKey) -> Option<BoxedTask> {
+    /// Gives up the slot of a finished process that has no handles and no task.
+    #[inline(always)]
+    pub fn release(&mut self, key: ProcessKey) {
         let slot = &mut self.slots[key.slot() as usize];
-        if slot.leases > 0 || slot.status == Status::Alive {
-            return None;
-        }
         slot.generation = slot.generation.wrapping_add(1);
         slot.poke = std::mem::replace(&mut self.vacant, key.slot());
-        slot.task.take()
     }
 
     pub fn name(&self, key: ProcessKey) -> Option<String> {

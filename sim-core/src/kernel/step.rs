@@ -3,10 +3,10 @@
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::agenda::{Purpose, Rung};
+use super::agenda::Purpose;
 use super::calendar::Moment;
 use super::lifecycle::Lease;
-use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
+use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Status};
 use super::task::BoxedTask;
 use super::waker::{NO_WAKER, SharedWaker};
 use super::{Sim, Site, ambient, fail_at, mode};
@@ -116,34 +116,35 @@ impl Sim {
         while self.steps() < self.checkpoint.get() {
             let rung = self.agenda.borrow_mut().ring_next(until);
             let Some(rung) = rung else { return };
-            match self.take_plain_task(rung) {
-                Some((actor, task)) => {
-                    self.begin_step(actor, rung.time);
-                    self.count_churn(None);
-                    self.poll(actor.key, task, waker);
-                }
-                None => self.step_fully(rung.alarm, rung.time, waker),
+            let mut processes = self.processes.borrow_mut();
+            if let Some(slot) = processes.slots.get_mut(rung.owner.slot() as usize)
+                && slot.is_alive_as(rung.owner)
+                && !rung.foreign
+                && (slot.poke == NO_ALARM || self.answer_plain_poke(slot, rung.alarm))
+                && let Some(task) = slot.task.take()
+            {
+                ambient::set_await_line(slot.line);
+                self.begin_step(Actor { key: rung.owner, id: slot.id, priority: slot.priority }, rung.time);
+                drop(processes);
+                self.count_churn(None);
+                self.poll(rung.owner, task, waker);
+            } else {
+                drop(processes);
+                self.step_fully(rung.alarm, rung.time, waker);
             }
         }
     }
 
-    /// The task to poll, if there is nothing to deliver, and nothing to wake but the process itself.
+    /// Closes the poke that has rung, unless it brings an interrupt or another alarm came first.
     #[inline(always)]
-    fn take_plain_task(&self, rung: Rung) -> Option<(Actor, BoxedTask)> {
-        let mut processes = self.processes.borrow_mut();
-        let slot = processes.alive(rung.owner).filter(|_| !rung.foreign)?;
-        // A process that has an interrupt pending has a poke too.
-        if slot.poke != NO_ALARM {
-            let interrupted =
-                slot.extras.as_ref().is_some_and(|extras| !extras.interrupts.is_empty());
-            if slot.poke != rung.alarm || interrupted {
-                return None;
-            }
+    fn answer_plain_poke(&self, slot: &mut ProcessSlot, rung: u32) -> bool {
+        let interrupted = slot.extras.as_ref().is_some_and(|extras| !extras.interrupts.is_empty());
+        let is_plain = slot.poke == rung && !interrupted;
+        if is_plain {
             slot.poke = NO_ALARM;
-            self.agenda.borrow_mut().close_if_rung(rung.alarm);
+            self.agenda.borrow_mut().close_if_rung(rung);
         }
-        ambient::set_await_line(slot.line);
-        Some((Actor { key: rung.owner, id: slot.id, priority: slot.priority }, slot.task.take()?))
+        is_plain
     }
 
     #[inline(never)]
@@ -205,8 +206,7 @@ impl Sim {
             Poll::Pending => {
                 let mut processes = self.processes.borrow_mut();
                 let slot = processes.slot(key);
-                // The slot is known to be empty, and this spares the test for a task to drop.
-                std::mem::forget(slot.task.replace(task));
+                slot.set_task(task);
                 slot.line = ambient::await_line();
                 drop(processes);
                 if self.is(mode::GATED) {

@@ -249,7 +249,7 @@ impl ThingCore {
     /// There is none if the wait must hold back.
     #[inline(always)]
     pub fn sim_for_wait(&self, cx: &Context<'_>, site: Site) -> Option<&Rc<Sim>> {
-        self.sim().filter(|sim| sim.mode.get() == 0).or_else(|| self.check_wait(cx, site))
+        self.sim().filter(|sim| sim.is_plain()).or_else(|| self.check_wait(cx, site))
     }
 
     #[cold]

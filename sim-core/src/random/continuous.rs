@@ -2,8 +2,17 @@
 
 use std::f64::consts::PI;
 
+use super::source::unit;
 use super::stream::distributions;
+use super::ziggurat;
 use crate::stats::require::{self, finite, not_negative, ordered, positive, require};
+
+/// Keeps a rare path out of its caller, which is then small enough to be inlined.
+#[cold]
+#[inline(never)]
+fn rarely<T>(action: impl FnOnce() -> T) -> T {
+    action()
+}
 
 distributions! {
     from;
@@ -11,7 +20,7 @@ distributions! {
     /// Uniform from `min` up to, but not including, `max`. Equal bounds give that value.
     fn uniform(min: f64, max: f64) -> f64 {
         ordered("uniform: min and max", [min, max]);
-        let value = min + (max - min) * from.draw(|bits| bits.unit());
+        let value = min + (max - min) * unit(from.word());
         // Rounding can reach `max`.
         if value < max { value } else { min }
     }
@@ -63,7 +72,7 @@ distributions! {
     /// Exponential with this `mean`. For a rate, pass `1.0 / rate`.
     fn exponential(mean: f64) -> f64 {
         positive("exponential: mean", mean);
-        mean * from.draw(|bits| bits.exponential())
+        mean * ziggurat::exponential(from.word()).unwrap_or_else(|rest| rarely(|| from.draw(rest)))
     }
 
     /// Erlang: the sum of `phases` exponentials, *each* with mean `phase_mean`.

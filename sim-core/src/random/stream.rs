@@ -78,6 +78,12 @@ impl Stream {
     pub(super) fn draw<T>(&self, draw: impl FnOnce(&mut Bits<'_>) -> T) -> T {
         lend(self.key.as_ref(), draw)
     }
+
+    #[inline]
+    #[track_caller]
+    pub(super) fn word(&self) -> u64 {
+        self.draw(|bits| bits.word())
+    }
 }
 
 /// What the free functions draw from. It has no fields, so it costs them nothing.
@@ -88,6 +94,27 @@ impl Own {
     #[track_caller]
     pub(super) fn draw<T>(&self, draw: impl FnOnce(&mut Bits<'_>) -> T) -> T {
         lend(None, draw)
+    }
+
+    /// One word, by a path that calls nothing and so can be inlined.
+    #[inline(always)]
+    #[track_caller]
+    pub(super) fn word(&self) -> u64 {
+        let plain = kernel::try_briefly(|sim| {
+            let source = sim.may_change().then(|| sim.random.try_borrow_mut().ok());
+            Some(source??.own().word())
+        });
+        match plain {
+            Some(word) => word,
+            None => self.word_fully(),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    #[track_caller]
+    fn word_fully(&self) -> u64 {
+        self.draw(|bits| bits.word())
     }
 }
 
@@ -110,12 +137,12 @@ impl TryRng for Stream {
 
     #[track_caller]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok((self.draw(|bits| bits.word()) >> 32) as u32)
+        Ok((self.word() >> 32) as u32)
     }
 
     #[track_caller]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(self.draw(|bits| bits.word()))
+        Ok(self.word())
     }
 
     #[track_caller]

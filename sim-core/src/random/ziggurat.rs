@@ -86,12 +86,19 @@ const fn sqrt(x: f64, mut root: f64) -> f64 {
     }
 }
 
+/// The exponential with mean 1 that a word gives, or else the rest of the draw.
+#[inline(always)]
+pub(super) fn exponential(word: u64) -> Result<f64, impl FnOnce(&mut Bits<'_>) -> f64> {
+    let (layer, x) = EXPONENTIAL.point(word);
+    let rest = move |bits: &mut Bits<'_>| exponential_edge(bits.lend(), layer, x);
+    if x < EXPONENTIAL.width[layer + 1] { Ok(x) } else { Err(rest) }
+}
+
 impl Bits<'_> {
     /// Exponential with mean 1.
     #[inline]
     pub(super) fn exponential(&mut self) -> f64 {
-        let (layer, x) = EXPONENTIAL.point(self.word());
-        if x < EXPONENTIAL.width[layer + 1] { x } else { exponential_edge(self.lend(), layer, x) }
+        exponential(self.word()).unwrap_or_else(|rest| rest(self))
     }
 
     /// Normal with mean 0 and standard deviation 1.

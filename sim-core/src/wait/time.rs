@@ -32,7 +32,7 @@ pub fn now() -> f64 {
 #[inline]
 #[track_caller]
 pub fn hold(delay: f64) -> Hold {
-    Hold::new(Stage::For(delay), Location::caller())
+    Hold::new(Stage::For(delay, Purpose::Hold), Location::caller())
 }
 
 /// Waits until `time`. A time in the past is a misuse.
@@ -62,8 +62,7 @@ pub struct Hold {
 }
 
 enum Stage {
-    For(f64),
-    Patience(f64),
+    For(f64, Purpose),
     Until(f64),
     EndOfInstant,
     Settled,
@@ -80,13 +79,13 @@ impl Hold {
     /// The timer of a `within`.
     #[inline]
     pub(super) fn patience(delay: f64, site: Site) -> Hold {
-        Hold::new(Stage::Patience(delay), site)
+        Hold::new(Stage::For(delay, Purpose::Patience), site)
     }
 
     /// Checks the delay of a timer that may never be started.
     #[inline]
     pub(super) fn check(&self) {
-        if let Stage::Patience(delay) = self.stage {
+        if let Stage::For(delay, _) = self.stage {
             check_delay(delay, self.site);
         }
     }
@@ -124,15 +123,12 @@ fn check_time(time: f64, now: f64, site: Site) -> f64 {
     time + 0.0
 }
 
-/// Out of line, so that each `.await` of a model is a call and not a copy of the calendar.
-#[inline(never)]
+#[inline(always)]
 fn start_delay(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
-    let plain = kernel::try_with(|sim| {
-        let time = sim.now() + delay;
-        (delay >= 0.0 && time < f64::INFINITY)
-            .then(|| Alarm::timer(sim, cx, purpose, time, site))?
-    });
-    plain.flatten().unwrap_or_else(|| start_delay_fully(cx, purpose, delay, site))
+    match kernel::try_briefly(|sim| Alarm::try_timer(sim, cx, purpose, delay, site)) {
+        Some(alarm) => alarm,
+        None => start_delay_fully(cx, purpose, delay, site),
+    }
 }
 
 #[cold]
@@ -140,8 +136,7 @@ fn start_delay(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Al
 fn start_delay_fully(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
     kernel::with_at(site, |sim| {
         check_delay(delay, site);
-        let time = sim.now() + delay;
-        Alarm::at(sim, cx, purpose, time.is_finite().then(|| Moment::at(time)), site)
+        Alarm::timer(sim, cx, purpose, delay, site)
     })
 }
 
@@ -177,8 +172,7 @@ impl Future for Hold {
                 }
                 return Poll::Ready(());
             }
-            Stage::For(delay) => start_delay(cx, Purpose::Hold, *delay, site),
-            Stage::Patience(delay) => start_delay(cx, Purpose::Patience, *delay, site),
+            Stage::For(delay, purpose) => start_delay(cx, *purpose, *delay, site),
             _ => start_other(cx, stage, site),
         };
         // The old stage owns nothing, which the compiler cannot see across the call.

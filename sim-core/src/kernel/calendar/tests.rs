@@ -29,6 +29,9 @@ impl Trial {
         let entry = Entry { moment, priority, serial: self.serial, alarm: 0 };
         if shape < 4 {
             self.calendar.push_now(entry)
+        } else if shape >= 20 {
+            self.calendar.file_fresh();
+            self.calendar.set_fresh(entry)
         } else {
             self.calendar.push_any(entry)
         }
