@@ -14,8 +14,10 @@ mod interrupts;
 mod lifecycle;
 mod listeners;
 mod names;
+mod nap;
 mod narration;
 mod notes;
+mod plain;
 mod priority;
 mod processes;
 mod ranked;
@@ -25,6 +27,7 @@ mod step;
 mod task;
 mod teardown;
 mod things;
+mod timer;
 mod waker;
 
 use std::cell::{Cell, RefCell};
@@ -36,7 +39,9 @@ pub(crate) use abort::panic_message;
 pub(crate) use abort::{fail, fail_at, misuse, misuse_at};
 pub(crate) use agenda::{Link, Purpose};
 pub(crate) use alarm::Alarm;
-pub(crate) use ambient::{await_line, enter, now, set_await_line, try_briefly, try_with, with, with_at};
+pub(crate) use ambient::{
+    await_line, enter, now, set_await_line, try_briefly, try_with, with, with_at,
+};
 pub(crate) use calendar::Moment;
 pub(crate) use closures::{Closure, Label};
 pub(crate) use interrupts::{Notice, Scope};
@@ -51,6 +56,7 @@ pub use recorder::Source;
 pub(crate) use step::{Limits, Pause};
 pub(crate) use task::{BoxedTask, boxed_task, take_value};
 pub(crate) use things::{Contents, Thing, ThingCore};
+pub(crate) use timer::Timer;
 
 use crate::{log, random};
 
@@ -88,12 +94,15 @@ pub(crate) struct Sim {
     churn: Cell<u64>,
     /// Orders arrivals in lines.
     arrivals: Cell<u64>,
+    /// Orders entries of the calendar.
+    serial: Cell<u64>,
     /// A hash of the time and process of every step.
     history: Cell<u64>,
     /// Who runs this step, or ran the last one.
     running: Cell<Actor>,
     /// The address behind the running process's waker.
     own_waker: Cell<usize>,
+    naps: nap::Naps,
     agenda: RefCell<agenda::Agenda>,
     processes: RefCell<processes::Processes>,
     pub random: RefCell<random::Source>,
@@ -123,9 +132,11 @@ impl Sim {
             checkpoint: Cell::new(0),
             churn: Cell::new(0),
             arrivals: Cell::new(0),
+            serial: Cell::new(0),
             history: Cell::new(0),
             running: Cell::new(Actor::NOBODY),
             own_waker: Cell::new(waker::NO_WAKER),
+            naps: nap::Naps::new(),
             agenda: RefCell::new(agenda::Agenda::new()),
             processes: RefCell::default(),
             random: RefCell::new(random::Source::new(seed)),
@@ -186,6 +197,12 @@ impl Sim {
     pub fn next_arrival(&self) -> u64 {
         self.arrivals.set(self.arrivals.get() + 1);
         self.arrivals.get()
+    }
+
+    #[inline(always)]
+    fn next_serial(&self) -> u64 {
+        self.serial.set(self.serial.get() + agenda::VERSIONS);
+        self.serial.get()
     }
 
     #[inline]

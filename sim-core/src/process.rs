@@ -75,8 +75,8 @@ impl<T: 'static> Process<T> {
 
     /// Keeps a process as it is, and makes one called `name` of any other future.
     #[inline(always)]
- #[track_caller]
- pub(crate) fn from_future<F: Future<Output = T> + 'static>(
+    #[track_caller]
+    pub(crate) fn from_future<F: Future<Output = T> + 'static>(
         future: F,
         name: Name,
     ) -> Process<T> {
@@ -175,7 +175,13 @@ pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
 }
 
 #[inline(never)]
-fn launch(task: BoxedTask, name: &Name, priority: i32, source: Option<&'static Source>, site: Site) -> Lease {
+fn launch(
+    task: BoxedTask,
+    name: &Name,
+    priority: i32,
+    source: Option<&'static Source>,
+    site: Site,
+) -> Lease {
     kernel::with_at(site, |sim| {
         sim.before_change_at(site, "a spawn");
         Lease::spawn(sim, task, name, priority, source, site)

@@ -26,3 +26,4 @@ mod signals;
 mod statistics;
 mod support;
 mod teardown;
+mod timers;

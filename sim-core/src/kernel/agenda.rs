@@ -1,13 +1,15 @@
 //! Alarms, and the calendar that rings them.
 //!
-//! Every wait in progress owns one alarm. A calendar entry counts only while its serial is the
-//! alarm's, so cancelling is one store, and no wake-up can be stale.
+//! Every wait in progress owns one alarm, or else a nap. A calendar entry counts only while its
+//! serial is theirs, so cancelling is one store, and no wake-up can be stale.
 
+use std::cell::RefCell;
 use std::task::Waker;
 
 use super::Site;
 use super::calendar::{Calendar, Entry, Moment};
-use super::processes::{Actor, ProcessKey};
+use super::nap::{NAP, Nap};
+use super::processes::{ProcessKey, Processes};
 
 /// What an alarm is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,27 +57,20 @@ pub(super) struct AlarmSlot {
     pub foreign: bool,
 }
 
-/// An alarm that has just rung.
-#[derive(Clone, Copy)]
-pub(super) struct Rung {
-    pub alarm: u32,
-    pub time: f64,
-    pub owner: ProcessKey,
-    pub foreign: bool,
-}
+/// Where naps are. It is borrowed only for a sweep.
+type Table = RefCell<Processes>;
 
 /// The low bits of a serial count changes of priority, so that the entry they replace is
 /// cancelled while the order of scheduling stays.
-const VERSIONS: u64 = 256;
+pub(super) const VERSIONS: u64 = 256;
 /// Fewer cancelled entries than this are not worth a sweep.
 const FEW_CANCELLED: usize = 64;
 
 pub(super) struct Agenda {
-    calendar: Calendar,
+    pub calendar: Calendar,
     pub alarms: Vec<AlarmSlot>,
     wakers: Vec<Option<Waker>>,
     vacant: u32,
-    serial: u64,
     cancelled: usize,
 }
 
@@ -86,27 +81,8 @@ impl Agenda {
             alarms: Vec::new(),
             wakers: Vec::new(),
             vacant: u32::MAX,
-            serial: 0,
             cancelled: 0,
         }
-    }
-
-    #[inline(always)]
-    fn has_vacancy(&self) -> bool {
-        (self.vacant as usize) < self.alarms.len()
-    }
-
-    /// Takes a vacant slot. The caller sets its stage.
-    #[inline(always)]
-    fn occupy(&mut self, owner: ProcessKey, purpose: Purpose, site: Site) -> (u32, &mut AlarmSlot) {
-        if !self.has_vacancy() {
-            self.add_vacant_slot(site);
-        }
-        let id = self.vacant;
-        let slot = &mut self.alarms[id as usize];
-        self.vacant = slot.link.0;
-        (slot.owner, slot.purpose, slot.site) = (owner, purpose, site);
-        (id, slot)
     }
 
     #[cold]
@@ -126,56 +102,26 @@ impl Agenda {
 
     #[inline(always)]
     pub fn open(&mut self, owner: ProcessKey, purpose: Purpose, link: Link, site: Site) -> u32 {
-        let (id, slot) = self.occupy(owner, purpose, site);
+        if self.vacant as usize >= self.alarms.len() {
+            self.add_vacant_slot(site);
+        }
+        let id = self.vacant;
+        let slot = &mut self.alarms[id as usize];
+        self.vacant = slot.link.0;
+        (slot.owner, slot.purpose, slot.site) = (owner, purpose, site);
         (slot.stage, slot.link) = (Stage::Idle, link);
         id
     }
 
-    /// `open` and `schedule` in one, for a finite time, unless that would take a call. With none,
-    /// this needs no stack frame and is small enough to stand at each `.await`.
-    #[inline(always)]
-    pub fn try_timer(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> Option<u32> {
-        if self.calendar.has_fresh() || !self.has_vacancy() {
-            return None;
-        }
-        let entry = self.open_due(owner, purpose, time, site);
-        self.calendar.set_fresh(entry);
-        Some(entry.alarm)
-    }
-
-    /// Does what `try_timer` would not.
-    pub fn prepare_timer(&mut self, site: Site) {
-        self.calendar.file_fresh();
-        if !self.has_vacancy() {
-            self.add_vacant_slot(site);
-        }
-    }
-
-    #[inline(always)]
-    pub fn open_start(&mut self, owner: Actor, now: f64, site: Site) -> u32 {
-        let entry = self.open_due(owner, Purpose::Start, now, site);
-        self.calendar.push_now(entry);
-        entry.alarm
-    }
-
-    #[inline(always)]
-    fn open_due(&mut self, owner: Actor, purpose: Purpose, time: f64, site: Site) -> Entry {
-        let (serial, moment) = (self.serial + VERSIONS, Moment::at(time));
-        let (alarm, slot) = self.occupy(owner.key, purpose, site);
-        (slot.serial, slot.moment, slot.stage) = (serial, moment, Stage::Due);
-        self.serial = serial;
-        Entry { moment, priority: owner.priority, serial, alarm }
-    }
-
     /// Frees an alarm, and says whether it has a waker for `replace_waker` to take out.
     #[inline(always)]
-    pub fn close(&mut self, id: u32) -> bool {
+    pub fn close(&mut self, id: u32, table: &Table) -> bool {
         let slot = &mut self.alarms[id as usize];
         let (was_due, foreign) = (slot.stage == Stage::Due, slot.foreign);
         (slot.serial, slot.stage) = (0, Stage::Vacant);
         slot.link.0 = std::mem::replace(&mut self.vacant, id);
         if was_due {
-            self.count_cancelled();
+            self.count_cancelled(table);
         }
         foreign
     }
@@ -204,49 +150,44 @@ impl Agenda {
         std::mem::replace(&mut self.wakers[id as usize], waker)
     }
 
+    /// Makes an idle alarm due. The caller puts the entry on the calendar.
     #[inline(always)]
-    fn entry(&mut self, id: u32, moment: Moment, priority: i32) -> Entry {
-        self.serial += VERSIONS;
+    pub fn entry(&mut self, id: u32, moment: Moment, priority: i32, serial: u64) -> Entry {
         let slot = &mut self.alarms[id as usize];
         debug_assert!(slot.stage == Stage::Idle);
-        (slot.serial, slot.moment, slot.stage) = (self.serial, moment, Stage::Due);
-        Entry { moment, priority, serial: self.serial, alarm: id }
+        (slot.serial, slot.moment, slot.stage) = (serial, moment, Stage::Due);
+        Entry { moment, priority, serial, alarm: id }
     }
 
-    #[inline(always)]
-    pub fn schedule_now(&mut self, id: u32, now: f64, priority: i32) {
-        let entry = self.entry(id, Moment::at(now), priority);
-        self.calendar.push_now(entry);
-    }
-
-    pub fn schedule_any(&mut self, id: u32, moment: Moment, priority: i32) {
-        let entry = self.entry(id, moment, priority);
-        self.calendar.push_any(entry);
+    /// Gives an idle alarm the place on the calendar of a nap that is gone.
+    pub fn take_over(&mut self, id: u32, nap: Nap, priority: i32, table: &Table) {
+        self.entry(id, nap.moment, priority, nap.serial);
+        self.reorder(id, priority, table);
     }
 
     /// Makes an alarm idle, and says whether it was due.
     #[inline(always)]
-    pub fn silence(&mut self, id: u32) -> bool {
+    pub fn silence(&mut self, id: u32, table: &Table) -> bool {
         let slot = &mut self.alarms[id as usize];
         let was_due = std::mem::replace(&mut slot.stage, Stage::Idle) == Stage::Due;
         if was_due {
             slot.serial = 0;
-            self.count_cancelled();
+            self.count_cancelled(table);
         }
         was_due
     }
 
     /// Changes the priority of an alarm, and says whether it was due.
-    pub fn reorder(&mut self, id: u32, priority: i32) -> bool {
+    pub fn reorder(&mut self, id: u32, priority: i32, table: &Table) -> bool {
         let slot = &mut self.alarms[id as usize];
         if slot.stage != Stage::Due {
             return false;
         }
         let (moment, mut serial) = (slot.moment, std::mem::take(&mut slot.serial) + 1);
-        self.count_cancelled();
+        self.count_cancelled(table);
         if serial.is_multiple_of(VERSIONS) {
             // The versions start again, so their old entries must be gone.
-            self.sweep();
+            self.sweep(table);
             serial -= VERSIONS;
         }
         self.alarms[id as usize].serial = serial;
@@ -256,67 +197,61 @@ impl Agenda {
 
     /// Sweeps once most entries are cancelled, so that timeouts which never come take no memory.
     #[inline(always)]
-    fn count_cancelled(&mut self) {
+    pub fn count_cancelled(&mut self, table: &Table) {
         self.cancelled += 1;
         if self.cancelled > FEW_CANCELLED {
-            self.sweep_if_worthwhile();
+            self.sweep_if_worthwhile(table);
         }
     }
 
     #[inline(never)]
-    fn sweep_if_worthwhile(&mut self) {
+    fn sweep_if_worthwhile(&mut self, table: &Table) {
         if 2 * self.cancelled > self.calendar.len() {
-            self.sweep();
+            self.sweep(table);
         }
     }
 
     #[cold]
-    fn sweep(&mut self) {
-        let alarms = &self.alarms;
-        self.calendar.retain(|entry| alarms[entry.alarm as usize].serial == entry.serial);
+    fn sweep(&mut self, table: &Table) {
+        let (alarms, processes) = (&self.alarms, table.borrow());
+        self.calendar.retain(|entry| is_live(entry, alarms, &processes));
         self.cancelled = 0;
     }
 
-    /// Rings the first alarm that is due by `until`, leaving out those that wait for the run to
-    /// settle.
+    /// Rings the alarm of an entry that has been taken off the calendar, unless that is cancelled.
     #[inline(always)]
-    pub fn ring_next(&mut self, until: Moment) -> Option<Rung> {
-        loop {
-            let entry = self.calendar.pop(until)?;
-            if let Some(rung) = self.ring(entry, entry.moment.time()) {
-                return Some(rung);
-            }
-        }
-    }
-
-    /// Rings the alarm that `first_moment` has just found at [`Moment::SETTLED`].
-    pub fn ring_settled(&mut self, now: f64) -> Option<Rung> {
-        let entry = self.calendar.pop_settled()?;
-        self.ring(entry, now)
-    }
-
-    #[inline(always)]
-    fn ring(&mut self, entry: Entry, time: f64) -> Option<Rung> {
+    pub fn ring(&mut self, entry: Entry) -> Option<&AlarmSlot> {
         let slot = &mut self.alarms[entry.alarm as usize];
         if slot.serial != entry.serial {
             self.cancelled -= 1;
             return None;
         }
         (slot.serial, slot.stage) = (0, Stage::Rung);
-        Some(Rung { alarm: entry.alarm, time, owner: slot.owner, foreign: slot.foreign })
+        Some(slot)
     }
 
-    pub fn first_moment(&mut self) -> Option<Moment> {
-        let alarms = &self.alarms;
+    /// Rings an idle alarm.
+    pub fn ring_now(&mut self, id: u32) {
+        self.alarms[id as usize].stage = Stage::Rung;
+    }
+
+    /// Notes that the entry of a cancelled nap has been taken off the calendar.
+    #[inline(always)]
+    pub fn skip_cancelled(&mut self) {
+        self.cancelled -= 1;
+    }
+
+    pub fn first_moment(&mut self, table: &Table) -> Option<Moment> {
+        let (alarms, processes) = (&self.alarms, table.borrow());
         let (first, dropped) =
-            self.calendar.first_moment(|entry| alarms[entry.alarm as usize].serial == entry.serial);
+            self.calendar.first_moment(|entry| is_live(entry, alarms, &processes));
         self.cancelled -= dropped;
         first
     }
 
     /// Everything that is due, in the order of scheduling.
-    pub fn due(&mut self) -> Vec<Entry> {
-        self.sweep();
+    pub fn due(&mut self, table: &Table) -> Vec<Entry> {
+        self.sweep(table);
         let mut due = Vec::with_capacity(self.calendar.len());
         self.calendar.retain(|entry| {
             due.push(*entry);
@@ -330,4 +265,11 @@ impl Agenda {
     pub fn open_alarms(&self) -> impl Iterator<Item = (u32, &AlarmSlot)> {
         (0..).zip(&self.alarms).filter(|(_, slot)| slot.stage != Stage::Vacant)
     }
+}
+
+#[inline]
+fn is_live(entry: &Entry, alarms: &[AlarmSlot], processes: &Processes) -> bool {
+    let index = (entry.alarm & !NAP) as usize;
+    let is_nap = entry.alarm & NAP != 0;
+    entry.serial == if is_nap { processes.slots[index].nap.serial } else { alarms[index].serial }
 }

@@ -1,11 +1,11 @@
 //! What a wait does with its alarm: open it, schedule it, be woken, close it.
 
-use std::cell::RefMut;
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use super::agenda::{Agenda, Link, Purpose, Stage};
+use super::agenda::{Link, Purpose, Stage};
 use super::calendar::Moment;
+
 use super::processes::ProcessKey;
 use super::{Sim, Site, mode};
 use crate::trace::Record;
@@ -30,51 +30,6 @@ impl Alarm {
         Alarm { id: sim.open_wait(cx, purpose, link, site), sim: sim.clone() }
     }
 
-    /// An alarm that rings after a finite delay, in a plain run: the path of nearly every step.
-    #[inline(always)]
-    pub fn try_timer(
-        sim: &Rc<Sim>,
-        cx: &Context<'_>,
-        purpose: Purpose,
-        delay: f64,
-        site: Site,
-    ) -> Option<Alarm> {
-        let time = sim.now() + delay;
-        if !(delay >= 0.0 && time < f64::INFINITY && sim.is_plain() && sim.is_own(cx.waker())) {
-            return None;
-        }
-        let id = sim.agenda.try_borrow_mut().ok()?.try_timer(sim.running(), purpose, time, site)?;
-        Some(Alarm { sim: sim.clone(), id })
-    }
-
-    /// The same in any run, for a delay that has been checked.
-    pub fn timer(sim: &Rc<Sim>, cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
-        if sim.is_plain() {
-            sim.agenda.borrow_mut().prepare_timer(site);
-        }
-        Alarm::try_timer(sim, cx, purpose, delay, site).unwrap_or_else(|| {
-            let time = sim.now() + delay;
-            Alarm::at(sim, cx, purpose, time.is_finite().then(|| Moment::at(time)), site)
-        })
-    }
-
-    /// An alarm that rings at `moment`, or never.
-    #[inline(never)]
-    pub fn at(
-        sim: &Rc<Sim>,
-        cx: &Context<'_>,
-        purpose: Purpose,
-        moment: Option<Moment>,
-        site: Site,
-    ) -> Alarm {
-        sim.before_wait(site);
-        let alarm = Alarm::open(sim, cx, purpose, Link::default(), site);
-        if let Some(moment) = moment {
-            sim.schedule_alarm(alarm.id, moment, sim.running().priority);
-        }
-        alarm
-    }
-
     #[inline]
     pub fn id(&self) -> u32 {
         self.id
@@ -87,22 +42,6 @@ impl Alarm {
 
     pub fn set_link(&self, link: Link) {
         self.sim.agenda.borrow_mut().alarms[self.id as usize].link = link;
-    }
-
-    /// Frees the alarm if it has rung, and then the caller must `forget` it. Otherwise it will
-    /// wake `cx`.
-    #[inline(always)]
-    pub fn close_if_rung(&self, cx: &Context<'_>) -> bool {
-        let sim = &*self.sim;
-        let is_closed = |mut agenda: RefMut<'_, Agenda>| agenda.close_if_rung(self.id);
-        sim.is_plain() && sim.agenda.try_borrow_mut().is_ok_and(is_closed)
-            || sim.close_if_rung(self.id, cx)
-    }
-
-    /// Lets go of an alarm that has been freed.
-    #[inline(always)]
-    pub fn forget(mut self) {
-        self.id = CLOSED;
     }
 
     /// Whether the alarm has been signalled since it was last silenced.
@@ -178,15 +117,9 @@ impl Sim {
         false
     }
 
-    #[inline(never)]
-    fn close_if_rung(&self, id: u32, cx: &Context<'_>) -> bool {
-        let rung = self.agenda.borrow().alarms[id as usize].stage == Stage::Rung;
-        self.may_complete(id, rung, cx).then(|| self.close_alarm(id, true)).is_some()
-    }
-
     #[inline]
     pub fn close_alarm(&self, id: u32, completed: bool) {
-        let foreign = self.agenda.borrow_mut().close(id);
+        let foreign = self.agenda.borrow_mut().close(id, &self.processes);
         if foreign || self.is_tracing() {
             self.close_alarm_fully(id, completed, foreign);
         }
@@ -205,8 +138,12 @@ impl Sim {
         self.close_alarm(id, false);
     }
 
+    #[inline]
     pub(super) fn schedule_alarm(&self, id: u32, moment: Moment, priority: i32) {
-        self.agenda.borrow_mut().schedule_any(id, moment, priority);
+        let mut agenda = self.agenda.borrow_mut();
+        let entry = agenda.entry(id, moment, priority, self.next_serial());
+        agenda.calendar.push_any(entry);
+        drop(agenda);
         self.note_due(id, moment.time(), priority);
     }
 
@@ -218,7 +155,8 @@ impl Sim {
         if slot.stage == Stage::Idle {
             let priority =
                 self.processes.borrow_mut().get(slot.owner).map_or(0, |owner| owner.priority);
-            agenda.schedule_now(id, self.now(), priority);
+            let entry = agenda.entry(id, Moment::at(self.now()), priority, self.next_serial());
+            agenda.calendar.push_now(entry);
             drop(agenda);
             self.note_due(id, self.now(), priority);
         }
@@ -226,14 +164,14 @@ impl Sim {
 
     /// Takes a signal back.
     pub fn silence(&self, id: u32) {
-        let was_due = self.agenda.borrow_mut().silence(id);
+        let was_due = self.agenda.borrow_mut().silence(id, &self.processes);
         if was_due {
             self.record(|| Record::Undue { wait: id });
         }
     }
 
     pub(super) fn reorder(&self, id: u32, priority: i32) {
-        let was_due = self.agenda.borrow_mut().reorder(id, priority);
+        let was_due = self.agenda.borrow_mut().reorder(id, priority, &self.processes);
         if was_due {
             self.record(|| Record::Reorder { wait: id, priority });
         }

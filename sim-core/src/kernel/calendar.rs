@@ -62,9 +62,6 @@ impl Entry {
 }
 
 pub(crate) struct Calendar {
-    /// A timer that is not yet filed, unless its serial is 0. Most steps set one, and the next
-    /// `pop` files it and takes the first entry in one move.
-    fresh: Entry,
     /// Entries up to `horizon`.
     soon: Soon,
     /// Wake-ups of priority 0 at this instant, once `soon` is full. They need no sorting.
@@ -86,8 +83,7 @@ pub(crate) struct Calendar {
 impl Calendar {
     pub fn new() -> Calendar {
         Calendar {
-            fresh: Entry::default(),
-soon: Soon::new(),
+            soon: Soon::new(),
             instant: VecDeque::new(),
             overflow: BinaryHeap::new(),
             crowded: false,
@@ -98,7 +94,8 @@ soon: Soon::new(),
         }
     }
 
-    pub fn len(&self) -> usize { usize::from(self.has_fresh()) + self.soon.len()
+    pub fn len(&self) -> usize {
+        self.soon.len()
             + self.instant.len()
             + self.overflow.len()
             + self.far_len()
@@ -109,35 +106,11 @@ soon: Soon::new(),
         self.far.as_ref().map_or(0, |far| far.len())
     }
 
-    #[inline(always)]
-    pub fn has_fresh(&self) -> bool {
-        self.fresh.serial != 0
-    }
-
-    /// Adds an entry at a finite time, when there is no fresh one.
-    #[inline(always)]
-    pub fn set_fresh(&mut self, entry: Entry) {
-        debug_assert!(!self.has_fresh());
-        self.fresh = entry;
-    }
-
-    #[inline(never)]
-    pub fn file_fresh(&mut self) {
-        if self.has_fresh() {
-            let fresh = self.fresh;
-            self.fresh.serial = 0;
-            match &mut self.far {
-                Some(far) if fresh.moment > self.horizon => far.push(fresh),
-                _ => self.push(fresh),
-            }
-        }
-    }
-
     /// Adds an entry at the current instant, whose serial is the highest so far.
     #[inline(always)]
     pub fn push_now(&mut self, entry: Entry) {
         if !self.crowded && self.soon.has_room() {
- self.soon.insert(entry);
+            self.soon.insert(entry);
         } else {
             self.push_now_crowded(entry.moment, entry.priority, entry.serial, entry.alarm);
         }
@@ -157,9 +130,9 @@ soon: Soon::new(),
 
     /// Adds an entry at a finite time.
     #[inline(always)]
- fn push(&mut self, entry: Entry) {
+    pub fn push(&mut self, entry: Entry) {
         if entry.moment <= self.horizon && self.soon.has_room() {
- self.soon.insert(entry);
+            self.soon.insert(entry);
         } else {
             self.push_elsewhere(entry.moment, entry.priority, entry.serial, entry.alarm);
         }
@@ -222,7 +195,8 @@ soon: Soon::new(),
     fn refill(&mut self) {
         let Calendar { soon, overflow, crowded, far, .. } = self;
         let take = |entry| {
-            if soon.has_room() { soon.insert(entry);
+            if soon.has_room() {
+                soon.insert(entry);
             } else {
                 *crowded = true;
                 overflow.push(Reverse(entry));
@@ -237,20 +211,31 @@ soon: Soon::new(),
     /// left to [`Calendar::pop_settled`].
     #[inline(always)]
     pub fn pop(&mut self, until: Moment) -> Option<Entry> {
-        let fresh = self.fresh;
-        if self.has_fresh() {
-            if !self.crowded && fresh.moment <= self.horizon && fresh.moment <= until {
-                self.fresh.serial = 0;
-                return Some(self.soon.exchange(fresh));
-            }
-            self.file_fresh();
-        }
         let first = *self.first().filter(|first| first.moment <= until)?;
         self.soon.remove_first();
         Some(first)
     }
 
-    /// The first entry that is filed, which is then the first of `soon`.
+    /// Whether every entry is later than `moment`. It may say no when they are.
+    #[inline(always)]
+    pub fn is_all_after(&self, moment: Moment) -> bool {
+        match self.soon.first() {
+            Some(first) => moment < first.moment && !self.crowded,
+            None => moment < self.horizon && !self.crowded,
+        }
+    }
+
+    /// Adds an entry at a finite time, and takes the first. In a small model that is one move.
+    #[inline(always)]
+    pub fn push_and_pop(&mut self, entry: Entry) -> Option<Entry> {
+        if !self.crowded && entry.moment <= self.horizon {
+            return Some(self.soon.exchange(entry));
+        }
+        self.push(entry);
+        self.pop(entry.moment)
+    }
+
+    /// The first entry, which is then the first of `soon`.
     #[inline(always)]
     fn first(&mut self) -> Option<&Entry> {
         if self.crowded || self.soon.first().is_none() {
@@ -299,7 +284,6 @@ soon: Soon::new(),
 
     /// The moment of the first live entry, and how many cancelled ones were dropped before it.
     pub fn first_moment(&mut self, is_live: impl Fn(&Entry) -> bool) -> (Option<Moment>, usize) {
-        self.file_fresh();
         let mut dropped = 0;
         loop {
             let near = self.first().copied();
@@ -314,8 +298,7 @@ soon: Soon::new(),
 
     /// Keeps the entries that `keep` accepts, which sees each once, in no particular order.
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {
-        self.file_fresh();
- self.soon.retain(&mut keep);
+        self.soon.retain(&mut keep);
         self.instant.retain(&mut keep);
         self.overflow.retain(|entry| keep(&entry.0));
         self.settled.retain(|entry| keep(&entry.0));
@@ -331,4 +314,3 @@ enum Place {
     Instant,
     Overflow,
 }
-

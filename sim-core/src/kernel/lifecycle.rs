@@ -38,12 +38,18 @@ impl Drop for Lease {
 
 impl Lease {
     #[inline(always)]
-    pub fn spawn(sim: &Rc<Sim>, task: BoxedTask, name: &Name, priority: i32, source: Option<&'static Source>, site: Site) -> Lease {
+    pub fn spawn(
+        sim: &Rc<Sim>,
+        task: BoxedTask,
+        name: &Name,
+        priority: i32,
+        source: Option<&'static Source>,
+        site: Site,
+    ) -> Lease {
         let mut processes = sim.processes.borrow_mut();
         let (key, slot) = processes.insert(task, name, priority);
         if sim.is_plain() {
-            let owner = Actor { key, id: 0, priority };
-            slot.poke = sim.agenda.borrow_mut().open_start(owner, sim.now(), site);
+            sim.start_by_nap(slot, key.slot(), site);
         } else {
             drop(processes);
             sim.start_fully(key, source, site);
@@ -129,7 +135,7 @@ impl Lease {
 impl Sim {
     #[inline(never)]
     fn start_fully(&self, key: ProcessKey, source: Option<&'static Source>, site: Site) {
- source.inspect(|source| self.offer_source(source));
+        source.inspect(|source| self.offer_source(source));
         self.note_spawn(key, site);
         let start = self.open_alarm(key, Purpose::Start, Link::default(), site);
         self.processes.borrow_mut().slot(key).poke = start;
@@ -143,7 +149,7 @@ impl Sim {
         let slot = processes.slot(key);
         slot.status = status;
         let plain = slot.poke == NO_ALARM && slot.id != 0 && slot.extras.is_none();
-        if plain && slot.leases == 0 && !self.is(mode::NOTING) {
+        if plain && slot.nap.serial == 0 && slot.leases == 0 && !self.is(mode::NOTING) {
             processes.release(key);
             drop(processes);
             return drop(task);
@@ -168,6 +174,7 @@ impl Sim {
     fn finish_fully(&self, key: ProcessKey, status: Status, mut task: Option<BoxedTask>) {
         // The drops below may give up the last handle, and the slot is needed after them.
         self.processes.borrow_mut().slot(key).leases += 1;
+        self.promote_nap(key.slot());
         self.cancel_poke(key, NO_ALARM);
         if status == Status::Stopped {
             task = None;
@@ -248,10 +255,14 @@ impl Sim {
 
     /// Where a process is suspended: its last `.await` if a macro has said, or else a wait of its.
     pub(super) fn line_of(&self, key: ProcessKey) -> Option<Site> {
-        self.processes.borrow().get(key)?.line.or_else(|| {
+        let processes = self.processes.borrow();
+        let process = processes.get(key)?;
+
+        let wait = process.line.or_else(|| {
             let agenda = self.agenda.borrow();
             let mut waits = agenda.open_alarms().map(|(_, slot)| slot);
             Some(waits.find(|slot| slot.owner == key && slot.purpose != Purpose::Wake)?.site)
-        })
+        });
+        wait.or(process.nap.last_site(key == self.running().key))
     }
 }

@@ -59,6 +59,7 @@ impl Sim {
                 }
             }
         }
+        self.promote_nap(key.slot());
         let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
         let Some(slot) = processes.alive(key) else { return Vec::new() };
         self.prune(&mut slot.extras().alarms, key);

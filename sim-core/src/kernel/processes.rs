@@ -8,6 +8,7 @@ use super::Site;
 use super::interrupts::Notice;
 use super::listeners::Listeners;
 use super::names::{Name, Stems, Style};
+use super::nap::Nap;
 use super::ranked::Ranked;
 use super::task::BoxedTask;
 use crate::trace::ProcessId;
@@ -74,6 +75,7 @@ pub(super) struct ProcessSlot {
     pub id: ProcessId,
     /// The `.await` at which it is suspended, if a macro has said.
     pub line: Option<Site>,
+    pub nap: Nap,
     pub extras: Option<Box<Extras>>,
     number: u64,
     stem: u32,
@@ -126,8 +128,17 @@ impl Default for Processes {
 
 impl ProcessSlot {
     #[inline(always)]
+    pub fn key(&self, index: u32) -> ProcessKey {
+        ProcessKey::new(index, self.generation)
+    }
+    #[inline(always)]
     pub fn is_alive_as(&self, key: ProcessKey) -> bool {
         self.generation == key.generation() && self.status == Status::Alive
+    }
+
+    #[inline(always)]
+    pub fn is_interrupted(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| !extras.interrupts.is_empty())
     }
 
     /// Gives a task to a slot that has none, which spares the test for one to drop.
@@ -191,7 +202,12 @@ impl Processes {
 
     /// Adds a process with one lease and, as yet, no alarm to start it.
     #[inline(always)]
-    pub fn insert(&mut self, task: BoxedTask, name: &Name, priority: i32) -> (ProcessKey, &mut ProcessSlot) {
+    pub fn insert(
+        &mut self,
+        task: BoxedTask,
+        name: &Name,
+        priority: i32,
+    ) -> (ProcessKey, &mut ProcessSlot) {
         if self.vacant as usize >= self.slots.len() {
             self.add_vacant_slot();
         }
@@ -219,6 +235,7 @@ impl Processes {
             task: None,
             id: 0,
             line: None,
+            nap: Nap::NONE,
             extras: None,
             number: 0,
             stem: 0,

@@ -83,6 +83,12 @@ impl<T> Ranked<T> {
 
     #[inline(always)]
     pub fn insert(&mut self, rank: Rank, value: T) -> u32 {
+        self.insert_with(rank, || value)
+    }
+
+    /// A value that is made only once there is a node for it is written straight there.
+    #[inline(always)]
+    pub fn insert_with(&mut self, rank: Rank, value: impl FnOnce() -> T) -> u32 {
         let index = self.insert_outside(rank, value);
         self.place(index, rank);
         index
@@ -90,16 +96,16 @@ impl<T> Ranked<T> {
 
     /// Adds a member that stands outside the order.
     #[inline(always)]
-    pub fn insert_outside(&mut self, (priority, serial): Rank, value: T) -> u32 {
-        if self.vacant == NONE {
+    pub fn insert_outside(&mut self, (priority, serial): Rank, value: impl FnOnce() -> T) -> u32 {
+        if self.vacant as usize >= self.nodes.len() {
             self.add_vacant_node();
         }
         let index = self.vacant;
-        let node = self.node(index);
-        // The node is vacant, and this spares the test for a value to drop.
-        std::mem::forget(node.value.replace(value));
-        (node.priority, node.serial) = (priority, serial);
+        let node = &mut self.nodes[index as usize];
         self.vacant = node.next;
+        // The node is vacant, and this spares the test for a value to drop.
+        std::mem::forget(node.value.replace(value()));
+        (node.priority, node.serial) = (priority, serial);
         index
     }
 
@@ -119,10 +125,12 @@ impl<T> Ranked<T> {
 
     #[inline(always)]
     pub fn remove(&mut self, index: u32) -> T {
-        self.step_out(index);
-        let vacant = std::mem::replace(&mut self.vacant, index);
-        let node = self.node(index);
-        node.next = vacant;
+        let mut node = &mut self.nodes[index as usize];
+        if node.place != Place::Outside {
+            self.step_out(index);
+            node = &mut self.nodes[index as usize];
+        }
+        node.next = std::mem::replace(&mut self.vacant, index);
         node.value.take().expect("a member is removed once")
     }
 

@@ -20,7 +20,7 @@ impl Sim {
             thing.contents().borrow().snapshot(thing.core());
         }
         self.record(|| Record::Clock { time: self.now() });
-        let due = self.agenda.borrow_mut().due();
+        let due = self.agenda.borrow_mut().due(&self.processes);
         for entry in due {
             let (time, priority) = (entry.moment.time(), entry.priority);
             self.record(|| Record::Due { wait: entry.alarm, time, priority });

@@ -6,7 +6,8 @@ use std::task::{Context, Poll};
 use super::agenda::Purpose;
 use super::calendar::Moment;
 use super::lifecycle::Lease;
-use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Status};
+use super::nap::NAP;
+use super::processes::{Actor, ProcessKey, ProcessSlot, Status};
 use super::task::BoxedTask;
 use super::waker::{NO_WAKER, SharedWaker};
 use super::{Sim, Site, ambient, fail_at, mode};
@@ -58,6 +59,7 @@ impl Sim {
         let pause = self.guarded(|| self.run_steps(root, until, last, &mut waker));
         self.wakers.spare.set(Some(waker));
         self.own_waker.set(NO_WAKER);
+
         // What the host does between steps is nobody's doing.
         self.running.set(Actor::NOBODY);
         self.closures.borrow_mut().running = None;
@@ -67,7 +69,7 @@ impl Sim {
     fn run_steps(&self, root: &Lease, until: Moment, last: u64, waker: &mut SharedWaker) -> Pause {
         self.empty_inbox();
         while self.steps() < last {
-            let first = self.agenda.borrow_mut().first_moment();
+            let first = self.agenda.borrow_mut().first_moment(&self.processes);
             let Some(first) = first else {
                 self.fail_on_deadlock(root);
                 return Pause::Failed;
@@ -84,14 +86,7 @@ impl Sim {
             let watched = !self.invariants.borrow().is_empty();
             if self.is_noting() || watched || first == Moment::SETTLED {
                 self.before_recorded_step();
-                let mut agenda = self.agenda.borrow_mut();
-                let rung = if first == Moment::SETTLED {
-                    agenda.ring_settled(self.now())
-                } else {
-                    agenda.ring_next(until)
-                };
-                drop(agenda);
-                rung.into_iter().for_each(|rung| self.step_fully(rung.alarm, rung.time, waker));
+                self.take_first_step(first, waker);
             } else {
                 self.checkpoint.set(last.min(self.limits.steps));
                 self.run_plain_steps(until, waker);
@@ -109,58 +104,39 @@ impl Sim {
         Pause::Done
     }
 
-    /// The hot loop. Whatever needs attention between steps lowers the checkpoint, so that this
-    /// tests one number for all of it.
-    #[inline(never)]
-    fn run_plain_steps(&self, until: Moment, waker: &mut SharedWaker) {
-        while self.steps() < self.checkpoint.get() {
-            let rung = self.agenda.borrow_mut().ring_next(until);
-            let Some(rung) = rung else { return };
-            let mut processes = self.processes.borrow_mut();
-            if let Some(slot) = processes.slots.get_mut(rung.owner.slot() as usize)
-                && slot.is_alive_as(rung.owner)
-                && !rung.foreign
-                && (slot.poke == NO_ALARM || self.answer_plain_poke(slot, rung.alarm))
-                && let Some(task) = slot.task.take()
-            {
-                ambient::set_await_line(slot.line);
-                self.begin_step(Actor { key: rung.owner, id: slot.id, priority: slot.priority }, rung.time);
-                drop(processes);
-                self.count_churn(None);
-                self.poll(rung.owner, task, waker);
-            } else {
-                drop(processes);
-                self.step_fully(rung.alarm, rung.time, waker);
-            }
+    /// Runs the step that `first_moment` has just found, with all that may need attention.
+    fn take_first_step(&self, first: Moment, waker: &mut SharedWaker) {
+        let mut agenda = self.agenda.borrow_mut();
+        let (entry, time) = match first {
+            Moment::SETTLED => (agenda.calendar.pop_settled(), self.now()),
+            _ => (agenda.calendar.pop(first), first.time()),
+        };
+        let Some(entry) = entry else { return };
+        if entry.alarm & NAP == 0 {
+            agenda.ring(entry);
         }
-    }
-
-    /// Closes the poke that has rung, unless it brings an interrupt or another alarm came first.
-    #[inline(always)]
-    fn answer_plain_poke(&self, slot: &mut ProcessSlot, rung: u32) -> bool {
-        let interrupted = slot.extras.as_ref().is_some_and(|extras| !extras.interrupts.is_empty());
-        let is_plain = slot.poke == rung && !interrupted;
-        if is_plain {
-            slot.poke = NO_ALARM;
-            self.agenda.borrow_mut().close_if_rung(rung);
-        }
-        is_plain
+        drop(agenda);
+        self.step_fully(entry.alarm, time, waker);
     }
 
     #[inline(never)]
-    fn step_fully(&self, alarm: u32, time: f64, waker: &mut SharedWaker) {
+    pub(super) fn step_fully(&self, alarm: u32, time: f64, waker: &mut SharedWaker) {
+        let alarm = if alarm & NAP != 0 { self.promote_rung_nap(alarm & !NAP) } else { alarm };
         let agenda = self.agenda.borrow();
         let rung = &agenda.alarms[alarm as usize];
         let (key, purpose, link) = (rung.owner, rung.purpose, rung.link);
         let part = if rung.foreign { agenda.waker(alarm) } else { None };
         drop(agenda);
-        let slot =
-            self.processes.borrow_mut().alive(key).map(|slot| (slot.id, slot.priority, slot.line));
-        let actor = slot.map_or(Actor::NOBODY, |(id, priority, _)| Actor { key, id, priority });
+        let actor = self.processes.borrow_mut().alive(key).map_or(Actor::NOBODY, |slot| Actor {
+            key,
+            id: slot.id,
+            priority: slot.priority,
+        });
         // A process gets to its first wait before any interrupt reaches it.
         let interrupted =
             self.first_interrupt_step(actor.key).filter(|_| purpose != Purpose::Start);
-        self.begin_step(actor, time);
+        self.running.set(actor);
+        self.begin_step(time);
         self.note_step(alarm, interrupted);
         self.closures.borrow_mut().running = None;
         self.count_churn(None);
@@ -171,50 +147,71 @@ impl Sim {
             self.wake_part(part);
         }
         // A wait that outlived its process has only its waker to tell.
-        let Some((.., line)) = slot else { return };
+        if actor.key == ProcessKey::NOBODY {
+            return;
+        }
         self.cancel_poke(key, alarm);
         if interrupted.is_some() {
             self.begin_delivery();
         }
-        let task = self.processes.borrow_mut().slot(key).task.take();
-        let Some(task) = task else { return };
+        let mut processes = self.processes.borrow_mut();
+        let slot = processes.slot(key);
+        let Some(mut task) = slot.task.take() else { return };
+        self.resume(slot);
+        drop(processes);
         self.update_gate();
-        ambient::set_await_line(line);
-        self.poll(key, task, waker);
+        waker.aim_at(key);
+        let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
+        self.file_nap();
+        self.end_step(key, task, poll, waker);
+    }
+
+    /// Takes up what a process had when it suspended.
+    #[inline(always)]
+    pub(super) fn resume(&self, slot: &ProcessSlot) {
+        ambient::set_await_line(slot.line);
+        self.naps.resume(slot);
     }
 
     #[inline(always)]
-    fn begin_step(&self, actor: Actor, time: f64) {
+    pub(super) fn suspend(&self, slot: &mut ProcessSlot, task: BoxedTask) {
+        slot.set_task(task);
+        slot.line = ambient::await_line();
+    }
+
+    /// Begins a step of the running process.
+    #[inline(always)]
+    pub(super) fn begin_step(&self, time: f64) {
         // Whether time moves on is hard to predict, so this is arithmetic and not a branch.
         let same_instant = time.to_bits() == self.now.replace(time).to_bits();
         self.churn.set(std::hint::select_unpredictable(same_instant, self.churn.get(), 0));
         ambient::set_now(time);
         self.steps.set(self.steps.get() + 1);
-        self.running.set(actor);
-        let history = self.history.get().rotate_left(26) ^ time.to_bits();
-        self.history.set(history.wrapping_add(actor.id).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let history =
+            (self.history.get().rotate_left(26) ^ time.to_bits()).wrapping_add(self.running().id);
+        self.history.set(history.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     }
 
     #[inline(always)]
-    fn poll(&self, key: ProcessKey, mut task: BoxedTask, waker: &mut SharedWaker) {
-        waker.aim_at(key);
-        match task.as_mut().poll(&mut Context::from_waker(&waker.waker)) {
-            Poll::Ready(()) => {
-                self.switch(mode::GATED, false);
-                self.finish(key, Status::Returned, Some(task));
-            }
-            Poll::Pending => {
-                let mut processes = self.processes.borrow_mut();
-                let slot = processes.slot(key);
-                slot.set_task(task);
-                slot.line = ambient::await_line();
-                drop(processes);
-                if self.is(mode::GATED) {
-                    self.end_gated_step(key);
-                }
+    pub(super) fn end_step(
+        &self,
+        key: ProcessKey,
+        task: BoxedTask,
+        poll: Poll<()>,
+        waker: &mut SharedWaker,
+    ) {
+        if poll.is_ready() {
+            self.switch(mode::GATED, false);
+            self.finish(key, Status::Returned, Some(task));
+        } else {
+            self.suspend(self.processes.borrow_mut().slot(key), task);
+            if self.is(mode::GATED) {
+                self.end_gated_step(key);
             }
         }
-        waker.replace_if_kept(self);
+        if waker.is_kept() {
+            *waker = SharedWaker::new(self);
+        }
     }
 
     #[cold]
@@ -259,7 +256,7 @@ impl Sim {
     /// When the next step is due.
     pub fn next_time(&self) -> Option<f64> {
         self.empty_inbox();
-        let first = self.agenda.borrow_mut().first_moment()?;
+        let first = self.agenda.borrow_mut().first_moment(&self.processes)?;
         Some(if first == Moment::SETTLED { self.now() } else { first.time() })
     }
 

@@ -173,6 +173,16 @@ impl<C> Thing<C> {
         self.undo_at(self.core.site)
     }
 
+    /// Its simulation and contents, if a change needs no check, no record and nobody told.
+    #[inline(always)]
+    pub fn unobserved(&self) -> Option<(&Sim, RefMut<'_, C>)> {
+        let sim = self.core.sim()?;
+        if !sim.is_plain() || self.core.watchers.get().is_some() {
+            return None;
+        }
+        Some((sim, self.contents.try_borrow_mut().ok()?))
+    }
+
     /// The contents, with no checks and nobody told.
     #[inline(always)]
     pub fn borrow_at(&self, site: Site) -> RefMut<'_, C> {

@@ -66,7 +66,7 @@ impl SharedWaker {
     }
 
     #[cold]
-    fn new(sim: &Sim) -> SharedWaker {
+    pub fn new(sim: &Sim) -> SharedWaker {
         let inbox = sim.wakers.inbox.clone();
         let target = Arc::new(Target { process: AtomicU64::new(0), inbox });
         let waker = Waker::from(target.clone());
@@ -79,11 +79,10 @@ impl SharedWaker {
         self.target.process.store(key.0, Relaxed);
     }
 
+    /// Whether some future has a clone of it.
     #[inline(always)]
-    pub fn replace_if_kept(&mut self, sim: &Sim) {
-        if Arc::strong_count(&self.target) > 2 {
-            *self = SharedWaker::new(sim);
-        }
+    pub fn is_kept(&self) -> bool {
+        Arc::strong_count(&self.target) > 2
     }
 }
 

@@ -25,13 +25,28 @@ impl Level {
         Self { value, changed: now, area: 0.0, peak: value, since: now, history: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, value: f64, now: f64) {
+        // One instruction, where `f64::max` would also test for NaN.
+        self.peak = if self.peak > value { self.peak } else { value };
+        self.set_below_peak(value, now);
+    }
+
+    #[inline(always)]
+    pub(crate) fn step_up(&mut self, now: f64) {
+        self.set(self.value + 1.0, now);
+    }
+
+    #[inline(always)]
+    pub(crate) fn step_down(&mut self, now: f64) {
+        self.set_below_peak(self.value - 1.0, now);
+    }
+
+    #[inline(always)]
+    fn set_below_peak(&mut self, value: f64, now: f64) {
         self.area += self.value * (now - self.changed);
         self.value = value;
         self.changed = now;
-        // One instruction, where `f64::max` would also test for NaN.
-        self.peak = if self.peak > value { self.peak } else { value };
         if self.history.is_some() {
             self.remember();
         }

@@ -73,6 +73,7 @@ impl<A> Line<A> {
         self.orders[0].is_empty() || self.is_open_at((priority, u64::MAX))
     }
 
+    #[inline]
     pub fn is_open_at(&self, rank: Rank) -> bool {
         self.blocker().is_none_or(|blocker| rank < self.rank(blocker))
     }
@@ -100,8 +101,13 @@ impl<A> Line<A> {
 
     /// Adds a waiter, who counts in the figures only from the next `count`.
     #[inline(always)]
-    pub fn join(&mut self, rank: Rank, lenient: bool, waiter: Waiter<A>) -> Ticket {
-        let index = self.orders[usize::from(lenient)].insert(rank, waiter);
+    pub fn join(
+        &mut self,
+        rank: Rank,
+        lenient: bool,
+        waiter: impl FnOnce() -> Waiter<A>,
+    ) -> Ticket {
+        let index = self.orders[usize::from(lenient)].insert_with(rank, waiter);
         if lenient { index | LENIENT } else { index }
     }
 

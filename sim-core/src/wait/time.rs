@@ -1,12 +1,13 @@
 //! The clock, and waits for it.
 
 use std::fmt;
-use std::mem;
+
 use std::panic::Location;
 use std::pin::Pin;
+
 use std::task::{Context, Poll};
 
-use crate::kernel::{self, Alarm, Moment, Purpose, Site, misuse_at};
+use crate::kernel::{self, Moment, Purpose, Site, Timer, misuse_at};
 
 /// The simulated time. A run starts at 0.
 #[inline]
@@ -32,67 +33,69 @@ pub fn now() -> f64 {
 #[inline]
 #[track_caller]
 pub fn hold(delay: f64) -> Hold {
-    Hold::new(Stage::For(delay, Purpose::Hold), Location::caller())
+    Hold::new(Goal::For(delay, Purpose::Hold), Location::caller())
 }
 
 /// Waits until `time`. A time in the past is a misuse.
 #[inline]
 #[track_caller]
 pub fn hold_until(time: f64) -> Hold {
-    Hold::new(Stage::Until(time), Location::caller())
+    Hold::new(Goal::Until(time), Location::caller())
 }
 
 /// Waits until every other step at this time has run, those that they schedule included.
 #[track_caller]
 pub fn end_of_instant() -> Hold {
-    Hold::new(Stage::EndOfInstant, Location::caller())
+    Hold::new(Goal::EndOfInstant, Location::caller())
 }
 
 /// Waits until nothing else is scheduled. The clock stays at the last step.
 #[track_caller]
 pub fn settled() -> Hold {
-    Hold::new(Stage::Settled, Location::caller())
+    Hold::new(Goal::Settled, Location::caller())
 }
 
 /// The wait of [`hold`], [`hold_until`], [`end_of_instant`] and [`settled`].
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Hold {
-    stage: Stage,
+    goal: Goal,
+    timer: Timer,
     site: Site,
 }
 
-enum Stage {
+#[derive(Clone, Copy)]
+enum Goal {
     For(f64, Purpose),
     Until(f64),
     EndOfInstant,
     Settled,
-    Set(Alarm),
-    Over,
+    /// The timer has been set.
+    Begun,
 }
 
 impl Hold {
     #[inline]
-    fn new(stage: Stage, site: Site) -> Hold {
-        Hold { stage, site }
+    fn new(goal: Goal, site: Site) -> Hold {
+        Hold { goal, timer: Timer::default(), site }
     }
 
     /// The timer of a `within`.
     #[inline]
     pub(super) fn patience(delay: f64, site: Site) -> Hold {
-        Hold::new(Stage::For(delay, Purpose::Patience), site)
+        Hold::new(Goal::For(delay, Purpose::Patience), site)
     }
 
     /// Checks the delay of a timer that may never be started.
     #[inline]
     pub(super) fn check(&self) {
-        if let Stage::For(delay, _) = self.stage {
+        if let Goal::For(delay, _) = self.goal {
             check_delay(delay, self.site);
         }
     }
 
     #[inline]
     pub(super) fn cancel(&mut self) {
-        self.stage = Stage::Over;
+        self.timer.cancel();
     }
 
     pub(super) fn site(&self) -> Site {
@@ -123,37 +126,30 @@ fn check_time(time: f64, now: f64, site: Site) -> f64 {
     time + 0.0
 }
 
-#[inline(always)]
-fn start_delay(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
-    match kernel::try_briefly(|sim| Alarm::try_timer(sim, cx, purpose, delay, site)) {
-        Some(alarm) => alarm,
-        None => start_delay_fully(cx, purpose, delay, site),
+impl Hold {
+    /// All of a poll but the beginning and the plain end of a nap.
+    #[inline(never)]
+    fn poll_fully(&mut self, cx: &Context<'_>) -> Poll<()> {
+        let site = self.site;
+        if self.timer.is_set() {
+            return if self.timer.complete(cx, site) { Poll::Ready(()) } else { Poll::Pending };
+        }
+        kernel::with_at(site, |sim| {
+            let finite = |time: f64| time.is_finite().then(|| Moment::at(time));
+            let (purpose, moment) = match std::mem::replace(&mut self.goal, Goal::Begun) {
+                Goal::For(delay, purpose) => {
+                    check_delay(delay, site);
+                    (purpose, finite(sim.now() + delay))
+                }
+                Goal::Until(time) => (Purpose::Hold, finite(check_time(time, sim.now(), site))),
+                Goal::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(sim.now()))),
+                Goal::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
+                Goal::Begun => super::polled_again(site),
+            };
+            self.timer.set(sim, cx, purpose, moment, site);
+        });
+        Poll::Pending
     }
-}
-
-#[cold]
-#[inline(never)]
-fn start_delay_fully(cx: &Context<'_>, purpose: Purpose, delay: f64, site: Site) -> Alarm {
-    kernel::with_at(site, |sim| {
-        check_delay(delay, site);
-        Alarm::timer(sim, cx, purpose, delay, site)
-    })
-}
-
-#[inline(never)]
-fn start_other(cx: &Context<'_>, stage: &Stage, site: Site) -> Alarm {
-    kernel::with_at(site, |sim| {
-        let (purpose, moment) = match *stage {
-            Stage::Until(time) => {
-                let time = check_time(time, sim.now(), site);
-                (Purpose::Hold, time.is_finite().then(|| Moment::at(time)))
-            }
-            Stage::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(sim.now()))),
-            Stage::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
-            _ => super::polled_again(site),
-        };
-        Alarm::at(sim, cx, purpose, moment, site)
-    })
 }
 
 impl Future for Hold {
@@ -161,23 +157,18 @@ impl Future for Hold {
 
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Hold { stage, site } = self.get_mut();
-        let alarm = match stage {
-            Stage::Set(alarm) => {
-                if !alarm.close_if_rung(cx) {
-                    return Poll::Pending;
-                }
-                if let Stage::Set(alarm) = mem::replace(stage, Stage::Over) {
-                    alarm.forget();
-                }
-                return Poll::Ready(());
-            }
-            Stage::For(delay, purpose) => start_delay(cx, *purpose, *delay, site),
-            _ => start_other(cx, stage, site),
-        };
-        // The old stage owns nothing, which the compiler cannot see across the call.
-        mem::forget(mem::replace(stage, Stage::Set(alarm)));
-        Poll::Pending
+        let this = self.get_mut();
+        if this.timer.try_complete() {
+            return Poll::Ready(());
+        }
+        if let Goal::For(delay, _) = this.goal
+            && kernel::try_briefly(|sim| Some(this.timer.try_nap(sim, cx, delay, this.site)))
+                == Some(true)
+        {
+            this.goal = Goal::Begun;
+            return Poll::Pending;
+        }
+        this.poll_fully(cx)
     }
 }
 

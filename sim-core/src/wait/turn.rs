@@ -37,6 +37,17 @@ pub(crate) trait Desk {
         priority: Priority,
     ) -> Option<Self::Got>;
 
+    /// A shortcut to `at_once` for its commonest case, when nothing observes the primitive. It
+    /// stands at each `.await`, so it must be short. With `None` it has changed nothing.
+    #[inline(always)]
+    fn shortcut(
+        _contents: &mut Self::Contents,
+        _ask: &mut Self::Ask,
+        _now: f64,
+    ) -> Option<Self::Got> {
+        None
+    }
+
     /// Sets aside all that a waiter asks for, or nothing.
     fn set_aside(contents: &mut Self::Contents, core: &ThingCore, ticket: Ticket) -> bool;
 
@@ -210,39 +221,41 @@ impl<D: Desk> Turn<D> {
     #[inline(always)]
     pub fn poll(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
         let Stage::New = self.stage else { return self.resume(cx) };
-        let (thing, site) = (&*self.thing, self.site);
-        let Some(sim) = thing.core.sim_for_wait(cx, site) else { return Poll::Pending };
-        thing.core.wake_watchers();
-        let value = self.priority.unwrap_or(sim.running().priority);
-        let priority = Priority { value, inherited: self.priority.is_none() };
-        let served = serve_newcomer::<D>(
-            &mut thing.borrow_at(site),
-            &thing.core,
-            &mut self.ask,
-            priority,
-            site,
-        );
-        let Some(got) = served else { return self.join(cx, value) };
-        self.stage = Stage::Over;
-        sim.count_churn(Some(site));
-        Poll::Ready(got)
+        if let Some((sim, mut contents)) = self.thing.unobserved()
+            && let Some(got) = D::shortcut(&mut contents, &mut self.ask, sim.now())
+        {
+            D::line(&mut contents).figures.served_at_once();
+            drop(contents);
+            self.stage = Stage::Over;
+            sim.count_churn(Some(self.site));
+            return Poll::Ready(got);
+        }
+        self.begin(cx)
     }
 
     #[inline(never)]
-    fn join(&mut self, cx: &Context<'_>, priority: i32) -> Poll<D::Got> {
-        let core = &self.thing.core;
-        let sim = core.sim().expect("a thing that is waited for has joined a simulation");
-        let mut contents = self.thing.borrow_at(self.site);
+    fn begin(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
+        let (core, site) = (&self.thing.core, self.site);
+        let Some(sim) = core.sim_for_wait(cx, site) else { return Poll::Pending };
+        core.wake_watchers();
+        let value = self.priority.unwrap_or(sim.running().priority);
+        let priority = Priority { value, inherited: self.priority.is_none() };
+        let mut contents = self.thing.borrow_at(site);
+        if let Some(got) = serve_newcomer::<D>(&mut contents, core, &mut self.ask, priority, site) {
+            drop(contents);
+            self.stage = Stage::Over;
+            sim.count_churn(Some(site));
+            return Poll::Ready(got);
+        }
         let line = D::line(&mut contents);
         let (lenient, forceful) = (D::lets_pass(&self.ask), D::is_forceful(&self.ask));
-        let alarm = sim.open_wait(cx, D::PURPOSE, core.link(line.next_ticket(lenient)), self.site);
-        let waiter = Waiter {
+        let alarm = sim.open_wait(cx, D::PURPOSE, core.link(line.next_ticket(lenient)), site);
+        let ticket = line.join((value, sim.next_arrival()), lenient, || Waiter {
             ask: mem::take(&mut self.ask),
             alarm,
-            inherits: self.priority.is_none(),
+            inherits: priority.inherited,
             since: sim.now(),
-        };
-        let ticket = line.join((priority, sim.next_arrival()), lenient, waiter);
+        });
         self.stage = Stage::InLine { ticket, alarm };
         line.record(core, ticket, D::amount);
         if forceful {

@@ -29,9 +29,13 @@ impl Trial {
         let entry = Entry { moment, priority, serial: self.serial, alarm: 0 };
         if shape < 4 {
             self.calendar.push_now(entry)
-        } else if shape >= 20 {
-            self.calendar.file_fresh();
-            self.calendar.set_fresh(entry)
+        } else if shape >= 30 {
+            self.live.insert(entry);
+            let is_first = self.live.first() == Some(&entry);
+            assert!(is_first || !self.calendar.is_all_after(moment));
+            let popped = self.calendar.push_and_pop(entry);
+            self.check_pop(popped, Moment::SETTLED);
+            return entry;
         } else {
             self.calendar.push_any(entry)
         }
@@ -40,9 +44,14 @@ impl Trial {
     }
 
     fn pop(&mut self, until: Moment) -> bool {
+        let popped = self.calendar.pop(until);
+        self.check_pop(popped, until)
+    }
+
+    fn check_pop(&mut self, first: Option<Entry>, until: Moment) -> bool {
         let expected = self.live.first().copied().filter(|first| first.moment <= until);
-        let mut popped =
-            std::iter::from_fn(|| self.calendar.pop(until)).find(|entry| self.live.contains(entry));
+        let rest = std::iter::from_fn(|| self.calendar.pop(until));
+        let mut popped = first.into_iter().chain(rest).find(|entry| self.live.contains(entry));
         if popped.is_none() && until == Moment::SETTLED {
             popped = std::iter::from_fn(|| self.calendar.pop_settled())
                 .find(|entry| self.live.contains(entry));

@@ -228,6 +228,18 @@ impl<T> Desk for Getters<T> {
         Some(stock.hand_out(core, item?, Removal::Got))
     }
 
+    /// While there is an item in store, only getters who let others pass can be waiting.
+    #[inline(always)]
+    fn shortcut(stock: &mut Stock<T>, want: &mut Want<T>, now: f64) -> Option<T> {
+        let Store::Fifo(items) = &mut stock.store else { return None };
+        if want.filter.is_some() || !stock.putters.is_empty() || items.is_empty() {
+            return None;
+        }
+        stock.len -= 1;
+        stock.lengths.step_down(now);
+        items.pop_front().map(|item| item.value)
+    }
+
     #[inline]
     fn set_aside(stock: &mut Stock<T>, core: &ThingCore, ticket: Ticket) -> bool {
         let want = &mut stock.getters[ticket].ask;
@@ -282,6 +294,18 @@ impl<T> Desk for Putters<T> {
             return None;
         }
         stock.use_place(core, value.take());
+        Some(())
+    }
+
+    /// While there is room, no putter is waiting.
+    #[inline(always)]
+    fn shortcut(stock: &mut Stock<T>, value: &mut Option<T>, now: f64) -> Option<()> {
+        let is_free = stock.has_room() && stock.getters.is_empty();
+        let (Store::Fifo(items), true) = (&mut stock.store, is_free) else { return None };
+        items.push_back(Item { value: value.take()?, serial: stock.arrivals });
+        stock.arrivals += 1;
+        stock.len += 1;
+        stock.lengths.step_up(now);
         Some(())
     }
 

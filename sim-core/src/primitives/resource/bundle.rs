@@ -158,7 +158,7 @@ impl Bundle {
                 since: sim.now(),
             };
             let rank = (part.priority.unwrap_or(sim.running().priority), arrival);
-            part.ticket.set(line.join(rank, true, waiter));
+            part.ticket.set(line.join(rank, true, || waiter));
             line.record(&part.thing.core, part.ticket.get(), Pool::amount);
         }
         alarm.set_link(self.parts[0].thing.core.link(self.parts[0].ticket.get()));

@@ -108,7 +108,7 @@ impl Pool {
             tenure,
             inherits: priority.inherited,
         };
-        let share = self.shares.insert_outside((!priority.value, !serial), share);
+        let share = self.shares.insert_outside((!priority.value, !serial), || share);
         if self.contested {
             self.shares.step_in(share);
         }
