@@ -20,7 +20,7 @@ use std::path::PathBuf;
 
 pub use error::Error;
 pub use estimates::{Estimate, Estimates};
-pub use metrics::Metrics;
+pub use metrics::{MetricValue, Metrics};
 use plan::{Goal, Plan, Width};
 pub use results::{Results, Scenario};
 pub use trial::{Trial, TrialFailure};

@@ -2,6 +2,7 @@
 //! which state it is in.
 
 mod ledger;
+mod names;
 
 use std::cell::RefCell;
 use std::fmt;
@@ -11,7 +12,7 @@ use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use self::ledger::{Ledger, StateIndex};
-use crate::ProcessRef;
+pub use self::names::StateNames;
 use crate::kernel::{self, Frame, ProcessKey, Sim, Site, Source, Thing};
 use crate::trace::ThingKind;
 
@@ -42,7 +43,11 @@ pub struct Machine {
 impl Machine {
     /// Begins a run. Only an outermost machine uses its `name`, for its row in the report.
     #[track_caller]
-    pub fn new(name: fmt::Arguments<'_>, source: &'static Source) -> Machine {
+    pub fn new(
+        name: fmt::Arguments<'_>,
+        states: &[&'static str],
+        source: &'static Source,
+    ) -> Machine {
         let sim = kernel::with(Rc::clone);
         sim.offer_source(source);
         // A state may run a whole other simulation, whose machines are not nested in it.
@@ -57,6 +62,10 @@ impl Machine {
             }
         };
         let site = kernel::await_line().unwrap_or(Location::caller());
+        // A state that is never entered has a time too, which is 0.
+        for state in states {
+            enclosing.ledger.borrow_at(site).account(enclosing.state, state, sim.now());
+        }
         Machine {
             enclosing,
             current: None,
@@ -165,14 +174,5 @@ impl<'a> Polled<'a> {
 impl Drop for Polled<'_> {
     fn drop(&mut self) {
         *self.0 = POLLED.replace(self.0.take());
-    }
-}
-
-impl ProcessRef {
-    /// Whether its [`state`](Self::state) is `path` or is nested in it: a process in `on/red` is
-    /// also in `on`.
-    pub fn is_in(&self, path: &str) -> bool {
-        let is_within = |rest: &str| rest.is_empty() || rest.starts_with('/');
-        self.state().is_some_and(|state| state.strip_prefix(path).is_some_and(is_within))
     }
 }

@@ -11,7 +11,7 @@ pub use crate::harness::{Entry, Verdict, run_main, run_test};
 use crate::kernel;
 pub use crate::kernel::{Name, Source};
 pub use crate::log::{FlagName, is_logged, log_and_fail, log_message, model_flag};
-pub use crate::machine::Machine;
+pub use crate::machine::{Machine, StateNames};
 use crate::process::Process;
 use crate::trace::NoteKind;
 pub use crate::wait::Kept;

@@ -146,3 +146,13 @@ fn an_abandoned_all_of_releases_what_it_had_acquired() {
         assert_eq!((open.available(), shut.waiting()), (1, 0));
     });
 }
+
+#[test]
+fn the_waits_of_all_of_may_borrow_temporaries() {
+    async fn spell(word: &str) -> usize {
+        hold(word.len() as f64).await;
+        word.len()
+    }
+    let lengths = simulate(async { all_of!(spell(&"ab".repeat(2)), spell(&7.to_string())) });
+    assert_eq!(lengths, (4, 1));
+}

@@ -109,3 +109,9 @@ fn the_host_can_drop_a_hold_between_steps() {
     kept.take();
     assert_eq!(run.finish().unwrap().end, 0.0);
 }
+
+#[test]
+fn a_delay_that_was_rounded_below_zero_is_called_that() {
+    let failure = crate::support::failure(hold(0.3 - 0.1 - 0.2));
+    crate::support::assert_mentions(&failure, &["-2.77", "e-17", "rounding", ".max(0.0)"]);
+}

@@ -1,7 +1,7 @@
 //! The named numbers that a trial gives.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 
 use super::trial::Mishap;
 use crate::FailureKind;
@@ -11,8 +11,8 @@ use crate::report::{Report, Row, ThingKind};
 ///
 /// | The root returns | The metrics are |
 /// |---|---|
-/// | an array or a `Vec` of `(name, value)` | those, where a value is `f64` or `Option<f64>` |
-/// | `Metrics::new().with(name, value)…` | those, and the values may be of both types |
+/// | an array or a `Vec` of `(name, value)` | those, where a value is a [`MetricValue`] |
+/// | `Metrics::new().with(name, value)…` | those, and the values may be of different types |
 /// | `f64` or `Option<f64>` | one called `value` |
 /// | a [`Report`] | its figures, such as `tellers.utilization` and `wait.mean` |
 /// | `()` | the figures of the run's final report |
@@ -20,7 +20,7 @@ use crate::report::{Report, Row, ThingKind};
 ///
 /// `None` says that the trial has no such value, as when nobody was served; the results count
 /// it as missing. A NaN, an infinity or a name given twice fails the trial.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Metrics {
     values: Values,
     wants_report: bool,
@@ -38,8 +38,8 @@ impl Metrics {
 
     /// Adds one.
     #[must_use]
-    pub fn with(mut self, name: impl Into<String>, value: impl Into<Option<f64>>) -> Self {
-        self.values.push((name.into(), value.into()));
+    pub fn with(mut self, name: impl Into<String>, value: impl MetricValue) -> Self {
+        self.values.push((name.into(), value.value()));
         self
     }
 
@@ -70,27 +70,69 @@ impl Metrics {
     fn add_row(&mut self, name: &str, row: &Row) {
         let mut add = |figure: &str, value| self.values.push((format!("{name}.{figure}"), value));
         match row.kind() {
-            ThingKind::Resource => add("utilization", row.utilization()),
-            ThingKind::Event | ThingKind::Barrier | ThingKind::Var | ThingKind::Machine => {}
+            ThingKind::Resource | ThingKind::Event | ThingKind::Barrier | ThingKind::Var => {}
+            // A nested machine may not run in every trial, so its states would be missing from some.
+            ThingKind::Machine => (row.states().iter().filter(|state| !state.path.contains('/')))
+                .for_each(|state| add(&format!("{}.share", state.path), row.share(&state.path))),
             _ => {
                 add("mean", row.mean());
                 add("max", row.max());
             }
         }
+        if row.is_bounded() {
+            add("utilization", row.utilization());
+        }
         if let Some(tally) = row.summary() {
-            add("count", Some(tally.count() as f64));
+            add("count", tally.count().value());
         }
         if matches!(row.kind(), ThingKind::Queue | ThingKind::PriorityQueue) {
-            add("discarded", Some(row.discarded() as f64));
+            add("discarded", row.discarded().value());
         }
-        if row.has_line() {
-            add("mean_line", row.mean_line());
-            add("mean_wait", row.mean_wait());
-            add("served", Some(row.served() as f64));
-            add("gave_up", Some(row.gave_up() as f64));
+        let put_line = row.put_line();
+        let own = row.has_line().then_some((if put_line.is_some() { "get." } else { "" }, row));
+        let putters = put_line.as_ref().filter(|_| row.is_bounded()).map(|line| ("put.", line));
+        for (side, line) in own.into_iter().chain(putters) {
+            add(&format!("{side}mean_line"), line.mean_line());
+            add(&format!("{side}mean_wait"), line.mean_wait());
+            add(&format!("{side}max_wait"), line.max_wait());
+            add(&format!("{side}served"), line.served().value());
+            add(&format!("{side}gave_up"), line.gave_up().value());
         }
     }
 }
+
+impl Debug for Metrics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.values.iter().map(|(name, value)| (name, value))).finish()
+    }
+}
+
+/// A number that can be a metric: an `f64`, an `Option<f64>`, or an integer such as a count.
+#[diagnostic::on_unimplemented(
+    message = "a metric is an `f64`, an `Option<f64>` or an integer, not `{Self}`"
+)]
+pub trait MetricValue {
+    /// The number, or `None` if the trial has none.
+    fn value(self) -> Option<f64>;
+}
+
+impl MetricValue for Option<f64> {
+    fn value(self) -> Option<f64> {
+        self
+    }
+}
+
+macro_rules! metric_values {
+    ($($number:ty),*) => {$(
+        impl MetricValue for $number {
+            fn value(self) -> Option<f64> {
+                Some(self as f64)
+            }
+        }
+    )*};
+}
+
+metric_values!(f64, i32, i64, u32, u64, usize);
 
 impl From<&Report> for Metrics {
     fn from(report: &Report) -> Self {
@@ -138,19 +180,19 @@ impl From<Option<f64>> for Metrics {
     }
 }
 
-impl<N: Into<String>, V: Into<Option<f64>>> FromIterator<(N, V)> for Metrics {
+impl<N: Into<String>, V: MetricValue> FromIterator<(N, V)> for Metrics {
     fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
         pairs.into_iter().fold(Self::new(), |metrics, (name, value)| metrics.with(name, value))
     }
 }
 
-impl<N: Into<String>, V: Into<Option<f64>>, const COUNT: usize> From<[(N, V); COUNT]> for Metrics {
+impl<N: Into<String>, V: MetricValue, const COUNT: usize> From<[(N, V); COUNT]> for Metrics {
     fn from(pairs: [(N, V); COUNT]) -> Self {
         pairs.into_iter().collect()
     }
 }
 
-impl<N: Into<String>, V: Into<Option<f64>>> From<Vec<(N, V)>> for Metrics {
+impl<N: Into<String>, V: MetricValue> From<Vec<(N, V)>> for Metrics {
     fn from(pairs: Vec<(N, V)>) -> Self {
         pairs.into_iter().collect()
     }

@@ -11,7 +11,7 @@ pub(super) type StateIndex = usize;
 
 #[derive(Default)]
 pub(super) struct Ledger {
-    /// In order of first entry.
+    /// In order of declaration.
     accounts: Vec<Account>,
     /// The state that the debugger shows.
     shown: Option<StateIndex>,
@@ -41,7 +41,8 @@ impl Account {
 }
 
 impl Ledger {
-    pub fn enter(
+    /// The account of a state, which is opened if it has none.
+    pub fn account(
         &mut self,
         parent: Option<StateIndex>,
         name: &'static str,
@@ -49,7 +50,7 @@ impl Ledger {
     ) -> StateIndex {
         let known =
             self.accounts.iter().position(|state| state.parent == parent && state.name == name);
-        let state = known.unwrap_or_else(|| {
+        known.unwrap_or_else(|| {
             let path = match parent {
                 Some(parent) => format!("{}/{name}", self.accounts[parent].path).into(),
                 None => name.into(),
@@ -64,7 +65,16 @@ impl Ledger {
                 changed: now,
             });
             self.accounts.len() - 1
-        });
+        })
+    }
+
+    pub fn enter(
+        &mut self,
+        parent: Option<StateIndex>,
+        name: &'static str,
+        now: f64,
+    ) -> StateIndex {
+        let state = self.account(parent, name, now);
         let account = self.accounts[state].settle(now);
         account.present += 1;
         account.entries += 1;

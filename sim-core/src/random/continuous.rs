@@ -47,7 +47,8 @@ distributions! {
     }
 
     /// Log-normal: its *logarithm* has mean `log_mean` (μ) and standard deviation `log_sd` (σ).
-    /// Its own mean is `exp(μ + σ² / 2)`.
+    /// Its own mean is `exp(μ + σ² / 2)`. For a mean `m` and a standard deviation `s` of its own, take
+    /// `σ² = ln(1 + s² / m²)` and `μ = ln m - σ² / 2`.
     fn log_normal(log_mean: f64, log_sd: f64) -> f64 {
         finite("log_normal: log_mean", log_mean);
         not_negative("log_normal: log_sd", log_sd);

@@ -7,7 +7,10 @@ use crate::stats::{Summary, WeightedSummary};
 /// The figures of one thing in a [`Report`](super::Report).
 ///
 /// A figure is `None` if this kind of thing does not have it, or if there is nothing to base it
-/// on: the mean wait when nobody was served, or an average over no time.
+/// on: the mean wait when nobody was served, or an average over no time. A count is then 0.
+///
+/// For a queue or a container, the figures of waiting are those of its getters. Its
+/// [`put_line`](Self::put_line) has those of its putters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
     pub(super) kind: ThingKind,
@@ -101,6 +104,11 @@ impl Row {
     }
 
     #[cfg(feature = "experiments")]
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.figures.capacity.is_some()
+    }
+
+    #[cfg(feature = "experiments")]
     pub(crate) fn has_line(&self) -> bool {
         self.figures.line.is_some()
     }
@@ -131,12 +139,20 @@ impl Row {
         self.figures.weighted.as_ref()
     }
 
-    /// The states that a state machine has been in.
+    /// All states of a state machine, and those of the nested machines that have run.
     pub fn states(&self) -> &[StateTime] {
         &self.figures.states
     }
 
-    /// The figures of one state, if the machine has been in it.
+    /// The share of a machine's time that it has spent in one state.
+    pub fn share(&self, path: &str) -> Option<f64> {
+        // The time of `on/red` is part of the time of `on`.
+        let outermost = self.states().iter().filter(|state| !state.path.contains('/'));
+        let total: f64 = outermost.map(|state| state.time).sum();
+        self.state(path).filter(|_| total > 0.0).map(|state| state.time / total)
+    }
+
+    /// The figures of one of its [`states`](Self::states).
     pub fn state(&self, path: &str) -> Option<&StateTime> {
         self.states().iter().find(|state| state.path == path)
     }

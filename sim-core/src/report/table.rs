@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Report, Row, StateTime, ThingKind};
+use super::{Report, Row, ThingKind};
 use crate::text::table::Table;
 use crate::text::{number, number_or_dash};
 
@@ -107,17 +107,12 @@ fn gauges(rows: &[Row]) -> Table {
 fn states(rows: &[Row]) -> Table {
     let mut table = Table::new(2, &["machine", "state", "time", "share", "entries"]);
     for row in rows {
-        // The time of `on/red` is part of the time of `on`.
-        let is_outermost = |state: &&StateTime| {
-            !state.path.match_indices('/').any(|(end, _)| row.state(&state.path[..end]).is_some())
-        };
-        let total: f64 = row.states().iter().filter(is_outermost).map(|state| state.time).sum();
         for (index, state) in row.states().iter().enumerate() {
             table.push(&[
                 if index == 0 { label(row, "") } else { String::new() },
                 state.path.clone(),
                 number(state.time),
-                if total > 0.0 { percent(state.time / total) } else { "-".to_owned() },
+                row.share(&state.path).map_or("-".to_owned(), percent),
                 state.entries.to_string(),
             ]);
         }

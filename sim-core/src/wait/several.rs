@@ -165,17 +165,20 @@ macro_rules! __all_of {
     ([$($named:tt)*] $wait:expr, $($rest:expr,)*) => {
         $crate::__all_of!([$($named)* (part $wait)] $($rest,)*)
     };
-    ([$(($part:ident $wait:expr))+]) => {{
-        $(let mut $part = ::core::pin::pin!($crate::__private::Kept::new(
-            ::core::future::IntoFuture::into_future($wait)
-        ));)+
-        $crate::__private::at(::core::future::poll_fn(|cx| {
-            if $($part.as_mut().advance(cx))&+ {
-                ::core::task::Poll::Ready(($($part.as_mut().take(),)+))
-            } else {
-                ::core::task::Poll::Pending
+    ([$(($part:ident $wait:expr))+]) => {
+        // A `match` keeps the temporaries that the waits may borrow.
+        match ($(::core::future::IntoFuture::into_future($wait),)+) {
+            ($($part,)+) => {
+                $(let mut $part = ::core::pin::pin!($crate::__private::Kept::new($part));)+
+                $crate::__private::at(::core::future::poll_fn(|cx| {
+                    if $($part.as_mut().advance(cx))&+ {
+                        ::core::task::Poll::Ready(($($part.as_mut().take(),)+))
+                    } else {
+                        ::core::task::Poll::Pending
+                    }
+                }))
+                .await
             }
-        }))
-        .await
-    }};
+        }
+    };
 }

@@ -112,6 +112,10 @@ pub(crate) fn check_delay(delay: f64, site: Site) {
 
 #[cold]
 fn bad_delay(delay: f64, site: Site) -> ! {
+    if delay > -1e-6 {
+        let hint = "which looks like a rounding error; `.max(0.0)` removes one";
+        misuse_at(site, format_args!("a delay must not be negative, but is {delay:e}, {hint}"));
+    }
     misuse_at(site, format_args!("a delay must not be negative or NaN, but is {delay}"))
 }
 

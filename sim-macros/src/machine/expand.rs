@@ -30,8 +30,18 @@ pub fn expand(mut machine: Machine, context: &mut Context) -> TokenStream {
     }
     machine.rest.items.extend(methods.into_iter().map(ImplItem::Fn));
     machine.rest.items.push(ImplItem::Verbatim(drivers));
-    let block = machine.rest;
-    quote!(#definition #block)
+    let (names, private) = (state_names(&machine), context.facade.private());
+    let (cfg, block) = (conditions(&machine.rest.attrs), machine.rest);
+    quote!(#definition #block #cfg #private::register! { #private::StateNames(#names) })
+}
+
+fn state_names(machine: &Machine) -> TokenStream {
+    let names = machine.states.iter().map(|state| {
+        let (cfg, name) =
+            (conditions(&state.method.attrs), state.method.sig.ident.unraw().to_string());
+        quote!(#cfg #name)
+    });
+    quote!(&[#(#names),*])
 }
 
 /// A state's method has a hidden name, since a direct call would bypass the machine.
@@ -82,7 +92,8 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
     let this = Ident::new("self", title.span());
     let source = facade.source(title.span());
     let at_title = facade.private_at(title.span());
-    let begin = quote_spanned!(title.span()=> #at_title::Machine::new(#row_name, #source));
+    let names = state_names(machine);
+    let begin = quote_spanned!(title.span()=> #at_title::Machine::new(#row_name, #names, #source));
     let process = launch::process(
         [title.span(); 2],
         quote!(name),

@@ -114,8 +114,26 @@ async fn is_in_matches_whole_states() {
     let washer = washer();
     when(|| washer.is_in("spinning/fast")).await;
     assert_eq!(now(), 3.0);
-    let paths = ["spinning", "spin", "fast", "spinning/fast/more", ""];
-    assert_eq!(paths.map(|path| washer.is_in(path)), [true, false, false, false, false]);
+    let paths = ["spinning", "fast", "spinning/slow", "spinning/fast/fast"];
+    assert_eq!(paths.map(|path| washer.is_in(path)), [true, false, false, false]);
+}
+
+#[test]
+fn a_misspelt_state_is_a_misuse() {
+    for (path, unknown) in [("spin", "spin"), ("Spinning", "Spinning"), ("spinning/fats", "fats")] {
+        let failure = crate::support::failure(async move { washer().is_in(path) });
+        let complaint = format!("no machine has a state {unknown:?}");
+        crate::support::assert_mentions(&failure, &[&complaint, "spinning", file!()]);
+    }
+}
+
+#[simstep::test]
+async fn a_state_that_is_never_entered_has_no_time() {
+    washer();
+    hold(0.5).await;
+    let row = &report()["washer 0"];
+    assert_eq!(row.state("spinning").map(|state| (state.time, state.entries)), Some((0.0, 0)));
+    assert_eq!((row.share("spinning"), row.share("spining")), (Some(0.0), None));
 }
 
 #[simstep::test]
@@ -157,7 +175,12 @@ async fn stopping_a_machine_leaves_the_state_of_whoever_stopped_it() {
     assert_eq!(current().state(), None);
     assert_states(
         "washer 0",
-        &[("filling", 1.0, 1), ("spinning", 1.0, 1), ("spinning/slow", 1.0, 1)],
+        &[
+            ("filling", 1.0, 1),
+            ("spinning", 1.0, 1),
+            ("spinning/slow", 1.0, 1),
+            ("spinning/fast", 0.0, 0),
+        ],
     );
 }
 
@@ -185,7 +208,7 @@ async fn machines_of_one_name_add_up() {
     start(SpinCycleState::Slow);
     hold(4.0).await;
     assert_eq!(report()["spin_cycle"].instances(), 2);
-    assert_states("spin_cycle", &[("fast", 5.0, 2), ("slow", 2.0, 1)]);
+    assert_states("spin_cycle", &[("slow", 2.0, 1), ("fast", 5.0, 2)]);
 }
 
 #[simstep::test]
@@ -201,7 +224,7 @@ async fn machines_side_by_side_do_not_nest() {
         },
     );
     assert_eq!(state.as_deref(), Some("slow"));
-    assert_states("washer 0", &[("filling", 0.5, 1)]);
+    assert_states("washer 0", &[("filling", 0.5, 1), ("spinning", 0.0, 0)]);
 }
 
 #[simstep::test]

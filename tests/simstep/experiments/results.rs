@@ -123,6 +123,58 @@ fn a_root_that_returns_nothing_gives_its_report() {
     assert_eq!(figures, [Some(0.25), Some(1.0), Some(3.0)]);
 }
 
+struct Saw(Queue<()>);
+
+#[state_machine]
+impl Saw {
+    #[state]
+    async fn cutting(&self) -> SawState {
+        hold(1.0).await;
+        Blocked
+    }
+
+    #[state]
+    async fn blocked(&self) -> SawState {
+        self.0.put(()).await;
+        Cutting
+    }
+
+    #[state]
+    async fn scrapped(&self) -> SawState {
+        Done
+    }
+}
+
+#[test]
+fn the_report_s_metrics_tell_of_blocking_and_states() {
+    // The buffer is full from 1. The saw is blocked from 2 to 5, and again from 6.
+    let model = |()| async {
+        let buffer = Queue::bounded("buffer", 1);
+        spawn(Saw(buffer.share()).start(SawState::Cutting));
+        hold(5.0).await;
+        buffer.get().await;
+        hold(5.0).await;
+    };
+    let results = Experiment::new("line", [()]).run(model).unwrap();
+    for (metric, value) in [
+        ("saw.blocked.share", 0.7),
+        ("saw.scrapped.share", 0.0),
+        ("buffer.utilization", 0.9),
+        ("buffer.put.mean_wait", 1.5),
+        ("buffer.put.max_wait", 3.0),
+        ("buffer.get.mean_wait", 0.0),
+    ] {
+        assert_eq!(results["line"].mean(metric), Some(value), "{metric}");
+    }
+}
+
+#[test]
+fn a_count_is_a_metric() {
+    let model = |()| async { Metrics::new().with("served", 3_u64).with("waiting", [1, 2].len()) };
+    let results = Experiment::new("counts", [()]).run(model).unwrap();
+    assert_eq!(["served", "waiting"].map(|m| results["counts"].mean(m)), [Some(3.0), Some(2.0)]);
+}
+
 /// Its replications give x = 1, 2 and 3 times the scenario's factor; only the first has a y.
 fn counting_study() -> Results {
     let calls = std::sync::atomic::AtomicU32::new(0);
