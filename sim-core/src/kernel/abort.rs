@@ -162,6 +162,7 @@ impl Sim {
         self.trouble.failure.borrow().clone()
     }
 
+    #[inline]
     pub(super) fn has_failed(&self) -> bool {
         self.trouble.failure.borrow().is_some()
     }

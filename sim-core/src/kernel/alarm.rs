@@ -90,15 +90,21 @@ impl Sim {
     ) -> u32 {
         let id = self.agenda.borrow_mut().open(owner, purpose, link, site);
         if self.is(mode::NOTING | mode::INDEXED) {
-            self.note_wait(id);
-            self.index_alarm(owner, id);
+            std::hint::cold_path();
+            if self.is_noting() {
+                self.note_wait(id);
+            }
+            if self.is(mode::INDEXED) {
+                self.index_alarm(owner, id);
+            }
         }
         id
     }
 
     #[inline(always)]
     pub fn may_complete(&self, id: u32, ready: bool, cx: &Context<'_>) -> bool {
-        ready && self.is_plain() || self.may_complete_fully(id, ready, cx)
+        ready && !self.is(mode::OBSERVING | mode::INACTIVE | mode::GATED)
+            || self.may_complete_fully(id, ready, cx)
     }
 
     #[inline(never)]
@@ -127,7 +133,9 @@ impl Sim {
 
     #[inline(never)]
     fn close_alarm_fully(&self, id: u32, completed: bool, foreign: bool) {
-        self.record(|| Record::Done { wait: id, completed });
+        if self.is_tracing() {
+            self.write_record(Record::Done { wait: id, completed });
+        }
         let waker = foreign.then(|| self.agenda.borrow_mut().replace_waker(id, None));
         drop(waker);
     }

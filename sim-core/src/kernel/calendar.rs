@@ -148,7 +148,7 @@ impl Calendar {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     pub fn push_any(&mut self, entry: Entry) {
         if entry.moment == Moment::SETTLED {
             self.settled.push(Reverse(entry))

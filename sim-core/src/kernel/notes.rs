@@ -48,11 +48,18 @@ pub(super) struct WaitNotes {
     pub reads: Option<Vec<ThingId>>,
 }
 
+#[inline(always)]
 fn entry<T: Clone + Default>(list: &mut Vec<T>, index: u32) -> &mut T {
     if list.len() <= index as usize {
-        list.resize(index as usize + 1, T::default());
+        grow(list, index as usize + 1);
     }
     &mut list[index as usize]
+}
+
+#[cold]
+#[inline(never)]
+fn grow<T: Clone + Default>(list: &mut Vec<T>, len: usize) {
+    list.resize(len, T::default());
 }
 
 /// The text of a value, cut short if it is long.
@@ -161,28 +168,41 @@ impl Sim {
         });
     }
 
+    #[inline(never)]
     pub(super) fn note_wait(&self, id: u32) {
-        if !self.is_noting() {
-            return;
-        }
         let (owner, purpose, link, site) = {
             let slot = &self.agenda.borrow().alarms[id as usize];
             (slot.owner, slot.purpose, slot.link, slot.site)
         };
-        let kind = self.wait_kind(purpose, link);
-        let process = self.processes.borrow().get(owner).map(|slot| slot.id);
+        let running = self.running();
+        let process = if owner == running.key {
+            running.process_id()
+        } else {
+            self.processes.borrow().get(owner).map(|slot| slot.id)
+        };
         // The line and frame of a start or a wake-up are those of whoever brought it about.
         let own = !matches!(purpose, Purpose::Start | Purpose::Wake);
         let frame = if own && process.is_some() { self.frame.get() } else { 0 };
         let site = self.with_recorder(|recorder| {
             let notes = entry(&mut recorder.notes.waits, id);
             (notes.since, notes.order, notes.frame) = (self.now(), self.next_arrival(), frame);
-            (notes.process, notes.kind, notes.reads) = (process, Some(kind.clone()), None);
+            (notes.process, notes.kind, notes.reads) =
+                (process, Some(self.wait_kind(purpose, link)), None);
             own.then(|| recorder.site(site))
         });
-        self.record(|| Record::Wait { wait: id, process, kind, site: site.flatten(), frame });
+        if self.is_tracing() {
+            let kind = self.wait_kind(purpose, link);
+            self.write_record(Record::Wait {
+                wait: id,
+                process,
+                kind,
+                site: site.flatten(),
+                frame,
+            });
+        }
     }
 
+    #[inline(always)]
     fn wait_kind(&self, purpose: Purpose, link: Link) -> WaitKind {
         match purpose {
             Purpose::Start => WaitKind::Start,
@@ -217,7 +237,9 @@ impl Sim {
     fn note_due_fully(&self, id: u32, time: f64, priority: i32) {
         let cause = self.steps().checked_sub(1);
         self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause = cause);
-        self.record(|| Record::Due { wait: id, time, priority });
+        if self.is_tracing() {
+            self.write_record(Record::Due { wait: id, time, priority });
+        }
     }
 
     pub(super) fn note_handover(&self, id: u32) {

@@ -34,6 +34,8 @@ pub(super) struct Recorder {
     writing: bool,
     /// A snapshot is being written, which is not to be narrated.
     in_snapshot: bool,
+    /// Records go to the trace, and there is no narrator and nothing in `unwinding`.
+    only_writes: bool,
 
     /// Records made while unwinding. Unless the model catches the panic, they are dropped, so
     /// that a trace ends in the state at the failure.
@@ -59,7 +61,7 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn site(&mut self, site: Site) -> SiteId {
         let address = std::ptr::from_ref(site).addr();
         let place = address / size_of_val(site) % RECENT_SITES;
@@ -84,7 +86,16 @@ impl Recorder {
         id
     }
 
-    #[inline]
+    #[inline(always)]
+    fn write_acting(&mut self) {
+        if let Some(site) = self.acting.take() {
+            let site = self.site(site);
+            if let Some(recording) = self.recording.as_mut().filter(|_| self.writing) {
+                recording.writer.push_common(&Record::At { site });
+            }
+        }
+    }
+
     fn write(&mut self, record: &Record) {
         if self.writing
             && let Some(recording) = &mut self.recording
@@ -103,6 +114,7 @@ fn read_source(path: &str) -> Option<String> {
 }
 
 /// Whether a record tells of something that the model did and that has no line of its own.
+#[inline(always)]
 fn is_an_act(record: &Record) -> bool {
     matches!(
         record,
@@ -140,6 +152,7 @@ impl Sim {
             recording,
             writing: false,
             in_snapshot: false,
+            only_writes: false,
 
             unwinding: Vec::new(),
             acting: None,
@@ -172,15 +185,39 @@ impl Sim {
     #[inline(always)]
     pub fn record(&self, record: impl FnOnce() -> Record) {
         if self.is_tracing() {
+            std::hint::cold_path();
             self.make_record(record);
         }
     }
 
     /// Out of line, so that a record costs a run without a trace one test, and no stack.
-    #[cold]
     #[inline(never)]
     fn make_record(&self, record: impl FnOnce() -> Record) {
-        self.emit(record());
+        self.write_record(record());
+    }
+
+    /// For code that runs only under a trace, and so can afford to have the encoder inlined.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn write_record(&self, record: Record) {
+        if self.write_common(&record) {
+            std::mem::forget(record);
+        } else {
+            self.emit(record);
+        }
+    }
+
+    /// `emit` for a common record in a run that is only being traced.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_common(&self, record: &Record) -> bool {
+        let mut recorder = self.recorder.borrow_mut();
+        let Some(recorder) = recorder.as_deref_mut() else { return false };
+        if !recorder.only_writes || std::thread::panicking() {
+            return false;
+        }
+        if is_an_act(record) {
+            recorder.write_acting();
+        }
+        recorder.recording.as_mut().is_some_and(|recording| recording.writer.push_common(record))
     }
 
     #[inline(never)]
@@ -188,16 +225,13 @@ impl Sim {
         let mut recorder = self.recorder.borrow_mut();
         let Some(recorder) = recorder.as_deref_mut() else { return };
         if std::thread::panicking() {
+            recorder.only_writes = false;
             return recorder.unwinding.push(record);
         }
-        if !recorder.unwinding.is_empty() {
-            std::mem::take(&mut recorder.unwinding).iter().for_each(|held| recorder.write(held));
-        }
-        if is_an_act(&record)
-            && let Some(site) = recorder.acting.take()
-        {
-            let site = recorder.site(site);
-            recorder.write(&Record::At { site });
+        std::mem::take(&mut recorder.unwinding).iter().for_each(|held| recorder.write(held));
+        recorder.only_writes = recorder.writing && recorder.narrator.is_none();
+        if is_an_act(&record) {
+            recorder.write_acting();
         }
         recorder.write(&record);
         if let Some(narrator) = &mut recorder.narrator
@@ -211,7 +245,7 @@ impl Sim {
         self.with_recorder(|recorder| recorder.unwinding.clear());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn with_recorder<R>(&self, action: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
         self.recorder.borrow_mut().as_deref_mut().map(action)
     }
@@ -233,24 +267,19 @@ impl Sim {
         });
     }
 
-    /// Writes a snapshot if one is due.
-    #[inline]
-    pub(super) fn before_recorded_step(&self) {
-        let steps = self.steps();
-        let is_due = self.with_recorder(|recorder| {
-            let recording =
-                recorder.recording.as_ref().filter(|recording| steps >= recording.first_step);
-            recording.is_some_and(|recording| {
-                recording.snapshot_every_step || recording.writer.wants_snapshot()
-            })
-        });
-        if is_due == Some(true) {
-            self.write_snapshot();
-        }
+    #[inline(always)]
+    pub(super) fn is_snapshot_due(&self) -> bool {
+        let recorder = self.recorder.borrow();
+        recorder.as_ref().and_then(|recorder| recorder.recording.as_ref()).is_some_and(
+            |recording| {
+                self.steps() >= recording.first_step
+                    && (recording.snapshot_every_step || recording.writer.wants_snapshot())
+            },
+        )
     }
 
     #[cold]
-    fn write_snapshot(&self) {
+    pub(super) fn write_snapshot(&self) {
         let around = |begin: bool| {
             self.with_recorder(|recorder| {
                 (recorder.writing, recorder.in_snapshot, recorder.acting) = (true, begin, None);
@@ -271,14 +300,14 @@ impl Sim {
     }
 
     /// Records the end of a step. Returns false if the trace can no longer be written.
-    #[inline]
+    #[inline(always)]
     pub(super) fn after_recorded_step(&self) -> bool {
         if !self.is_tracing() {
             return true;
         }
         let line = self.processes.borrow_mut().alive(self.running().key).and_then(|slot| slot.line);
         let site = line.map(|line| self.site(line));
-        self.emit(Record::Suspend { site, check: self.fingerprint() as u16 });
+        self.write_record(Record::Suspend { site, check: self.fingerprint() as u16 });
         let recorder = self.recorder.borrow();
         let recording = recorder.as_ref().and_then(|recorder| recorder.recording.as_ref());
         !recording.is_some_and(|recording| recording.writer.has_failed())

@@ -7,7 +7,7 @@ use super::agenda::Purpose;
 use super::calendar::Moment;
 use super::lifecycle::Lease;
 use super::nap::NAP;
-use super::processes::{Actor, ProcessKey, ProcessSlot, Status};
+use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Status};
 use super::task::BoxedTask;
 use super::waker::{NO_WAKER, SharedWaker};
 use super::{Sim, Site, ambient, fail_at, mode};
@@ -83,18 +83,17 @@ impl Sim {
                 self.fail_from_outside(FailureKind::StepLimit, message, line);
                 return Pause::Failed;
             }
-            let watched = !self.invariants.borrow().is_empty();
-            if self.is_noting() || watched || first == Moment::SETTLED {
-                self.before_recorded_step();
-                self.take_first_step(first, waker);
+            self.checkpoint.set(last.min(self.limits.steps));
+            let goes_on = if first == Moment::SETTLED
+                || self.is_noting()
+                || !self.invariants.borrow().is_empty()
+            {
+                self.run_observed_steps(first, until, waker)
             } else {
-                self.checkpoint.set(last.min(self.limits.steps));
                 self.run_plain_steps(until, waker);
-            }
-            if !self.has_failed() {
-                self.test_invariants();
-            }
-            if self.has_failed() || !self.after_recorded_step() {
+                self.look_back()
+            };
+            if !goes_on {
                 return Pause::Failed;
             }
             if root.status() != Status::Alive {
@@ -104,19 +103,48 @@ impl Sim {
         Pause::Done
     }
 
-    /// Runs the step that `first_moment` has just found, with all that may need attention.
-    fn take_first_step(&self, first: Moment, waker: &mut SharedWaker) {
-        let mut agenda = self.agenda.borrow_mut();
-        let (entry, time) = match first {
-            Moment::SETTLED => (agenda.calendar.pop_settled(), self.now()),
-            _ => (agenda.calendar.pop(first), first.time()),
-        };
-        let Some(entry) = entry else { return };
-        if entry.alarm & NAP == 0 {
-            agenda.ring(entry);
+    /// Runs the step that is due at `first`, and in a recording those up to the next snapshot.
+    /// Returns false if the run has failed.
+    #[inline(never)]
+    fn run_observed_steps(&self, first: Moment, until: Moment, waker: &mut SharedWaker) -> bool {
+        if self.is_snapshot_due() {
+            self.write_snapshot();
         }
-        drop(agenda);
-        self.step_fully(entry.alarm, time, waker);
+        let mut next = match first {
+            Moment::SETTLED => self.agenda.borrow_mut().calendar.pop_settled(),
+            _ => self.agenda.borrow_mut().calendar.pop(until),
+        };
+        while let Some(entry) = next {
+            // A recording has no naps, and otherwise the entry is the one that was found live.
+            if entry.alarm & NAP != 0 || self.agenda.borrow_mut().ring(entry).is_some() {
+                let time =
+                    if entry.moment == Moment::SETTLED { self.now() } else { entry.moment.time() };
+                self.step_fully(entry.alarm, time, waker);
+                if !self.look_back() {
+                    return false;
+                }
+                if !self.is_noting()
+                    || self.steps() >= self.checkpoint.get()
+                    || self.is_snapshot_due()
+                {
+                    break;
+                }
+            }
+            next = self.agenda.borrow_mut().calendar.pop(until);
+        }
+        true
+    }
+
+    /// Follows a step with its invariants and its last record. Returns false if the run has failed.
+    #[inline(always)]
+    fn look_back(&self) -> bool {
+        if self.has_failed() {
+            return false;
+        }
+        if !self.invariants.borrow().is_empty() {
+            self.test_invariants();
+        }
+        !self.has_failed() && self.after_recorded_step()
     }
 
     #[inline(never)]
@@ -127,14 +155,20 @@ impl Sim {
         let (key, purpose, link) = (rung.owner, rung.purpose, rung.link);
         let part = if rung.foreign { agenda.waker(alarm) } else { None };
         drop(agenda);
-        let actor = self.processes.borrow_mut().alive(key).map_or(Actor::NOBODY, |slot| Actor {
+        let mut processes = self.processes.borrow_mut();
+        let slot = processes.alive(key);
+        let actor = slot.as_ref().map_or(Actor::NOBODY, |slot| Actor {
             key,
             id: slot.id,
             priority: slot.priority,
         });
+        // A process that has an interrupt pending has a poke too.
+        let is_poked = slot.is_some_and(|slot| slot.poke != NO_ALARM);
+        drop(processes);
         // A process gets to its first wait before any interrupt reaches it.
-        let interrupted =
-            self.first_interrupt_step(actor.key).filter(|_| purpose != Purpose::Start);
+        let interrupted = (is_poked && purpose != Purpose::Start)
+            .then(|| self.first_interrupt_step(key))
+            .flatten();
         self.running.set(actor);
         self.begin_step(time);
         self.note_step(alarm, interrupted);
@@ -150,7 +184,9 @@ impl Sim {
         if actor.key == ProcessKey::NOBODY {
             return;
         }
-        self.cancel_poke(key, alarm);
+        if is_poked {
+            self.cancel_poke(key, alarm);
+        }
         if interrupted.is_some() {
             self.begin_delivery();
         }
@@ -159,7 +195,9 @@ impl Sim {
         let Some(mut task) = slot.task.take() else { return };
         self.resume(slot);
         drop(processes);
-        self.update_gate();
+        if is_poked {
+            self.update_gate();
+        }
         waker.aim_at(key);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
         self.file_nap();

@@ -259,7 +259,13 @@ impl ThingCore {
     /// There is none if the wait must hold back.
     #[inline(always)]
     pub fn sim_for_wait(&self, cx: &Context<'_>, site: Site) -> Option<&Rc<Sim>> {
-        self.sim().filter(|sim| sim.is_plain()).or_else(|| self.check_wait(cx, site))
+        match self.sim() {
+            Some(sim) if !sim.is(mode::OBSERVING | mode::INACTIVE | mode::GATED) => {
+                sim.act_at(Some(site));
+                Some(sim)
+            }
+            _ => self.check_wait(cx, site),
+        }
     }
 
     #[cold]

@@ -19,6 +19,8 @@ const TAKE: u8 = 0x85;
 const SAMPLE: u8 = 0x86;
 const HOLD: u8 = 0x87;
 const DONE: u8 = 0x88;
+/// No short form, but postcard's own tag for `Record::At`.
+const AT: u8 = 37;
 
 /// Encoded records.
 #[derive(Debug, Default)]
@@ -66,8 +68,10 @@ impl Memory {
         &mut self.due[(wait % 256) as usize]
     }
 
-    #[inline(always)]
-    pub fn encode(&mut self, record: &Record, out: &mut Streams) {
+    /// Writes one of the commonest records, and returns false for any other. Inlined where the
+    /// record is made, this comes down to the one arm.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn encode_common(&mut self, record: &Record, out: &mut Streams) -> bool {
         let Streams { main, noise } = out;
         match *record {
             Record::Step { time, process, wait, cause } => {
@@ -111,8 +115,12 @@ impl Memory {
             Record::Done { wait, completed: true } => {
                 Short::new(main, DONE).number(wait);
             }
-            _ => append(main, record),
+            Record::At { site } => {
+                Short::new(main, AT).number(site);
+            }
+            _ => return false,
         }
+        true
     }
 
     /// Takes one record from the front of the streams, or none if they are malformed.

@@ -109,20 +109,33 @@ impl Writer {
     }
 
     /// Adds a record to the run, or to the snapshot that was begun.
-    #[inline]
     pub fn push(&mut self, record: &Record) {
+        if self.push_common(record) {
+            return;
+        }
         let start = self.staged.main.len();
-        self.memory.encode(record, &mut self.staged);
+        codec::append(&mut self.staged.main, record);
         if self.staged.main.len() > STAGE_BYTES {
             self.clip_last(record, start);
+            self.publish(None);
+        } else if let Record::Message { .. } = record {
+            self.publish(None);
+        }
+    }
+
+    /// `push` for the commonest records, none of which owns any memory. It returns false for others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn push_common(&mut self, record: &Record) -> bool {
+        if !self.memory.encode_common(record, &mut self.staged) {
+            return false;
         }
         match *record {
             // A model that hangs or dies in this step leaves a trace that shows the step.
             Record::Step { time, .. } => self.publish(Some(time)),
-            Record::Message { .. } => self.publish(None),
             _ if self.staged.main.len() > STAGE_BYTES => self.publish(None),
             _ => {}
         }
+        true
     }
 
     /// Whether a snapshot should be written before the next step.
@@ -173,6 +186,7 @@ impl Writer {
     }
 
     /// Hands over the staged records, of which the last begins a step if its time is given.
+    #[inline(never)]
     fn publish(&mut self, step_time: Option<f64>) {
         let bytes = self.staged.len();
         self.since_reset += bytes;

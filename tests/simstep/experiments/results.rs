@@ -130,7 +130,7 @@ impl Saw {
     #[state]
     async fn cutting(&self) -> SawState {
         hold(1.0).await;
-        Blocked
+        if now() < 100.0 { Blocked } else { Scrapped }
     }
 
     #[state]
