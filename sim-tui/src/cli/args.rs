@@ -187,9 +187,9 @@ pub struct ExportArgs {
     /// The trace
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
-    /// What to write
-    #[arg(long)]
-    pub format: Format,
+    /// What to write [default: csv for an output named *.csv, perfetto for *.json]
+    #[arg(long, required_unless_present = "output")]
+    pub format: Option<Format>,
     /// Write to this file, not to stdout
     #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,

@@ -13,10 +13,13 @@ use super::json::Row;
 use super::{Error, Result, perfetto};
 
 pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
+    let format = args.format.or_else(|| format_of(args.output.as_deref()?)).ok_or_else(|| {
+        Error::Other("give --format csv or perfetto, or end --output in .csv or .json".to_owned())
+    })?;
     let input = Input::open(&args.file)?;
     let steps = input.steps(&args.span)?;
     let write = |out: &mut dyn Write| {
-        match args.format {
+        match format {
             Format::Perfetto => perfetto::write(&input, steps.clone(), out)?,
             Format::Csv => write_csv(&input, steps.clone(), out)?,
         }
@@ -32,6 +35,14 @@ pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
         })?,
     }
     if steps.end > input.trace.last_step() { input.check_end() } else { Ok(()) }
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+        "csv" => Some(Format::Csv),
+        "json" => Some(Format::Perfetto),
+        _ => None,
+    }
 }
 
 /// Writes a file in place of any earlier one, which an error leaves as it was.

@@ -86,7 +86,13 @@ fn push_process(table: &mut Table, process: &ProcessInfo) {
     ];
     let notes = |frame: &FrameInfo| {
         let note = |note: &Note| format!("{} = {}", note.name, note.text);
-        frame.arguments.iter().chain(&frame.watches).map(note).collect::<Vec<_>>()
+        frame
+            .arguments
+            .iter()
+            .chain(&frame.watches)
+            .filter(|note| note.is_shown())
+            .map(note)
+            .collect::<Vec<_>>()
     };
     let own = facts.into_iter().flatten().chain(process.stack.first().into_iter().flat_map(notes));
     let own: Vec<_> = own.collect();
@@ -127,11 +133,12 @@ fn push_thing(table: &mut Table, thing: &ThingInfo) {
     }
     if thing.items.iter().any(|item| item.text.is_some()) {
         for item in &thing.items {
-            detail(format!("item {}: {}", item.id, item.text.as_deref().unwrap_or("?")));
+            detail(format!("item #{}: {}", item.id, item.text.as_deref().unwrap_or("?")));
         }
     } else if !thing.items.is_empty() {
         let label = if thing.items.len() == 1 { "item" } else { "items" };
-        detail(format!("{label} {}", list(thing.items.iter().map(|i| i.id), thing.items.len())));
+        let ids = thing.items.iter().map(|item| format!("#{}", item.id));
+        detail(format!("{label} {}", list(ids, thing.items.len())));
     }
 }
 

@@ -89,6 +89,13 @@ pub struct Note {
     pub changed: bool,
 }
 
+impl Note {
+    /// Whether there is a value to show. An argument without `Debug` is recorded as an ellipsis.
+    pub fn is_shown(&self) -> bool {
+        self.text != "…"
+    }
+}
+
 /// A primitive, a statistic or a state machine.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct ThingInfo {

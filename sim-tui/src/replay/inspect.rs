@@ -40,7 +40,7 @@ impl Replay {
         let ended = step.changes.ended.as_ref().filter(|_| ran);
         let process = state.process(id).or(ended)?;
         let mut waits: Vec<&Wait> = state.waits_of(id).take(most_waits).collect();
-        waits.sort_by(|a, b| a.since.total_cmp(&b.since));
+        waits.sort_by(|a, b| a.since.total_cmp(&b.since).then_with(|| a.rank().cmp(&b.rank())));
         let failed = self.trace().failure().filter(|failure| failure.step == step.number);
         let failed = ran && failed.is_some_and(|f| f.process == Some(id)) && waits.is_empty();
         let location = if ended.is_some() || failed {

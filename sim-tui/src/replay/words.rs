@@ -43,6 +43,24 @@ impl Thing {
     }
 }
 
+impl Wait {
+    fn is_endless(&self) -> bool {
+        self.kind == WaitKind::Hold && self.due.is_none()
+    }
+
+    /// Waits on things come first and timers last. Ids are reused, so their order means nothing.
+    pub(super) fn rank(&self) -> (u8, u64) {
+        match (self.things().next(), &self.kind) {
+            (Some(thing), _) => (0, thing),
+            (_, WaitKind::Finish { process }) => (1, *process),
+            (_, WaitKind::Hold | WaitKind::Patience) => {
+                (3, self.due.map_or(u64::MAX, |due| due.time.abs().to_bits()))
+            }
+            _ => (2, 0),
+        }
+    }
+}
+
 impl State {
     pub(super) fn activity(&self, process: ProcessId) -> Activity {
         use WaitKind::{EndOfInstant, Hold, Patience, Start};
@@ -128,9 +146,13 @@ impl State {
     pub(super) fn status(&self, process: ProcessId) -> String {
         const SHOWN: usize = 3;
         let all = || self.waits_of(process).take(MOST_WAITS);
-        let waits = || all().filter(|wait| wait.kind != WaitKind::Patience);
-        let mut phrases: Vec<_> = waits().take(SHOWN).map(|wait| self.describe(wait)).collect();
-        match waits().count() {
+        let mut waits: Vec<_> = all().filter(|wait| wait.kind != WaitKind::Patience).collect();
+        waits.sort_by_key(|wait| wait.rank());
+        // An endless hold is how a race switches an arm off.
+        waits.truncate(waits.partition_point(|wait| !wait.is_endless()).max(1));
+        let mut phrases: Vec<_> =
+            waits.iter().take(SHOWN).map(|wait| self.describe(wait)).collect();
+        match waits.len() {
             _ if all().count() == MOST_WAITS => phrases.push("many more waits".to_owned()),
             0 => phrases.push("waits to be woken".to_owned()),
             count if count > SHOWN => phrases.push(format!("{} more waits", count - SHOWN)),

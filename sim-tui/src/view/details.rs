@@ -172,8 +172,11 @@ fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {
     sheet.more(thing.waiters.iter().filter(|waiter| !waiter.aside).count(), thing.waiting);
 
     sheet.section("items");
+    if !thing.items.is_empty() && thing.items.iter().all(|item| item.text.is_none()) {
+        sheet.row(text("by order of arrival; show_items() records their values", Ink::Faint), None);
+    }
     for item in &thing.items {
-        let row = text(format!("item {} ", item.id), Ink::Faint);
+        let row = text(format!("item #{} ", item.id), Ink::Faint);
         sheet.row(row.and(item.text.as_deref().unwrap_or_default(), Ink::Plain), None);
     }
     if !thing.items.is_empty() {

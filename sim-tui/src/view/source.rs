@@ -26,7 +26,8 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         process.and_then(|process| process.stack.into_iter().rev().nth(app.selection.frames_out));
     let notes = frame.iter().flat_map(|frame| frame.watches.iter().chain(&frame.arguments));
     // `stock = Var("stock")` says nothing, and the row is short.
-    let notes = notes.filter(|note| thing_named_by(&note.text) != Some(&note.name));
+    let notes =
+        notes.filter(|note| note.is_shown() && thing_named_by(&note.text) != Some(&note.name));
     let notes = Text::joined(notes.map(note), " · ");
     if notes.width() > 0 && view.area.height > 1 {
         let last_row;

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::models::{HOSTILE, Recorded, counter, hostile, shop, table};
+use crate::models::{HOSTILE, Recorded, counter, hostile, shop, table, ward};
 
 struct Ran {
     status: i32,
@@ -119,6 +119,19 @@ fn state_and_why_answer_in_json() {
 }
 
 #[test]
+fn the_number_of_an_item_cannot_be_taken_for_its_value() {
+    let out = Recorded::of(ward()).simstep("state run.trace --step 0").out;
+    assert!(out.contains("puts item #1 in parts") && out.contains("items #0 and #1"), "{out}");
+}
+
+#[test]
+fn a_summary_of_a_process_leads_with_what_says_most() {
+    let out = Recorded::of(ward()).simstep("state run.trace --step 1").out;
+    assert!(out.contains("waits for doctor (0/0); holds until 5; holds until 7  "), "{out}");
+    assert!(out.contains("since 0, id = 3") && !out.contains('…'), "{out}");
+}
+
+#[test]
 fn diff_finds_the_first_step_that_differs() {
     let (ours, again) = (Recorded::of(shop(3.0)), Recorded::of(shop(3.0)));
     assert_eq!(ours.run(&["diff", "run.trace", again.path.to_str().unwrap()]).status, 0);
@@ -182,6 +195,19 @@ fn export_replaces_its_output_but_never_the_trace() {
     shop.simstep("export run.trace --format csv -o no/out.csv")
         .is_trouble("no/out.csv: cannot write");
     assert_eq!(shop.trace().last_step(), 11);
+}
+
+#[test]
+fn export_takes_its_format_from_the_name_of_its_output() {
+    let shop = Recorded::of(shop(3.0));
+    for (file, options, start) in
+        [("a.csv", "", "step,"), ("a.JSON", "", "{"), ("b.json", " --format csv", "step,")]
+    {
+        assert_eq!(shop.simstep(&format!("export run.trace -o {file}{options}")).status, 0);
+        assert!(std::fs::read_to_string(shop.folder.path().join(file)).unwrap().starts_with(start));
+    }
+    shop.simstep("export run.trace -o a.txt").is_trouble("--format");
+    shop.simstep("export run.trace").is_trouble("--format");
 }
 
 #[test]

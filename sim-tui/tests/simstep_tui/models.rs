@@ -177,3 +177,25 @@ pub async fn counter(steps: u64) {
         count.set(step);
     }
 }
+
+struct Chart;
+
+#[process]
+async fn patient(_chart: Chart, id: u32, doctor: &Resource) {
+    first_of! {
+        () = hold(f64::INFINITY) => {},
+        () = hold(7.0) => {},
+        () = hold(5.0) => {},
+        _turn = doctor.acquire() => log!("patient {id} is seen"),
+    }
+}
+
+/// `patient 3` is in a race from step 1, and its hold wins at time 5. Two parts lie in a queue.
+#[process(name = "ward")]
+pub async fn ward() {
+    let (doctor, parts) = (Resource::new("doctor", 0), Queue::new("parts"));
+    parts.put(1).await;
+    parts.put(2).await;
+    spawn(patient(Chart, 3, &doctor).named("patient 3"));
+    hold(9.0).await;
+}

@@ -131,7 +131,7 @@ impl Narrator<'_> {
     ) -> Option<&mut Event> {
         let name = &queue.name;
         let label =
-            |item, text: Option<&str>| text.map_or_else(|| format!("item {item}"), Into::into);
+            |item, text: Option<&str>| text.map_or_else(|| format!("item #{item}"), Into::into);
         match *record {
             Record::Put { item, ref text, .. } if let Some(old) = state.item(id, item) => {
                 // A queue that begins to show its items has not changed them.
