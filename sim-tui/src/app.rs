@@ -40,7 +40,7 @@ use self::scan::Scan;
 use self::selection::Selection;
 pub(crate) use self::side::Side;
 pub(crate) use self::why::{Explanation, Reason, Row};
-use crate::replay::{Difference, Failure, Replay, Trace, number};
+use crate::replay::{Difference, Failure, Replay, Trace};
 
 /// How often the screen is drawn while a scan shows its progress.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(30);
@@ -141,16 +141,8 @@ impl App {
         self.side().replay.step().time
     }
 
-    /// Writes a time, with more decimals than usual in a run whose steps are close together.
     pub(crate) fn clock(&self, time: f64) -> String {
-        let trace = self.trace();
-        let steps = (trace.last_step() - trace.first_step() + 1) as f64;
-        let decimals = -((trace.end_time() - trace.start_time()) / steps).log10().floor();
-        if (3.0..=12.0).contains(&decimals) {
-            format!("{time:.*}", decimals as usize)
-        } else {
-            number(time)
-        }
+        self.trace().clock().show(time)
     }
 
     pub(crate) fn is_at_failure(&self) -> bool {

@@ -5,6 +5,7 @@
 
 mod apply;
 mod blockers;
+mod clock;
 mod cursor;
 mod diff;
 mod error;
@@ -27,6 +28,7 @@ mod why;
 mod words;
 
 pub use blockers::Blocker;
+pub use clock::Clock;
 pub use cursor::Replay;
 pub use diff::{Difference, diff};
 pub use error::{Error, Result};

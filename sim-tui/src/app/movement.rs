@@ -3,7 +3,7 @@
 use super::destination::Destination;
 use super::{Action, App, Pane, keys};
 use crate::replay::Direction::{self, Backward, Forward};
-use crate::replay::{Query, Target, number};
+use crate::replay::{Query, Target};
 
 /// `earlier` or `later`.
 pub(super) fn comparative(direction: Direction) -> &'static str {
@@ -88,7 +88,7 @@ impl App {
             }
             Destination::Time(time) => {
                 if !(start..=end).contains(&time) {
-                    let (start, end) = (number(start), number(end));
+                    let (start, end) = (self.clock(start), self.clock(end));
                     self.remark(format_args!("the trace runs from time {start} to {end}"));
                 }
                 self.jump_to_time(time);

@@ -8,7 +8,7 @@ use simstep_core::trace::ThingKind;
 use super::job::Derived;
 use super::selection::rotate;
 use super::{App, Pane};
-use crate::replay::{Bucket, Direction, Lanes, Measure, Name, Trace, number};
+use crate::replay::{Bucket, Direction, Lanes, Measure, Name, Trace};
 
 /// The columns for labels, left of the chart, the lanes and the strip.
 pub(crate) const MARGIN: usize = 15;
@@ -171,7 +171,7 @@ impl App {
         };
         (self.pictures.span, self.pictures.start) = (span.clamp(shortest, longest), None);
         if span >= longest {
-            self.remark(format_args!("the whole run, {} long", number(longest)));
+            self.remark(format_args!("the whole run, {} long", self.clock(longest)));
         }
     }
 

@@ -27,7 +27,9 @@ struct Answer<'a> {
 }
 
 pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result {
-    let inputs = [Input::open(&args.a)?, Input::open(&args.b)?];
+    let (mut a, mut b) = (Input::open(&args.a)?, Input::open(&args.b)?);
+    a.trace.share_clock(&mut b.trace);
+    let inputs = [a, b];
     let [a, b] = &inputs;
     let difference = replay::diff(&a.trace, &b.trace, &mut |_| true).map_err(|error| {
         // The comparison does not say which of the two it could not read.
@@ -97,7 +99,7 @@ fn write_side(input: &Input, side: Option<(&Replay, State<'_>)>, out: &mut dyn W
         return Ok(writeln!(out, "it has steps {first} to {last}: {}", escape(&ending))?);
     };
     let mut events = Table::default();
-    events.push_step(replay.step(), true);
+    events.push_step(replay.step(), input.trace.clock(), true);
     events.write(out)?;
     let longest = state.processes.len().max(state.things.len()).max(state.calendar.len());
     state.processes.truncate(SHOWN);

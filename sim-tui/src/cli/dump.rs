@@ -9,7 +9,7 @@ use super::input::Input;
 use super::json::{self, Row};
 use super::text::{pad, warn};
 use super::{Error, Result};
-use crate::replay::{self, Query, number};
+use crate::replay::{self, Query};
 
 pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
     let input = Input::open(&args.file)?;
@@ -17,7 +17,7 @@ pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
     let range = input.steps(&args.span)?;
     let query = args.condition.as_deref().map(|text| compile(text, &input)).transpose()?;
     let step_width = (range.end - 1).to_string().len();
-    let time_width = format!("{:.2}", trace.end_time().min(1e15)).len();
+    let time_width = trace.clock().width(trace.end_time());
     let mut is_empty = true;
     for step in trace.steps(range.clone(), query.as_ref()).map_err(|error| input.error(error))? {
         let step = step.map_err(|error| input.error(error))?;
@@ -26,7 +26,7 @@ pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
             Row::all(trace, &step).try_for_each(|row| json::write_line(out, &row))?;
             continue;
         }
-        let (at, time, actor) = (step.number, number(step.time), pad(step.actor(), 14));
+        let (at, time, actor) = (step.number, trace.clock().show(step.time), pad(step.actor(), 14));
         for event in &step.events {
             let (kind, phrase) = (event.kind.name(), event.phrase());
             let phrase = escape(&phrase);

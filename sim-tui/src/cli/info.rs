@@ -9,7 +9,7 @@ use simstep_core::trace::{Definition, Ending, FailureNote, Reader};
 use super::input::{blame, name_of};
 use super::text::Table;
 use super::{Result, json};
-use crate::replay::{Location, number};
+use crate::replay::{Clock, Location};
 
 #[derive(Serialize)]
 struct Info<'a> {
@@ -56,7 +56,7 @@ pub fn info(path: &Path, as_json: bool, out: &mut dyn Write) -> Result {
 }
 
 pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
-    let info = Info::of(reader);
+    let (info, clock) = (Info::of(reader), Clock::of(reader));
     let mut table = Table::default();
     table.push(["model", info.model]);
     table.push(["seed", &info.seed]);
@@ -67,7 +67,7 @@ pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
         None => table.push(["steps", "none"]),
     }
     if let Some((start, end)) = info.start_time.zip(info.end_time) {
-        table.push(["time", &format!("{} to {}", number(start), number(end))]);
+        table.push(["time", &format!("{} to {}", clock.show(start), clock.show(end))]);
     }
     if let Some(fingerprint) = &info.fingerprint {
         table.push(["fingerprint", fingerprint]);
@@ -84,7 +84,7 @@ pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
         }
         let at = failure.location.as_ref().map(|at| format!("at {at}, ")).unwrap_or_default();
         let within = failure.process.map(|name| format!("in {name}, ")).unwrap_or_default();
-        let (time, step) = (number(failure.time), failure.step);
+        let (time, step) = (clock.show(failure.time), failure.step);
         table.push([label, &format!("{at}{within}time {time}, step {step}")]);
         if let Some(command) = failure.command {
             table.push(["debug it", command]);

@@ -64,7 +64,7 @@ fn show(input: &Input, at: &At, out: &mut dyn Write) -> Result {
     let steps = replay.steps(last.saturating_sub(SHOWN - 1)..=last);
     let mut table = Table::default();
     for step in steps.map_err(|error| input.error(error))? {
-        table.push_step(&step, step.number == cursor);
+        table.push_step(&step, trace.clock(), step.number == cursor);
     }
     table.write_under(&format!("around step {cursor}"), out)?;
     write_blockers("the cycle", &replay.cycle(), out)?;

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::json::{self, Row};
 use super::text::{Table, mark, place};
 use crate::replay::{
-    FrameInfo, Name, Note, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list, number,
+    Clock, FrameInfo, Name, Note, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list,
 };
 
 /// The whole state after a step.
@@ -24,6 +24,8 @@ pub struct State<'a> {
     pub processes: Vec<ProcessInfo>,
     pub things: Vec<ThingInfo>,
     pub calendar: Vec<Pending>,
+    #[serde(skip)]
+    clock: Clock,
 }
 
 pub fn state(path: &Path, at: &At, as_json: bool, out: &mut dyn Write) -> Result {
@@ -35,7 +37,7 @@ pub fn state(path: &Path, at: &At, as_json: bool, out: &mut dyn Write) -> Result
         return Ok(json::write_line(out, &state)?);
     }
     let mut events = Table::default();
-    events.push_step(replay.step(), true);
+    events.push_step(replay.step(), input.trace.clock(), true);
     events.write(out)?;
     Ok(state.write(out)?)
 }
@@ -51,22 +53,23 @@ impl<'a> State<'a> {
             processes: replay.process_ids().filter_map(|id| replay.whole_process(id)).collect(),
             things: replay.thing_ids().filter_map(|id| replay.thing(id, usize::MAX)).collect(),
             calendar: replay.calendar(0, usize::MAX),
+            clock: replay.trace().clock(),
         }
     }
 
     /// Writes all but the events.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = Table::default();
-        self.processes.iter().for_each(|process| push_process(&mut table, process));
+        self.processes.iter().for_each(|process| push_process(&mut table, process, self.clock));
         table.write_under("processes", out)?;
 
         let mut table = Table::default();
-        self.things.iter().for_each(|thing| push_thing(&mut table, thing));
+        self.things.iter().for_each(|thing| push_thing(&mut table, thing, self.clock));
         table.write_under("things", out)?;
 
         let mut table = Table::default();
         for entry in &self.calendar {
-            let (time, text) = (number(entry.time), entry.text.clone());
+            let (time, text) = (self.clock.show(entry.time), entry.text.clone());
             let text = text + &priority(entry.priority);
             let (who, at) = (who(entry.process.as_ref()), place(entry.location.as_ref()));
             table.push([mark(entry.changed), time, who, text, at]);
@@ -75,12 +78,12 @@ impl<'a> State<'a> {
     }
 }
 
-fn push_process(table: &mut Table, process: &ProcessInfo) {
+fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
     let at = place(process.location.as_ref());
     table.push([mark(process.changed), process.name.clone(), process.status.clone(), at]);
     let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
     let facts = [
-        process.since.map(|since| format!("since {}", number(since))),
+        process.since.map(|since| format!("since {}", clock.show(since))),
         (process.priority != 0).then(|| format!("priority {}", process.priority)),
         process.state.as_ref().map(|path| format!("state {path}")),
     ];
@@ -100,7 +103,7 @@ fn push_process(table: &mut Table, process: &ProcessInfo) {
         detail(own.join(", "));
     }
     for held in &process.holds {
-        detail(format!("has {} of {} since {}", held.units, held.thing, number(held.since)));
+        detail(format!("has {} of {} since {}", held.units, held.thing, clock.show(held.since)));
     }
     for frame in process.stack.iter().skip(1) {
         let indent = "  ".repeat(frame.depth.saturating_sub(1));
@@ -113,17 +116,17 @@ fn push_process(table: &mut Table, process: &ProcessInfo) {
     }
 }
 
-fn push_thing(table: &mut Table, thing: &ThingInfo) {
+fn push_thing(table: &mut Table, thing: &ThingInfo, clock: Clock) {
     let before = thing.before.as_ref().map(|before| format!(" (was {before})")).unwrap_or_default();
     let (kind, summary) = (kind_name(thing.kind).to_owned(), thing.summary.clone() + &before);
     table.push([mark(thing.changed), thing.name.clone(), kind, summary]);
     let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
     for holder in &thing.holders {
-        let (who, since) = (who(holder.process.as_ref()), number(holder.since));
+        let (who, since) = (who(holder.process.as_ref()), clock.show(holder.since));
         detail(format!("{who} has {} since {since}{}", holder.units, priority(holder.priority)));
     }
     for waiter in &thing.waiters {
-        let (who, since) = (who(waiter.process.as_ref()), number(waiter.since));
+        let (who, since) = (who(waiter.process.as_ref()), clock.show(waiter.since));
         let aside = if waiter.aside { ", set aside" } else { "" };
         let (wants, priority) = (&waiter.wants, priority(waiter.priority));
         detail(format!("{who} waits for {wants} since {since}{priority}{aside}"));

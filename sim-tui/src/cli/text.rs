@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use simstep_core::text::{escape, escape_lines};
 use unicode_width::UnicodeWidthStr;
 
-use crate::replay::{Location, Step, number};
+use crate::replay::{Clock, Location, Step};
 
 /// A longer cell pushes its own row to the right, and leaves the other rows alone.
 const WIDEST: usize = 60;
@@ -66,13 +66,13 @@ impl Table {
     }
 
     /// Adds the events of a step, or the first and the last few of very many.
-    pub fn push_step(&mut self, step: &Step, at_cursor: bool) {
+    pub fn push_step(&mut self, step: &Step, clock: Clock, at_cursor: bool) {
         const EACH_END: usize = 8;
         let hidden = EACH_END..step.events.len().saturating_sub(EACH_END);
         let mut heading = [
             if at_cursor { ">" } else { " " }.to_owned(),
             step.number.to_string(),
-            number(step.time),
+            clock.show(step.time),
             step.actor().to_owned(),
         ];
         for (index, event) in step.events.iter().enumerate() {

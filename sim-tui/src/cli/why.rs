@@ -8,7 +8,7 @@ use super::args::WhyArgs;
 use super::input::Input;
 use super::text::{Table, place};
 use super::{Result, json};
-use crate::replay::{Blocker, Link, ProcessId, Replay, list, number};
+use crate::replay::{Blocker, Clock, Link, ProcessId, Replay, list};
 
 #[derive(Serialize)]
 struct Answer<'a> {
@@ -45,8 +45,9 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
         return Ok(json::write_line(out, &answer)?);
     }
 
+    let clock = input.trace.clock();
     let mut events = Table::default();
-    events.push_step(replay.step(), true);
+    events.push_step(replay.step(), clock, true);
     events.write(out)?;
     write_blockers("the cycle", &answer.cycle, out)?;
     if args.process.is_some() && answer.blockers.is_empty() {
@@ -58,9 +59,9 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
         true => "the chain goes on before the trace begins",
         false => "the chain goes on; --limit shows more",
     };
-    write_links("causes, latest first", answer.causes, why.more.then_some(more), out)?;
+    write_links("causes, latest first", answer.causes, why.more.then_some(more), clock, out)?;
     let more = why.more_consequences.then_some("there are others; --limit shows more");
-    Ok(write_links("consequences", answer.consequences, more, out)?)
+    Ok(write_links("consequences", answer.consequences, more, clock, out)?)
 }
 
 pub fn write_blockers(title: &str, blockers: &[Blocker], out: &mut dyn Write) -> io::Result<()> {
@@ -76,11 +77,12 @@ fn write_links(
     title: &str,
     links: &[Link],
     more: Option<&str>,
+    clock: Clock,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut table = Table::default();
     for link in links {
-        let (step, time) = (link.step.to_string(), number(link.time));
+        let (step, time) = (link.step.to_string(), clock.show(link.time));
         table.push([" ", &step, &time, &link.actor, &link.text, &place(link.location.as_ref())]);
     }
     if let Some(more) = more {

@@ -55,7 +55,7 @@ impl fmt::Display for Location {
     }
 }
 
-/// Writes a time or a level for people: whole numbers as they are, others with two decimals, and
+/// Writes a level for people: whole numbers as they are, others with two decimals, and
 /// small ones with three significant digits so that they never read as zero.
 pub fn number(value: f64) -> String {
     let size = value.abs();

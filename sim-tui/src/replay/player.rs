@@ -40,6 +40,7 @@ impl Player {
         let step = snapshot.next_step;
         let inconsistent = |reason| Error::Inconsistent { step, reason };
         let mut state = State::default();
+        state.clock = trace.clock();
         for record in trace.reader().snapshot_records(snapshot) {
             state.apply(&record?, None).map_err(inconsistent)?;
         }

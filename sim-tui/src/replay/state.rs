@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use simstep_core::trace::{ProcessId, ThingId, ThingKind, WaitId, WaitKind};
 
-use super::Name;
 use super::model::{Grant, Item, Place, Process, Thing, Wait};
+use super::{Clock, Name};
 
 /// A row as it was before a change.
 #[derive(Debug)]
@@ -27,6 +27,7 @@ type CalendarKey = (u64, bool, i32, u64);
 #[derive(Debug, Default)]
 pub(super) struct State {
     pub time: f64,
+    pub clock: Clock,
     /// Collects the old rows while it is `Some`.
     pub journal: Option<Vec<Undo>>,
     serial: u64,

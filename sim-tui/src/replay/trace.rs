@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use simstep_core::trace::{Definition, Ending, ProcessId, Reader, Record, SiteId};
 
-use super::{Error, Location, Result};
+use super::{Clock, Error, Location, Result};
 
 /// The logger's own flags, by bit.
 const BUILT_IN_FLAGS: [(u8, &str); 4] =
@@ -17,6 +17,7 @@ const BUILT_IN_FLAGS: [(u8, &str); 4] =
 pub struct Trace {
     reader: Reader,
     facts: Arc<Facts>,
+    clock: Clock,
 }
 
 #[derive(Debug, Default)]
@@ -85,12 +86,23 @@ impl Trace {
             location: note.location.map(|(path, line)| Location { path: path.into(), line }),
             cycle: note.cycle,
         });
-        Ok(Self { reader, facts: Arc::new(facts) })
+        Ok(Self { clock: Clock::of(&reader), reader, facts: Arc::new(facts) })
     }
 
     /// The file underneath.
     pub fn reader(&self) -> &Reader {
         &self.reader
+    }
+
+    /// How its times are written.
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    /// Gives two traces the finer of their clocks, so that equal times read the same in both.
+    pub fn share_clock(&mut self, other: &mut Trace) {
+        self.clock = self.clock.max(other.clock);
+        other.clock = self.clock;
     }
 
     /// The name of the model.

@@ -77,7 +77,7 @@ impl State {
     /// A wait as a phrase that follows the name of its process.
     pub(super) fn describe(&self, wait: &Wait) -> String {
         let until = || match wait.due {
-            Some(due) => format!("until {}", number(due.time)),
+            Some(due) => format!("until {}", self.clock.show(due.time)),
             None => "for ever".to_owned(),
         };
         match &wait.kind {
@@ -160,7 +160,9 @@ impl State {
         }
         let patience = all().filter(|wait| wait.kind == WaitKind::Patience);
         match patience.filter_map(|wait| Some(wait.due?.time)).min_by(f64::total_cmp) {
-            Some(limit) => format!("{}, at most until {}", phrases.join("; "), number(limit)),
+            Some(limit) => {
+                format!("{}, at most until {}", phrases.join("; "), self.clock.show(limit))
+            }
             None => phrases.join("; "),
         }
     }

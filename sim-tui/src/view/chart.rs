@@ -7,8 +7,8 @@ use super::canvas::Canvas;
 use super::pane::PaneView;
 use super::text::{Text, text};
 use super::theme::Ink;
-use crate::app::{Action, Area, Axis, MARGIN, Plot};
-use crate::replay::{Bucket, number};
+use crate::app::{Action, App, Area, Axis, MARGIN, Plot};
+use crate::replay::{Bucket, Clock, number};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
@@ -96,17 +96,17 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         }
         view.canvas.put(area.row(index), line);
     }
-    draw_ruler(view.canvas, ruler, &plot.axis, app.time());
+    draw_ruler(view.canvas, ruler, &plot.axis, app);
     jump_on_click(view.canvas, view.area, &plot.axis);
 }
 
 /// The times at both ends of an axis, and at the cursor.
-pub(super) fn draw_ruler(canvas: &mut Canvas<'_>, area: Area, axis: &Axis, time: f64) {
+pub(super) fn draw_ruler(canvas: &mut Canvas<'_>, area: Area, axis: &Axis, app: &App) {
+    let time = app.time();
     let area = area.split_left(MARGIN).1.split_left(axis.columns).0;
     let label = |time: f64| {
-        // Zoomed in, the usual two decimals would give every time the same label.
-        let digits = 2.0 - (axis.times.end - axis.times.start).log10().floor();
-        if digits > 2.0 { format!("{time:.*}", (digits as usize).min(20)) } else { number(time) }
+        // Zoomed far in, the trace's own precision would give every time the same label.
+        app.trace().clock().max(Clock::for_gap(axis.times.end - axis.times.start)).show(time)
     };
     let (start, end) =
         (text(label(axis.times.start), Ink::Faint), text(label(axis.times.end), Ink::Faint));

@@ -6,7 +6,7 @@ use super::text::{Text, text};
 use super::theme::Ink;
 use super::things::standing;
 use crate::app::{Action, Side};
-use crate::replay::{Location, Name, ProcessInfo, ThingInfo, kind_name, list, number};
+use crate::replay::{Clock, Location, Name, ProcessInfo, ThingInfo, kind_name, list};
 
 const LABEL_WIDTH: usize = 10;
 /// Lists grow with the scroll position, so that a line of a million costs only what is seen.
@@ -42,8 +42,8 @@ impl Sheet {
 }
 
 /// The faint facts that trail a row.
-fn facts(row: Text, since: Option<f64>, priority: i32, location: Option<&Location>) -> Text {
-    let since = since.map(|since| format!("since {}", number(since)));
+fn facts(row: Text, since: Option<String>, priority: i32, location: Option<&Location>) -> Text {
+    let since = since.map(|since| format!("since {since}"));
     let priority = (priority != 0).then(|| format!("priority {priority}"));
     let facts = [since, priority, location.map(Location::short)].into_iter().flatten();
     facts.fold(row, |row, fact| row.and(format!(" · {fact}"), Ink::Faint))
@@ -61,7 +61,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let subject = thing.clone().or_else(|| app.selected_process(side));
     if let Some(thing) = thing {
         if let Some(thing) = side.replay.thing(thing.id, limit) {
-            describe_thing(&mut sheet, &thing);
+            describe_thing(&mut sheet, &thing, side.replay.trace().clock());
         }
     } else {
         if let Some(process) = subject.as_ref().and_then(|name| side.replay.process(name.id)) {
@@ -100,15 +100,19 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
 }
 
 fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo, limit: usize) {
+    let clock = side.replay.trace().clock();
     let status = text(&process.status, ink_if(process.changed));
-    sheet.section("now").row(facts(status, process.since, process.priority, None), None);
+    sheet.section("now").row(
+        facts(status, process.since.map(|since| clock.show(since)), process.priority, None),
+        None,
+    );
     if let Some(state) = &process.state {
         sheet.section("state").row(text(state, Ink::Keyword), None);
     }
     sheet.section("waits");
     for wait in process.waits.iter().take(limit).filter(|_| process.waits.len() > 1) {
         let row = text(&wait.text, Ink::Plain);
-        sheet.row(facts(row, Some(wait.since), 0, wait.location.as_ref()), None);
+        sheet.row(facts(row, Some(clock.show(wait.since)), 0, wait.location.as_ref()), None);
     }
     sheet.more(limit, process.waits.len());
     sheet.section("needs");
@@ -125,7 +129,7 @@ fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo, limit
     for held in process.holds.iter().take(limit) {
         let units = if held.units == 1 { String::new() } else { format!("{} of ", held.units) };
         let row = text(format!("{units}{}", held.thing), Ink::Plain);
-        sheet.row(facts(row, Some(held.since), 0, None), None);
+        sheet.row(facts(row, Some(clock.show(held.since)), 0, None), None);
     }
     sheet.more(limit, process.holds.len());
     sheet.section("stack");
@@ -144,7 +148,7 @@ fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo, limit
     sheet.more(limit, process.stack.len());
 }
 
-fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {
+fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo, clock: Clock) {
     let mut kind = format!(" · {}", kind_name(thing.kind));
     if thing.reserved > 0 {
         kind += &format!(" · {} reserved", thing.reserved);
@@ -157,7 +161,10 @@ fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {
         let units =
             if holder.units == 1 { String::new() } else { format!(", {} units", holder.units) };
         let row = who(holder.process.as_ref()).and(units, Ink::Plain);
-        sheet.row(facts(row, Some(holder.since), holder.priority, None), holder.process.as_ref());
+        sheet.row(
+            facts(row, Some(clock.show(holder.since)), holder.priority, None),
+            holder.process.as_ref(),
+        );
     }
     sheet.more(thing.holders.len(), thing.holder_count);
 
@@ -167,7 +174,10 @@ fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo) {
             .then(who(waiter.process.as_ref()))
             .and(format!(" for {}", waiter.wants), Ink::Plain)
             .and(if waiter.aside { ", set aside" } else { "" }, Ink::Changed);
-        sheet.row(facts(row, Some(waiter.since), waiter.priority, None), waiter.process.as_ref());
+        sheet.row(
+            facts(row, Some(clock.show(waiter.since)), waiter.priority, None),
+            waiter.process.as_ref(),
+        );
     }
     sheet.more(thing.waiters.iter().filter(|waiter| !waiter.aside).count(), thing.waiting);
 

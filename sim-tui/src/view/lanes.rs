@@ -67,7 +67,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         }
         view.choice(row, line, false, Action::SelectProcess(lane.process.id));
     }
-    draw_ruler(view.canvas, ruler, axis, app.time());
+    draw_ruler(view.canvas, ruler, axis, app);
     jump_on_click(view.canvas, view.area, axis);
 }
 

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::models::{HOSTILE, Recorded, counter, hostile, shop, table, ward};
+use crate::models::{HOSTILE, Recorded, counter, hostile, server, shop, table, ward};
 
 struct Ran {
     status: i32,
@@ -129,6 +129,17 @@ fn a_summary_of_a_process_leads_with_what_says_most() {
     let out = Recorded::of(ward()).simstep("state run.trace --step 1").out;
     assert!(out.contains("waits for doctor (0/0); holds until 5; holds until 7  "), "{out}");
     assert!(out.contains("since 0, id = 3") && !out.contains('…'), "{out}");
+}
+
+#[test]
+fn every_command_writes_times_finely_enough_to_tell_steps_apart() {
+    let server = Recorded::of(server());
+    for line in ["dump --where time=1000.0032", "state --step 2", "why --step 3", "open"] {
+        let out = server.simstep(&format!("{line} run.trace")).out;
+        let tells = |row: &str| row.contains(" 1000.0032 ") && row.contains("until 1000.0064");
+        assert!(out.lines().any(tells), "{line}: {out}");
+    }
+    assert!(server.simstep("info run.trace").out.contains("0 to 1000.0642"));
 }
 
 #[test]

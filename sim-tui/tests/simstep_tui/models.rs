@@ -199,3 +199,12 @@ pub async fn ward() {
     spawn(patient(Chart, 3, &doctor).named("patient 3"));
     hold(9.0).await;
 }
+
+/// Steps come 3.2 milliseconds apart, but for one long pause that would spoil a mean.
+#[process(name = "server")]
+pub async fn server() {
+    hold(1000.0).await;
+    for _ in 0..20 {
+        hold(0.003_21).await;
+    }
+}

@@ -3,9 +3,9 @@
 use simstep_core::trace::{Record, WaitId, WaitKind};
 
 use super::{Detail, Narrator, difference};
+use crate::replay::Kind;
 use crate::replay::model::Wait;
 use crate::replay::state::State;
-use crate::replay::{Kind, number};
 
 impl Narrator<'_> {
     pub(super) fn hear_of_wait(&mut self, state: &State, record: &Record) {
@@ -86,7 +86,7 @@ impl Narrator<'_> {
             return;
         }
         let Some(process) = wait.process else {
-            let text = || format!("moves {} to {}", state.describe(wait), number(time));
+            let text = || format!("moves {} to {}", state.describe(wait), state.clock.show(time));
             self.say(Kind::Schedule, None, text).wait = Some(id);
             return;
         };
@@ -157,7 +157,7 @@ impl Narrator<'_> {
             event.text = match wait.kind {
                 WaitKind::Hold => state.describe(wait),
                 WaitKind::Closure => {
-                    format!("schedules {} for {}", state.describe(wait), number(due))
+                    format!("schedules {} for {}", state.describe(wait), state.clock.show(due))
                 }
                 _ => format!("waits for {}", state.object(wait, true)),
             };

@@ -51,7 +51,10 @@ impl Scene<'_> {
     fn field(&self, field: Field, test: &Test) -> bool {
         let (step, event) = match (field, self.step.zip(self.event)) {
             (Field::Time, _) => {
-                return test.accepts_number(self.step.map_or(self.player.state.time, |s| s.time));
+                let time = self.step.map_or(self.player.state.time, |step| step.time);
+                let is_as_shown =
+                    !test.operator.is_order() && self.player.state.clock.show(time) == test.text;
+                return test.accepts_number(test.number.filter(|_| is_as_shown).unwrap_or(time));
             }
             (Field::Step, _) => return test.accepts_number(self.player.next as f64 - 1.0),
             (_, Some(both)) => both,
