@@ -4,6 +4,7 @@ mod check;
 mod eval;
 mod lex;
 mod parse;
+mod spelling;
 mod syntax;
 
 use std::fmt;
@@ -72,10 +73,11 @@ impl Query {
         Ok(Self { text: text.trim().to_owned(), alternatives })
     }
 
-    /// Reads an expression, and makes sure that its values and flags occur in the trace.
+    /// Reads an expression, and makes sure that its values and flags occur in the trace. So must
+    /// the processes, things and states that it names, unless it matches something without them.
     pub fn compile(text: &str, trace: &Trace, progress: Progress<'_>) -> Result<Self> {
         let query = Self::parse(text)?;
-        check::check(&query.alternatives, trace, progress)?;
+        check::check(&query, trace, progress)?;
         Ok(query)
     }
 

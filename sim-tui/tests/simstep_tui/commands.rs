@@ -95,7 +95,8 @@ fn dump_prints_a_line_for_each_event() {
         "5      2  customer#1      wait         waits for till (1/1)\n\
          6      3  customer#2      wait         waits for till (1/1)\n"
     );
-    let none = shop.simstep("dump run.trace --where process=nobody");
+    let none = shop.simstep("dump run.trace --where kind=preempt");
+    shop.simstep("dump run.trace --where process=nobody").is_trouble("valid here: ");
     assert_eq!((none.status, &*none.out, &*none.err), (0, "", "simstep: no event matches\n"));
     shop.simstep("dump run.trace --where kind=timout").is_trouble("kind=timout\n       ^^^^^^\n");
 }

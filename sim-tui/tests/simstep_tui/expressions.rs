@@ -2,7 +2,7 @@
 
 use simstep_tui::replay::{Direction, Error, Query, Target};
 
-use crate::models::{Recorded, shop};
+use crate::models::{Recorded, junction, shop, ward};
 
 #[test]
 fn expressions_pick_their_steps() {
@@ -63,6 +63,8 @@ fn a_mistake_is_marked_and_offers_what_is_valid() {
         ("till.wating > 3", "wating", "the resource `till` has no such figure", Some("waiting")),
         ("stock.len > 3", "len", "the var `stock` has no such figure", Some("value")),
         ("flag=loud", "loud", "no flag is called `loud`", Some("WARNING")),
+        ("done.id = 254", "id", r#"try `done ~ "id: 254"`"#, None),
+        ("stock.id = 254", "id", r#"try `stock ~ "id: 254"`"#, Some("value")),
         ("time > soon", "soon", "`soon` is not a number", None),
         ("process > 3", ">", "has no order", Some("~")),
         ("till.waiting", "", "needs a comparison", Some(">")),
@@ -82,6 +84,32 @@ fn a_mistake_is_marked_and_offers_what_is_valid() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_name_that_the_trace_lacks_is_a_mistake_if_nothing_matches() {
+    let (ward, junction) = (Recorded::of(ward()).trace(), Recorded::of(junction()).trace());
+    for (trace, text, marked, nearest) in [
+        (&ward, "thing=prats", "prats", "parts"),
+        (&ward, "kind=wait and process=pateint", "pateint", "patient"),
+        (&ward, "target ~ wart", "wart", "ward"),
+        (&junction, "state=Off", "Off", "off"),
+    ] {
+        let Err(Error::Query(mistake)) = Query::compile(text, trace, &mut |_| true) else {
+            panic!("{text} was accepted");
+        };
+        assert_eq!((&text[mistake.span], &*mistake.valid[0]), (marked, nearest));
+    }
+    for text in ["thing=prats or kind=put", "process!=nobody", "thing=parts and kind=get"] {
+        assert!(Query::compile(text, &ward, &mut |_| true).is_ok(), "{text}");
+    }
+}
+
+#[test]
+fn a_numbered_process_answers_to_its_family_and_a_lost_race_is_a_leave() {
+    let ward = Recorded::of(ward());
+    assert_eq!(ward.told("process=patient and kind=leave"), ["5 stops waiting for doctor"]);
+    assert!(ward.told("process=pat or kind=timeout").is_empty());
 }
 
 #[test]

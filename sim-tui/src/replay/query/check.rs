@@ -1,31 +1,35 @@
-//! Looks up an expression's values and flags in a trace, so that a slip is not a silent miss.
+//! Looks up an expression's names in a trace, so that a slip is not a silent miss.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use simstep_core::trace::{Record, ThingKind};
 
-use super::QueryError;
 use super::eval::{mask, matches};
+use super::spelling::{Unmet, as_typed};
 use super::syntax::{Expr, Field, Figure, Subject, Test};
+use super::{Query, QueryError};
 use crate::replay::progress::Meter;
-use crate::replay::{Progress, Result, Trace, kind_name};
+use crate::replay::{Direction, Progress, Result, Trace, kind_name};
 
 /// How many of the model's names an error offers.
 const OFFERED: usize = 40;
 
-pub(super) fn check(alternatives: &[Expr], trace: &Trace, progress: Progress<'_>) -> Result<()> {
+pub(super) fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
     let mut search = Search::default();
     let mut flags = Vec::new();
-    for expr in alternatives {
+    for expr in &query.alternatives {
         expr.leaves(&mut |leaf| match leaf {
-            Expr::Value(subject, _) => search.missing.push((subject, None)),
+            Expr::Value(subject, test) => {
+                search.missing.push(Missing { subject, test, near: None, is_in_text: false });
+            }
             Expr::Field(Field::Flag, test) => flags.push(test),
+            Expr::Field(field, test) => search.unmet.extend(Unmet::new(*field, test)),
             _ => {}
         });
     }
     flags.into_iter().try_for_each(|test| check_flag(test, trace))?;
-    if search.missing.is_empty() {
+    if search.is_done() {
         return Ok(());
     }
     for record in trace.reader().snapshot_records(&trace.reader().snapshots()[0]) {
@@ -33,7 +37,16 @@ pub(super) fn check(alternatives: &[Expr], trace: &Trace, progress: Progress<'_>
     }
     let meter = &mut Meter::new(progress, trace.last_step() - trace.first_step());
     trace.read(trace.first_step()..u64::MAX, meter, |_, record| search.see(record))?;
-    Ok(search.verdict()?)
+    if let Some(missing) = search.missing.first() {
+        return Err(missing.error(search.offered).into());
+    }
+    // `state=down or kind=fail` is a fair question of a run in which nothing broke down.
+    match search.unmet.into_iter().next() {
+        Some(unmet) if trace.filter(query, 0, Direction::Forward, 1, progress)?.is_empty() => {
+            Err(unmet.into_error().into())
+        }
+        _ => Ok(()),
+    }
 }
 
 fn check_flag(test: &Test, trace: &Trace) -> std::result::Result<(), QueryError> {
@@ -47,20 +60,39 @@ fn check_flag(test: &Test, trace: &Trace) -> std::result::Result<(), QueryError>
 
 #[derive(Default)]
 struct Search<'a> {
-    /// What has not been found, and the kind of a thing that has its name but not its figure.
-    missing: Vec<(&'a Subject, Option<ThingKind>)>,
+    missing: Vec<Missing<'a>>,
+    unmet: Vec<Unmet<'a>>,
     offered: BTreeSet<String>,
 }
 
+/// A value that has not been found.
+struct Missing<'a> {
+    subject: &'a Subject,
+    test: &'a Test,
+    /// The kind of a thing that has its name but not its figure.
+    near: Option<ThingKind>,
+    /// Whether what stands before its first dot is an argument or a watched value.
+    is_in_text: bool,
+}
+
 impl Search<'_> {
+    fn is_done(&self) -> bool {
+        self.missing.is_empty() && self.unmet.is_empty()
+    }
+
     fn see(&mut self, record: &Record) -> ControlFlow<()> {
+        self.unmet.retain_mut(|unmet| !unmet.is_met_by(record));
         let name = match record {
             Record::Create { kind, name, .. } => {
-                self.missing.retain_mut(|(subject, near)| !finds(subject, name, *kind, near));
+                self.missing.retain_mut(|it| !finds(it.subject, name, *kind, &mut it.near));
                 Some(name)
             }
             Record::Note { name, .. } => {
-                self.missing.retain(|(subject, _)| *subject.whole != **name);
+                self.missing.retain_mut(|it| {
+                    let whole = &*it.subject.whole;
+                    it.is_in_text |= whole.split_once('.').is_some_and(|(value, _)| value == name);
+                    whole != name
+                });
                 Some(name)
             }
             _ => None,
@@ -70,11 +102,29 @@ impl Search<'_> {
         {
             self.offered.insert(name.clone());
         }
-        if self.missing.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.is_done() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Missing<'_> {
+    /// How to ask for a field of a value, of which a trace has only the `Debug` text.
+    fn advice(&self) -> Option<String> {
+        let whole = &self.subject.whole;
+        let ((value, _), (_, field)) = (whole.split_once('.')?, whole.rsplit_once('.')?);
+        let (value, part) = (as_typed(value), as_typed(&format!("{field}: {}", self.test.text)));
+        Some(format!("{value} is recorded as text: try `{value} ~ {part}`, or `watch!({whole})`"))
     }
 
-    fn verdict(self) -> std::result::Result<(), QueryError> {
-        let Some(&(subject, near)) = self.missing.first() else { return Ok(()) };
+    fn error(&self, offered: BTreeSet<String>) -> QueryError {
+        let Self { subject, near, .. } = *self;
+        let is_of_var = near == Some(ThingKind::Var) && matches!(subject.dotted, Some((_, None)));
+        // A thing of the same name is likelier to be meant than the argument that holds its handle.
+        if let Some(advice) =
+            self.advice().filter(|_| is_of_var || (self.is_in_text && near.is_none()))
+        {
+            let figures = ["value", "level"].into_iter().filter(|_| is_of_var);
+            return QueryError::new(advice, subject.figure_span.clone()).or_use(figures);
+        }
         let Some(kind) = near else {
             let (name, end) = match &subject.dotted {
                 Some((thing, Some(_))) => (thing, subject.figure_span.start - 1),
@@ -83,7 +133,7 @@ impl Search<'_> {
             let message = format!("no field, thing, argument or watched value is called `{name}`");
             let fields = Field::names().filter(|_| subject.dotted.is_none()).map(String::from);
             let error = QueryError::new(message, subject.span.start..end);
-            return Err(error.or_use(fields.chain(self.offered)));
+            return error.or_use(fields.chain(offered));
         };
         let figures = Figure::ALL.into_iter().filter(|(_, figure)| figure.applies_to(kind));
         let (thing, span) = match &subject.dotted {
@@ -91,7 +141,7 @@ impl Search<'_> {
             None => (&subject.whole, subject.span.clone()),
         };
         let message = format!("the {} `{thing}` has no such figure", kind_name(kind));
-        Err(QueryError::new(message, span).or_use(figures.map(|(name, _)| name)))
+        QueryError::new(message, span).or_use(figures.map(|(name, _)| name))
     }
 }
 

@@ -132,7 +132,7 @@ impl Test {
     }
 
     /// `=` and `~` need one of the texts to match, and `!=` needs none to.
-    fn accepts_any<'a>(&self, texts: impl IntoIterator<Item = &'a str>) -> bool {
+    pub fn accepts_any<'a>(&self, texts: impl IntoIterator<Item = &'a str>) -> bool {
         let mut texts = texts.into_iter();
         match self.operator {
             Operator::Equal => texts.any(|text| matches(&self.text, text)),
@@ -216,13 +216,18 @@ pub(super) fn mask(text: &str) -> Option<u32> {
     text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok()
 }
 
-/// `customer#17` also answers to `customer`.
-fn with_family(name: &str) -> impl Iterator<Item = &str> {
-    std::iter::once(name).chain(name.rsplit_once('#').map(|(family, _)| family))
+/// `customer#17` and `customer 17` also answer to `customer`, which comes last.
+pub(super) fn with_family(name: &str) -> impl Iterator<Item = &str> {
+    let stem = name.rsplit_once('#').map(|(stem, _)| stem);
+    let numbered = stem.unwrap_or(name);
+    let word = numbered.trim_end_matches(|c: char| c.is_ascii_digit());
+    let family = Some(word.trim_end_matches([' ', '-', '_']))
+        .filter(|family| word.len() < numbered.len() && !family.is_empty());
+    std::iter::once(name).chain(stem).chain(family)
 }
 
 /// `on/red` also answers to `on`.
-fn with_outer_states(path: &str) -> impl Iterator<Item = &str> {
+pub(super) fn with_outer_states(path: &str) -> impl Iterator<Item = &str> {
     std::iter::once(path).chain(path.match_indices('/').map(|(at, _)| &path[..at]))
 }
 
