@@ -151,8 +151,8 @@ impl App {
 
     /// What stands above the panes throughout: why the run ended badly, or how two runs part.
     pub(crate) fn banner(&self) -> Option<String> {
-        if let Some(Difference { step, reason, .. }) = &self.parting {
-            return Some(format!("the runs part at step {step}: {reason}"));
+        if let Some(parting) = &self.parting {
+            return Some(parting.clauses().join("; "));
         }
         self.trace().failure().map(Failure::headline).or_else(|| self.trace().ending())
     }

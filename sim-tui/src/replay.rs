@@ -30,7 +30,7 @@ mod words;
 pub use blockers::Blocker;
 pub use clock::Clock;
 pub use cursor::Replay;
-pub use diff::{Difference, diff};
+pub use diff::{Difference, Parting, diff};
 pub use error::{Error, Result};
 pub use info::{
     FrameInfo, Held, HolderInfo, ItemInfo, Note, Pending, ProcessInfo, ThingInfo, WaitInfo,

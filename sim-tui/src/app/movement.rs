@@ -3,7 +3,7 @@
 use super::destination::Destination;
 use super::{Action, App, Pane, keys};
 use crate::replay::Direction::{self, Backward, Forward};
-use crate::replay::{Query, Target};
+use crate::replay::{Difference, Query, Target};
 
 /// `earlier` or `later`.
 pub(super) fn comparative(direction: Direction) -> &'static str {
@@ -100,7 +100,7 @@ impl App {
     }
 
     pub(super) fn go_to_trouble(&mut self) {
-        if let Some(step) = self.parting.as_ref().map(|parting| parting.step) {
+        if let Some(step) = self.parting.as_ref().map(Difference::step) {
             // Where one run is simply shorter, only the other has this step.
             if step > self.edge(Forward) {
                 self.switch_side();

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::state::State;
 use super::text::Table;
 use super::{Error, Result, Status, json, open};
-use crate::replay::{self, Difference, Replay};
+use crate::replay::{self, Difference, Parting, Replay};
 use crate::terminal;
 
 /// The text shows this many of the processes, things and entries that differ.
@@ -20,10 +20,40 @@ const SHOWN: usize = 20;
 #[derive(Serialize)]
 struct Answer<'a> {
     same: bool,
+    #[serde(flatten)]
+    first: Place<'a>,
+    behaviour: Option<Place<'a>>,
+}
+
+/// A step at which the runs differ, and the state of each after it.
+#[derive(Default, Serialize)]
+struct Place<'a> {
     step: Option<u64>,
     reason: Option<&'a str>,
     a: Option<State<'a>>,
     b: Option<State<'a>>,
+}
+
+type Replays = [Option<Replay>; 2];
+
+impl<'a> Place<'a> {
+    fn new(parting: &'a Parting, replays: &'a Replays) -> Self {
+        let [a, b] = states(replays);
+        Self { step: Some(parting.step), reason: Some(&parting.reason), a, b }
+    }
+}
+
+fn states(replays: &Replays) -> [Option<State<'_>>; 2] {
+    replays.each_ref().map(|replay| replay.as_ref().map(State::of))
+}
+
+/// A cursor on `step` in each trace that holds it.
+fn replays([a, b]: &[Input; 2], step: u64) -> Result<Replays> {
+    let replay = |input: &Input| {
+        let recorded = input.trace.first_step()..=input.trace.last_step();
+        recorded.contains(&step).then(|| input.replay(step)).transpose()
+    };
+    Ok([replay(a)?, replay(b)?])
 }
 
 pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result {
@@ -37,27 +67,26 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
             |input: &&Input| input.trace.reader().verify().is_ok_and(|r| r.end().is_some());
         inputs.iter().find(|input| !is_sound(input)).unwrap_or(a).error(error)
     })?;
-    let Some(Difference { step, reason }) = difference else {
+    let Some(difference) = difference else {
         return same(&inputs, args.json, out);
     };
     *status = Status::Negative;
+    let step = difference.step();
     if args.side_by_side && terminal::is_interactive() {
         let sides = [(a.replay(step)?, a.name.clone()), (b.replay(step)?, b.name.clone())];
-        return terminal::compare(sides, Difference { step, reason }).map_err(open::terminal_error);
+        return terminal::compare(sides, difference).map_err(open::terminal_error);
     }
-    let replay = |input: &Input| {
-        let recorded = input.trace.first_step()..=input.trace.last_step();
-        recorded.contains(&step).then(|| input.replay(step)).transpose()
-    };
-    let replays = [replay(a)?, replay(b)?];
-    let [mut ours, mut theirs] = replays.each_ref().map(|replay| replay.as_ref().map(State::of));
+    let shown = replays(&inputs, step)?;
     if args.json {
-        let answer =
-            Answer { same: false, step: Some(step), reason: Some(&reason), a: ours, b: theirs };
-        return Ok(json::write_line(out, &answer)?);
+        let Difference { first, behaviour } = &difference;
+        let earlier = (first.step != step).then(|| replays(&inputs, first.step)).transpose()?;
+        let first = Place::new(first, earlier.as_ref().unwrap_or(&shown));
+        let behaviour = behaviour.as_ref().map(|parting| Place::new(parting, &shown));
+        return Ok(json::write_line(out, &Answer { same: false, first, behaviour })?);
     }
 
-    writeln!(out, "the runs part at step {step}: {}", escape(&reason))?;
+    let [mut ours, mut theirs] = states(&shown);
+    difference.clauses().iter().try_for_each(|clause| writeln!(out, "{}", escape(clause)))?;
     if step > 0 && step == a.trace.first_step().max(b.trace.first_step()) {
         writeln!(out, "that is the first step in both traces, so they may have parted earlier")?;
     }
@@ -66,7 +95,7 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
         drop_common(&mut ours.things, &mut theirs.things);
         drop_common(&mut ours.calendar, &mut theirs.calendar);
     }
-    for ((input, replay), state) in inputs.iter().zip(&replays).zip([ours, theirs]) {
+    for ((input, replay), state) in inputs.iter().zip(&shown).zip([ours, theirs]) {
         write_side(input, replay.as_ref().zip(state), out)?;
     }
     Ok(())
@@ -85,7 +114,7 @@ fn same(inputs: &[Input; 2], as_json: bool, out: &mut dyn Write) -> Result {
         return Err(Error::Other(format!("{known}, but {name} ends early: {}", escape(&why))));
     }
     if as_json {
-        let answer = Answer { same: true, step: None, reason: None, a: None, b: None };
+        let answer = Answer { same: true, first: Place::default(), behaviour: None };
         return Ok(json::write_line(out, &answer)?);
     }
     Ok(writeln!(out, "the runs are the same in steps {first} to {last}, and end alike")?)

@@ -3,43 +3,84 @@
 use simstep_core::trace::{Record, Records};
 
 use super::progress::Meter;
-use super::{Progress, Result, Trace};
+use super::{Clock, Progress, Result, Trace};
 
 /// Where and how two runs part.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Difference {
-    /// The first step that differs. One of the runs may have ended just before it.
+pub struct Parting {
+    /// The step that differs. One of the runs may have ended just before it.
     pub step: u64,
     /// How it differs, as a clause.
     pub reason: String,
+}
+
+/// How two runs differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    /// The first difference of any kind.
+    pub first: Parting,
+    /// The first in anything but arguments and watched values, which may be the same one.
+    pub behaviour: Option<Parting>,
+}
+
+impl Difference {
+    /// The step to look at. Two scenarios differ in their arguments from the start, by design.
+    pub fn step(&self) -> u64 {
+        self.behaviour.as_ref().unwrap_or(&self.first).step
+    }
+
+    /// The answer in a clause or two, the weightier first.
+    pub fn clauses(&self) -> Vec<String> {
+        let at = |Parting { step, reason }: &Parting| format!("at step {step}: {reason}");
+        let values = format!("values first differ {}", at(&self.first));
+        match &self.behaviour {
+            Some(same) if *same == self.first => vec![format!("the runs part {}", at(same))],
+            Some(later) => vec![format!("behaviour parts {}", at(later)), values],
+            None => vec!["the runs behave alike in the steps that both hold".to_owned(), values],
+        }
+    }
 }
 
 /// Compares the steps that both traces recorded, and how the runs ended if both traces say so.
 ///
 /// Lines of source are not compared, so a run is the same after an edit that only moves code.
 pub fn diff(a: &Trace, b: &Trace, progress: Progress<'_>) -> Result<Option<Difference>> {
-    let first = a.first_step().max(b.first_step());
+    let start = a.first_step().max(b.first_step());
     let last = a.last_step().min(b.last_step());
-    let mut meter = Meter::new(progress, last.saturating_sub(first));
-    let mut sides = [a, b].map(|trace| Side::new(trace, first));
-    for step in first..=last {
+    let mut meter = Meter::new(progress, last.saturating_sub(start));
+    let [mut ours, mut theirs] = [a, b].map(|trace| Side::new(trace, start));
+    let (mut first, mut behaviour) = (None, None);
+    for step in start..=last {
         meter.tick()?;
-        let [ours, theirs] = &mut sides;
-        let (ours, theirs) = (ours.next_step()?, theirs.next_step()?);
-        // A trace that was cut short may lack the later records of its last step.
-        let length = [(a, ours), (b, theirs)]
-            .into_iter()
-            .filter(|(trace, _)| trace.ending().is_some() && trace.last_step() == step)
-            .fold(usize::MAX, |length, (_, records)| length.min(records.len()));
-        let differs = |&i: &usize| !same(ours.get(i), theirs.get(i));
-        if let Some(i) = (0..ours.len().max(theirs.len()).min(length)).find(differs) {
-            return Ok(Some(Difference { step, reason: reason(ours.get(i), theirs.get(i)) }));
+        ours.read_step()?;
+        theirs.read_step()?;
+        first = first.or_else(|| compare(&ours, &theirs, step));
+        if first.is_some() {
+            for side in [&mut ours, &mut theirs] {
+                side.step.retain(|record| !matches!(record, Record::Note { .. }));
+            }
+            behaviour = compare(&ours, &theirs, step);
+            if behaviour.is_some() {
+                break;
+            }
         }
     }
-    Ok(endings(a, b, last))
+    let behaviour = behaviour.or_else(|| endings(a, b, last));
+    Ok(first.or_else(|| behaviour.clone()).map(|first| Difference { first, behaviour }))
 }
 
-fn endings(a: &Trace, b: &Trace, last: u64) -> Option<Difference> {
+fn compare(a: &Side<'_>, b: &Side<'_>, step: u64) -> Option<Parting> {
+    // A trace that was cut short may lack the later records of its last step.
+    let length = [a, b]
+        .into_iter()
+        .filter(|side| side.trace.last_step() == step && side.trace.ending().is_some())
+        .fold(a.step.len().max(b.step.len()), |length, side| length.min(side.step.len()));
+    let mut pairs = (0..length).map(|i| (a.step.get(i), b.step.get(i)));
+    let (ours, theirs) = pairs.find(|&(ours, theirs)| !same(ours, theirs))?;
+    Some(Parting { step, reason: reason(ours, theirs, a.trace.clock()) })
+}
+
+fn endings(a: &Trace, b: &Trace, last: u64) -> Option<Parting> {
     let ends_first =
         |one: &Trace, other: &Trace| one.ending().is_none() && one.last_step() < other.last_step();
     let outcome = |trace: &Trace| trace.failure().map(|f| (f.kind.clone(), f.headline()));
@@ -57,22 +98,23 @@ fn endings(a: &Trace, b: &Trace, last: u64) -> Option<Difference> {
             return None;
         }
     };
-    Some(Difference { step, reason: reason.to_owned() })
+    Some(Parting { step, reason: reason.to_owned() })
 }
 
 /// One trace's records, a step at a time.
-struct Side {
+struct Side<'a> {
+    trace: &'a Trace,
     records: Records,
     step: Vec<Record>,
     next: Option<Record>,
 }
 
-impl Side {
-    fn new(trace: &Trace, first: u64) -> Self {
-        Self { records: trace.reader().records_from(first), step: Vec::new(), next: None }
+impl<'a> Side<'a> {
+    fn new(trace: &'a Trace, first: u64) -> Self {
+        Self { trace, records: trace.reader().records_from(first), step: Vec::new(), next: None }
     }
 
-    fn next_step(&mut self) -> Result<&[Record]> {
+    fn read_step(&mut self) -> Result<()> {
         self.step.clear();
         self.step.extend(self.next.take());
         for record in &mut self.records {
@@ -86,7 +128,7 @@ impl Side {
             }
             self.step.push(record);
         }
-        Ok(&self.step)
+        Ok(())
     }
 }
 
@@ -115,10 +157,15 @@ fn same(a: Option<&Record>, b: Option<&Record>) -> bool {
     }
 }
 
-fn reason(a: Option<&Record>, b: Option<&Record>) -> String {
+fn reason(a: Option<&Record>, b: Option<&Record>, clock: Clock) -> String {
     use Record::{Due, Message, Note, Step, Suspend, Value};
+    let times = |a: &f64, b: &f64| match (clock.show(*a), clock.show(*b)) {
+        (ours, theirs) if ours == theirs => (a.to_string(), b.to_string()),
+        distinct => distinct,
+    };
     match (a, b) {
         (Some(Step { time: a, .. }), Some(Step { time: b, .. })) if a != b => {
+            let (a, b) = times(a, b);
             format!("it runs at time {a} in one and at {b} in the other")
         }
         (Some(Step { .. }), Some(Step { .. })) => "a different process or wait is next".into(),
@@ -126,12 +173,16 @@ fn reason(a: Option<&Record>, b: Option<&Record>) -> String {
             "the fingerprints differ, so the random draws do".into()
         }
         (Some(Due { time: a, .. }), Some(Due { time: b, .. })) if a != b => {
+            let (a, b) = times(a, b);
             format!("it schedules something for {a} in one and for {b} in the other")
         }
         (Some(Note { name, text: a, .. }), Some(Note { name: other, text: b, .. }))
             if name == other =>
         {
             format!("{name} is {a} in one and {b} in the other")
+        }
+        (Some(Note { name, .. }), _) | (_, Some(Note { name, .. })) => {
+            format!("only one notes {name} here")
         }
         (Some(Value { text: a, .. }), Some(Value { text: b, .. })) if a != b => {
             format!("it sets a value to {a} in one and to {b} in the other")

@@ -6,7 +6,7 @@ use super::pane::{PaneView, name_column};
 use super::text::{Text, text, width};
 use super::theme::Ink;
 use crate::app::{Action, App, Side};
-use crate::replay::{Event, Kind, Location, Step};
+use crate::replay::{Difference, Event, Kind, Location, Step};
 
 /// The events of a step beyond this are counted rather than listed, until the cursor is on it.
 const MOST_EVENTS_OF_OTHER_STEPS: usize = 6;
@@ -204,7 +204,7 @@ impl Table<'_, '_, '_> {
             let twin = other.steps.iter().find(|twin| twin.number == step.number);
             own.is_some_and(|own| twin.is_none_or(|twin| !is_same(own, twin)))
         });
-        let parting = self.view.app.parting.as_ref().map(|parting| parting.step);
+        let parting = self.view.app.parting.as_ref().map(Difference::step);
         if differs || parting == Some(step.number) {
             text("≠", Ink::Alarm)
         } else if self.view.app.bookmarks.contains_key(&step.number) {

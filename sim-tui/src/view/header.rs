@@ -4,7 +4,7 @@ use super::canvas::Canvas;
 use super::text::{Text, text};
 use super::theme::Ink;
 use crate::app::{Action, App, Layout};
-use crate::replay::Direction;
+use crate::replay::{Difference, Direction};
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, app: &App, layout: &Layout) {
     let (trace, width) = (app.trace(), layout.header.width.saturating_sub(2));
@@ -43,7 +43,7 @@ fn mode(app: &App) -> Text {
 
 /// It keeps its place away from the failure too, so that the panes do not shift.
 fn draw_banner(canvas: &mut Canvas<'_>, app: &App, layout: &Layout, banner: &str) {
-    let parting = app.parting.as_ref().map(|parting| parting.step);
+    let parting = app.parting.as_ref().map(Difference::step);
     let trouble = parting.or(app.side().failing_step());
     let ink = match trouble {
         Some(step) if step == app.cursor() => Ink::Alarm,

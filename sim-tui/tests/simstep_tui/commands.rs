@@ -179,6 +179,25 @@ fn diff_finds_the_first_step_that_differs() {
 }
 
 #[test]
+fn diff_looks_past_arguments_to_the_first_difference_in_behaviour() {
+    let (ours, slower) = (Recorded::of(shop(3.0)), Recorded::of(shop(3.5)));
+    let words = ["diff", "run.trace", slower.path.to_str().unwrap(), "--json"];
+    let out = ours.run(&words[..3]).out;
+    assert!(out.starts_with("behaviour parts at step 9: ") && out.contains("until 9.50"), "{out}");
+    let answer = ours.run(&words).json();
+    let later = &answer["behaviour"];
+    assert_eq!([&answer["step"], &answer["a"]["step"]], [0, 0]);
+    assert_eq!([&later["step"], &later["a"]["step"], &later["b"]["step"]], [9, 9, 9]);
+
+    // No step is left to run in either.
+    let (none, one) = (Recorded::of(counter(0)), Recorded::of(counter(1)));
+    let words = ["diff", "run.trace", one.path.to_str().unwrap(), "--json"];
+    let ran = none.run(&words[..3]);
+    assert!(ran.status == 1 && ran.out.starts_with("the runs behave alike"), "{}", ran.out);
+    assert_eq!(none.run(&words).json()["behaviour"], Value::Null);
+}
+
+#[test]
 fn perfetto_has_slices_and_counters() {
     let shop = Recorded::of(shop(3.0));
     let trace = shop.simstep("export run.trace --format perfetto").json();

@@ -48,7 +48,7 @@ const OBJECTS: [(&str, &str); 22] = [
     ("why.consequences", LINK),
     ("why.blockers", BLOCKER),
     ("why.cycle", BLOCKER),
-    ("diff", "same step reason a b"),
+    ("diff", "same step reason a b behaviour"),
     ("location", "file line"),
 ];
 

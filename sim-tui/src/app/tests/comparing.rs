@@ -9,7 +9,8 @@ pub(super) fn two_shops() -> Session {
 #[test]
 fn both_sides_move_together_and_differences_are_marked() {
     let mut session = two_shops();
-    let parting = session.app.cursor();
+    let parting = session.shows("behaviour parts at step 5").shows("at step 0").app.cursor();
+    assert_eq!(parting, 5);
     session.keys("g9{Enter}").shows("times out").shows("≠sold");
     assert!(session.app.sides.iter().all(|side| side.replay.step().number == 9));
     assert_eq!(session.keys("g3{Enter}").lacks("≠sold").visits(["!"]), [parting]);
