@@ -37,7 +37,7 @@ pub use info::{
     WaiterInfo,
 };
 pub use names::{Location, Name, kind_name, list, number};
-pub use pictures::{Bucket, Cell, Lane, Lanes, Measure};
+pub use pictures::{Bucket, Cell, Lane, Lanes, Measure, Series, Stay};
 pub use progress::Progress;
 pub use query::{Query, QueryError};
 pub use scan::{Direction, Target};

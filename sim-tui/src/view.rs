@@ -13,6 +13,7 @@ mod overlay;
 mod pane;
 mod processes;
 mod source;
+mod states;
 mod strip;
 mod text;
 mod theme;

@@ -8,7 +8,7 @@ use simstep_core::trace::ThingKind;
 use super::job::Derived;
 use super::selection::rotate;
 use super::{App, Pane};
-use crate::replay::{Bucket, Direction, Lanes, Measure, Name, Trace};
+use crate::replay::{Direction, Lanes, Measure, Name, Series, Trace};
 
 /// The columns for labels, left of the chart, the lanes and the strip.
 pub(crate) const MARGIN: usize = 15;
@@ -49,15 +49,13 @@ pub(crate) struct Plot {
     side: usize,
 }
 
-type Series = Derived<Plot, Vec<Option<Bucket>>>;
-
 pub(crate) struct Pictures {
     /// The picture that was asked for. A large screen shows both anyway.
     pub(crate) shown: Option<Pane>,
     /// Whether the length of the thing's line is plotted, rather than its level.
     pub(crate) waiting: bool,
-    pub(crate) chart: Series,
-    pub(crate) strip: Series,
+    pub(crate) chart: Derived<Plot, Series>,
+    pub(crate) strip: Derived<Plot, Series>,
     /// Asked of an axis, a number of lanes to skip, and a side.
     pub(crate) lanes: Derived<(Axis, usize, usize), Lanes>,
     span: f64,
@@ -136,7 +134,7 @@ impl App {
             let trace = trace.clone();
             series.ask(axis.and_then(plot), move |Plot { thing, axis, .. }, progress| {
                 let measure = if waiting { Measure::Waiting } else { Measure::Level };
-                trace.series(thing.id, measure, axis.times, axis.columns, progress)
+                trace.chart(thing.id, measure, axis.times, axis.columns, progress)
             });
         }
         lanes.ask(axis(Pane::Lanes).map(|axis| (axis, skip, side)), move |(axis, ..), progress| {
@@ -175,20 +173,18 @@ impl App {
         }
     }
 
-    /// Goes through each thing's level and the length of its line, where it has them.
+    /// Goes through each thing's level or state and the length of its line, where it has them.
     pub(super) fn cycle_plot(&mut self, direction: Direction) {
         use ThingKind::*;
         let side = self.side();
         let mut plots = Vec::new();
         for thing in side.things.iter().filter_map(|id| side.replay.thing(*id, 0)) {
             let has_line = !matches!(thing.kind, Var | Tally | Gauge | Machine);
-            plots.extend(
-                (thing.level.is_some() || thing.kind == Tally).then_some((thing.id, false)),
-            );
+            plots.extend((thing.kind != Barrier).then_some((thing.id, false)));
             plots.extend(has_line.then_some((thing.id, true)));
         }
         if plots.is_empty() {
-            return self.remark("nothing at this step has a number to plot");
+            return self.remark("there are no things at this step");
         }
         let current = self.selection.thing.as_ref().map(|thing| (thing.id, self.pictures.waiting));
         let index = plots.iter().position(|plot| Some(*plot) == current);

@@ -6,5 +6,6 @@ mod comparing;
 mod looking;
 mod models;
 mod moving;
+mod pictures;
 mod screens;
 mod session;

@@ -1,5 +1,6 @@
 //! Chrome trace JSON, which Perfetto reads: a thread for each process, with a slice for each hold
-//! or wait and a mark for each event, and counters for the things.
+//! or wait and a mark for each event, counters for the things, and a thread of slices for each
+//! machine or other thing whose value is no number.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
@@ -9,20 +10,26 @@ use serde_json::{Value, json};
 
 use super::input::Input;
 use super::{Result, json};
-use crate::replay::{Activity, Kind, ProcessId, Replay, ThingId, ThingKind, list};
+use crate::replay::{Activity, Kind, ProcessId, Replay, ThingId, ThingInfo, ThingKind, list};
 
 /// The format counts in microseconds, and one unit of the model's time is shown as a second.
 const SCALE: f64 = 1e6;
 /// The thread of scheduled closures. Thread 0 has a meaning of its own, so processes start at 2.
 const CLOSURES: u64 = 1;
+/// The format's "processes", which group the threads.
+const MODEL: u64 = 1;
+const STATES: u64 = 2;
 
 pub fn write(input: &Input, steps: Range<u64>, out: &mut dyn Write) -> Result {
     let mut replay = input.replay(steps.start)?;
     out.write_all(b"{\"traceEvents\":[\n")?;
     let name = json!({"name": input.trace.model()});
-    json::write(out, &json!({"ph": "M", "pid": 1, "name": "process_name", "args": name}))?;
-    let mut writer = Writer { out, slices: BTreeMap::new(), counters: HashMap::new() };
-    writer.name_thread(CLOSURES, "scheduled closures")?;
+    json::write(out, &json!({"ph": "M", "pid": MODEL, "name": "process_name", "args": name}))?;
+    let mut writer =
+        Writer { out, slices: BTreeMap::new(), counters: HashMap::new(), states: BTreeMap::new() };
+    writer.name_thread(MODEL, CLOSURES, "scheduled closures")?;
+    let name = json!({"name": "states"});
+    writer.emit(json!({"ph": "M", "pid": STATES, "name": "process_name", "args": name}))?;
     replay.process_ids().try_for_each(|id| writer.process(&replay, id))?;
     replay.thing_ids().try_for_each(|id| writer.thing(&replay, id))?;
     for step in steps {
@@ -31,6 +38,9 @@ pub fn write(input: &Input, steps: Range<u64>, out: &mut dyn Write) -> Result {
     }
     for (id, slice) in std::mem::take(&mut writer.slices) {
         writer.close(id, slice, replay.step().time)?;
+    }
+    for (id, state) in std::mem::take(&mut writer.states) {
+        writer.leave(id, state, replay.step().time)?;
     }
     Ok(out.write_all(b"\n]}\n")?)
 }
@@ -41,6 +51,8 @@ struct Writer<'a> {
     slices: BTreeMap<ProcessId, Slice>,
     /// The level and the length of the line that were last written for each thing.
     counters: HashMap<ThingId, [Option<f64>; 2]>,
+    /// The state that each thing is in, and since when.
+    states: BTreeMap<ThingId, (String, f64)>,
 }
 
 struct Slice {
@@ -49,8 +61,8 @@ struct Slice {
     since: f64,
 }
 
-fn thread(process: ProcessId) -> u64 {
-    process.saturating_add(2)
+fn thread(id: u64) -> u64 {
+    id.saturating_add(2)
 }
 
 impl Writer<'_> {
@@ -58,14 +70,14 @@ impl Writer<'_> {
         let step = replay.step();
         if let Some(process) = &step.process {
             if !self.slices.contains_key(&process.id) {
-                self.name_thread(thread(process.id), &process.name)?;
+                self.name_thread(MODEL, thread(process.id), &process.name)?;
             }
             self.process(replay, process.id)?;
         }
         let tid = step.process.as_ref().map_or(CLOSURES, |process| thread(process.id));
         for event in &step.events {
             self.emit(json!({
-                "ph": "i", "s": "t", "pid": 1, "tid": tid, "ts": step.time * SCALE,
+                "ph": "i", "s": "t", "pid": MODEL, "tid": tid, "ts": step.time * SCALE,
                 "name": event.kind.name(), "args": {"step": step.number, "text": event.text},
             }))?;
             if let (Kind::Spawn | Kind::Stop, Some(target)) = (event.kind, &event.target) {
@@ -86,7 +98,7 @@ impl Writer<'_> {
             return Ok(());
         };
         if !was_known {
-            self.name_thread(thread(id), &process.name)?;
+            self.name_thread(MODEL, thread(id), &process.name)?;
         }
         let things: Vec<_> = process.waits.iter().flat_map(|wait| &wait.things).collect();
         let name = match process.activity {
@@ -99,19 +111,52 @@ impl Writer<'_> {
     }
 
     fn close(&mut self, id: ProcessId, slice: Slice, now: f64) -> io::Result<()> {
-        if now == slice.since {
+        let args = json!({"status": slice.status});
+        self.slice((MODEL, thread(id)), &slice.name, slice.since..now, args)
+    }
+
+    /// Ends the slice of a thing's state if that has changed, and begins the next.
+    fn state(&mut self, id: ThingId, thing: Option<&ThingInfo>, now: f64) -> io::Result<()> {
+        let thing = thing.filter(|thing| thing.level.is_none());
+        let new = thing.and_then(|thing| thing.value.as_ref());
+        if new == self.states.get(&id).map(|(state, _)| state) {
+            return Ok(());
+        }
+        match (self.states.remove(&id), thing) {
+            (Some(old), _) => self.leave(id, old, now)?,
+            (None, Some(thing)) => self.name_thread(STATES, thread(id), &thing.name)?,
+            (None, None) => {}
+        }
+        self.states.extend(new.map(|state| (id, (state.clone(), now))));
+        Ok(())
+    }
+
+    fn leave(&mut self, id: ThingId, (state, since): (String, f64), now: f64) -> io::Result<()> {
+        self.slice((STATES, thread(id)), &state, since..now, json!({}))
+    }
+
+    fn slice(
+        &mut self,
+        (pid, tid): (u64, u64),
+        name: &str,
+        time: Range<f64>,
+        args: Value,
+    ) -> io::Result<()> {
+        if time.is_empty() {
             return Ok(());
         }
         // Whole nanoseconds keep rounding from making one slice overlap the next.
-        let [start, end] = [slice.since, now].map(|time| (time * SCALE * 1e3).round());
+        let [start, end] = [time.start, time.end].map(|time| (time * SCALE * 1e3).round());
         self.emit(json!({
-            "ph": "X", "pid": 1, "tid": thread(id), "ts": start / 1e3, "dur": (end - start) / 1e3,
-            "name": slice.name, "args": {"status": slice.status},
+            "ph": "X", "pid": pid, "tid": tid, "ts": start / 1e3, "dur": (end - start) / 1e3,
+            "name": name, "args": args,
         }))
     }
 
     fn thing(&mut self, replay: &Replay, id: ThingId) -> io::Result<()> {
-        let Some(thing) = replay.thing(id, 0) else {
+        let thing = replay.thing(id, 0);
+        self.state(id, thing.as_ref(), replay.step().time)?;
+        let Some(thing) = thing else {
             self.counters.remove(&id);
             return Ok(());
         };
@@ -124,7 +169,7 @@ impl Writer<'_> {
         for ((label, before), now) in labels.into_iter().zip(before).zip(now) {
             if now != before && now.is_some() {
                 self.emit(json!({
-                    "ph": "C", "pid": 1, "ts": replay.step().time * SCALE,
+                    "ph": "C", "pid": MODEL, "ts": replay.step().time * SCALE,
                     "name": thing.name, "id": id.to_string(), "args": {label: now},
                 }))?;
             }
@@ -132,9 +177,9 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn name_thread(&mut self, tid: u64, name: &str) -> io::Result<()> {
+    fn name_thread(&mut self, pid: u64, tid: u64, name: &str) -> io::Result<()> {
         let args = json!({"name": name});
-        self.emit(json!({"ph": "M", "pid": 1, "tid": tid, "name": "thread_name", "args": args}))
+        self.emit(json!({"ph": "M", "pid": pid, "tid": tid, "name": "thread_name", "args": args}))
     }
 
     fn emit(&mut self, event: Value) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use simstep_core::trace::{ProcessId, Record, ThingId};
 
@@ -30,6 +31,33 @@ pub struct Bucket {
     pub mean: f64,
     /// Its value at the end.
     pub last: f64,
+}
+
+/// The time that a machine spent in one state during a column, or a `Var` at one value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stay {
+    /// The state's path, or the value's text.
+    pub state: Arc<str>,
+    /// It is 0 for a state that was left within its instant.
+    pub time: f64,
+}
+
+/// All that a chart shows of a thing, a column at a time.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    /// The figure that was asked for; none where the thing has no such figure.
+    pub figures: Vec<Option<Bucket>>,
+    /// The capacity that bounds a level.
+    pub capacities: Vec<Option<Bucket>>,
+    /// Its values that are not numbers, the longest stay first.
+    pub states: Vec<Vec<Stay>>,
+}
+
+impl Series {
+    /// Whether it is a picture of states rather than of a number.
+    pub fn has_states(&self) -> bool {
+        self.states.iter().any(|stays| !stays.is_empty())
+    }
 }
 
 /// What processes did during a window.
@@ -97,31 +125,40 @@ impl Trace {
         columns: usize,
         progress: Progress<'_>,
     ) -> Result<Vec<Option<Bucket>>> {
+        Ok(self.chart(thing, measure, window, columns, progress)?.figures)
+    }
+
+    /// As [`series`](Self::series), with the thing's capacity and its states.
+    pub fn chart(
+        &self,
+        thing: ThingId,
+        measure: Measure,
+        window: Range<f64>,
+        columns: usize,
+        progress: Progress<'_>,
+    ) -> Result<Series> {
+        let mut chart =
+            Chart { grid: Grid { window, columns }, sums: vec![Sums::default(); columns] };
         if columns == 0 {
-            return Ok(Vec::new());
+            return Ok(chart.finish());
         }
         let read = |player: &Player| {
-            let figure = |thing: &Thing| match measure {
-                Measure::Level => thing.level(),
-                Measure::Waiting => Some(thing.waiting as f64),
-            };
-            player.state.thing(thing).and_then(figure).filter(|value| value.is_finite())
+            player.state.thing(thing).map(|thing| Reading::of(thing, measure)).unwrap_or_default()
         };
-        let (mut player, mut meter) = self.enter(&window, progress)?;
-        let mut chart = Chart { grid: Grid { window, columns }, sums: vec![None; columns] };
-        let (mut value, mut since) = (read(&player), player.state.time);
+        let (mut player, mut meter) = self.enter(&chart.grid.window, progress)?;
+        let (mut reading, mut since) = (read(&player), player.state.time);
         while let Some(time) = player.next_time().filter(|&time| time <= chart.grid.window.end) {
             meter.tick()?;
             player.play(|_, _| {})?;
             let new = read(&player);
-            if new != value {
-                chart.span(value, since, time);
-                chart.add(new, chart.grid.column(time), 0.0);
-                (value, since) = (new, time);
+            if new != reading {
+                chart.span(&reading, since, time);
+                chart.sums[chart.grid.column(time)].include(&new, 0.0);
+                (reading, since) = (new, time);
             }
         }
-        chart.span(value, since, self.end_time());
-        Ok(chart.sums.into_iter().map(|sum| sum.map(|(bucket, _)| bucket)).collect())
+        chart.span(&reading, since, self.end_time());
+        Ok(chart.finish())
     }
 
     /// The lanes of up to `limit` of the processes that lived in a window, after the first `skip`.
@@ -189,24 +226,81 @@ impl Trace {
     }
 }
 
+/// A thing at one moment.
+#[derive(Default, PartialEq)]
+struct Reading {
+    figure: Option<f64>,
+    capacity: Option<f64>,
+    state: Option<Arc<str>>,
+}
+
+impl Reading {
+    fn of(thing: &Thing, measure: Measure) -> Self {
+        if measure == Measure::Waiting {
+            return Self { figure: Some(thing.waiting as f64), ..Self::default() };
+        }
+        let level = thing.level();
+        Self {
+            figure: level.filter(|level| level.is_finite()),
+            capacity: thing.capacity,
+            state: thing.value.clone().filter(|_| level.is_none()),
+        }
+    }
+}
+
 struct Chart {
     grid: Grid,
-    /// Each bucket so far, and the time that its mean covers.
-    sums: Vec<Option<(Bucket, f64)>>,
+    sums: Vec<Sums>,
 }
 
 impl Chart {
-    fn span(&mut self, value: Option<f64>, from: f64, to: f64) {
+    fn span(&mut self, reading: &Reading, from: f64, to: f64) {
         for (column, length) in self.grid.cover(from, to) {
-            Self::include(&mut self.sums[column], value, length);
+            self.sums[column].include(reading, length);
         }
     }
 
-    fn add(&mut self, value: Option<f64>, column: usize, length: f64) {
-        Self::include(&mut self.sums[column], value, length);
+    fn finish(self) -> Series {
+        let bucket = |sum: Option<(Bucket, f64)>| sum.map(|(bucket, _)| bucket);
+        let columns = self.sums.into_iter().map(|Sums { figure, capacity, mut stays }| {
+            stays.sort_by(|a, b| b.time.total_cmp(&a.time));
+            (bucket(figure), bucket(capacity), stays)
+        });
+        let (figures, capacities, states) = columns.collect();
+        Series { figures, capacities, states }
+    }
+}
+
+/// One column so far. Each bucket comes with the time that its mean covers.
+#[derive(Clone, Default)]
+struct Sums {
+    figure: Option<(Bucket, f64)>,
+    capacity: Option<(Bucket, f64)>,
+    stays: Vec<Stay>,
+}
+
+impl Sums {
+    /// A `Var` may never have the same value twice, so a column keeps only its longest stays.
+    const MOST_STAYS: usize = 32;
+
+    fn include(&mut self, reading: &Reading, length: f64) {
+        Self::weigh(&mut self.figure, reading.figure, length);
+        Self::weigh(&mut self.capacity, reading.capacity, length);
+        let Some(state) = &reading.state else { return };
+        let new = Stay { state: state.clone(), time: length };
+        if let Some(stay) = self.stays.iter_mut().find(|stay| stay.state == *state) {
+            stay.time += length;
+        } else if self.stays.len() < Self::MOST_STAYS {
+            self.stays.push(new);
+        } else if let Some(shortest) =
+            self.stays.iter_mut().min_by(|a, b| a.time.total_cmp(&b.time))
+            && shortest.time < length
+        {
+            *shortest = new;
+        }
     }
 
-    fn include(sum: &mut Option<(Bucket, f64)>, value: Option<f64>, length: f64) {
+    fn weigh(sum: &mut Option<(Bucket, f64)>, value: Option<f64>, length: f64) {
         let Some(value) = value else { return };
         let first = Bucket { min: value, max: value, mean: value, last: value };
         let (bucket, covered) = sum.get_or_insert((first, 0.0));

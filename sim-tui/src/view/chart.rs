@@ -5,12 +5,22 @@
 
 use super::canvas::Canvas;
 use super::pane::PaneView;
+use super::states;
 use super::text::{Text, text};
 use super::theme::Ink;
 use crate::app::{Action, App, Area, Axis, MARGIN, Plot};
-use crate::replay::{Bucket, Clock, number};
+use crate::replay::{Bucket, Clock, Series, ThingInfo, number};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+
+/// A capacity more than this many times the level is left off the chart.
+const MOST_SPARE: f64 = 8.0;
+
+fn extremes(buckets: &[Option<Bucket>]) -> Option<(f64, f64)> {
+    let values = buckets.iter().flatten().flat_map(|bucket| [bucket.min, bucket.max]);
+    let values = values.filter(|value| value.is_finite()).map(|value| (value, value));
+    values.reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
+}
 
 /// Maps values to heights in eighths of a row. The least value alone gets one eighth.
 pub(super) struct Scale {
@@ -20,13 +30,23 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// Always takes in zero, so that heights can be compared. Gives nothing if there is no value.
+    /// Takes in zero, so that heights can be compared, unless the values lie further from it than
+    /// from each other. Gives nothing if there is no value.
     pub(super) fn new(buckets: &[Option<Bucket>], rows: usize) -> Option<Self> {
-        let values = buckets.iter().flatten().flat_map(|bucket| [bucket.min, bucket.max]);
-        let mut values = values.filter(|value| value.is_finite()).peekable();
-        values.peek()?;
-        let (low, high) = values.fold((0.0, 0.0), |(low, high), x| (x.min(low), x.max(high)));
+        let (low, high) = extremes(buckets)?;
+        // A constant has no shape to bring out, but many rows of it would be a wall.
+        let has_detail = high > low || (rows > 1 && high.abs() > 1.0);
+        let is_far = has_detail && low.max(-high) > high - low;
+        let (low, high) = if is_far { (low, high) } else { (low.min(0.0), high.max(0.0)) };
         Some(Self { low, high, rows })
+    }
+
+    /// From zero to the capacity, unless that would flatten the level.
+    fn up_to_capacity(series: &Series, rows: usize) -> Option<Self> {
+        let ((_, level), (_, capacity)) =
+            (extremes(&series.figures)?, extremes(&series.capacities)?);
+        let fits = level == 0.0 || capacity <= level * MOST_SPARE;
+        fits.then_some(Self { low: 0.0, high: level.max(capacity), rows })
     }
 
     fn eighths(&self, value: f64) -> usize {
@@ -55,7 +75,7 @@ pub(super) fn name(plot: &Plot) -> String {
 pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let (app, chart) = (view.app, &view.app.pictures.chart);
     let progress = chart.percent().map(|percent| text(format!("reading {percent}%"), Ink::Accent));
-    let Some((plot, buckets)) = chart.answer() else {
+    let Some((plot, series)) = chart.answer() else {
         view.title("Chart", progress.unwrap_or_default());
         return view.say(if app.selection.thing.is_none() {
             "there is no thing to plot"
@@ -64,40 +84,88 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         });
     };
     let thing = view.side.replay.thing(plot.thing.id, 0);
-    let now =
-        thing.and_then(|thing| if plot.waiting { Some(thing.waiting as f64) } else { thing.level });
-    let now = now.map(|now| format!(" = {}", number(now))).unwrap_or_default();
-    let heading = text(name(plot), Ink::Plain).and(now, Ink::Accent);
-    view.title("Chart", Text::joined([heading].into_iter().chain(progress), " · "));
-
-    let buckets = match buckets {
-        Ok(buckets) => buckets,
-        Err(error) => return view.say(error.to_string()),
-    };
+    let now = thing.and_then(|thing| reading(thing, plot.waiting)).map(|now| format!(" = {now}"));
+    let heading = text(name(plot), Ink::Plain).and(now.unwrap_or_default(), Ink::Accent);
     let (area, ruler) = view.area.split_bottom(usize::from(view.area.height > 1));
-    let Some(scale) = Scale::new(buckets, area.height) else {
-        return view.say(format!("{} is not a number in this stretch of time", name(plot)));
-    };
     let cursor = plot.axis.column(app.time());
-    for index in 0..area.height {
-        let row = area.height - 1 - index;
-        let label = match (index, row) {
-            (0, _) => format!("{} ┤", number(scale.high)),
-            (_, 0) => format!("{} ┤", number(scale.low)),
-            _ => "│".to_owned(),
-        };
-        let mut line = text(label, Ink::Faint).right(MARGIN);
-        for (column, bucket) in buckets.iter().enumerate() {
-            line = match (scale.cell(bucket.as_ref(), row), Some(column) == cursor) {
-                (" ", true) => line.and("│", Ink::Changed),
-                (cell, true) => line.and(cell, Ink::Changed),
-                (cell, false) => line.and(cell, Ink::Holding),
-            };
+    let drawn = match series {
+        Ok(series) if series.has_states() => {
+            let (shown, count) = states::commonest(&series.states, area.height);
+            states::draw(view.canvas, area, &series.states, &shown, cursor);
+            Ok((shown.len() < count).then(|| format!("rows for {} of {count}", shown.len())))
         }
-        view.canvas.put(area.row(index), line);
+        Ok(series) => match (
+            Scale::up_to_capacity(series, area.height),
+            Scale::new(&series.figures, area.height),
+        ) {
+            (Some(scale), _) => {
+                draw_figures(
+                    view.canvas,
+                    area,
+                    &scale,
+                    &series.figures,
+                    &series.capacities,
+                    cursor,
+                );
+                Ok(Some("dots are spare capacity".to_owned()))
+            }
+            (None, Some(scale)) => {
+                draw_figures(view.canvas, area, &scale, &series.figures, &[], cursor);
+                Ok(None)
+            }
+            (None, None) => Err(format!("{} has no value in this stretch of time", name(plot))),
+        },
+        Err(error) => Err(error.to_string()),
+    };
+    let legend = drawn.iter().flatten().map(|legend| text(legend, Ink::Faint));
+    view.title("Chart", Text::joined([heading].into_iter().chain(progress).chain(legend), " · "));
+    if let Err(why) = drawn {
+        return view.say(why);
     }
     draw_ruler(view.canvas, ruler, &plot.axis, app);
     jump_on_click(view.canvas, view.area, &plot.axis);
+}
+
+/// What is plotted, as it stands at the cursor.
+fn reading(thing: ThingInfo, waiting: bool) -> Option<String> {
+    match (thing.level, thing.capacity) {
+        _ if waiting => Some(thing.waiting.to_string()),
+        (Some(level), None) => Some(number(level)),
+        (Some(_), Some(_)) => Some(thing.summary),
+        (None, _) => thing.value,
+    }
+}
+
+fn draw_figures(
+    canvas: &mut Canvas<'_>,
+    area: Area,
+    scale: &Scale,
+    figures: &[Option<Bucket>],
+    capacities: &[Option<Bucket>],
+    cursor: Option<usize>,
+) {
+    for index in 0..area.height {
+        let row = area.height - 1 - index;
+        let label = match (index, row) {
+            (_, 0) if scale.high == scale.low || index > 0 => format!("{} ┤", number(scale.low)),
+            (0, _) if scale.high > scale.low => format!("{} ┤", number(scale.high)),
+            _ => "│".to_owned(),
+        };
+        let mut line = text(label, Ink::Faint).right(MARGIN);
+        for (column, bucket) in figures.iter().enumerate() {
+            let capacity = capacities.get(column).copied().flatten();
+            let is_within = capacity.map(|capacity| scale.block(capacity.max, row) != " ");
+            let (cell, ink) = match (scale.cell(bucket.as_ref(), row), is_within) {
+                (" ", _) if Some(column) == cursor => ("│", Ink::Changed),
+                (" ", Some(true)) => ("·", Ink::Faint),
+                // Lowering a capacity evicts nobody.
+                (cell, Some(false)) if cell != " " => ("▒", Ink::Waiting),
+                (cell, _) => (cell, Ink::Holding),
+            };
+            line = line.and(cell, if Some(column) == cursor { Ink::Changed } else { ink });
+        }
+        canvas.put(area.row(index), line);
+    }
 }
 
 /// The times at both ends of an axis, and at the cursor.
@@ -151,6 +219,15 @@ mod tests {
         let row =
             |row| buckets.iter().map(|bucket| scale.cell(bucket.as_ref(), row)).collect::<String>();
         assert_eq!([row(1), row(0)], ["  █░ ", "▁███ "]);
+    }
+
+    #[test]
+    fn the_scale_leaves_zero_only_for_values_far_from_it() {
+        let range = |min, max| Scale::new(&[bucket(min, max)], 4).map(|it| (it.low, it.high));
+        assert_eq!(range(700.0, 720.0), Some((700.0, 720.0)));
+        assert_eq!(range(-720.0, -700.0), Some((-720.0, -700.0)));
+        assert_eq!(range(3.0, 20.0), Some((0.0, 20.0)));
+        assert_eq!(range(1.0, 1.0), Some((0.0, 1.0)));
     }
 
     #[test]

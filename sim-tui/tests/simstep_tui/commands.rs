@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::models::{HOSTILE, Recorded, counter, hostile, server, shop, table, ward};
+use crate::models::{HOSTILE, Recorded, counter, hostile, junction, server, shop, table, ward};
 
 struct Ran {
     status: i32,
@@ -210,6 +210,17 @@ fn perfetto_has_slices_and_counters() {
     );
     let line = events.iter().filter_map(|event| event["args"]["waiting"].as_f64());
     assert_eq!(line.collect::<Vec<_>>(), [1.0, 2.0, 1.0, 0.0]);
+}
+
+#[test]
+fn perfetto_has_a_slice_for_each_state_of_a_machine() {
+    let trace = Recorded::of(junction()).simstep("export run.trace --format perfetto").json();
+    let events = trace["traceEvents"].as_array().unwrap().iter();
+    let slices = events.filter(|event| event["ph"] == "X" && event["pid"] == 2);
+    assert_eq!(
+        slices.map(|slice| json!([slice["name"], slice["ts"], slice["dur"]])).collect::<Value>(),
+        json!([["on/red", 0.0, 2e6], ["on/green", 2e6, 3e6], ["off", 5e6, 1e6]])
+    );
 }
 
 #[test]

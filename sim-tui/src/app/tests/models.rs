@@ -79,6 +79,33 @@ pub(super) async fn crowd(size: u32) {
     hold(2.0).await;
 }
 
+#[derive(Debug)]
+enum Shift {
+    Night,
+    Day,
+    Break,
+}
+
+/// Three desks open by day, from 4 to 8, and one is in use throughout. The break takes no time.
+#[process(name = "office")]
+pub(super) async fn office(_boss: std::rc::Rc<dyn Fn()>, days: u32) {
+    let (shift, desks) = (Var::new("shift", Shift::Night), Resource::new("desks", 1));
+    let post = Queue::new("post");
+    post.put(7).await;
+    let _desk = desks.acquire().await;
+    for _ in 0..days {
+        for (next, open, hours) in
+            [(Shift::Day, 3, 4.0), (Shift::Break, 3, 4.0), (Shift::Night, 0, 0.0)]
+        {
+            hold(hours).await;
+            shift.set(next);
+            desks.set_capacity(open);
+        }
+    }
+    hold(8.0).await;
+    sim_assert!(post.is_empty(), "post is left on the desks after the shift");
+}
+
 pub(super) fn record(root: Process<()>) -> Trace {
     record_from(0, root)
 }
