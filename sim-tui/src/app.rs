@@ -72,8 +72,8 @@ pub(crate) struct App {
     /// What the last frame put where.
     pub(crate) drawn: Drawn,
     pub(crate) has_quit: bool,
+    pub(crate) maximised: bool,
     screen: Area,
-    maximised: bool,
     history: History,
     /// Input that came during a scan, and belongs after it.
     typed_ahead: VecDeque<Input>,
@@ -164,7 +164,7 @@ impl App {
             screen: self.screen,
             focus: self.focus,
             maximised: self.maximised,
-            why: self.why.is_some(),
+            why: self.why.as_ref().map(|why| why.rows.len()),
             picture: self.pictures.shown,
             banner_rows: self.banner().map_or(0, rows),
             sides: self.sides.len(),

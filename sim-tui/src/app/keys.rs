@@ -185,9 +185,13 @@ pub(crate) fn hints(focus: Pane) -> &'static [Hint] {
         Pane::Calendar => &[(ROWS, "select"), (&[Open], "go to its time"), STEP, BACK],
         Pane::Chart => &[ZOOM, (&[ZoomToFit], "all"), (ROWS, "what to plot"), CHANGE, BACK, STEP],
         Pane::Lanes => &[ZOOM, (&[ZoomToFit], "all"), (ROWS, "select"), PROCESS, BACK, STEP],
-        Pane::Why => {
-            &[(ROWS, "follow"), (&[Open], "stay here"), (&[Why], "ask again"), (&[Close], "return")]
-        }
+        Pane::Why => &[
+            (ROWS, "follow"),
+            (&[Open], "stay here"),
+            (&[Why], "ask again"),
+            (&[Close], "return"),
+            (&[Maximise], "maximise"),
+        ],
     }
 }
 

@@ -94,7 +94,8 @@ pub(crate) struct Wishes {
     pub(crate) screen: Area,
     pub(crate) focus: Pane,
     pub(crate) maximised: bool,
-    pub(crate) why: bool,
+    /// The rows of the answer to "why?", if one is open.
+    pub(crate) why: Option<usize>,
     pub(crate) picture: Option<Pane>,
     pub(crate) banner_rows: usize,
     pub(crate) sides: usize,
@@ -156,12 +157,13 @@ impl Layout {
         use Pane::*;
         if side != wishes.active_side {
             // Answers and pictures are worked out for the active run alone.
-            (wishes.why, wishes.picture) = (false, None);
+            (wishes.why, wishes.picture) = (None, None);
             if matches!(wishes.focus, Why | Chart | Lanes) {
                 wishes.focus = Events;
             }
         }
-        let Wishes { focus, why, picture, .. } = wishes;
+        let Wishes { focus, picture, .. } = wishes;
+        let why = wishes.why.is_some();
         if wishes.maximised {
             return self.panes.push(Placed { pane: focus, side, area });
         }
@@ -171,16 +173,19 @@ impl Layout {
         let lists: Band =
             if focus == Calendar { (&[Calendar, Things], 7) } else { (&[Processes, Things], 7) };
         let shared = area.width >= SHARED_ROW;
+        // A long answer is worth more than the lists, which Tab brings back.
+        let reading =
+            focus == Why && !roomy && wishes.why.is_some_and(|rows| rows > area.height / 3);
         let bands = [
             (!why || roomy || focus == Events, (&[Events][..], 8)),
-            (why && (roomy || focus != Events), (&[Why], 10)),
+            (why && (roomy || focus != Events), (&[Why], if reading { 16 } else { 10 })),
             (picture.is_none() || roomy || focus == Source, (&[Source], 7)),
             (picture == Some(Chart), (&[Chart], 10)),
             (picture == Some(Lanes), (&[Lanes], 14)),
             (inspecting || focus == Details || (roomy && wishes.sides == 1), (&[Details], 8)),
-            (shared && (picture != Some(Lanes) || roomy || focus != Lanes), lists),
-            (!shared, first_list),
-            (!shared, (&[Things], 5)),
+            (shared && !reading && (picture != Some(Lanes) || roomy || focus != Lanes), lists),
+            (!shared && !reading, first_list),
+            (!shared && !reading, (&[Things], 5)),
         ];
         self.stack(area, side, focus, &bands);
     }
@@ -194,7 +199,7 @@ impl Layout {
             None => 0,
         };
         let (top, bottom) = area.split_bottom(picture_rows);
-        let story: [(bool, Band); 2] = [(true, (&[Events], 8)), (why, (&[Why], 8))];
+        let story: [(bool, Band); 2] = [(true, (&[Events], 8)), (why.is_some(), (&[Why], 8))];
         let code: [(bool, Band); 2] = [(true, (&[Source], 8)), (true, (&[Details], 6))];
         let things: (bool, Band) = (true, (&[Things], 5));
         let processes = |shown| (shown, (&[Processes][..], 6));
@@ -248,7 +253,7 @@ mod tests {
             screen: Area::screen(width, height),
             focus,
             maximised: false,
-            why: focus == Pane::Why,
+            why: (focus == Pane::Why).then_some(usize::from(width % 20)),
             picture: matches!(focus, Pane::Chart | Pane::Lanes).then_some(focus),
             banner_rows: 2,
             sides,

@@ -1,7 +1,7 @@
 //! The steps that explain another, in the columns of the events pane.
 
 use super::events::Columns;
-use super::pane::{PaneView, marks, window};
+use super::pane::{PaneView, extent, marks};
 use super::text::{Text, text};
 use super::theme::Ink;
 use crate::app::{Action, Reason, Row};
@@ -40,11 +40,23 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
         }
     }
 
-    let shown = window(lines.len(), selected_line, view.area.height);
-    let hidden = [(shown.start, "above"), (lines.len() - shown.end, "below")].into_iter();
-    let hidden = hidden.filter(|(count, _)| *count > 0);
-    let hidden = hidden.map(|(count, place)| text(format!("{count} {place}"), Ink::Faint));
-    view.title(&why.title, Text::joined(hidden, " · "));
+    // What follows the selected step, such as the last change to a suspect, comes into view first.
+    let (total, height) = (lines.len(), view.area.height);
+    let start = selected_line.saturating_sub(height / 3).min(total.saturating_sub(height));
+    let shown = start..total.min(start + height);
+    view.title(&why.title, extent(&shown, total));
+    if height >= 6 {
+        let below = total - shown.end;
+        for (hidden, edge, arrow) in
+            [(start, start, '↑'), (below, shown.end.saturating_sub(1), '↓')]
+        {
+            if hidden > 0 {
+                let more = format!("  {arrow} {} more rows; {arrow} goes there", hidden + 1);
+                let enlarge = if view.app.maximised { "" } else { ", z maximises" };
+                lines[edge].1 = text(more + enlarge, Ink::Accent);
+            }
+        }
+    }
     if lines.is_empty() {
         view.say("the trace shows nothing that it waits for");
     }

@@ -1,4 +1,4 @@
-use super::models::{dinner, quiet_shop, record};
+use super::models::{dinner, office, quiet_shop, record};
 use super::session::Session;
 use crate::app::Input;
 
@@ -20,6 +20,14 @@ fn a_waiting_process_leads_to_the_step_in_which_the_holder_took_it() {
     let mut session = at(6);
     session.keys("3kw").shows("Why customer#1 waits").shows("held by customer#0");
     assert_eq!(session.visits(["k", "j"]), [5, 4]);
+}
+
+#[test]
+fn a_long_answer_at_a_failure_shows_its_suspects_and_the_way_to_the_rest() {
+    let mut session = Session::at(&record(office(std::rc::Rc::new(|| ()), 9)), u64::MAX);
+    session.keys("w").shows("the last change to shift").shows("puts item #0 in post");
+    session.shows("↑ 8 more rows; ↑ goes there, z maximises").lacks("further back");
+    session.keys("{PgUp}").shows("further back").shows("↓ 8 more rows");
 }
 
 #[test]
