@@ -7,6 +7,7 @@ mod apply;
 mod blockers;
 mod clock;
 mod cursor;
+mod deeds;
 mod diff;
 mod error;
 mod info;
@@ -30,6 +31,7 @@ mod words;
 pub use blockers::Blocker;
 pub use clock::Clock;
 pub use cursor::Replay;
+pub use deeds::Deed;
 pub use diff::{Difference, Parting, diff};
 pub use error::{Error, Result};
 pub use info::{

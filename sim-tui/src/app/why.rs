@@ -2,8 +2,8 @@
 
 mod reasons;
 
-use self::reasons::Question;
 pub(super) use self::reasons::suspects;
+use self::reasons::{Inquiry, Question};
 use super::{App, Pane};
 use crate::replay::{Direction, Location, Name};
 
@@ -51,10 +51,10 @@ impl App {
             None if self.is_at_deadlock() => Question::Deadlock,
             _ => Question::Step,
         };
-        let origin = self.cursor();
+        let inquiry = Inquiry::new(question, replay);
         self.start_scan(
             "tracing the causes",
-            move |trace, progress| question.answer(trace, origin, progress),
+            move |trace, progress| inquiry.answer(trace, progress),
             |app, explanation| {
                 app.focus = Pane::Why;
                 let selected = explanation.selected;

@@ -34,7 +34,7 @@ impl Replay {
         let mut seen = HashSet::from([process]);
         let mut to_visit = VecDeque::from([process]);
         while let Some(process) = to_visit.pop_front().filter(|_| blockers.len() < LIMIT) {
-            for blocker in self.own_blockers(process).take(LIMIT) {
+            for blocker in self.own_blockers(process).take(LIMIT - blockers.len()) {
                 let holders = blocker.holders.iter().map(|holder| holder.id);
                 to_visit.extend(holders.filter(|&holder| seen.insert(holder)));
                 blockers.push(blocker);
@@ -54,7 +54,8 @@ impl Replay {
         cycle.iter().zip(cycle.iter().cycle().skip(1)).filter_map(link).collect()
     }
 
-    fn own_blockers(&self, process: ProcessId) -> impl Iterator<Item = Blocker> {
+    /// What a process itself waits for, and who holds it.
+    pub fn own_blockers(&self, process: ProcessId) -> impl Iterator<Item = Blocker> {
         let timers = [WaitKind::Hold, WaitKind::Patience];
         (self.state().waits_of(process))
             .filter(move |wait| wait.due.is_none() && !timers.contains(&wait.kind))
@@ -89,12 +90,9 @@ impl Replay {
             if !holders.is_empty() {
                 text += &format!(", held by {}", list(&holders, ids.len()));
             }
-            let ahead = || {
-                let line = state.line(place.thing).take_while(|(_, at)| at.serial != place.serial);
-                line.filter(|(other, _)| other.kind == wait.kind).filter_map(|(w, _)| w.process)
-            };
-            if let count @ 1.. = ahead().count() {
-                let names = ahead().map(|id| state.process_name(id));
+            if let count @ 1.. = state.ahead_of(place).count() {
+                let ahead = state.ahead_of(place).filter_map(|id| state.wait(id)?.process);
+                let names = ahead.map(|id| state.process_name(id));
                 text += &format!(", behind {}", list(names, count));
             }
             blocker(text, Some(state.thing_name(place.thing)), holders)

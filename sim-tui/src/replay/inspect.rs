@@ -8,7 +8,7 @@ use super::info::{
     FrameInfo, Held, HolderInfo, ItemInfo, Note, Pending, ProcessInfo, ThingInfo, WaitInfo,
     WaiterInfo,
 };
-use super::model::{Process, Wait};
+use super::model::{Grant, Process, Wait};
 use super::words::MOST_WAITS;
 use super::{Location, Replay};
 
@@ -83,7 +83,14 @@ impl Replay {
         let name = |process: Option<ProcessId>| process.map(|id| state.process_name(id));
         let grants = state.grants_at(id).take_while(|_| limit > 0);
         let mut grants: Vec<_> = grants.map(|(_, grant)| grant).collect();
-        grants.sort_by(|a, b| a.since.total_cmp(&b.since).then(a.process.cmp(&b.process)));
+        let older =
+            |a: &&Grant, b: &&Grant| a.since.total_cmp(&b.since).then(a.process.cmp(&b.process));
+        // Every frame asks for the first few of what may be a crowd.
+        if limit < grants.len() {
+            grants.select_nth_unstable_by(limit, older);
+            grants.truncate(limit);
+        }
+        grants.sort_by(older);
         let summary = thing.summary();
         let before = self.step().changes.before.iter().find(|(thing, _)| *thing == id);
         Some(ThingInfo {
@@ -97,7 +104,7 @@ impl Replay {
             value: thing.value.as_deref().map(Into::into),
             count: thing.samples,
             reserved: thing.reserved,
-            holders: (grants.into_iter().take(limit))
+            holders: (grants.into_iter())
                 .map(|grant| HolderInfo {
                     process: name(grant.process),
                     units: grant.units,

@@ -144,7 +144,11 @@ impl Trace {
 
     /// Splits a range into parts to play forwards, the nearest first. Going backwards, each part
     /// begins at a snapshot.
-    fn parts(&self, range: Range<u64>, direction: Direction) -> impl Iterator<Item = Range<u64>> {
+    pub(super) fn parts(
+        &self,
+        range: Range<u64>,
+        direction: Direction,
+    ) -> impl Iterator<Item = Range<u64>> {
         let mut end = range.end;
         std::iter::from_fn(move || {
             (range.start < end).then(|| {

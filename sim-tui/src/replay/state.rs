@@ -105,6 +105,13 @@ impl State {
         })
     }
 
+    /// The waits that stand before a place in its own line.
+    pub fn ahead_of(&self, place: &Place) -> impl Iterator<Item = WaitId> {
+        let Place { thing, puts, priority, serial, .. } = *place;
+        let range = (thing, puts, i32::MIN, 0)..(thing, puts, priority, serial);
+        self.lines.range(range).map(|(_, &wait)| wait)
+    }
+
     /// A process's waits, in no useful order.
     pub fn waits_of(&self, process: ProcessId) -> impl Iterator<Item = &Wait> {
         let range = (process, 0)..=(process, WaitId::MAX);

@@ -1,6 +1,6 @@
 //! The chain of causes of a step, and its consequences.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::ControlFlow;
 
 use serde::Serialize;
@@ -10,7 +10,7 @@ use super::narrate::Detail;
 use super::player::Player;
 use super::progress::Meter;
 use super::trace::caused_by;
-use super::{Event, Kind, Location, Name, Progress, Result, Step, Trace};
+use super::{Error, Event, Kind, Location, Name, Progress, Result, Step, Trace};
 
 /// How many causes, and how many consequences, [`Trace::why`] gives.
 pub const LINKS: usize = 12;
@@ -55,6 +55,17 @@ impl Trace {
 
     /// As [`why`](Self::why), with up to `limit` links each way.
     pub fn why_up_to(&self, step: u64, limit: usize, progress: Progress<'_>) -> Result<Why> {
+        Ok(self.why_and_tell(step, limit, [], progress)?.0)
+    }
+
+    /// As [`why_up_to`](Self::why_up_to), and [`tell`](Self::tell)s `others` in the same pass.
+    pub fn why_and_tell(
+        &self,
+        step: u64,
+        limit: usize,
+        others: impl IntoIterator<Item = u64>,
+        progress: Progress<'_>,
+    ) -> Result<(Why, BTreeMap<u64, Step>)> {
         let step = self.clamp(step);
         let meter = &mut Meter::new(progress, self.last_step() - step);
         let mut chain = vec![step];
@@ -70,20 +81,32 @@ impl Trace {
         let more_consequences = later.len() > limit;
         later.truncate(limit);
 
-        // One pass forwards words them all, which matters when the state is large.
-        let mut player = Player::before(self, chain[0])?;
-        let mut tell = |number: &u64| {
-            meter.report()?;
-            player.go_to(*number)?;
-            player.tell(Detail::Words)
-        };
-        let chain = chain.iter().map(&mut tell).collect::<Result<Vec<_>>>()?;
-        let later = later.iter().map(|number| Ok(overview(&tell(number)?)));
-        let mut causes: Vec<_> = chain.array_windows().map(|[a, b]| explain(a, b)).collect();
-        causes.extend(chain.last().map(overview));
+        let told = self.tell(chain.iter().chain(&later).copied().chain(others), progress)?;
+        let links = chain.array_windows().map(|[a, b]| explain(&told[a], &told[b]));
+        let mut causes: Vec<_> = links.chain([overview(&told[&step])]).collect();
         causes.reverse();
-        let consequences = later.collect::<Result<_>>()?;
-        Ok(Why { causes, more: cause.is_some(), consequences, more_consequences })
+        let consequences = later.iter().map(|number| overview(&told[number])).collect();
+        Ok((Why { causes, more: cause.is_some(), consequences, more_consequences }, told))
+    }
+
+    /// Some recorded steps, by number. One pass forwards words them all, which matters when the
+    /// state is large.
+    pub fn tell(
+        &self,
+        steps: impl IntoIterator<Item = u64>,
+        progress: Progress<'_>,
+    ) -> Result<BTreeMap<u64, Step>> {
+        let steps = BTreeSet::from_iter(steps);
+        let Some(&first) = steps.first() else { return Ok(BTreeMap::new()) };
+        let mut player = Player::before(self, first)?;
+        let told = steps.iter().enumerate().map(|(index, &number)| {
+            if !progress(index as f64 / steps.len() as f64) {
+                return Err(Error::Cancelled);
+            }
+            player.go_to(number)?;
+            Ok((number, player.tell(Detail::Words)?))
+        });
+        told.collect()
     }
 
     /// Reads on until all that `step` put on the calendar has run or has left it.

@@ -116,8 +116,8 @@ fn describe_process(sheet: &mut Sheet, side: &Side, process: &ProcessInfo, limit
     }
     sheet.more(limit, process.waits.len());
     sheet.section("needs");
-    for blocker in side.replay.blockers(process.id) {
-        if let Some(thing) = blocker.thing.filter(|_| blocker.waiter.id == process.id)
+    for blocker in side.replay.own_blockers(process.id).take(limit) {
+        if let Some(thing) = blocker.thing
             && !blocker.holders.is_empty()
         {
             let holders = list(&blocker.holders, blocker.holders.len());

@@ -1,10 +1,13 @@
 //! Gathers the rows of an [`Explanation`] from the trace.
 
-use super::{Explanation, Reason, Row};
-use crate::replay::Direction::Backward;
-use crate::replay::{Blocker, Error, Kind, Link, Name, Progress, Replay, Step, Target, Trace};
+use std::collections::BTreeMap;
 
-/// More waits or holders than this would bury the answer, and each costs a scan.
+use super::{Explanation, Reason, Row};
+use crate::replay::{
+    Blocker, Deed, Error, Kind, LINKS, Link, Name, Progress, Replay, Step, Trace, Why,
+};
+
+/// More waits or holders than this would bury the answer.
 const MOST_WAITS: usize = 40;
 const MOST_HOLDERS: usize = 8;
 /// Of a model's things, the oldest are its main ones.
@@ -16,25 +19,21 @@ pub(super) enum Question {
     Deadlock,
 }
 
-impl Question {
-    pub(super) fn answer(
-        self,
-        trace: &Trace,
-        origin: u64,
-        progress: Progress<'_>,
-    ) -> Result<Explanation, Error> {
-        let replay = Replay::new(trace.clone(), origin)?;
-        let mut inquiry = Inquiry { trace, replay, progress, origin, rows: Vec::new() };
-        let (title, selected) = match self {
-            Self::Step => (format!("Why step {origin} ran"), inquiry.step()?),
-            Self::Wait(process) => {
-                inquiry.waits(inquiry.replay.blockers(process.id))?;
-                (format!("Why {process} waits"), 0)
-            }
-            Self::Deadlock => (inquiry.deadlock()?.to_owned(), 0),
-        };
-        Ok(Explanation { title, rows: inquiry.rows, selected, origin })
-    }
+/// What the state at the cursor says. The trace has yet to say in which steps it came about.
+pub(super) struct Inquiry {
+    title: String,
+    origin: u64,
+    wants_causes: bool,
+    suspects: Vec<Name>,
+    drafts: Vec<Draft>,
+    /// One for each draft that is not a heading.
+    deeds: Vec<Deed>,
+}
+
+enum Draft {
+    Heading(String),
+    Wait(Reason),
+    Taking { holder: Name, thing: Name, time: f64 },
 }
 
 /// At a failure, the things that its message names, and then those that the step changed.
@@ -54,99 +53,66 @@ pub(crate) fn suspects(replay: &Replay) -> Vec<Name> {
     suspects
 }
 
-struct Inquiry<'a> {
-    trace: &'a Trace,
-    replay: Replay,
-    progress: Progress<'a>,
-    origin: u64,
-    rows: Vec<Row>,
-}
+impl Inquiry {
+    pub(super) fn new(question: Question, replay: &Replay) -> Self {
+        let origin = replay.step().number;
+        let (title, suspects, drafts, deeds) = Default::default();
+        let mut inquiry = Self { title, origin, wants_causes: false, suspects, drafts, deeds };
+        inquiry.title = match question {
+            Question::Step => {
+                inquiry.step(replay);
+                format!("Why step {origin} ran")
+            }
+            Question::Wait(process) => {
+                inquiry.waits(replay, replay.blockers(process.id));
+                format!("Why {process} waits")
+            }
+            Question::Deadlock => inquiry.deadlock(replay).to_owned(),
+        };
+        inquiry
+    }
 
-impl Inquiry<'_> {
     fn heading(&mut self, text: impl Into<String>) {
-        self.rows.push(Row::Heading(text.into()));
+        self.drafts.push(Draft::Heading(text.into()));
     }
 
-    fn link(&mut self, Link { step, time, process, text, location, .. }: Link) {
-        self.rows.push(Row::Reason(Reason { step: Some(step), time, process, text, location }));
-    }
-
-    /// The causes from the oldest on, then what follows. Returns the row of the step itself.
-    fn step(&mut self) -> Result<usize, Error> {
-        let why = self.trace.why(self.origin, self.progress)?;
-        if why.more {
-            self.heading("the chain goes further back: select its oldest link and ask again");
-        }
-        why.causes.into_iter().rev().for_each(|link| self.link(link));
-        let selected = self.rows.len().saturating_sub(1);
-        if !why.consequences.is_empty() {
-            self.heading("which leads to");
-        }
-        why.consequences.into_iter().for_each(|link| self.link(link));
-        if why.more_consequences {
-            self.heading("and to more");
-        }
-
-        let step = self.replay.step().clone();
-        for thing in suspects(&self.replay).iter().take(MOST_HOLDERS) {
-            self.previous_change(thing)?;
-        }
-        let blockers = step.process.map(|process| self.replay.blockers(process.id));
+    fn step(&mut self, replay: &Replay) {
+        self.wants_causes = true;
+        self.suspects = suspects(replay).into_iter().take(MOST_HOLDERS).collect();
+        let blockers = replay.step().process.as_ref().map(|process| replay.blockers(process.id));
         let blockers = blockers.unwrap_or_default();
         if blockers.iter().any(|blocker| blocker.thing.is_some() && !blocker.holders.is_empty()) {
             self.heading("it now waits for what others hold");
-            self.waits(blockers)?;
+            self.waits(replay, blockers);
         }
-        Ok(selected)
     }
 
-    fn previous_change(&mut self, thing: &Name) -> Result<(), Error> {
-        let target = Target::Thing(thing.id);
-        if let Some(step) = self.trace.find(&target, self.origin, Backward, self.progress)?
-            && let Some(reason) = self.read(step)?.and_then(|step| last_event(&step, thing, None))
-        {
-            self.heading(format!("the last change to {thing} before this step"));
-            self.rows.push(Row::Reason(reason));
-        }
-        Ok(())
-    }
-
-    fn deadlock(&mut self) -> Result<&'static str, Error> {
-        let cycle = self.replay.cycle();
+    fn deadlock(&mut self, replay: &Replay) -> &'static str {
+        let cycle = replay.cycle();
         if !cycle.is_empty() {
-            self.waits(cycle)?;
-            return Ok("Why it is stuck: each waits for the next, in a cycle");
+            self.waits(replay, cycle);
+            return "Why it is stuck: each waits for the next, in a cycle";
         }
-        let processes = self.replay.process_ids().take(MOST_WAITS + 1);
-        let own_waits = processes.flat_map(|id| {
-            let blockers = self.replay.blockers(id).into_iter();
-            blockers.filter(move |blocker| blocker.waiter.id == id)
-        });
-        self.waits(own_waits.collect())?;
-        Ok("Why it is stuck: all wait, and nothing is scheduled")
+        let own_waits = replay.process_ids().flat_map(|id| replay.own_blockers(id));
+        self.waits(replay, own_waits.take(MOST_WAITS + 1).collect());
+        "Why it is stuck: all wait, and nothing is scheduled"
     }
 
     /// Each wait, followed by the steps in which its holders took what it needs.
-    fn waits(&mut self, blockers: Vec<Blocker>) -> Result<(), Error> {
+    fn waits(&mut self, replay: &Replay, blockers: Vec<Blocker>) {
         let unlisted = blockers.len() > MOST_WAITS;
         for Blocker { waiter, text, thing, holders, location } in
             blockers.into_iter().take(MOST_WAITS)
         {
-            let waits = self.replay.process(waiter.id).into_iter().flat_map(|info| info.waits);
+            let waits = replay.process(waiter.id).into_iter().flat_map(|info| info.waits);
             let mut waits = waits.filter(|wait| wait.location == location);
-            let time = waits.next().map_or(self.replay.step().time, |wait| wait.since);
-            let step = self.last_step_of(&waiter, self.last_step_at(time)?)?;
-            let step = step.map(|step| step.number);
-            self.rows.push(Row::Reason(Reason {
-                step,
-                time,
-                process: Some(waiter),
-                text,
-                location,
-            }));
+            let time = waits.next().map_or(replay.step().time, |wait| wait.since);
+            self.deeds.push(Deed { process: waiter.id, took: None, time });
+            let process = Some(waiter);
+            self.drafts.push(Draft::Wait(Reason { step: None, time, process, text, location }));
             if let Some(thing) = thing {
                 for holder in holders.iter().take(MOST_HOLDERS) {
-                    self.acquisition(holder, &thing)?;
+                    self.taking(replay, holder, &thing);
                 }
                 if holders.len() > MOST_HOLDERS {
                     self.heading(format!("{thing} has more holders, which its details list"));
@@ -156,48 +122,83 @@ impl Inquiry<'_> {
         if unlisted {
             self.heading(format!("only the first {MOST_WAITS} waits are listed"));
         }
-        Ok(())
     }
 
-    fn acquisition(&mut self, holder: &Name, thing: &Name) -> Result<(), Error> {
-        let held = self.replay.process(holder.id).into_iter().flat_map(|process| process.holds);
-        let mut held = held.filter(|held| held.thing.id == thing.id);
-        let Some(time) = held.next().map(|held| held.since) else { return Ok(()) };
-        let mut latest = Some(self.last_step_at(time)?);
-        while let Some(limit) = latest
-            && let Some(step) = self.last_step_of(holder, limit)?
-            && step.time == time
-        {
-            if let Some(reason) = last_event(&step, thing, Some(Kind::Acquire)) {
-                self.rows.push(Row::Reason(reason));
-                return Ok(());
+    fn taking(&mut self, replay: &Replay, holder: &Name, thing: &Name) {
+        let mut held = replay.process(holder.id).into_iter().flat_map(|process| process.holds);
+        if let Some(time) = held.find(|held| held.thing.id == thing.id).map(|held| held.since) {
+            self.deeds.push(Deed { process: holder.id, took: Some(thing.id), time });
+            self.drafts.push(Draft::Taking { holder: holder.clone(), thing: thing.clone(), time });
+        }
+    }
+
+    /// Finds all the steps first, so that one replay can word them.
+    pub(super) fn answer(
+        self,
+        trace: &Trace,
+        progress: Progress<'_>,
+    ) -> Result<Explanation, Error> {
+        let Self { title, origin, wants_causes, suspects, drafts, deeds } = self;
+        let ids: Vec<_> = suspects.iter().map(|thing| thing.id).collect();
+        let changes = trace.last_changes(&ids, origin, progress)?;
+        let steps = trace.steps_of_deeds(&deeds, origin, progress)?;
+        let takings = deeds.iter().zip(&steps).filter_map(|(deed, step)| deed.took.and(*step));
+        let wanted = takings.chain(changes.iter().flatten().copied());
+        let ((mut rows, selected), told) = if wants_causes {
+            let (why, told) = trace.why_and_tell(origin, LINKS, wanted, progress)?;
+            (chain(why), told)
+        } else {
+            (Default::default(), trace.tell(wanted, progress)?)
+        };
+
+        for (thing, step) in suspects.iter().zip(changes) {
+            if let Some(reason) = step.and_then(|step| last_event(&told[&step], thing, None)) {
+                rows.push(Row::Heading(format!("the last change to {thing} before this step")));
+                rows.push(Row::Reason(reason));
             }
-            latest = step.number.checked_sub(1);
         }
-        let (process, text) = (Some(holder.clone()), format!("gets {thing}"));
-        self.rows.push(Row::Reason(Reason { step: None, time, process, text, location: None }));
-        Ok(())
+        let mut steps = steps.into_iter();
+        rows.extend(drafts.into_iter().map(|draft| draft.finish(&mut steps, &told)));
+        Ok(Explanation { title, rows, selected, origin })
     }
+}
 
-    fn last_step_at(&self, time: f64) -> Result<u64, Error> {
-        Ok(self.trace.step_at_time(time)?.min(self.origin))
-    }
-
-    fn read(&self, step: u64) -> Result<Option<Step>, Error> {
-        self.trace.steps(step..step + 1, None)?.next().transpose()
-    }
-
-    /// The last step of `process` that is no later than `limit`.
-    fn last_step_of(&mut self, process: &Name, limit: u64) -> Result<Option<Step>, Error> {
-        if let Some(step) = self.read(limit)?.filter(|step| step.process.as_ref() == Some(process))
-        {
-            return Ok(Some(step));
+impl Draft {
+    fn finish(
+        self,
+        steps: &mut impl Iterator<Item = Option<u64>>,
+        told: &BTreeMap<u64, Step>,
+    ) -> Row {
+        match self {
+            Self::Heading(text) => Row::Heading(text),
+            Self::Wait(reason) => Row::Reason(Reason { step: steps.next().flatten(), ..reason }),
+            Self::Taking { holder, thing, time } => {
+                let step = steps.next().flatten();
+                let own = step
+                    .map(|step| &told[&step])
+                    .filter(|step| step.process.as_ref() == Some(&holder));
+                let event = own.and_then(|step| last_event(step, &thing, Some(Kind::Acquire)));
+                let (process, text) = (Some(holder), format!("gets {thing}"));
+                Row::Reason(event.unwrap_or(Reason { step, time, process, text, location: None }))
+            }
         }
-        match self.trace.find(&Target::Process(process.id), limit, Backward, self.progress)? {
-            Some(step) => self.read(step),
-            None => Ok(None),
-        }
     }
+}
+
+/// The causes from the oldest on, then what follows. Also gives the row of the step itself.
+fn chain(why: Why) -> (Vec<Row>, usize) {
+    let heading = |is_wanted: bool, text: &str| is_wanted.then(|| Row::Heading(text.to_owned()));
+    let row = |Link { step, time, process, text, location, .. }| {
+        Row::Reason(Reason { step: Some(step), time, process, text, location })
+    };
+    let more = "the chain goes further back: select its oldest link and ask again";
+    let mut rows = Vec::from_iter(heading(why.more, more));
+    rows.extend(why.causes.into_iter().rev().map(row));
+    let selected = rows.len().saturating_sub(1);
+    rows.extend(heading(!why.consequences.is_empty(), "which leads to"));
+    rows.extend(why.consequences.into_iter().map(row));
+    rows.extend(heading(why.more_consequences, "and to more"));
+    (rows, selected)
 }
 
 /// The last thing, of one kind or of any, that a step did to `thing`.
