@@ -174,7 +174,10 @@ pub(super) fn draw_ruler(canvas: &mut Canvas<'_>, area: Area, axis: &Axis, app: 
     let area = area.split_left(MARGIN).1.split_left(axis.columns).0;
     let label = |time: f64| {
         // Zoomed far in, the trace's own precision would give every time the same label.
-        app.trace().clock().max(Clock::for_gap(axis.times.end - axis.times.start)).show(time)
+        app.trace()
+            .clock()
+            .max(Clock::for_gap((axis.times.end - axis.times.start) / 10.0))
+            .show(time)
     };
     let (start, end) =
         (text(label(axis.times.start), Ink::Faint), text(label(axis.times.end), Ink::Faint));

@@ -26,8 +26,23 @@ fn a_waiting_process_leads_to_the_step_in_which_the_holder_took_it() {
 fn a_long_answer_at_a_failure_shows_its_suspects_and_the_way_to_the_rest() {
     let mut session = Session::at(&record(office(std::rc::Rc::new(|| ()), 9)), u64::MAX);
     session.keys("w").shows("the last change to shift").shows("puts item #0 in post");
-    session.shows("↑ 8 more rows; ↑ goes there, z maximises").lacks("further back");
-    session.keys("{PgUp}").shows("further back").shows("↓ 8 more rows");
+    session.shows("↑ 10 more rows; ↑ goes there, z maximises").lacks("further back");
+    session.keys("{PgUp}").shows("further back").shows("↓ 10 more rows");
+}
+
+#[test]
+fn the_last_change_to_a_suspect_is_not_the_wake_that_followed_it() {
+    let trace = record(simstep::Process::new("handover", async {
+        let desk = simstep::Resource::new("desk", 1);
+        let turn = desk.acquire().await;
+        simstep::schedule(1.0, move || drop(turn));
+        let _turn = desk.acquire().await;
+        panic!("at the desk");
+    }));
+    let mut session = Session::at(&trace, u64::MAX);
+    let (_, heading) = session.keys("w").locate("the last change to desk");
+    let screen = session.screen();
+    assert!(screen.lines().nth(heading + 1).unwrap().contains("releases desk"), "{screen}");
 }
 
 #[test]

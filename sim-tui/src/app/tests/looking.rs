@@ -111,7 +111,9 @@ fn a_long_step_and_a_long_list_can_be_read_to_their_ends() {
 
 #[test]
 fn steps_that_are_close_together_get_more_decimals() {
-    Session::at(&record(crowd(300)), 301).shows("t = 1.000");
+    let brief = simstep::Process::new("brief", async { simstep::hold(0.0025).await });
+    Session::at(&record(brief), 0).shows("until 0.0025").keys("6").shows("0.0025 brief");
+    Session::at(&record(crowd(300)), 301).shows("t = 1\n");
     at(9).shows("t = 4.50\n");
 }
 

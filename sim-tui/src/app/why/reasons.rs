@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Explanation, Reason, Row};
 use crate::replay::{
-    Blocker, Deed, Error, Kind, LINKS, Link, Name, Progress, Replay, Step, Trace, Why,
+    Blocker, Deed, Error, Event, Kind, LINKS, Link, Name, Progress, Replay, Step, Trace, Why,
 };
 
 /// More waits or holders than this would bury the answer.
@@ -201,9 +201,12 @@ fn chain(why: Why) -> (Vec<Row>, usize) {
     (rows, selected)
 }
 
-/// The last thing, of one kind or of any, that a step did to `thing`.
+/// The last change, of one kind or of any, that a step made to `thing`.
 fn last_event(step: &Step, thing: &Name, kind: Option<Kind>) -> Option<Reason> {
-    let mut events = step.events.iter().filter(|event| kind.is_none_or(|kind| event.kind == kind));
+    // A wake or a wait names the thing too, but only follows from the change.
+    let is_change = |event: &Event| !matches!(event.kind, Kind::Wake | Kind::Wait);
+    let mut events =
+        step.events.iter().filter(|event| kind.map_or(is_change(event), |kind| event.kind == kind));
     let event = events.rfind(|event| event.thing.as_ref() == Some(thing))?;
     Some(Reason {
         step: Some(step.number),
