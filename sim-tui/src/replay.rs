@@ -10,6 +10,7 @@ mod cursor;
 mod deeds;
 mod diff;
 mod error;
+mod indexes;
 mod info;
 mod inspect;
 mod model;

@@ -67,6 +67,7 @@ impl Replay {
             self.reset();
             if self.go(from).is_err() {
                 self.reset();
+                self.player.state.index();
             }
         })
     }
@@ -110,6 +111,7 @@ impl Replay {
             self.forget();
             self.player.go_to(start)?;
         }
+        self.player.state.index();
         while self.player.next <= step {
             self.advance()?;
         }

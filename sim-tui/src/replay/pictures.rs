@@ -174,6 +174,7 @@ impl Trace {
             return Ok(Lanes::default());
         }
         let (mut player, mut meter) = self.enter(&window, progress)?;
+        player.state.index();
         let grid = Grid { window, columns };
         let shown = skip..skip.saturating_add(limit);
         let mut total = player.state.processes().len();

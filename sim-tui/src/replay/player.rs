@@ -64,15 +64,17 @@ impl Player {
     pub fn should_jump_to(&self, step: u64) -> bool {
         let snapshot = self.trace.reader().snapshot_before(step);
         let saved = snapshot.map_or(0, |snapshot| snapshot.next_step.saturating_sub(self.next));
-        step < self.next || saved > self.state.size() as u64
+        step < self.next || saved > self.state.size() as u64 / 2
     }
 
-    /// Makes `step` the next step, in the quickest way.
+    /// Makes `step` the next step, in the quickest way, which may leave the state without indexes.
     pub fn go_to(&mut self, step: u64) -> Result<()> {
         if self.should_jump_to(step) {
             // A large state is not kept twice.
             self.state = State::default();
             *self = Self::before(&self.trace, step)?;
+        } else if step - self.next > self.state.size() as u64 / 4 {
+            self.state.drop_indexes();
         }
         self.skip_to(step)
     }

@@ -3,11 +3,12 @@
 //! Every change replaces one row. The indexes follow the rows, so putting the old row back is all
 //! that undoing takes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, ThingId, ThingKind, WaitId, WaitKind};
+use simstep_core::trace::{ProcessId, ThingId, ThingKind, WaitId};
 
+use super::indexes::{Indexes, line_key};
 use super::model::{Grant, Item, Place, Process, Thing, Wait};
 use super::{Clock, Name};
 
@@ -21,9 +22,6 @@ pub(super) enum Undo {
     Item(ThingId, u64, Option<Item>),
 }
 
-/// Time, whether it comes after all else at that time, priority, and order of scheduling.
-type CalendarKey = (u64, bool, i32, u64);
-
 #[derive(Debug, Default)]
 pub(super) struct State {
     pub time: f64,
@@ -33,18 +31,31 @@ pub(super) struct State {
     serial: u64,
     processes: BTreeMap<ProcessId, Box<Process>>,
     things: BTreeMap<ThingId, Box<Thing>>,
-    waits: BTreeMap<WaitId, Box<Wait>>,
+    waits: HashMap<WaitId, Box<Wait>>,
     grants: BTreeMap<(ThingId, u32), Grant>,
     items: BTreeMap<(ThingId, u64), Item>,
 
-    calendar: BTreeMap<CalendarKey, WaitId>,
-    lines: BTreeMap<(ThingId, bool, i32, u64), WaitId>,
-    waits_by_process: BTreeSet<(ProcessId, WaitId)>,
-    grants_by_process: BTreeSet<(ProcessId, ThingId, u32)>,
+    /// Keeping these up is half the work of a replay, and wording a step does not need them.
+    indexes: Option<Indexes>,
     things_by_name: BTreeSet<(Arc<str>, ThingId)>,
 }
 
 impl State {
+    /// Makes the calendar, the lines, and each process's waits and grants readable from now on.
+    pub fn index(&mut self) {
+        let waits = self.waits.iter().map(|(&id, wait)| (id, &**wait));
+        self.indexes.get_or_insert_with(|| Indexes::new(waits, &self.grants));
+    }
+
+    /// Does without them until the next [`index`](Self::index).
+    pub fn drop_indexes(&mut self) {
+        self.indexes = None;
+    }
+
+    fn indexes(&self) -> &Indexes {
+        self.indexes.as_ref().expect("whoever lists a state has indexed it")
+    }
+
     pub fn process(&self, id: ProcessId) -> Option<&Process> {
         self.processes.get(&id).map(Box::as_ref)
     }
@@ -93,13 +104,13 @@ impl State {
 
     /// The waits on the calendar, in the order in which they will run.
     pub fn calendar(&self) -> impl ExactSizeIterator<Item = WaitId> {
-        self.calendar.values().copied()
+        self.indexes().calendar.values().copied()
     }
 
     /// The line at a thing, from its front, and then the line of those who wait for room.
     pub fn line(&self, thing: ThingId) -> impl Iterator<Item = (&Wait, &Place)> {
         let range = (thing, false, i32::MIN, 0)..=(thing, true, i32::MAX, u64::MAX);
-        self.lines.range(range).filter_map(move |(_, &wait)| {
+        self.indexes().lines.range(range).filter_map(move |(_, &wait)| {
             let wait = self.wait(wait)?;
             Some((wait, wait.places.iter().find(|place| place.thing == thing)?))
         })
@@ -107,19 +118,19 @@ impl State {
 
     /// The waits that stand before a place in its own line.
     pub fn ahead_of(&self, place: &Place) -> impl Iterator<Item = WaitId> {
-        let Place { thing, puts, priority, serial, .. } = *place;
-        let range = (thing, puts, i32::MIN, 0)..(thing, puts, priority, serial);
-        self.lines.range(range).map(|(_, &wait)| wait)
+        let range = (place.thing, place.puts, i32::MIN, 0)..line_key(place);
+        self.indexes().lines.range(range).map(|(_, &wait)| wait)
     }
 
     /// A process's waits, in no useful order.
     pub fn waits_of(&self, process: ProcessId) -> impl Iterator<Item = &Wait> {
         let range = (process, 0)..=(process, WaitId::MAX);
-        self.waits_by_process.range(range).filter_map(|&(_, wait)| self.wait(wait))
+        self.indexes().waits_by_process.range(range).filter_map(|&(_, wait)| self.wait(wait))
     }
 
     pub fn grants_of(&self, process: ProcessId) -> impl Iterator<Item = (ThingId, &Grant)> {
-        self.grants_by_process
+        self.indexes()
+            .grants_by_process
             .range((process, 0, 0)..=(process, ThingId::MAX, u32::MAX))
             .filter_map(|&(_, thing, grant)| Some((thing, self.grant(thing, grant)?)))
     }
@@ -180,22 +191,20 @@ impl State {
     pub fn set_wait(&mut self, id: WaitId, new: Option<Box<Wait>>) {
         let old = self.waits.remove(&id);
         if let Some(old) = &old {
-            if let Some(key) = calendar_key(old) {
-                self.calendar.remove(&key);
-            }
-            for place in &old.places {
-                self.leave_line(place);
-            }
-            if let Some(process) = old.process {
-                self.waits_by_process.remove(&(process, id));
+            old.places.iter().for_each(|place| self.leave_line(place));
+            if let Some(indexes) = &mut self.indexes {
+                indexes.unschedule(old);
+                if let Some(process) = old.process {
+                    indexes.waits_by_process.remove(&(process, id));
+                }
             }
         }
         if let Some(new) = new {
-            self.calendar.extend(calendar_key(&new).map(|key| (key, id)));
-            for place in &new.places {
-                self.enter_line(id, place);
+            new.places.iter().for_each(|place| self.enter_line(id, place));
+            if let Some(indexes) = &mut self.indexes {
+                indexes.schedule(id, &new);
+                indexes.waits_by_process.extend(new.process.map(|process| (process, id)));
             }
-            self.waits_by_process.extend(new.process.map(|process| (process, id)));
             self.waits.insert(id, new);
         }
         self.note(|| Undo::Wait(id, old));
@@ -207,11 +216,9 @@ impl State {
         if let Some(journal) = &mut self.journal {
             journal.push(Undo::Wait(id, Some(wait.clone())));
         }
-        if let Some(key) = calendar_key(wait) {
-            self.calendar.remove(&key);
-        }
+        self.indexes.iter_mut().for_each(|indexes| indexes.unschedule(wait));
         edit(wait);
-        self.calendar.extend(calendar_key(wait).map(|key| (key, id)));
+        self.indexes.iter_mut().for_each(|indexes| indexes.schedule(id, wait));
         Some(())
     }
 
@@ -238,11 +245,12 @@ impl State {
 
     pub fn set_grant(&mut self, thing: ThingId, id: u32, new: Option<Grant>) {
         let old = replace(&mut self.grants, (thing, id), new);
-        if let Some(process) = old.and_then(|grant| grant.process) {
-            self.grants_by_process.remove(&(process, thing, id));
-        }
-        if let Some(process) = new.and_then(|grant| grant.process) {
-            self.grants_by_process.insert((process, thing, id));
+        if let Some(Indexes { grants_by_process, .. }) = &mut self.indexes {
+            let key = |grant: Option<Grant>| Some((grant?.process?, thing, id));
+            if let Some(old) = key(old) {
+                grants_by_process.remove(&old);
+            }
+            grants_by_process.extend(key(new));
         }
         if let Some(thing) = self.things.get_mut(&thing) {
             let units = |grant: Option<Grant>| grant.map_or(0, |grant| grant.units);
@@ -275,7 +283,9 @@ impl State {
     }
 
     fn enter_line(&mut self, wait: WaitId, place: &Place) {
-        self.lines.insert((place.thing, place.puts, place.priority, place.serial), wait);
+        if let Some(indexes) = &mut self.indexes {
+            indexes.lines.insert(line_key(place), wait);
+        }
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, false, !place.aside);
             thing.aside += units_aside(thing, place);
@@ -283,7 +293,9 @@ impl State {
     }
 
     fn leave_line(&mut self, place: &Place) {
-        self.lines.remove(&(place.thing, place.puts, place.priority, place.serial));
+        if let Some(indexes) = &mut self.indexes {
+            indexes.lines.remove(&line_key(place));
+        }
         if let Some(thing) = self.things.get_mut(&place.thing) {
             recount(&mut thing.waiting, !place.aside, false);
             thing.aside -= units_aside(thing, place);
@@ -310,11 +322,4 @@ fn units_aside(thing: &Thing, place: &Place) -> f64 {
 
 fn recount(count: &mut usize, before: bool, after: bool) {
     *count = (*count + usize::from(after)).saturating_sub(usize::from(before));
-}
-
-fn calendar_key(wait: &Wait) -> Option<CalendarKey> {
-    let due = wait.due?;
-    // Times are never negative, so their bits sort as they do. Adding 0 turns -0 into 0.
-    let time = (due.time + 0.0).to_bits();
-    Some((time, wait.kind == WaitKind::EndOfInstant, due.priority, due.serial))
 }

@@ -52,6 +52,7 @@ fn engine_pictures(reader: &Reader) -> Vec<String> {
             state.apply(&record.unwrap(), None).unwrap();
         }
         state.time = snapshot.time;
+        state.index();
         picture(&state)
     });
     pictures.take(reader.steps().end as usize - 1).collect()
