@@ -61,6 +61,9 @@ impl Entry {
     }
 }
 
+/// How many entries come out of the buckets at once, at the least.
+const BATCH: usize = 16;
+
 pub(crate) struct Calendar {
     /// Entries up to `horizon`.
     soon: Soon,
@@ -70,6 +73,7 @@ pub(crate) struct Calendar {
     overflow: BinaryHeap<Reverse<Entry>>,
     /// Whether `instant` or `overflow` may have entries.
     crowded: bool,
+    refilled: bool,
     /// Entries after `horizon`, sorted only as their time approaches.
     far: Option<Box<Buckets>>,
     /// Entries at [`Moment::SETTLED`]. Time goes on after them, which buckets cannot follow.
@@ -87,6 +91,7 @@ impl Calendar {
             instant: VecDeque::new(),
             overflow: BinaryHeap::new(),
             crowded: false,
+            refilled: false,
             far: None,
             settled: BinaryHeap::new(),
             horizon: Moment::SETTLED,
@@ -193,17 +198,27 @@ impl Calendar {
     /// Moves the horizon out, when nothing is left before it.
     #[inline(never)]
     fn refill(&mut self) {
-        let Calendar { soon, overflow, crowded, far, .. } = self;
-        let take = |entry| {
-            if soon.has_room() {
-                soon.insert(entry);
-            } else {
-                *crowded = true;
-                overflow.push(Reverse(entry));
+        self.refilled = true;
+        let Calendar { soon, overflow, crowded, far, horizon, .. } = self;
+        *horizon = Moment::SETTLED;
+        if let Some(far) = far {
+            // A bucket may have one entry, and a batch of several costs less for each.
+            while soon.len() < BATCH {
+                let take = |entry| {
+                    if soon.has_room() {
+                        soon.insert_reversed(entry);
+                    } else {
+                        *crowded = true;
+                        overflow.push(Reverse(entry));
+                    }
+                };
+                *horizon = far.drain_first(take).unwrap_or(Moment::SETTLED);
+                if *horizon == Moment::SETTLED {
+                    break;
+                }
             }
-        };
-        self.horizon =
-            far.as_mut().and_then(|far| far.drain_first(take)).unwrap_or(Moment::SETTLED);
+            soon.reverse();
+        }
         self.allow_growth();
     }
 
@@ -225,14 +240,16 @@ impl Calendar {
         }
     }
 
-    /// Adds an entry at a finite time, and takes the first. In a small model that is one move.
+    /// Adds an entry at a finite time and takes the first, if that is one move, as in a small model.
     #[inline(always)]
-    pub fn push_and_pop(&mut self, entry: Entry) -> Option<Entry> {
-        if !self.crowded && entry.moment <= self.horizon {
-            return Some(self.soon.exchange(entry));
-        }
-        self.push(entry);
-        self.pop(entry.moment)
+    pub fn exchange(&mut self, entry: Entry) -> Option<Entry> {
+        (!self.crowded && entry.moment <= self.horizon).then(|| self.soon.exchange(entry))
+    }
+
+    /// The entries that have come out of the buckets, if any have since the last call.
+    #[inline(always)]
+    pub fn take_batch(&mut self) -> Option<&[Entry]> {
+        std::mem::take(&mut self.refilled).then(|| self.soon.entries())
     }
 
     /// The first entry, which is then the first of `soon`.

@@ -1,5 +1,6 @@
 //! The hot loop, for runs that nothing observes. It leaves every unusual step to `step_fully`.
 
+use std::hint::black_box;
 use std::task::Context;
 
 use super::Sim;
@@ -9,6 +10,21 @@ use super::nap::{NAP, STARTING};
 use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Processes};
 use super::task::BoxedTask;
 use super::waker::SharedWaker;
+
+/// From about this many processes on, each step finds its own outside the cache.
+const BEYOND_CACHE: usize = 4096;
+
+/// Loads the processes that are about to run. Loads that do not depend on each other overlap, so
+/// a batch misses the cache for about as long as one step would.
+#[inline(never)]
+fn warm(entries: &[Entry], processes: &Processes) {
+    let naps = entries.iter().filter(|entry| entry.alarm & NAP != 0);
+    let slots = naps.map(|entry| &processes.slots[(entry.alarm & !NAP) as usize]);
+    for slot in slots.clone() {
+        black_box((slot.task.is_some(), slot.nap.serial, slot.poke));
+    }
+    slots.filter_map(|slot| slot.task.as_ref()).for_each(|task| task.warm());
+}
 
 /// What an entry of the calendar comes to.
 enum Ring<'a> {
@@ -90,7 +106,17 @@ impl Sim {
             let mut processes = self.processes.borrow_mut();
             let slot = processes.slot(key);
             self.suspend(slot, task);
-            return calendar.push_and_pop(self.naps.file(slot, key.slot()));
+            let nap = self.naps.file(slot, key.slot());
+            return calendar.exchange(nap).or_else(|| {
+                calendar.push(nap);
+                let first = calendar.pop(until);
+                if processes.slots.len() > BEYOND_CACHE
+                    && let Some(batch) = calendar.take_batch()
+                {
+                    warm(batch, &processes);
+                }
+                first
+            });
         };
         self.end_step(key, task, poll, waker);
         None

@@ -9,21 +9,34 @@ pub(crate) type BoxedTask = Pin<Box<dyn Task>>;
 pub(crate) trait Task {
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()>;
 
+    /// Loads both of its ends into the cache.
+    fn warm(&self);
+
     /// Moves the value, if there is one, into an `Option` of its type.
     fn move_value(self: Pin<&mut Self>, into: &mut dyn Any);
 }
 
 pin_project_lite::pin_project! {
-    #[project = BodyProjection]
-    enum Body<F: Future> {
+    #[project = StageProjection]
+    enum Stage<F: Future> {
         Running { #[pin] future: F },
         Returned { value: Option<F::Output> },
     }
 }
 
+pin_project_lite::pin_project! {
+    #[repr(C)]
+    struct Body<F: Future> {
+        #[pin]
+        stage: Stage<F>,
+        // Something for `warm` to load at the far end.
+        end: u8,
+    }
+}
+
 #[inline]
 pub(crate) fn boxed_task<F: Future + 'static>(future: F) -> BoxedTask {
-    Box::pin(Body::Running { future })
+    Box::pin(Body { stage: Stage::Running { future }, end: 0 })
 }
 
 #[inline]
@@ -34,17 +47,22 @@ pub(crate) fn take_value<T: 'static>(task: &mut BoxedTask) -> Option<T> {
 }
 
 impl<F: Future + 'static> Task for Body<F> {
-    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        if let BodyProjection::Running { future } = self.as_mut().project() {
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        let mut stage = self.project().stage;
+        if let StageProjection::Running { future } = stage.as_mut().project() {
             let value = Some(ready!(future.poll(cx)));
-            self.set(Body::Returned { value });
+            stage.set(Stage::Returned { value });
         }
         Poll::Ready(())
     }
 
+    fn warm(&self) {
+        std::hint::black_box((matches!(self.stage, Stage::Running { .. }), self.end));
+    }
+
     fn move_value(self: Pin<&mut Self>, into: &mut dyn Any) {
-        if let (BodyProjection::Returned { value }, Some(into)) =
-            (self.project(), into.downcast_mut())
+        if let (StageProjection::Returned { value }, Some(into)) =
+            (self.project().stage.project(), into.downcast_mut())
         {
             *into = value.take();
         }

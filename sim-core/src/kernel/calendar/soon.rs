@@ -20,6 +20,10 @@ impl Soon {
         self.len
     }
 
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries[..self.len]
+    }
+
     #[inline(always)]
     pub fn has_room(&self) -> bool {
         self.len < CAPACITY
@@ -46,7 +50,18 @@ impl Soon {
     #[inline(always)]
     pub fn insert(&mut self, entry: Entry) {
         self.len += 1;
-        self.sink(self.len - 1, entry);
+        self.sink(self.len - 1, entry, |other| other.precedes(&entry));
+    }
+
+    /// `insert` for entries that come nearly in order, into a list that is then to be reversed.
+    #[inline(always)]
+    pub fn insert_reversed(&mut self, entry: Entry) {
+        self.len += 1;
+        self.sink(self.len - 1, entry, |other| entry.precedes(other));
+    }
+
+    pub fn reverse(&mut self) {
+        self.entries[..self.len].reverse();
     }
 
     /// Adds an entry and takes the first, which may be the same one.
@@ -54,17 +69,17 @@ impl Soon {
     pub fn exchange(&mut self, entry: Entry) -> Entry {
         match self.first() {
             Some(&first) if first.precedes(&entry) => {
-                self.sink(self.len - 1, entry);
+                self.sink(self.len - 1, entry, |other| other.precedes(&entry));
                 first
             }
             _ => entry,
         }
     }
 
-    /// Puts an entry in the gap `at`, or as far behind it as it belongs.
+    /// Puts an entry in the gap `at`, or below all that it `passes`.
     #[inline(always)]
-    fn sink(&mut self, mut at: usize, entry: Entry) {
-        while at > 0 && self.entries[at - 1].precedes(&entry) {
+    fn sink(&mut self, mut at: usize, entry: Entry, passes: impl Fn(&Entry) -> bool) {
+        while at > 0 && passes(&self.entries[at - 1]) {
             self.entries[at] = self.entries[at - 1];
             at -= 1;
         }

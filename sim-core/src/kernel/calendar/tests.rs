@@ -33,7 +33,10 @@ impl Trial {
             self.live.insert(entry);
             let is_first = self.live.first() == Some(&entry);
             assert!(is_first || !self.calendar.is_all_after(moment));
-            let popped = self.calendar.push_and_pop(entry);
+            let popped = self.calendar.exchange(entry).or_else(|| {
+                self.calendar.push(entry);
+                self.calendar.pop(moment)
+            });
             self.check_pop(popped, Moment::SETTLED);
             return entry;
         } else {
