@@ -163,7 +163,6 @@ impl Sim {
     }
 
     /// Files the nap of the running process, if it has begun one.
-    #[inline]
     pub(super) fn file_nap(&self) {
         let key = self.running().key;
         if self.naps.unfiled().is_some()

@@ -257,13 +257,14 @@ impl Sim {
     }
 
     /// `interrupt` is the step that sent what this one delivers.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note_step(&self, id: u32, interrupt: Option<u64>) {
-        self.record(|| {
+        if self.is_tracing() {
             let scheduled =
                 self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause);
             let cause = interrupt.or(scheduled.flatten()).map(|step| self.step_number() - step);
-            Record::Step { time: self.now(), process: self.running().process_id(), wait: id, cause }
-        });
+            let process = self.running().process_id();
+            self.write_record(Record::Step { time: self.now(), process, wait: id, cause });
+        }
     }
 }

@@ -26,7 +26,8 @@ pub(crate) struct Recording {
     pub snapshot_every_step: bool,
 }
 
-const RECENT_SITES: usize = 64;
+/// Enough that the sites of one model seldom share a place.
+const RECENT_SITES: usize = 509;
 
 pub(super) struct Recorder {
     recording: Option<Recording>,

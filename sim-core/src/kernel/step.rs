@@ -200,7 +200,9 @@ impl Sim {
         }
         waker.aim_at(key);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
-        self.file_nap();
+        if self.naps.unfiled().is_some() {
+            self.file_nap();
+        }
         self.end_step(key, task, poll, waker);
     }
 
