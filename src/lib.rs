@@ -108,6 +108,8 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(no_inline)]
+pub use simstep_core::rand;
 pub use simstep_core::*;
 pub use simstep_macros::{
     Handle, first_of, main, process, process_block, state_machine, test, with,

@@ -38,4 +38,5 @@ mod fingerprints;
 mod readme;
 
 // `#[simstep::main]` keeps the other examples' `main`s from being dead code here.
+#[cfg(feature = "experiments")]
 const _: fn() -> Result<(), Box<dyn std::error::Error>> = sweep::main;

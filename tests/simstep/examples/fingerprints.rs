@@ -12,27 +12,25 @@ use super::*;
 
 const SEED: u64 = 0x5eed;
 
-/// Runs `model` plainly and then traced and logged, and returns the fingerprint of both.
+/// Runs `model` step by step, whole, and traced and logged, and returns the fingerprint of all.
 fn fingerprint<F: Future<Output: Debug> + 'static>(model: impl Fn() -> F) -> u64 {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.trace");
-    let result = |simulation: Simulation| {
-        let mut run = simulation.start(model());
-        // Step by step, so that a run that fails has a fingerprint too.
-        while run.step().is_ok_and(|more| more) {}
-        let fingerprint = run.fingerprint();
-        let result = match run.finish() {
-            Ok(Outcome { value, end, steps, report, .. }) => {
-                format!("{value:?} at {end} after {steps}: {report:?}")
-            }
-            Err(failure) => {
-                format!("{} at {} in {}", failure.message(), failure.time(), failure.step())
-            }
-        };
-        (fingerprint, result)
+    let describe = |result| match result {
+        Ok(Outcome { value, end, steps, fingerprint, report, .. }) => {
+            format!("{value:?} at {end} after {steps}, {fingerprint}: {report:?}")
+        }
+        Err::<_, Failure>(failure) => {
+            format!("{} at {} in {}", failure.message(), failure.time(), failure.step())
+        }
     };
-    let plain = result(Simulation::new(SEED).log(Flags::NONE));
-    assert_eq!(result(Simulation::new(SEED).log(Flags::ALL).trace(&path)), plain);
+    let quiet = || Simulation::new(SEED).log(Flags::NONE);
+    // Step by step, so that a run that fails has a fingerprint too.
+    let mut run = quiet().start(model());
+    while run.step().is_ok_and(|more| more) {}
+    let plain = (run.fingerprint(), describe(run.finish()));
+    assert_eq!(describe(quiet().run(model())), plain.1);
+    assert_eq!(describe(quiet().log(Flags::ALL).trace(&path).run(model())), plain.1);
     assert_eq!(Reader::open(&path).unwrap().end().unwrap().fingerprint, plain.0);
     plain.0
 }
