@@ -11,8 +11,9 @@ use simstep::waits::Hold;
 
 use crate::support::below;
 
-#[derive(Default)]
 struct World {
+    /// They are never full, so a request for 2 holds up those for 1.
+    tanks: [Container<u64>; 2],
     /// Holds that have begun, each with the time at which it ends.
     begun: RefCell<Vec<(Hold, f64)>>,
     processes: RefCell<Vec<ProcessRef>>,
@@ -41,7 +42,7 @@ impl World {
 
     async fn act(self: &Rc<Self>) {
         let (delay, began) = (below(4) as f64, now());
-        match below(40) {
+        match below(52) {
             0..10 => {
                 hold(delay).await;
                 assert_eq!(now(), began + delay);
@@ -69,7 +70,17 @@ impl World {
             34..37 => self.start(),
             37 => _ = self.somebody().interrupt(()),
             38 => self.somebody().stop(),
-            _ if bernoulli(0.7) => self.somebody().set_priority(below(3) as i32 - 1),
+            39..43 => {
+                let both = all_of(self.tanks.iter().map(|tank| tank.get(2)));
+                assert!(both.within(delay + 2.0).await.is_none());
+            }
+            43..48 => {
+                let tank = choose(&self.tanks);
+                if tank.get(1).within(delay + 2.0).await.is_some() {
+                    tank.put(1).await;
+                }
+            }
+            _ if bernoulli(0.95) => self.somebody().set_priority(below(3) as i32 - 1),
             _ => invariant("nothing", || true),
         }
     }
@@ -80,7 +91,9 @@ impl World {
 fn holds_end_on_time_and_in_the_same_order_with_a_trace() {
     let folder = tempfile::tempdir().unwrap();
     let model = || async {
-        let world = Rc::new(World::default());
+        let tanks = ["a", "b"].map(|name| Container::new(name, 2, 1));
+        let world =
+            Rc::new(World { tanks, begun: RefCell::default(), processes: RefCell::default() });
         (0..5).for_each(|_| world.start());
         settled().await;
     };
@@ -114,4 +127,78 @@ fn the_host_can_drop_a_hold_between_steps() {
 fn a_delay_that_was_rounded_below_zero_is_called_that() {
     let failure = crate::support::failure(hold(0.3 - 0.1 - 0.2));
     crate::support::assert_mentions(&failure, &["-2.77", "e-17", "rounding", ".max(0.0)"]);
+}
+
+/// What a model comes to, which must be the same with a trace.
+#[track_caller]
+fn either_way<T, F>(model: impl Fn() -> F) -> Result<T, String>
+where
+    T: PartialEq + std::fmt::Debug + 'static,
+    F: Future<Output = T> + 'static,
+{
+    let folder = tempfile::tempdir().unwrap();
+    let traced = Simulation::new(1).trace(folder.path().join("trace"));
+    let [plain, traced] = [Simulation::new(1), traced].map(|simulation| {
+        let result = simulation.stall_limit(100).run(model()).map(|outcome| outcome.value);
+        result.map_err(|failure| format!("{} at {:?}", failure.message(), failure.location()))
+    });
+    assert_eq!(plain, traced);
+    plain
+}
+
+#[test]
+fn the_waits_of_a_process_follow_its_priority_oldest_first() {
+    let order = either_way(|| async {
+        let [a, b] = ["a", "b"].map(|name| Container::new(name, 2_u64, 1));
+        let (both, served) = ((a.get(2), b.get(2)), Queue::new("served"));
+        let greedy = spawn(async {
+            all_of!(hold(1.0), hold(2.0));
+            all_of!(both.0, both.1);
+        });
+        hold(3.0).await;
+        for tank in [b, a] {
+            let (get, put) = (tank.get(1), served.put(tank.name().to_owned()));
+            spawn(async { (get.await, put.await) });
+        }
+        hold(1.0).await;
+        greedy.set_priority(1);
+        served.get().await + &served.get().await
+    });
+    assert_eq!(order.as_deref(), Ok("ab"));
+}
+
+#[test]
+fn a_failure_blames_the_same_line_with_a_trace() {
+    let deadlock = either_way(|| async {
+        let [a, b] = ["a", "b"].map(Queue::<()>::new);
+        all_of!(hold(1.0), hold(2.0));
+        let first = a.get();
+        all_of!(first, b.get());
+    });
+    let report = deadlock.unwrap_err();
+    assert!(report.find("from a").unwrap() < report.find("from b").unwrap(), "{report}");
+
+    let after_a_hold = either_way(|| async {
+        hold(0.0).await;
+        std::future::pending::<()>().await;
+    });
+    assert!(after_a_hold.unwrap_err().ends_with("at None"));
+
+    let line = line!() + 2;
+    let interrupt = either_way(|| async {
+        let first = hold(5.0);
+        let sleeper = spawn(futures::future::join(first, hold(9.0)));
+        hold(1.0).await;
+        sleeper.interrupt(());
+        sleeper.await;
+    });
+    assert!(interrupt.unwrap_err().ends_with(&format!("line: {line} }})")));
+
+    let line = line!() + 3;
+    let stall = either_way(|| async {
+        for _ in 0..200 {
+            hold(0.0).await;
+        }
+    });
+    assert!(stall.unwrap_err().ends_with(&format!("line: {line} }})")));
 }

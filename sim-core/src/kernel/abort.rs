@@ -188,6 +188,12 @@ impl Sim {
         !self.is(mode::OBSERVING | mode::INACTIVE)
     }
 
+    /// Whether a wait may begin or end, with no more checks.
+    #[inline(always)]
+    pub fn may_wait(&self) -> bool {
+        !self.is(mode::OBSERVING | mode::INACTIVE | mode::GATED)
+    }
+
     /// To be called before `what` changes the model.
     #[inline(always)]
     #[track_caller]

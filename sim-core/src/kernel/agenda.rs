@@ -47,6 +47,8 @@ pub(super) struct AlarmSlot {
     /// That of its entry while it is due, and otherwise 0.
     pub serial: u64,
     pub moment: Moment,
+    /// Orders a process's waits. Ids would not do: naps take none, so a trace changes them.
+    pub opened: u64,
     pub owner: ProcessKey,
     pub site: Site,
     /// In a vacant slot, the first number is the next vacant slot.
@@ -57,7 +59,7 @@ pub(super) struct AlarmSlot {
     pub foreign: bool,
 }
 
-/// Where naps are. It is borrowed only for a sweep.
+/// Where naps are. It is borrowed only to look for cancelled entries.
 type Table = RefCell<Processes>;
 
 /// The low bits of a serial count changes of priority, so that the entry they replace is
@@ -91,6 +93,7 @@ impl Agenda {
         self.alarms.push(AlarmSlot {
             serial: 0,
             moment: Moment::default(),
+            opened: 0,
             owner: ProcessKey::NOBODY,
             site,
             link: Link(u32::MAX, 0),
@@ -101,7 +104,14 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn open(&mut self, owner: ProcessKey, purpose: Purpose, link: Link, site: Site) -> u32 {
+    pub fn open(
+        &mut self,
+        owner: ProcessKey,
+        purpose: Purpose,
+        link: Link,
+        site: Site,
+        serial: u64,
+    ) -> u32 {
         if self.vacant as usize >= self.alarms.len() {
             self.add_vacant_slot(site);
         }
@@ -109,7 +119,7 @@ impl Agenda {
         let slot = &mut self.alarms[id as usize];
         self.vacant = slot.link.0;
         (slot.owner, slot.purpose, slot.site) = (owner, purpose, site);
-        (slot.stage, slot.link) = (Stage::Idle, link);
+        (slot.stage, slot.link, slot.opened) = (Stage::Idle, link, serial);
         id
     }
 
@@ -126,16 +136,12 @@ impl Agenda {
         foreign
     }
 
-    /// `close` for the common case: the alarm has rung, and has no waker to return.
+    /// `close` for an alarm that has rung and has no waker.
     #[inline(always)]
-    pub fn close_if_rung(&mut self, id: u32) -> bool {
-        let Some(slot) = self.alarms.get_mut(id as usize) else { return false };
-        let closes = slot.stage == Stage::Rung && !slot.foreign;
-        if closes {
-            slot.stage = Stage::Vacant;
-            slot.link.0 = std::mem::replace(&mut self.vacant, id);
-        }
-        closes
+    pub fn close_rung(&mut self, id: u32) {
+        let slot = &mut self.alarms[id as usize];
+        slot.stage = Stage::Vacant;
+        slot.link.0 = std::mem::replace(&mut self.vacant, id);
     }
 
     pub fn waker(&self, id: u32) -> Option<Waker> {
@@ -259,6 +265,13 @@ impl Agenda {
         });
         due.sort_unstable_by_key(|entry| entry.serial);
         due
+    }
+
+    /// The alarms that are in use, oldest first.
+    pub fn alarms_by_age(&self) -> Vec<(u32, &AlarmSlot)> {
+        let mut alarms: Vec<_> = self.open_alarms().collect();
+        alarms.sort_unstable_by_key(|(_, slot)| slot.opened);
+        alarms
     }
 
     /// The alarms that are in use.

@@ -88,7 +88,7 @@ impl Sim {
         link: Link,
         site: Site,
     ) -> u32 {
-        let id = self.agenda.borrow_mut().open(owner, purpose, link, site);
+        let id = self.agenda.borrow_mut().open(owner, purpose, link, site, self.next_serial());
         if self.is(mode::NOTING | mode::INDEXED) {
             std::hint::cold_path();
             if self.is_noting() {
@@ -103,8 +103,7 @@ impl Sim {
 
     #[inline(always)]
     pub fn may_complete(&self, id: u32, ready: bool, cx: &Context<'_>) -> bool {
-        ready && !self.is(mode::OBSERVING | mode::INACTIVE | mode::GATED)
-            || self.may_complete_fully(id, ready, cx)
+        ready && self.may_wait() || self.may_complete_fully(id, ready, cx)
     }
 
     #[inline(never)]

@@ -174,7 +174,7 @@ impl Sim {
     #[cold]
     pub(super) fn fail_on_deadlock(&self, root: &Lease) {
         let mut stuck = Stuck { sim: self, waits: BTreeMap::new() };
-        for (alarm, slot) in self.agenda.borrow().open_alarms() {
+        for (alarm, slot) in self.agenda.borrow().alarms_by_age() {
             let wait = Wait { alarm, purpose: slot.purpose, link: slot.link, site: slot.site };
             stuck.waits.entry(slot.owner).or_default().push(wait);
         }

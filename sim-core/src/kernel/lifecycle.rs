@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::agenda::{Link, Purpose};
 use super::listeners::Listeners;
 use super::names::Name;
-use super::processes::{Actor, NO_ALARM, ProcessKey, Status};
+use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Status};
 use super::task::{BoxedTask, take_value};
 use super::{Sim, Site, Source, ambient, misuse_at, mode};
 use crate::trace::Record;
@@ -253,16 +253,17 @@ impl Sim {
         name.or_else(|| self.running_closure_name())
     }
 
-    /// Where a process is suspended: its last `.await` if a macro has said, or else a wait of its.
+    /// Where a process is suspended: its last `.await` if a macro has said, or else its oldest wait.
     pub(super) fn line_of(&self, key: ProcessKey) -> Option<Site> {
-        let processes = self.processes.borrow();
-        let process = processes.get(key)?;
-
-        let wait = process.line.or_else(|| {
-            let agenda = self.agenda.borrow();
-            let mut waits = agenda.open_alarms().map(|(_, slot)| slot);
-            Some(waits.find(|slot| slot.owner == key && slot.purpose != Purpose::Wake)?.site)
-        });
-        wait.or(process.nap.last_site(key == self.running().key))
+        let (processes, agenda) = (self.processes.borrow(), self.agenda.borrow());
+        let ProcessSlot { line, nap, .. } = *processes.get(key)?;
+        line.or_else(|| {
+            let alarms = agenda.open_alarms().map(|(_, slot)| slot);
+            let waits = alarms.filter(|slot| slot.owner == key && slot.purpose != Purpose::Wake);
+            let nap = (nap.serial != 0).then_some((nap.serial, nap.site));
+            let first =
+                waits.map(|slot| (slot.opened, slot.site)).chain(nap).min_by_key(|wait| wait.0);
+            Some(first?.1)
+        })
     }
 }

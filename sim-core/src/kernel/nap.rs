@@ -29,11 +29,6 @@ pub(super) struct Nap {
 impl Nap {
     pub const NONE: Nap = Nap { serial: 0, moment: Moment::SETTLED, site: Location::caller() };
 
-    /// Where it was set, if it is due or else if one that is `over` will do.
-    pub fn last_site(&self, over: bool) -> Option<Site> {
-        (self.serial != 0 || over && self.moment != Nap::NONE.moment).then_some(self.site)
-    }
-
     #[inline(always)]
     fn entry(&self, index: u32, priority: i32) -> Entry {
         Entry { moment: self.moment, priority, serial: self.serial, alarm: NAP | index }
@@ -199,6 +194,7 @@ impl Sim {
         drop(processes);
         let purpose = if is_start { Purpose::Start } else { Purpose::Hold };
         let id = self.open_alarm(owner, purpose, Link::default(), nap.site);
+        self.agenda.borrow_mut().alarms[id as usize].opened = nap.serial;
         if is_start {
             self.processes.borrow_mut().slot(owner).poke = id;
         } else {

@@ -7,7 +7,7 @@ use super::Sim;
 use super::agenda::AlarmSlot;
 use super::calendar::{Entry, Moment};
 use super::nap::{NAP, STARTING};
-use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Processes};
+use super::processes::{NO_ALARM, ProcessKey, ProcessSlot, Processes};
 use super::task::BoxedTask;
 use super::waker::SharedWaker;
 
@@ -55,7 +55,7 @@ impl Sim {
         let mut processes = self.processes.borrow_mut();
         match self.ring(entry, &mut processes) {
             Ring::Plain(key, slot) => {
-                self.running.set(Actor { key, id: slot.id, priority: slot.priority });
+                self.running.set(slot.actor(key));
                 self.resume(slot);
                 Some((key, slot.task.take()?))
             }
@@ -83,7 +83,7 @@ impl Sim {
         let cx = &mut Context::from_waker(&waker.waker);
         let poll = loop {
             self.begin_step(moment.time());
-            self.count_churn(None);
+            self.churn.set(self.churn.get() + 1);
             let poll = task.as_mut().poll(cx);
             let Some(next) = self.naps.unfiled() else { break poll };
             if poll.is_ready()
@@ -97,7 +97,7 @@ impl Sim {
                 break poll;
             }
             let calendar = &mut self.agenda.borrow_mut().calendar;
-            // A stall names the line in the slot, so the slot is kept up while time stands still.
+            // Only a step that moves the clock is sure not to be a stall.
             if calendar.is_all_after(next) && next > moment {
                 self.naps.ring_unfiled();
                 moment = next;
@@ -123,6 +123,11 @@ impl Sim {
     }
 
     #[inline(always)]
+    fn may_stall(&self) -> bool {
+        self.churn.get() >= self.limits.stall
+    }
+
+    #[inline(always)]
     fn ring<'a>(&self, entry: Entry, processes: &'a mut Processes) -> Ring<'a> {
         if entry.alarm & NAP != 0 {
             let index = entry.alarm & !NAP;
@@ -130,6 +135,9 @@ impl Sim {
             if slot.nap.serial != entry.serial {
                 self.agenda.borrow_mut().skip_cancelled();
                 return Ring::Cancelled;
+            }
+            if self.may_stall() {
+                return Ring::Unusual;
             }
             // A process that has an interrupt pending has a poke too.
             if slot.poke != NO_ALARM {
@@ -146,7 +154,7 @@ impl Sim {
             return Ring::Cancelled;
         };
         let slot = match processes.slots.get_mut(owner.slot() as usize) {
-            Some(slot) if slot.is_alive_as(owner) && !foreign => slot,
+            Some(slot) if slot.is_alive_as(owner) && !foreign && !self.may_stall() => slot,
             _ => return Ring::Unusual,
         };
         if slot.poke != NO_ALARM {
@@ -154,7 +162,7 @@ impl Sim {
                 return Ring::Unusual;
             }
             slot.poke = NO_ALARM;
-            agenda.close_if_rung(entry.alarm);
+            agenda.close_rung(entry.alarm);
         }
         Ring::Plain(owner, slot)
     }

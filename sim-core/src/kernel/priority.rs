@@ -46,7 +46,7 @@ impl Lease {
 }
 
 impl Sim {
-    /// The waits that a process has in progress. Most models never ask, so the index that
+    /// The waits that a process has in progress, oldest first. Most models never ask, so the index that
     /// answers this is kept only from the first time that one does.
     pub fn waits_of(&self, key: ProcessKey) -> Vec<(u32, Purpose, Link)> {
         if !self.is(mode::INDEXED) {
@@ -104,7 +104,7 @@ impl Sim {
             let slot = &agenda.alarms[id as usize];
             slot.stage != Stage::Vacant && slot.owner == owner
         });
-        alarms.sort_unstable();
+        alarms.sort_unstable_by_key(|&id| agenda.alarms[id as usize].opened);
         alarms.dedup();
     }
 }

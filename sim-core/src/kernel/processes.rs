@@ -83,7 +83,7 @@ pub(super) struct ProcessSlot {
     /// The handles to it. They keep the slot after it has finished.
     pub leases: u32,
     pub priority: i32,
-    /// The alarm that starts or wakes it. In a vacant slot, the next vacant slot.
+    /// The alarm that starts or wakes it, or `STARTING`. In a vacant slot, the next vacant slot.
     pub poke: u32,
     pub status: Status,
     naming: Naming,
@@ -132,6 +132,11 @@ impl ProcessSlot {
         ProcessKey::new(index, self.generation)
     }
     #[inline(always)]
+    pub fn actor(&self, key: ProcessKey) -> Actor {
+        Actor { key, id: self.id, priority: self.priority }
+    }
+
+    #[inline(always)]
     pub fn is_alive_as(&self, key: ProcessKey) -> bool {
         self.generation == key.generation() && self.status == Status::Alive
     }
@@ -178,7 +183,7 @@ impl Processes {
 
     #[inline]
     pub fn alive(&mut self, key: ProcessKey) -> Option<&mut ProcessSlot> {
-        self.get_mut(key).filter(|slot| slot.status == Status::Alive)
+        self.slots.get_mut(key.slot() as usize).filter(|slot| slot.is_alive_as(key))
     }
 
     /// The slot of a process that is known to have one.
@@ -188,14 +193,13 @@ impl Processes {
     }
 
     pub fn actor(&self, key: ProcessKey) -> Option<Actor> {
-        self.get(key).map(|slot| Actor { key, id: slot.id, priority: slot.priority })
+        self.get(key).map(|slot| slot.actor(key))
     }
 
     /// The processes that are alive, in the order of spawning.
     pub fn living(&self) -> Vec<ProcessKey> {
         let slots = (0..).zip(&self.slots).filter(|(_, slot)| slot.status == Status::Alive);
-        let mut living: Vec<_> =
-            slots.map(|(index, slot)| ProcessKey::new(index, slot.generation)).collect();
+        let mut living: Vec<_> = slots.map(|(index, slot)| slot.key(index)).collect();
         living.sort_unstable_by_key(|key| self.slots[key.slot() as usize].id);
         living
     }

@@ -1,4 +1,4 @@
-//! The loop: take the next alarm off the calendar, and run its process or closure.
+//! The loop: take the next entry off the calendar, and run its process or closure.
 
 use std::rc::Rc;
 use std::task::{Context, Poll};
@@ -157,11 +157,7 @@ impl Sim {
         drop(agenda);
         let mut processes = self.processes.borrow_mut();
         let slot = processes.alive(key);
-        let actor = slot.as_ref().map_or(Actor::NOBODY, |slot| Actor {
-            key,
-            id: slot.id,
-            priority: slot.priority,
-        });
+        let actor = slot.as_ref().map_or(Actor::NOBODY, |slot| slot.actor(key));
         // A process that has an interrupt pending has a poke too.
         let is_poked = slot.is_some_and(|slot| slot.poke != NO_ALARM);
         drop(processes);
@@ -240,6 +236,10 @@ impl Sim {
         poll: Poll<()>,
         waker: &mut SharedWaker,
     ) {
+        // First, so that no destructor can pass for the process by a clone of its waker.
+        if waker.is_kept() {
+            *waker = SharedWaker::new(self);
+        }
         if poll.is_ready() {
             self.switch(mode::GATED, false);
             self.finish(key, Status::Returned, Some(task));
@@ -248,9 +248,6 @@ impl Sim {
             if self.is(mode::GATED) {
                 self.end_gated_step(key);
             }
-        }
-        if waker.is_kept() {
-            *waker = SharedWaker::new(self);
         }
     }
 

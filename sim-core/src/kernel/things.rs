@@ -260,7 +260,7 @@ impl ThingCore {
     #[inline(always)]
     pub fn sim_for_wait(&self, cx: &Context<'_>, site: Site) -> Option<&Rc<Sim>> {
         match self.sim() {
-            Some(sim) if !sim.is(mode::OBSERVING | mode::INACTIVE | mode::GATED) => {
+            Some(sim) if sim.may_wait() => {
                 sim.act_at(Some(site));
                 Some(sim)
             }

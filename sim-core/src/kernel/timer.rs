@@ -69,7 +69,7 @@ impl Timer {
     /// Ends it if it has rung. Otherwise it will wake `cx`.
     #[inline]
     pub fn complete(&mut self, cx: &Context<'_>, site: Site) -> bool {
-        let Some(sim) = &*self.sim else { return true };
+        let sim = self.sim.as_ref().expect("the timer is set");
         if self.serial != 0 {
             sim.before_wait(site);
             if sim.is_napping(self.index, self.serial) {
