@@ -71,8 +71,11 @@ pub(crate) struct Calendar {
     instant: VecDeque<Entry>,
     /// Other entries up to `horizon`, once `soon` is full.
     overflow: BinaryHeap<Reverse<Entry>>,
-    /// Whether `instant` or `overflow` may have entries.
+    /// What `soon` had no room for of a bucket full of ties, sorted once, with the first at the end.
+    backlog: Vec<Entry>,
+    /// Whether any of those three may have entries.
     crowded: bool,
+    /// Whether there is a new batch for `take_batch`.
     refilled: bool,
     /// Entries after `horizon`, sorted only as their time approaches.
     far: Option<Box<Buckets>>,
@@ -90,6 +93,7 @@ impl Calendar {
             soon: Soon::new(),
             instant: VecDeque::new(),
             overflow: BinaryHeap::new(),
+            backlog: Vec::new(),
             crowded: false,
             refilled: false,
             far: None,
@@ -103,6 +107,7 @@ impl Calendar {
         self.soon.len()
             + self.instant.len()
             + self.overflow.len()
+            + self.backlog.len()
             + self.far_len()
             + self.settled.len()
     }
@@ -186,20 +191,21 @@ impl Calendar {
             entry.moment <= first.moment
         };
         self.soon.retain(&mut stays);
+        self.backlog.retain(&mut stays);
         self.overflow.retain(|entry| stays(&entry.0));
         self.allow_growth();
     }
 
     #[inline]
     fn allow_growth(&mut self) {
-        self.spill_at = 2 * self.overflow.len() + self.far_len() / 8;
+        self.spill_at = 2 * self.overflow.len() + (self.backlog.len() + self.far_len()) / 8;
     }
 
     /// Moves the horizon out, when nothing is left before it.
     #[inline(never)]
     fn refill(&mut self) {
         self.refilled = true;
-        let Calendar { soon, overflow, crowded, far, horizon, .. } = self;
+        let Calendar { soon, backlog, far, horizon, .. } = self;
         *horizon = Moment::SETTLED;
         if let Some(far) = far {
             // A bucket may have one entry, and a batch of several costs less for each.
@@ -208,8 +214,7 @@ impl Calendar {
                     if soon.has_room() {
                         soon.insert_reversed(entry);
                     } else {
-                        *crowded = true;
-                        overflow.push(Reverse(entry));
+                        backlog.push(entry);
                     }
                 };
                 *horizon = far.drain_first(take).unwrap_or(Moment::SETTLED);
@@ -218,6 +223,10 @@ impl Calendar {
                 }
             }
             soon.reverse();
+        }
+        if !backlog.is_empty() {
+            backlog.sort_unstable_by(|a, b| b.cmp(a));
+            self.crowded = true;
         }
         self.allow_growth();
     }
@@ -246,10 +255,11 @@ impl Calendar {
         (!self.crowded && entry.moment <= self.horizon).then(|| self.soon.exchange(entry))
     }
 
-    /// The entries that have come out of the buckets, if any have since the last call.
+    /// Some entries that are about to come, each time that there are new ones.
     #[inline(always)]
     pub fn take_batch(&mut self) -> Option<&[Entry]> {
-        std::mem::take(&mut self.refilled).then(|| self.soon.entries())
+        std::mem::take(&mut self.refilled)
+            .then(|| self.backlog.last_chunk::<BATCH>().map_or(self.soon.entries(), |batch| batch))
     }
 
     /// The first entry, which is then the first of `soon`.
@@ -263,7 +273,8 @@ impl Calendar {
 
     #[inline(never)]
     fn bring_first_to_soon(&mut self) {
-        self.crowded = !(self.instant.is_empty() && self.overflow.is_empty());
+        self.crowded =
+            !(self.instant.is_empty() && self.overflow.is_empty() && self.backlog.is_empty());
         if !self.crowded && self.soon.first().is_none() {
             self.refill();
         }
@@ -271,6 +282,10 @@ impl Calendar {
             let first = match self.first_near() {
                 Some((_, Place::Instant)) => self.instant.pop_front(),
                 Some((_, Place::Overflow)) => self.overflow.pop().map(|entry| entry.0),
+                Some((_, Place::Backlog)) => {
+                    self.refilled |= self.backlog.len() % BATCH == 1;
+                    self.backlog.pop()
+                }
                 _ => None,
             };
             let Some(first) = first else { return };
@@ -284,7 +299,8 @@ impl Calendar {
     fn first_near(&self) -> Option<(Entry, Place)> {
         let mut first = self.soon.first().map(|entry| (entry, Place::Soon));
         let overflow = self.overflow.peek().map(|entry| (&entry.0, Place::Overflow));
-        for other in [self.instant.front().map(|entry| (entry, Place::Instant)), overflow]
+        let backlog = self.backlog.last().map(|entry| (entry, Place::Backlog));
+        for other in [self.instant.front().map(|entry| (entry, Place::Instant)), overflow, backlog]
             .into_iter()
             .flatten()
         {
@@ -316,6 +332,7 @@ impl Calendar {
     /// Keeps the entries that `keep` accepts, which sees each once, in no particular order.
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {
         self.soon.retain(&mut keep);
+        self.backlog.retain(&mut keep);
         self.instant.retain(&mut keep);
         self.overflow.retain(|entry| keep(&entry.0));
         self.settled.retain(|entry| keep(&entry.0));
@@ -330,4 +347,5 @@ enum Place {
     Soon,
     Instant,
     Overflow,
+    Backlog,
 }
