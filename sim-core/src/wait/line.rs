@@ -46,7 +46,7 @@ impl<A> Line<A> {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.orders[0].is_empty() && self.orders[1].is_empty()
+        self.orders[0].len() | self.orders[1].len() == 0
     }
 
     #[inline]

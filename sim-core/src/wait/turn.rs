@@ -3,7 +3,7 @@
 //! A primitive says what can be served by implementing [`Desk`]. The order of service, and the
 //! undoing of a wait that is dropped, are here alone.
 
-use std::mem;
+use std::mem::{self, ManuallyDrop};
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
@@ -38,7 +38,8 @@ pub(crate) trait Desk {
     ) -> Option<Self::Got>;
 
     /// A shortcut to `at_once` for its commonest case, when nothing observes the primitive. It
-    /// stands at each `.await`, so it must be short. With `None` it has changed nothing.
+    /// stands at each `.await`, so it must be short. With `None` it has changed nothing, and
+    /// otherwise `ask` must be left owning nothing.
     #[inline(always)]
     fn shortcut(
         _contents: &mut Self::Contents,
@@ -186,8 +187,8 @@ pub(crate) fn inherit<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, prior
 /// Its fields are plain, so that making one and dropping it again cost next to nothing.
 pub(crate) struct Turn<D: Desk> {
     pub thing: Rc<Thing<D::Contents>>,
-    /// Once the wait is in line, this has been left at its default.
-    ask: D::Ask,
+    /// Once the wait has begun, this owns nothing.
+    ask: ManuallyDrop<D::Ask>,
     priority: Option<i32>,
     stage: Stage,
     pub site: Site,
@@ -206,7 +207,13 @@ impl<D: Desk> Unpin for Turn<D> {}
 impl<D: Desk> Turn<D> {
     #[inline(always)]
     pub fn new(thing: &Rc<Thing<D::Contents>>, ask: D::Ask, site: Site) -> Turn<D> {
-        Turn { thing: thing.clone(), ask, priority: None, stage: Stage::New, site }
+        Turn {
+            thing: thing.clone(),
+            ask: ManuallyDrop::new(ask),
+            priority: None,
+            stage: Stage::New,
+            site,
+        }
     }
 
     /// The request and its own priority, which can be changed until it is first awaited.
@@ -244,6 +251,7 @@ impl<D: Desk> Turn<D> {
         if let Some(got) = serve_newcomer::<D>(&mut contents, core, &mut self.ask, priority, site) {
             drop(contents);
             self.stage = Stage::Over;
+            drop(mem::take(&mut *self.ask));
             sim.count_churn(Some(site));
             return Poll::Ready(got);
         }
@@ -251,7 +259,7 @@ impl<D: Desk> Turn<D> {
         let (lenient, forceful) = (D::lets_pass(&self.ask), D::is_forceful(&self.ask));
         let alarm = sim.open_wait(cx, D::PURPOSE, core.link(line.next_ticket(lenient)), site);
         let ticket = line.join((value, sim.next_arrival()), lenient, || Waiter {
-            ask: mem::take(&mut self.ask),
+            ask: mem::take(&mut *self.ask),
             alarm,
             inherits: priority.inherited,
             since: sim.now(),
@@ -289,13 +297,17 @@ impl<D: Desk> Turn<D> {
         Poll::Ready(D::take(contents, core, ask))
     }
 
+    /// Out of line, so that a wait that is over is dropped with one test.
     #[inline(never)]
-    fn leave(&mut self, ticket: Ticket, alarm: u32) {
+    fn abandon(&mut self) {
+        let Stage::InLine { ticket, alarm } = self.stage else {
+            return drop(mem::take(&mut *self.ask));
+        };
         if let Some(sim) = self.thing.core.sim() {
             sim.close_alarm(alarm, false);
         }
         // The request may own handles, so it is dropped when the primitive is no longer borrowed.
-        self.ask = leave::<D>(&self.thing, ticket, self.site);
+        drop(leave::<D>(&self.thing, ticket, self.site));
     }
 }
 
@@ -318,8 +330,8 @@ fn leave<D: Desk>(thing: &Thing<D::Contents>, ticket: Ticket, site: Site) -> D::
 impl<D: Desk> Drop for Turn<D> {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Stage::InLine { ticket, alarm } = self.stage {
-            self.leave(ticket, alarm);
+        if !matches!(self.stage, Stage::Over) {
+            self.abandon();
         }
     }
 }

@@ -231,13 +231,14 @@ impl<T> Desk for Getters<T> {
     /// While there is an item in store, only getters who let others pass can be waiting.
     #[inline(always)]
     fn shortcut(stock: &mut Stock<T>, want: &mut Want<T>, now: f64) -> Option<T> {
-        let Store::Fifo(items) = &mut stock.store else { return None };
-        if want.filter.is_some() || !stock.putters.is_empty() || items.is_empty() {
+        let (Store::Fifo(items), None) = (&mut stock.store, &want.filter) else { return None };
+        if !stock.putters.is_empty() {
             return None;
         }
+        let item = items.pop_front()?;
         stock.len -= 1;
         stock.lengths.step_down(now);
-        items.pop_front().map(|item| item.value)
+        Some(item.value)
     }
 
     #[inline]
