@@ -22,7 +22,14 @@ thread_local! {
 /// `None` inside any other access too.
 #[inline(always)]
 pub(crate) fn try_briefly<R>(action: impl FnOnce(&Rc<Sim>) -> Option<R>) -> Option<R> {
-    CURRENT.try_with(|current| action(current.try_borrow_mut().ok()?.as_ref()?)).ok()?
+    let briefly = |current: &ManuallyDrop<RefCell<Option<Rc<Sim>>>>| {
+        if let Ok(Some(sim)) = current.try_borrow_mut().as_deref() {
+            return action(sim);
+        }
+        std::hint::cold_path();
+        None
+    };
+    CURRENT.try_with(briefly).ok()?
 }
 
 #[inline(always)]

@@ -54,6 +54,7 @@ impl Entry {
     #[inline]
     fn precedes(&self, other: &Entry) -> bool {
         if self.moment == other.moment {
+            std::hint::cold_path();
             (self.priority, self.serial) < (other.priority, other.serial)
         } else {
             self.moment < other.moment

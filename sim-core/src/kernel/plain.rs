@@ -34,6 +34,13 @@ enum Ring<'a> {
     Unusual,
 }
 
+/// The hint keeps the usual path in a straight line.
+#[inline(always)]
+fn unusual<'a>() -> Ring<'a> {
+    std::hint::cold_path();
+    Ring::Unusual
+}
+
 impl Sim {
     /// Whatever needs attention between steps lowers the checkpoint, so that this tests one number
     /// for all of it.
@@ -137,12 +144,12 @@ impl Sim {
                 return Ring::Cancelled;
             }
             if self.may_stall() {
-                return Ring::Unusual;
+                return unusual();
             }
             // A process that has an interrupt pending has a poke too.
             if slot.poke != NO_ALARM {
                 if slot.poke != STARTING || slot.is_interrupted() {
-                    return Ring::Unusual;
+                    return unusual();
                 }
                 slot.poke = NO_ALARM;
             }
@@ -155,11 +162,11 @@ impl Sim {
         };
         let slot = match processes.slots.get_mut(owner.slot() as usize) {
             Some(slot) if slot.is_alive_as(owner) && !foreign && !self.may_stall() => slot,
-            _ => return Ring::Unusual,
+            _ => return unusual(),
         };
         if slot.poke != NO_ALARM {
             if slot.poke != entry.alarm || slot.is_interrupted() {
-                return Ring::Unusual;
+                return unusual();
             }
             slot.poke = NO_ALARM;
             agenda.close_rung(entry.alarm);

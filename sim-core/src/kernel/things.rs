@@ -178,6 +178,7 @@ impl<C> Thing<C> {
     pub fn unobserved(&self) -> Option<(&Sim, RefMut<'_, C>)> {
         let sim = self.core.sim()?;
         if !sim.is_plain() || self.core.watchers.get().is_some() {
+            std::hint::cold_path();
             return None;
         }
         Some((sim, self.contents.try_borrow_mut().ok()?))

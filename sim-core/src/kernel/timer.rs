@@ -32,13 +32,14 @@ impl Timer {
     pub fn try_nap(&mut self, sim: &Rc<Sim>, cx: &Context<'_>, delay: f64, site: Site) -> bool {
         let time = sim.now() + delay;
         let is_usual = sim.is_plain() && sim.is_own(cx.waker()) && sim.naps.is_awake();
-        let naps = is_usual && delay >= 0.0 && time < f64::INFINITY;
-        if naps {
-            (self.serial, self.index) = (sim.next_serial(), sim.running().key.slot());
-            sim.naps.begin(Nap { serial: self.serial, moment: Moment::at(time), site });
-            self.sim = ManuallyDrop::new(Some(sim.clone()));
+        if !(is_usual && delay >= 0.0 && time < f64::INFINITY) {
+            std::hint::cold_path();
+            return false;
         }
-        naps
+        (self.serial, self.index) = (sim.next_serial(), sim.running().key.slot());
+        sim.naps.begin(Nap { serial: self.serial, moment: Moment::at(time), site });
+        self.sim = ManuallyDrop::new(Some(sim.clone()));
+        true
     }
 
     /// Sets it to ring at `moment`, or never.
@@ -93,7 +94,11 @@ impl Timer {
 
     #[inline(always)]
     pub fn cancel(&mut self) {
-        if let Some(sim) = self.sim.take() {
+        // Asking first spares a timer that has rung the store.
+        if self.is_set()
+            && let Some(sim) = self.sim.take()
+        {
+            std::hint::cold_path();
             cancel(sim, self.serial, self.index);
         }
     }

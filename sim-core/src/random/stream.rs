@@ -101,8 +101,13 @@ impl Own {
     #[track_caller]
     pub(super) fn word(&self) -> u64 {
         let plain = kernel::try_briefly(|sim| {
-            let source = sim.may_change().then(|| sim.random.try_borrow_mut().ok());
-            Some(source??.own().word())
+            if sim.may_change()
+                && let Ok(mut source) = sim.random.try_borrow_mut()
+            {
+                return Some(source.own().word());
+            }
+            std::hint::cold_path();
+            None
         });
         match plain {
             Some(word) => word,

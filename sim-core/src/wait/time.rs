@@ -172,6 +172,7 @@ impl Future for Hold {
             this.goal = Goal::Begun;
             return Poll::Pending;
         }
+        std::hint::cold_path();
         this.poll_fully(cx)
     }
 }

@@ -331,6 +331,7 @@ impl<D: Desk> Drop for Turn<D> {
     #[inline(always)]
     fn drop(&mut self) {
         if !matches!(self.stage, Stage::Over) {
+            std::hint::cold_path();
             self.abandon();
         }
     }
