@@ -75,6 +75,7 @@ impl Scope {
             process: sim.running().id,
             by: notice.sender.as_ref().map(|sender| sender.actor().id),
             cause: notice.text(),
+            sender: notice.sender.as_ref().map(Lease::name),
             preempted: notice.preempts,
         });
         Some(notice)

@@ -85,7 +85,13 @@ pub enum Record {
     /// An interrupt is sent to `target`. `cause` is its text or the name of its type.
     Interrupt { target: ProcessId, cause: String },
     /// An interrupt is delivered to `process`.
-    Interrupted { process: ProcessId, by: Option<ProcessId>, cause: String, preempted: bool },
+    Interrupted {
+        process: ProcessId,
+        by: Option<ProcessId>,
+        cause: String,
+        sender: Option<String>,
+        preempted: bool,
+    },
     /// `process` calls a process as a subroutine, at `site` in the frame `parent`.
     Call { process: ProcessId, frame: FrameId, parent: FrameId, name: String, site: Option<SiteId> },
     /// A subroutine returns or is dropped, and its notes go with it.

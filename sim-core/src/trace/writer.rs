@@ -220,9 +220,11 @@ impl Writer {
                 clip(name, MAX_TEXT_BYTES);
                 clip(text, MAX_TEXT_BYTES);
             }
+            Record::Interrupted { cause, sender, .. } => {
+                sender.iter_mut().chain([cause]).for_each(|text| clip(text, MAX_TEXT_BYTES));
+            }
             Record::Spawn { name: text, .. }
             | Record::Interrupt { cause: text, .. }
-            | Record::Interrupted { cause: text, .. }
             | Record::Call { name: text, .. }
             | Record::State { path: Some(text), .. }
             | Record::Message { text, .. }

@@ -186,3 +186,21 @@ fn a_finish_is_blamed_for_a_wake_only_if_it_was_awaited() {
     let cause = |step| trace.why(step, &mut |_| true).unwrap().causes.swap_remove(1).text;
     assert_eq!([2, 5].map(cause), ["wakes post", "finishes, which wakes post"]);
 }
+
+#[process]
+async fn alarm(sleeper: ProcessRef) {
+    hold(1.0).await;
+    sleeper.interrupt("morning");
+}
+
+#[process]
+async fn night() {
+    spawn(alarm(current()));
+    _ = hold(8.0).interruptible().await;
+}
+
+#[test]
+fn an_interrupt_names_a_sender_that_has_ended() {
+    let told = Recorded::of(night()).told("kind=interrupted and target=alarm");
+    assert_eq!(told, ["1 is interrupted by alarm#0: morning"]);
+}

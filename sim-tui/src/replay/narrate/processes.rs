@@ -34,15 +34,17 @@ impl Narrator<'_> {
                 let text = || format!("interrupts {}: {cause}", name(target));
                 self.of(state, target, Kind::Interrupt, None, text);
             }
-            Record::Interrupted { process, by, ref cause, preempted } => {
+            Record::Interrupted { process, by, ref cause, ref sender, preempted } => {
+                // The sender may have ended, and then the state no longer has its name.
+                let by = by.zip(sender.as_deref()).map(|(id, name)| Name { id, name: name.into() });
                 let text = || {
-                    let by = by.map(|by| format!(" by {}", name(by))).unwrap_or_default();
+                    let by = by.as_ref().map(|by| format!(" by {by}")).unwrap_or_default();
                     match preempted {
                         true => format!("is preempted{by}"),
                         false => format!("is interrupted{by}: {cause}"),
                     }
                 };
-                self.of(state, process, Kind::Interrupted, None, text).target = by.map(name);
+                self.of(state, process, Kind::Interrupted, None, text).target = by.clone();
             }
             Record::State { process, ref path } if self.is_running(process) => {
                 let old = state.process(process).and_then(|process| process.state.as_deref());
