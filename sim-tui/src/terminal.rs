@@ -57,7 +57,7 @@ fn run(mut app: App) -> io::Result<()> {
         // With nothing to play or scan, this sleeps in the system until there is input.
         let mut patience = app.patience(Instant::now());
         let mut next_frame = None;
-        while !app.has_quit && patience.map_or(Ok(true), event::poll)? {
+        while !app.has_quit && patience.map_or(Ok(true), poll)? {
             let event = event::read()?;
             let is_resize = matches!(event, Event::Resize(..));
             match events::translate(event) {
@@ -78,6 +78,11 @@ fn run(mut app: App) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// With no time at all, crossterm would not look.
+fn poll(patience: Duration) -> io::Result<bool> {
+    event::poll(patience.max(Duration::from_millis(1)))
 }
 
 /// Collects a frame, so that it reaches the terminal whole.

@@ -30,6 +30,18 @@ fn keys_the_mouse_a_paste_and_a_resize_all_arrive() {
 }
 
 #[test]
+fn a_key_that_comes_together_with_a_resize_is_not_lost() {
+    let mut pty = demo();
+    for step in 1..=10 {
+        // Stopped, the program finds both waiting when it goes on.
+        signal(&pty, "STOP");
+        pty.resize(80 + step, 24).send("l");
+        signal(&pty, "CONT");
+        pty.shows(&format!("step {step}/"));
+    }
+}
+
+#[test]
 fn signals_restore_the_terminal_and_still_end_the_program() {
     for name in ["TERM", "INT", "HUP"] {
         let mut pty = demo();
