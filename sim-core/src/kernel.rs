@@ -11,6 +11,7 @@ mod calendar;
 mod closures;
 mod deadlock;
 mod interrupts;
+mod lane;
 mod lifecycle;
 mod listeners;
 mod names;
@@ -31,8 +32,9 @@ mod timer;
 mod waker;
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::Location;
+use std::rc::Rc;
 
 #[cfg(feature = "experiments")]
 pub(crate) use abort::panic_message;
@@ -84,25 +86,25 @@ mod mode {
 }
 
 pub(crate) struct Sim {
+    id: ambient::SimId,
     mode: Cell<u8>,
     now: Cell<f64>,
     /// The number of steps begun.
     steps: Cell<u64>,
     /// The count of steps at which the loop next looks up from its work.
     checkpoint: Cell<u64>,
-    /// Steps and served waits at this instant.
-    churn: Cell<u64>,
+    /// The steps and served waits that this instant may still have.
+    allowance: Cell<u64>,
     /// Orders arrivals in lines.
     arrivals: Cell<u64>,
-    /// Orders entries of the calendar.
-    serial: Cell<u64>,
     /// A hash of the time and process of every step.
     history: Cell<u64>,
     /// Who runs this step, or ran the last one.
     running: Cell<Actor>,
     /// The address behind the running process's waker.
     own_waker: Cell<usize>,
-    naps: nap::Naps,
+    /// By serial, the alarms of naps whose waits have yet to learn that they were promoted.
+    promoted: RefCell<BTreeMap<u64, u32>>,
     agenda: RefCell<agenda::Agenda>,
     processes: RefCell<processes::Processes>,
     pub random: RefCell<random::Source>,
@@ -124,19 +126,19 @@ pub(crate) struct Sim {
 }
 
 impl Sim {
-    pub fn new(seed: u64, limits: Limits, log: log::Filter) -> Sim {
-        Sim {
+    pub fn new(seed: u64, limits: Limits, log: log::Filter) -> Rc<Sim> {
+        ambient::register(|id| Sim {
+            id,
             mode: Cell::new(mode::INACTIVE),
             now: Cell::new(0.0),
             steps: Cell::new(0),
             checkpoint: Cell::new(0),
-            churn: Cell::new(0),
+            allowance: Cell::new(limits.stall),
             arrivals: Cell::new(0),
-            serial: Cell::new(0),
             history: Cell::new(0),
             running: Cell::new(Actor::NOBODY),
             own_waker: Cell::new(waker::NO_WAKER),
-            naps: nap::Naps::new(),
+            promoted: RefCell::default(),
             agenda: RefCell::new(agenda::Agenda::new()),
             processes: RefCell::default(),
             random: RefCell::new(random::Source::new(seed)),
@@ -154,7 +156,7 @@ impl Sim {
             recorder: RefCell::new(None),
             frame: Cell::new(0),
             trouble: abort::Trouble::default(),
-        }
+        })
     }
 
     #[inline]
@@ -192,17 +194,17 @@ impl Sim {
         self.mode.get() == 0
     }
 
+    /// A nap needs no entry in the index, since whoever asks for one promotes it.
+    #[inline(always)]
+    fn may_nap(&self) -> bool {
+        !self.is(!mode::INDEXED)
+    }
+
     /// A number higher than any given out before.
     #[inline]
     pub fn next_arrival(&self) -> u64 {
         self.arrivals.set(self.arrivals.get() + 1);
         self.arrivals.get()
-    }
-
-    #[inline(always)]
-    fn next_serial(&self) -> u64 {
-        self.serial.set(self.serial.get() + agenda::VERSIONS);
-        self.serial.get()
     }
 
     #[inline]
@@ -213,5 +215,6 @@ impl Sim {
     #[inline]
     fn switch(&self, bits: u8, on: bool) {
         self.mode.set(if on { self.mode.get() | bits } else { self.mode.get() & !bits });
+        self.update_lane();
     }
 }

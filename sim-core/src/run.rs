@@ -61,8 +61,7 @@ pub struct Run<T> {
 }
 
 impl<T: 'static> Run<T> {
-    pub(crate) fn new(sim: Sim, root: Process<T>, command: Command) -> Run<T> {
-        let sim = Rc::new(sim);
+    pub(crate) fn new(sim: Rc<Sim>, root: Process<T>, command: Command) -> Run<T> {
         let root = root.into_root(&sim);
         Run { sim, root, command, result: None, clock: 0.0 }
     }

@@ -87,6 +87,11 @@ impl Agenda {
         }
     }
 
+    #[inline(always)]
+    pub fn has_vacancy(&self) -> bool {
+        (self.vacant as usize) < self.alarms.len()
+    }
+
     #[cold]
     fn add_vacant_slot(&mut self, site: Site) {
         self.vacant = self.alarms.len() as u32;
@@ -112,7 +117,7 @@ impl Agenda {
         site: Site,
         serial: u64,
     ) -> u32 {
-        if self.vacant as usize >= self.alarms.len() {
+        if !self.has_vacancy() {
             self.add_vacant_slot(site);
         }
         let id = self.vacant;

@@ -7,7 +7,7 @@ use super::agenda::{Link, Purpose, Stage};
 use super::calendar::Moment;
 
 use super::processes::ProcessKey;
-use super::{Sim, Site, mode};
+use super::{Sim, Site, lane, mode};
 use crate::trace::Record;
 
 /// An alarm of a wait. Dropping it cancels the wait.
@@ -80,6 +80,25 @@ impl Sim {
         id
     }
 
+    /// `open_wait` in a plain run, for the process's own waker, if that allocates nothing.
+    #[inline(always)]
+    pub fn try_open_plain(&self, purpose: Purpose, link: Link, site: Site) -> Option<u32> {
+        let mut agenda = self.agenda.try_borrow_mut().ok().filter(|agenda| agenda.has_vacancy())?;
+        Some(agenda.open(self.running().key, purpose, link, site, lane::next_serial()))
+    }
+
+    /// `close_alarm` in a plain run, if the alarm has rung and has no waker.
+    #[inline(always)]
+    pub fn try_close_rung(&self, id: u32) -> bool {
+        let Ok(mut agenda) = self.agenda.try_borrow_mut() else { return false };
+        let slot = agenda.alarms.get(id as usize);
+        let is_plain = slot.is_some_and(|slot| slot.stage == Stage::Rung && !slot.foreign);
+        if is_plain {
+            agenda.close_rung(id);
+        }
+        is_plain
+    }
+
     #[inline(always)]
     pub(super) fn open_alarm(
         &self,
@@ -88,7 +107,7 @@ impl Sim {
         link: Link,
         site: Site,
     ) -> u32 {
-        let id = self.agenda.borrow_mut().open(owner, purpose, link, site, self.next_serial());
+        let id = self.agenda.borrow_mut().open(owner, purpose, link, site, lane::next_serial());
         if self.is(mode::NOTING | mode::INDEXED) {
             std::hint::cold_path();
             if self.is_noting() {
@@ -148,7 +167,7 @@ impl Sim {
     #[inline]
     pub(super) fn schedule_alarm(&self, id: u32, moment: Moment, priority: i32) {
         let mut agenda = self.agenda.borrow_mut();
-        let entry = agenda.entry(id, moment, priority, self.next_serial());
+        let entry = agenda.entry(id, moment, priority, lane::next_serial());
         agenda.calendar.push_any(entry);
         drop(agenda);
         self.note_due(id, moment.time(), priority);
@@ -162,7 +181,7 @@ impl Sim {
         if slot.stage == Stage::Idle {
             let priority =
                 self.processes.borrow_mut().get(slot.owner).map_or(0, |owner| owner.priority);
-            let entry = agenda.entry(id, Moment::at(self.now()), priority, self.next_serial());
+            let entry = agenda.entry(id, Moment::at(self.now()), priority, lane::next_serial());
             agenda.calendar.push_now(entry);
             drop(agenda);
             self.note_due(id, self.now(), priority);

@@ -3,9 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 use std::panic::Location;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
-use super::{Sim, Site, mode};
+use super::timer::Place;
+use super::{Sim, Site, lane, mode};
+
+/// Tells the simulations of one thread apart.
+pub(super) type SimId = u32;
 
 thread_local! {
     // With a `const` start and no destructor, an access needs no check of the thread's state.
@@ -16,6 +20,46 @@ thread_local! {
     static NOW: Cell<f64> = const { Cell::new(f64::NAN) };
     /// The `.await` that the running process reached last.
     static AWAIT_LINE: Cell<Option<Site>> = const { Cell::new(None) };
+    /// The simulations that have not ended. A hold may be dropped while its own is not running.
+    static OPEN: ManuallyDrop<RefCell<Vec<(SimId, Weak<Sim>)>>> =
+        const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+    static LAST_ID: Cell<SimId> = const { Cell::new(0) };
+}
+
+/// Makes a simulation that `find` can find.
+pub(super) fn register(make: impl FnOnce(SimId) -> Sim) -> Rc<Sim> {
+    // Ids wrap around, while an outer simulation may last.
+    let id = loop {
+        let id = LAST_ID.get().wrapping_add(1);
+        LAST_ID.set(id);
+        if find(id).is_none() {
+            break id;
+        }
+    };
+    let sim = Rc::new(make(id));
+    OPEN.with(|open| open.borrow_mut().push((id, Rc::downgrade(&sim))));
+    sim
+}
+
+pub(super) fn unregister(id: SimId) {
+    OPEN.with(|open| {
+        let mut open = open.borrow_mut();
+        open.retain(|entry| entry.0 != id);
+        if open.is_empty() {
+            *open = Vec::new();
+        }
+    });
+}
+
+/// A simulation of this thread, unless it has ended.
+#[inline(always)]
+pub(super) fn find(id: SimId) -> Option<Rc<Sim>> {
+    try_briefly(|sim| (sim.id == id).then(|| sim.clone())).or_else(|| find_open(id))
+}
+
+#[cold]
+fn find_open(id: SimId) -> Option<Rc<Sim>> {
+    OPEN.with(|open| open.borrow().iter().find(|entry| entry.0 == id)?.1.upgrade())
 }
 
 /// A cheaper `try_with`, for a fast path that calls nothing: it counts no borrows, so it gives
@@ -64,8 +108,14 @@ pub(super) fn outside(site: Site) -> ! {
 #[inline(always)]
 #[track_caller]
 pub(crate) fn now() -> f64 {
-    let now = NOW.with(Cell::get);
+    let now = clock();
     if now.is_nan() { outside(Location::caller()) } else { now }
+}
+
+/// `now`, or NaN.
+#[inline(always)]
+pub(super) fn clock() -> f64 {
+    NOW.with(Cell::get)
 }
 
 #[inline(always)]
@@ -110,9 +160,13 @@ fn replace(sim: Option<Rc<Sim>>) -> Option<Rc<Sim>> {
     CURRENT.with(|current| {
         let mut current = current.try_borrow_mut().expect("no simulation runs inside an observer");
         if let Some(leaving) = &*current {
+            leaving.file_nap();
             leaving.switch(mode::INACTIVE, true);
         }
+        lane::close();
         if let Some(entering) = &sim {
+            // If this is in the middle of a step, the rest of it does without naps.
+            lane::hand_to(Place::new(entering.id, entering.running().key.slot()), true);
             entering.switch(mode::INACTIVE, false);
         }
         set_now(sim.as_ref().map_or(f64::NAN, |sim| sim.now()));

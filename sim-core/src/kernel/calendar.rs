@@ -84,6 +84,11 @@ pub(crate) struct Calendar {
     settled: BinaryHeap<Reverse<Entry>>,
     /// Never before the current instant.
     horizon: Moment,
+    /// `pop` leaves what is after it.
+    until: Moment,
+    /// An entry before it is due and belongs in `soon`, and nothing outside that precedes it.
+    /// One test of this stands for those of `crowded`, `horizon` and `until`.
+    clear_before: Moment,
     /// The size of `overflow` at which the horizon is pulled in.
     spill_at: usize,
 }
@@ -100,8 +105,23 @@ impl Calendar {
             far: None,
             settled: BinaryHeap::new(),
             horizon: Moment::SETTLED,
+            until: Moment::SETTLED,
+            clear_before: Moment::SETTLED,
             spill_at: 0,
         }
+    }
+
+    /// Has `pop` leave the entries after `until`.
+    pub fn stop_after(&mut self, until: Moment) {
+        self.until = until;
+        self.set_crowded(self.crowded);
+    }
+
+    /// To be called also when the horizon has moved.
+    #[inline]
+    fn set_crowded(&mut self, crowded: bool) {
+        self.crowded = crowded;
+        self.clear_before = if crowded { Moment(0) } else { self.horizon.min(self.until) };
     }
 
     pub fn len(&self) -> usize {
@@ -132,7 +152,7 @@ impl Calendar {
     fn push_now_crowded(&mut self, moment: Moment, priority: i32, serial: u64, alarm: u32) {
         let entry = Entry { moment, priority, serial, alarm };
         if priority == 0 {
-            self.crowded = true;
+            self.set_crowded(true);
             self.instant.push_back(entry);
         } else {
             self.push(entry);
@@ -170,7 +190,7 @@ impl Calendar {
 
     #[inline(never)]
     fn push_overflow(&mut self, entry: Entry) {
-        self.crowded = true;
+        self.set_crowded(true);
         self.overflow.push(Reverse(entry));
         if self.overflow.len() > self.spill_at {
             self.spill();
@@ -227,33 +247,41 @@ impl Calendar {
         }
         if !backlog.is_empty() {
             backlog.sort_unstable_by(|a, b| b.cmp(a));
-            self.crowded = true;
         }
+        self.set_crowded(!self.backlog.is_empty());
         self.allow_growth();
     }
 
     /// Takes the first entry, unless it is after `until`. Entries at [`Moment::SETTLED`] are
     /// left to [`Calendar::pop_settled`].
     #[inline(always)]
-    pub fn pop(&mut self, until: Moment) -> Option<Entry> {
-        let first = *self.first().filter(|first| first.moment <= until)?;
+    pub fn pop(&mut self) -> Option<Entry> {
+        if !self.is_clear_at(self.front()) {
+            std::hint::cold_path();
+            let until = self.until;
+            self.first().filter(|first| first.moment <= until)?;
+        }
+        let first = *self.soon.front();
         self.soon.remove_first();
         Some(first)
     }
 
-    /// Whether every entry is later than `moment`. It may say no when they are.
+    /// Whether an entry at `moment` need only be compared with `front`, as in a small model.
     #[inline(always)]
-    pub fn is_all_after(&self, moment: Moment) -> bool {
-        match self.soon.first() {
-            Some(first) => moment < first.moment && !self.crowded,
-            None => moment < self.horizon && !self.crowded,
-        }
+    pub fn is_clear_at(&self, moment: Moment) -> bool {
+        moment < self.clear_before
     }
 
-    /// Adds an entry at a finite time and takes the first, if that is one move, as in a small model.
+    /// When the first entry is due, if that is clear. Otherwise it is after all that is.
     #[inline(always)]
-    pub fn exchange(&mut self, entry: Entry) -> Option<Entry> {
-        (!self.crowded && entry.moment <= self.horizon).then(|| self.soon.exchange(entry))
+    pub fn front(&self) -> Moment {
+        self.soon.front().moment
+    }
+
+    /// Takes the first entry and adds a later one that is clear, in one move.
+    #[inline(always)]
+    pub fn replace_front(&mut self, entry: Entry) -> Entry {
+        self.soon.replace_first(entry)
     }
 
     /// Some entries that are about to come, each time that there are new ones.
@@ -274,8 +302,9 @@ impl Calendar {
 
     #[inline(never)]
     fn bring_first_to_soon(&mut self) {
-        self.crowded =
-            !(self.instant.is_empty() && self.overflow.is_empty() && self.backlog.is_empty());
+        self.set_crowded(
+            !(self.instant.is_empty() && self.overflow.is_empty() && self.backlog.is_empty()),
+        );
         if !self.crowded && self.soon.first().is_none() {
             self.refill();
         }

@@ -159,7 +159,11 @@ impl Sim {
         let mut processes = self.processes.borrow_mut();
         let polled = processes.alive(self.running().key).filter(|slot| slot.task.is_none());
         let extras = polled.and_then(|slot| slot.extras.as_ref());
-        self.switch(mode::GATED, extras.is_some_and(|e| e.stopping || !e.interrupts.is_empty()));
+        let gated = extras.is_some_and(|extras| extras.stopping || !extras.interrupts.is_empty());
+        self.switch(mode::GATED, gated);
+        if gated {
+            self.checkpoint.set(0);
+        }
     }
 
     /// The step in which the first pending interrupt of a process was sent.

@@ -24,7 +24,7 @@ impl Clone for Lease {
 }
 
 impl Drop for Lease {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let mut processes = self.sim.processes.borrow_mut();
         let slot = processes.slot(self.key);
@@ -48,7 +48,7 @@ impl Lease {
     ) -> Lease {
         let mut processes = sim.processes.borrow_mut();
         let (key, slot) = processes.insert(task, name, priority);
-        if sim.is_plain() {
+        if sim.may_nap() {
             sim.start_by_nap(slot, key.slot(), site);
         } else {
             drop(processes);

@@ -4,14 +4,12 @@
 //! run each process can keep one timer, or its start, in its own slot. Whatever is unusual first
 //! *promotes* that nap to an alarm, which changes nothing that the model can see.
 
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::panic::Location;
 
 use super::agenda::{Link, Purpose};
 use super::calendar::{Entry, Moment};
 use super::processes::{NO_ALARM, ProcessSlot};
-use super::{Sim, Site};
+use super::{Sim, Site, lane, mode};
 
 /// Set in the `alarm` of a calendar entry that is a nap. The other bits are its process's slot.
 pub(super) const NAP: u32 = 1 << 31;
@@ -30,112 +28,56 @@ impl Nap {
     pub const NONE: Nap = Nap { serial: 0, moment: Moment::SETTLED, site: Location::caller() };
 
     #[inline(always)]
-    fn entry(&self, index: u32, priority: i32) -> Entry {
+    pub fn entry(&self, index: u32, priority: i32) -> Entry {
         Entry { moment: self.moment, priority, serial: self.serial, alarm: NAP | index }
     }
 }
 
-/// Two values that no serial has.
-const AWAKE: u64 = 0;
-const FILED: u64 = 1;
-
-pub(super) struct Naps {
-    /// The serial of a nap that the running process has just begun. That is *filed*, in its slot
-    /// and on the calendar, only if another step comes first.
-    running: Cell<u64>,
-    moment: Cell<Moment>,
-    site: Cell<Site>,
-    /// The serial of the last one that rang.
-    rung: Cell<u64>,
-    /// By serial, the alarms of those whose waits have yet to learn that they were promoted.
-    promoted: RefCell<BTreeMap<u64, u32>>,
-}
-
-impl Naps {
-    pub fn new() -> Naps {
-        Naps {
-            running: Cell::new(AWAKE),
-            moment: Cell::new(Nap::NONE.moment),
-            site: Cell::new(Nap::NONE.site),
-            rung: Cell::new(FILED),
-            promoted: RefCell::default(),
-        }
-    }
-
-    /// Whether the running process has none.
+impl ProcessSlot {
+    /// Takes the nap that the running process has begun. The caller must put it on the calendar.
     #[inline(always)]
-    pub fn is_awake(&self) -> bool {
-        self.running.get() == AWAKE
-    }
-
-    #[inline(always)]
-    pub fn begin(&self, nap: Nap) {
-        self.running.set(nap.serial);
-        self.moment.set(nap.moment);
-        self.site.set(nap.site);
-    }
-
-    /// When the nap ends that the running process has begun, unless that is filed.
-    #[inline(always)]
-    pub fn unfiled(&self) -> Option<Moment> {
-        (self.running.get() > FILED).then(|| self.moment.get())
-    }
-
-    /// Moves that nap to the process's slot. The caller must put it on the calendar.
-    #[inline(always)]
-    pub fn file(&self, slot: &mut ProcessSlot, index: u32) -> Entry {
-        let serial = self.running.replace(FILED);
-        slot.nap = Nap { serial, moment: self.moment.get(), site: self.site.get() };
-        slot.nap.entry(index, slot.priority)
-    }
-
-    #[inline(always)]
-    pub fn ring_unfiled(&self) {
-        self.rung.set(self.running.replace(AWAKE));
-    }
-
-    #[inline(always)]
-    pub fn ring(&self, slot: &mut ProcessSlot) {
-        self.rung.set(std::mem::take(&mut slot.nap.serial));
-    }
-
-    #[inline(always)]
-    pub fn has_just_rung(&self, serial: u64) -> bool {
-        self.rung.get() == serial
-    }
-
-    /// To be called before a process is polled.
-    #[inline(always)]
-    pub fn resume(&self, slot: &ProcessSlot) {
-        self.running.set(if slot.nap.serial == 0 { AWAKE } else { FILED });
-    }
-
-    /// The alarm to which a nap was promoted. It is told once.
-    pub fn take_promoted(&self, serial: u64) -> Option<u32> {
-        self.promoted.borrow_mut().remove(&serial)
+    pub fn file_nap(&mut self, index: u32) -> Entry {
+        self.nap = lane::take_unfiled();
+        self.nap.entry(index, self.priority)
     }
 }
 
 impl Sim {
+    /// To be called when the mode, the waker or the running process's nap has changed.
+    #[inline]
+    pub(super) fn update_lane(&self) {
+        if self.may_nap() {
+            lane::open(self.own_waker.get());
+        } else if !self.is(mode::INACTIVE) {
+            lane::close();
+        }
+    }
+
+    /// The alarm to which a nap was promoted. It is told once.
+    #[inline(never)]
+    pub(super) fn take_promoted(&self, serial: u64) -> Option<u32> {
+        self.promoted.borrow_mut().remove(&serial)
+    }
     /// Schedules the start of a process that has just been given its slot.
     #[inline(always)]
     pub(super) fn start_by_nap(&self, slot: &mut ProcessSlot, index: u32, site: Site) {
-        let nap = Nap { serial: self.next_serial(), moment: Moment::at(self.now()), site };
+        let nap = Nap { serial: lane::next_serial(), moment: Moment::at(self.now()), site };
         (slot.poke, slot.nap) = (STARTING, nap);
         self.agenda.borrow_mut().calendar.push_now(nap.entry(index, slot.priority));
     }
 
     /// Whether a nap of the process in this slot has neither rung nor been promoted.
     pub(super) fn is_napping(&self, index: u32, serial: u64) -> bool {
-        self.naps.running.get() == serial
+        lane::is_unfiled(serial)
             || self.processes.borrow().slots[index as usize].nap.serial == serial
     }
 
     /// Returns false if it has rung or been promoted.
     #[inline]
     pub(super) fn cancel_nap(&self, index: u32, serial: u64) -> bool {
-        if self.naps.running.get() == serial {
-            self.naps.running.set(AWAKE);
+        if lane::is_unfiled(serial) {
+            lane::wake();
+            self.update_lane();
             return true;
         }
         let mut processes = self.processes.borrow_mut();
@@ -152,18 +94,20 @@ impl Sim {
     #[inline(always)]
     fn clear_nap(&self, slot: &mut ProcessSlot, index: u32) {
         slot.nap.serial = 0;
-        if self.running().key.slot() == index {
-            self.naps.running.set(AWAKE);
+        if self.running().key.slot() == index && !self.is(mode::INACTIVE) {
+            lane::wake();
+            self.update_lane();
         }
     }
 
     /// Files the nap of the running process, if it has begun one.
     pub(super) fn file_nap(&self) {
         let key = self.running().key;
-        if self.naps.unfiled().is_some()
+        if lane::unfiled().is_some()
+            && !self.is(mode::INACTIVE)
             && let Some(slot) = self.processes.borrow_mut().get_mut(key)
         {
-            self.agenda.borrow_mut().calendar.push_any(self.naps.file(slot, key.slot()));
+            self.agenda.borrow_mut().calendar.push_any(slot.file_nap(key.slot()));
         }
     }
 
@@ -198,7 +142,7 @@ impl Sim {
         if is_start {
             self.processes.borrow_mut().slot(owner).poke = id;
         } else {
-            self.naps.promoted.borrow_mut().insert(nap.serial, id);
+            self.promoted.borrow_mut().insert(nap.serial, id);
         }
         id
     }

@@ -1,15 +1,16 @@
 //! The hot loop, for runs that nothing observes. It leaves every unusual step to `step_fully`.
 
-use std::hint::black_box;
-use std::task::Context;
+use std::cell::RefMut;
+use std::hint::{black_box, cold_path};
+use std::task::{Context, Poll};
 
-use super::Sim;
-use super::agenda::AlarmSlot;
+use super::agenda::{Agenda, AlarmSlot};
 use super::calendar::{Entry, Moment};
-use super::nap::{NAP, STARTING};
-use super::processes::{NO_ALARM, ProcessKey, ProcessSlot, Processes};
+use super::nap::{NAP, Nap, STARTING};
+use super::processes::{NO_ALARM, ProcessKey, ProcessSlot, Processes, Status};
 use super::task::BoxedTask;
 use super::waker::SharedWaker;
+use super::{Sim, lane};
 
 /// From about this many processes on, each step finds its own outside the cache.
 const BEYOND_CACHE: usize = 4096;
@@ -26,151 +27,215 @@ fn warm(entries: &[Entry], processes: &Processes) {
     slots.filter_map(|slot| slot.task.as_ref()).for_each(|task| task.warm());
 }
 
+/// Why the hot loop has stopped.
+enum Exit {
+    /// Nothing is due, or the checkpoint has been reached.
+    Paused,
+    /// This has been taken off the calendar.
+    Before(Entry),
+    /// The running process has been polled.
+    After(BoxedTask, Poll<()>),
+}
+
 /// What an entry of the calendar comes to.
-enum Ring<'a> {
+enum Ring {
     Cancelled,
-    /// There is nothing to deliver, and nothing to wake but the process itself.
-    Plain(ProcessKey, &'a mut ProcessSlot),
+    /// Its process is now the running one.
+    Plain(BoxedTask),
     Unusual,
 }
 
-/// The hint keeps the usual path in a straight line.
-#[inline(always)]
-fn unusual<'a>() -> Ring<'a> {
-    std::hint::cold_path();
-    Ring::Unusual
+/// How a process has left its last step.
+enum Yield {
+    Returned,
+    Waits,
+    /// It has taken the place of this entry on the calendar.
+    Exchanged(Nap, Entry),
+    Naps,
+    Unusual(Poll<()>),
 }
 
 impl Sim {
     /// Whatever needs attention between steps lowers the checkpoint, so that this tests one number
     /// for all of it.
-    #[inline(never)]
-    pub(super) fn run_plain_steps(&self, until: Moment, waker: &mut SharedWaker) {
+    pub(super) fn run_plain_steps(&self, waker: &mut SharedWaker) {
         while self.steps() < self.checkpoint.get() {
-            let Some(mut entry) = self.agenda.borrow_mut().calendar.pop(until) else { return };
-            while let Some((key, task)) = self.take_task(entry, waker)
-                && let Some(next) = self.run_task(key, task, entry.moment, until, waker)
-            {
-                entry = next;
+            match self.run_usual_steps(waker) {
+                Exit::Paused => return,
+                Exit::Before(entry) => self.step_fully(entry.alarm, entry.moment.time(), waker),
+                Exit::After(task, poll) => self.end_step(self.running().key, task, poll, waker),
             }
         }
     }
 
-    /// Makes the process of an entry the running one, unless the entry needs other treatment.
+    #[inline(never)]
+    fn run_usual_steps(&self, waker: &SharedWaker) -> Exit {
+        let cx = &mut Context::from_waker(&waker.waker);
+        let (mut agenda, mut processes) = self.borrow_tables();
+        let mut next = agenda.calendar.pop();
+        while let Some(entry) = next {
+            let mut task = match self.ring(entry, &mut agenda, &mut processes, waker) {
+                Ring::Plain(task) => task,
+                Ring::Cancelled => {
+                    next = agenda.calendar.pop();
+                    continue;
+                }
+                Ring::Unusual => {
+                    cold_path();
+                    return Exit::Before(entry);
+                }
+            };
+            drop((agenda, processes));
+            match self.run_task(&mut task, entry.moment, cx, waker) {
+                Yield::Exchanged(nap, first) => {
+                    (agenda, processes) = self.borrow_tables();
+                    let slot = processes.slot(self.running().key);
+                    slot.nap = nap;
+                    self.suspend(slot, task);
+                    next = Some(first);
+                }
+                Yield::Naps => {
+                    (agenda, processes) = self.borrow_tables();
+                    let key = self.running().key;
+                    let slot = processes.slot(key);
+                    agenda.calendar.push(slot.file_nap(key.slot()));
+                    self.suspend(slot, task);
+                    next = agenda.calendar.pop();
+                    if processes.slots.len() > BEYOND_CACHE
+                        && let Some(batch) = agenda.calendar.take_batch()
+                    {
+                        warm(batch, &processes);
+                    }
+                }
+                Yield::Waits => {
+                    (agenda, processes) = self.borrow_tables();
+                    self.suspend(processes.slot(self.running().key), task);
+                    next = agenda.calendar.pop();
+                }
+                Yield::Returned => {
+                    self.finish(self.running().key, Status::Returned, Some(task));
+                    if self.steps() >= self.checkpoint.get() {
+                        break;
+                    }
+                    (agenda, processes) = self.borrow_tables();
+                    next = agenda.calendar.pop();
+                }
+                Yield::Unusual(poll) => {
+                    cold_path();
+                    return Exit::After(task, poll);
+                }
+            }
+        }
+        Exit::Paused
+    }
+
     #[inline(always)]
-    fn take_task(&self, entry: Entry, waker: &mut SharedWaker) -> Option<(ProcessKey, BoxedTask)> {
-        let mut processes = self.processes.borrow_mut();
-        match self.ring(entry, &mut processes) {
-            Ring::Plain(key, slot) => {
-                self.running.set(slot.actor(key));
-                self.resume(slot);
-                Some((key, slot.task.take()?))
-            }
-            Ring::Cancelled => None,
-            Ring::Unusual => {
-                drop(processes);
-                self.step_fully(entry.alarm, entry.moment.time(), waker);
-                None
-            }
-        }
+    fn borrow_tables(&self) -> (RefMut<'_, Agenda>, RefMut<'_, Processes>) {
+        (self.agenda.borrow_mut(), self.processes.borrow_mut())
     }
 
-    /// Steps a process for as long as its own nap comes next. If it then naps, this returns the
-    /// next entry, since to file the one and take the other is a single move.
+    /// Steps the running process for as long as its own nap comes next.
     #[inline(always)]
     fn run_task(
         &self,
-        key: ProcessKey,
-        mut task: BoxedTask,
+        task: &mut BoxedTask,
         mut moment: Moment,
-        until: Moment,
-        waker: &mut SharedWaker,
-    ) -> Option<Entry> {
-        waker.aim_at(key);
-        let cx = &mut Context::from_waker(&waker.waker);
-        let poll = loop {
+        cx: &mut Context<'_>,
+        waker: &SharedWaker,
+    ) -> Yield {
+        let is_usual = || !waker.is_kept() && self.steps() < self.checkpoint.get();
+        loop {
             self.begin_step(moment.time());
-            self.churn.set(self.churn.get() + 1);
-            let poll = task.as_mut().poll(cx);
-            let Some(next) = self.naps.unfiled() else { break poll };
-            if poll.is_ready()
-                || !self.is_plain()
-                || waker.is_kept()
-                || self.steps() >= self.checkpoint.get()
-                || next > until
-            {
-                std::hint::cold_path();
-                self.file_nap();
-                break poll;
+            if task.as_mut().poll(cx).is_ready() {
+                let is_usual = is_usual() && lane::unfiled().is_none();
+                return if is_usual { Yield::Returned } else { Yield::Unusual(Poll::Ready(())) };
             }
+            if !is_usual() {
+                return Yield::Unusual(Poll::Pending);
+            }
+            let Some(end) = lane::unfiled() else { return Yield::Waits };
             let calendar = &mut self.agenda.borrow_mut().calendar;
-            // Only a step that moves the clock is sure not to be a stall.
-            if calendar.is_all_after(next) && next > moment {
-                self.naps.ring_unfiled();
-                moment = next;
-                continue;
+            if !calendar.is_clear_at(end) {
+                return Yield::Naps;
             }
-            let mut processes = self.processes.borrow_mut();
-            let slot = processes.slot(key);
-            self.suspend(slot, task);
-            let nap = self.naps.file(slot, key.slot());
-            return calendar.exchange(nap).or_else(|| {
-                calendar.push(nap);
-                let first = calendar.pop(until);
-                if processes.slots.len() > BEYOND_CACHE
-                    && let Some(batch) = calendar.take_batch()
-                {
-                    warm(batch, &processes);
-                }
-                first
-            });
-        };
-        self.end_step(key, task, poll, waker);
-        None
+            if calendar.front() < end {
+                let (nap, running) = (lane::take_unfiled(), self.running());
+                let first = calendar.replace_front(nap.entry(running.key.slot(), running.priority));
+                return Yield::Exchanged(nap, first);
+            }
+            // Only a step that moves the clock is sure not to be a stall.
+            if calendar.front() == end || end.time().to_bits() == self.now().to_bits() {
+                cold_path();
+                return Yield::Naps;
+            }
+            lane::ring(lane::wake());
+            lane::open(self.own_waker.get());
+            self.allowance.set(self.limits.stall - 1);
+            moment = end;
+        }
     }
 
     #[inline(always)]
-    fn may_stall(&self) -> bool {
-        self.churn.get() >= self.limits.stall
-    }
-
-    #[inline(always)]
-    fn ring<'a>(&self, entry: Entry, processes: &'a mut Processes) -> Ring<'a> {
+    fn ring(
+        &self,
+        entry: Entry,
+        agenda: &mut Agenda,
+        processes: &mut Processes,
+        waker: &SharedWaker,
+    ) -> Ring {
+        let left = || self.allowance_at(entry.moment.time()).checked_sub(1);
         if entry.alarm & NAP != 0 {
             let index = entry.alarm & !NAP;
             let slot = &mut processes.slots[index as usize];
             if slot.nap.serial != entry.serial {
-                self.agenda.borrow_mut().skip_cancelled();
+                agenda.skip_cancelled();
                 return Ring::Cancelled;
             }
-            if self.may_stall() {
-                return unusual();
-            }
+            let Some(left) = left() else { return Ring::Unusual };
             // A process that has an interrupt pending has a poke too.
             if slot.poke != NO_ALARM {
-                if slot.poke != STARTING || slot.is_interrupted() {
-                    return unusual();
+                if slot.is_interrupted() || slot.poke != STARTING {
+                    return Ring::Unusual;
                 }
                 slot.poke = NO_ALARM;
             }
-            self.naps.ring(slot);
-            return Ring::Plain(slot.key(index), slot);
+            lane::ring(std::mem::take(&mut slot.nap.serial));
+            return self.take_up(slot.key(index), slot, false, left, waker);
         }
-        let mut agenda = self.agenda.borrow_mut();
         let Some(&AlarmSlot { owner, foreign, .. }) = agenda.ring(entry) else {
             return Ring::Cancelled;
         };
-        let slot = match processes.slots.get_mut(owner.slot() as usize) {
-            Some(slot) if slot.is_alive_as(owner) && !foreign && !self.may_stall() => slot,
-            _ => return unusual(),
+        let (slot, left) = match (processes.alive(owner), left()) {
+            (Some(slot), Some(left)) if !foreign => (slot, left),
+            _ => return Ring::Unusual,
         };
         if slot.poke != NO_ALARM {
+            cold_path();
             if slot.poke != entry.alarm || slot.is_interrupted() {
-                return unusual();
+                return Ring::Unusual;
             }
             slot.poke = NO_ALARM;
             agenda.close_rung(entry.alarm);
         }
-        Ring::Plain(owner, slot)
+        let has_nap = slot.nap.serial != 0;
+        self.take_up(owner, slot, has_nap, left, waker)
+    }
+
+    /// Makes a process the running one.
+    #[inline(always)]
+    fn take_up(
+        &self,
+        key: ProcessKey,
+        slot: &mut ProcessSlot,
+        has_nap: bool,
+        allowance: u64,
+        waker: &SharedWaker,
+    ) -> Ring {
+        self.allowance.set(allowance);
+        self.running.set(slot.actor(key));
+        self.resume(slot, key.slot(), has_nap);
+        lane::open(self.own_waker.get());
+        waker.aim_at(key);
+        Ring::Plain(slot.task.take().expect("a process that is not running has its task"))
     }
 }

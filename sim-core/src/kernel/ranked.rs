@@ -81,6 +81,42 @@ impl<T> Ranked<T> {
         if self.vacant == NONE { self.nodes.len() as u32 } else { self.vacant }
     }
 
+    /// The same, unless the collection would have to grow.
+    #[inline(always)]
+    pub fn vacant_index(&self) -> Option<u32> {
+        ((self.vacant as usize) < self.nodes.len()).then_some(self.vacant)
+    }
+
+    #[inline(always)]
+    pub fn is_outside(&self, index: u32) -> bool {
+        self.nodes.get(index as usize).is_some_and(|node| node.place == Place::Outside)
+    }
+
+    /// The first member with its index and priority, if all are in the list.
+    #[inline(always)]
+    pub fn head(&mut self) -> Option<(u32, i32, &mut T)> {
+        let node = self.nodes.get_mut(self.head as usize).filter(|_| self.heap.is_empty())?;
+        Some((self.head, node.priority, node.value.as_mut()?))
+    }
+
+    /// `step_out` for that member.
+    #[inline(always)]
+    pub fn step_out_head(&mut self) {
+        let node = self.node(self.head);
+        node.place = Place::Outside;
+        let next = node.next;
+        self.join(NONE, next);
+        self.len -= 1;
+    }
+
+    /// Gives the index of a member that stands outside the order to a new one.
+    #[inline(always)]
+    pub fn replace_outside(&mut self, index: u32, (priority, serial): Rank, value: T) {
+        let node = self.node(index);
+        debug_assert!(node.place == Place::Outside);
+        (node.value, node.priority, node.serial) = (Some(value), priority, serial);
+    }
+
     #[inline(always)]
     pub fn insert(&mut self, rank: Rank, value: T) -> u32 {
         self.insert_with(rank, || value)
@@ -125,11 +161,14 @@ impl<T> Ranked<T> {
 
     #[inline(always)]
     pub fn remove(&mut self, index: u32) -> T {
-        let mut node = &mut self.nodes[index as usize];
-        if node.place != Place::Outside {
-            self.step_out(index);
-            node = &mut self.nodes[index as usize];
-        }
+        self.step_out(index);
+        self.remove_outside(index)
+    }
+
+    #[inline(always)]
+    pub fn remove_outside(&mut self, index: u32) -> T {
+        let node = &mut self.nodes[index as usize];
+        debug_assert!(node.place == Place::Outside);
         node.next = std::mem::replace(&mut self.vacant, index);
         node.value.take().expect("a member is removed once")
     }
@@ -222,7 +261,7 @@ impl<T> Ranked<T> {
 
     #[inline]
     fn join(&mut self, previous: u32, next: u32) {
-        match self.nodes.get_mut(previous as usize) {
+        match self.nodes.get_mut(previous as usize).filter(|_| previous != NONE) {
             Some(node) => node.next = next,
             None => self.head = next,
         }

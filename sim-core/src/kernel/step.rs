@@ -9,8 +9,9 @@ use super::lifecycle::Lease;
 use super::nap::NAP;
 use super::processes::{Actor, NO_ALARM, ProcessKey, ProcessSlot, Status};
 use super::task::BoxedTask;
+use super::timer::Place;
 use super::waker::{NO_WAKER, SharedWaker};
-use super::{Sim, Site, ambient, fail_at, mode};
+use super::{Sim, Site, ambient, fail_at, lane, mode};
 use crate::failure::FailureKind;
 
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +69,7 @@ impl Sim {
 
     fn run_steps(&self, root: &Lease, until: Moment, last: u64, waker: &mut SharedWaker) -> Pause {
         self.empty_inbox();
+        self.agenda.borrow_mut().calendar.stop_after(until);
         while self.steps() < last {
             let first = self.agenda.borrow_mut().first_moment(&self.processes);
             let Some(first) = first else {
@@ -88,9 +90,9 @@ impl Sim {
                 || self.is_noting()
                 || !self.invariants.borrow().is_empty()
             {
-                self.run_observed_steps(first, until, waker)
+                self.run_observed_steps(first, waker)
             } else {
-                self.run_plain_steps(until, waker);
+                self.run_plain_steps(waker);
                 self.look_back()
             };
             if !goes_on {
@@ -106,13 +108,13 @@ impl Sim {
     /// Runs the step that is due at `first`, and in a recording those up to the next snapshot.
     /// Returns false if the run has failed.
     #[inline(never)]
-    fn run_observed_steps(&self, first: Moment, until: Moment, waker: &mut SharedWaker) -> bool {
+    fn run_observed_steps(&self, first: Moment, waker: &mut SharedWaker) -> bool {
         if self.is_snapshot_due() {
             self.write_snapshot();
         }
         let mut next = match first {
             Moment::SETTLED => self.agenda.borrow_mut().calendar.pop_settled(),
-            _ => self.agenda.borrow_mut().calendar.pop(until),
+            _ => self.agenda.borrow_mut().calendar.pop(),
         };
         while let Some(entry) = next {
             // A recording has no naps, and otherwise the entry is the one that was found live.
@@ -130,7 +132,7 @@ impl Sim {
                     break;
                 }
             }
-            next = self.agenda.borrow_mut().calendar.pop(until);
+            next = self.agenda.borrow_mut().calendar.pop();
         }
         true
     }
@@ -166,6 +168,7 @@ impl Sim {
             .then(|| self.first_interrupt_step(key))
             .flatten();
         self.running.set(actor);
+        self.allowance.set(self.allowance_at(time));
         self.begin_step(time);
         self.note_step(alarm, interrupted);
         self.closures.borrow_mut().running = None;
@@ -189,24 +192,23 @@ impl Sim {
         let mut processes = self.processes.borrow_mut();
         let slot = processes.slot(key);
         let Some(mut task) = slot.task.take() else { return };
-        self.resume(slot);
+        self.resume(slot, key.slot(), slot.nap.serial != 0);
         drop(processes);
+        self.update_lane();
         if is_poked {
             self.update_gate();
         }
         waker.aim_at(key);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
-        if self.naps.unfiled().is_some() {
-            self.file_nap();
-        }
+
         self.end_step(key, task, poll, waker);
     }
 
     /// Takes up what a process had when it suspended.
     #[inline(always)]
-    pub(super) fn resume(&self, slot: &ProcessSlot) {
+    pub(super) fn resume(&self, slot: &ProcessSlot, index: u32, has_nap: bool) {
         ambient::set_await_line(slot.line);
-        self.naps.resume(slot);
+        lane::hand_to(Place::new(self.id, index), has_nap);
     }
 
     #[inline(always)]
@@ -215,12 +217,18 @@ impl Sim {
         slot.line = ambient::await_line();
     }
 
+    /// The steps and served waits that a step at `time` would find left.
+    #[inline(always)]
+    pub(super) fn allowance_at(&self, time: f64) -> u64 {
+        // Whether time moves on is hard to predict, so this is arithmetic and not a branch.
+        let same_instant = time.to_bits() == self.now().to_bits();
+        std::hint::select_unpredictable(same_instant, self.allowance.get(), self.limits.stall)
+    }
+
     /// Begins a step of the running process.
     #[inline(always)]
     pub(super) fn begin_step(&self, time: f64) {
-        // Whether time moves on is hard to predict, so this is arithmetic and not a branch.
-        let same_instant = time.to_bits() == self.now.replace(time).to_bits();
-        self.churn.set(std::hint::select_unpredictable(same_instant, self.churn.get(), 0));
+        self.now.set(time);
         ambient::set_now(time);
         self.steps.set(self.steps.get() + 1);
         let history =
@@ -236,7 +244,10 @@ impl Sim {
         poll: Poll<()>,
         waker: &mut SharedWaker,
     ) {
-        // First, so that no destructor can pass for the process by a clone of its waker.
+        if lane::unfiled().is_some() {
+            self.file_nap();
+        }
+        // So that no destructor can pass for the process by a clone of its waker.
         if waker.is_kept() {
             *waker = SharedWaker::new(self);
         }
@@ -265,9 +276,9 @@ impl Sim {
     /// Counts a step, or a wait at `site` that was served at once.
     #[inline(always)]
     pub fn count_churn(&self, site: Option<Site>) {
-        self.churn.set(self.churn.get() + 1);
-        if self.churn.get() > self.limits.stall {
-            self.fail_on_stall(site);
+        match self.allowance.get().checked_sub(1) {
+            Some(left) => self.allowance.set(left),
+            None => self.fail_on_stall(site),
         }
     }
 
@@ -285,7 +296,7 @@ impl Sim {
     pub fn skip_to(&self, time: f64) {
         if time > self.now() {
             self.now.set(time);
-            self.churn.set(0);
+            self.allowance.set(self.limits.stall);
             self.record(|| crate::trace::Record::Clock { time });
         }
     }

@@ -1,6 +1,7 @@
 //! The body of a process and, once it has returned, its value: one allocation for both.
 
 use std::any::Any;
+use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
@@ -36,7 +37,11 @@ pin_project_lite::pin_project! {
 
 #[inline]
 pub(crate) fn boxed_task<F: Future + 'static>(future: F) -> BoxedTask {
-    Box::pin(Body { stage: Stage::Running { future }, end: 0 })
+    // With nothing to drop should the allocation fail, the future is written straight to the heap.
+    let future = ManuallyDrop::new(future);
+    let place = Box::<Body<F>>::new_uninit();
+    let stage = Stage::Running { future: ManuallyDrop::into_inner(future) };
+    Box::<Body<F>>::into_pin(Box::write(place, Body { stage, end: 0 }))
 }
 
 #[inline]

@@ -1,7 +1,7 @@
 //! The end of a run.
 
 use super::processes::{Actor, Status};
-use super::{Sim, mode};
+use super::{Sim, ambient, mode};
 
 impl Sim {
     /// Ends the run, and drops all that is left of the model, each part once.
@@ -41,5 +41,6 @@ impl Sim {
                 task.map(|task| self.guarded(|| drop(task)));
             }
         }
+        ambient::unregister(self.id);
     }
 }

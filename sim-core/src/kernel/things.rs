@@ -1,6 +1,6 @@
 //! Things: what the kernel knows of a primitive, which is its name and how to ask about it.
 
-use std::cell::{OnceCell, Ref, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
@@ -69,6 +69,8 @@ pub(crate) struct ThingCore {
     home: OnceCell<Home>,
     /// Conditions that have read it.
     watchers: OnceCell<Rc<Listeners>>,
+    /// It has had watchers, or keeps a history.
+    observed: Cell<bool>,
     name: String,
     kind: ThingKind,
     site: Site,
@@ -115,7 +117,8 @@ impl<C: Contents> Thing<C> {
         let contents = RefCell::new(contents(sim.as_ref().map_or(0.0, |sim| sim.now())));
         let thing = Rc::new_cyclic(|itself: &Weak<Thing<C>>| {
             let (home, watchers, itself) = (OnceCell::new(), OnceCell::new(), itself.clone());
-            let core = ThingCore { home, watchers, name, kind, site, itself };
+            let core =
+                ThingCore { home, watchers, observed: Cell::new(false), name, kind, site, itself };
             Thing { core, contents, figures: C::figures }
         });
         if let Some(sim) = sim {
@@ -173,11 +176,11 @@ impl<C> Thing<C> {
         self.undo_at(self.core.site)
     }
 
-    /// Its simulation and contents, if a change needs no check, no record and nobody told.
+    /// Its simulation and contents, if a change needs no check, record or history, and nobody told.
     #[inline(always)]
     pub fn unobserved(&self) -> Option<(&Sim, RefMut<'_, C>)> {
         let sim = self.core.sim()?;
-        if !sim.is_plain() || self.core.watchers.get().is_some() {
+        if !sim.is_plain() || self.core.observed.get() {
             std::hint::cold_path();
             return None;
         }
@@ -309,10 +312,16 @@ impl ThingCore {
         self.join_running();
         match self.home.get() {
             Some(home) if Rc::ptr_eq(&home.sim, &testing) => {
+                self.forgo_shortcuts();
                 testing.reads.add(self.watchers.get_or_init(Rc::default), Some(home.id));
             }
             _ => misuse_at(site, format_args!("{} is a handle from another simulation", self.name)),
         }
+    }
+
+    /// Has `Thing::unobserved` say no from now on.
+    pub fn forgo_shortcuts(&self) {
+        self.observed.set(true);
     }
 
     #[inline(always)]

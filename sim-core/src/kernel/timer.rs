@@ -1,123 +1,123 @@
 //! The timer of a wait: a nap if it can be, and otherwise an alarm.
 
-use std::mem::ManuallyDrop;
+use std::marker::PhantomData;
 use std::rc::Rc;
 use std::task::Context;
 
 use super::agenda::{Link, Purpose, Stage};
+use super::ambient::{self, SimId};
 use super::calendar::Moment;
 use super::nap::Nap;
-use super::{Sim, Site};
+use super::{Sim, Site, lane, misuse_at};
 
-/// Dropping it cancels the wait. Its fields are plain, so that the compiler sees through one that
-/// is made, awaited and dropped in the same function.
-#[derive(Default)]
+/// A simulation and an index in it, in one word.
+#[derive(Clone, Copy)]
+pub(super) struct Place(u64);
+
+impl Place {
+    #[inline(always)]
+    pub const fn new(sim: SimId, index: u32) -> Place {
+        Place((sim as u64) << 32 | index as u64)
+    }
+
+    #[inline(always)]
+    fn sim(self) -> SimId {
+        (self.0 >> 32) as SimId
+    }
+
+    #[inline(always)]
+    fn index(self) -> u32 {
+        self.0 as u32
+    }
+}
+
+/// A timer that is set. Its owner must complete or cancel it. It knows its simulation only by id,
+/// so that the usual hold is a few stores.
+#[derive(Clone, Copy)]
 pub(crate) struct Timer {
-    /// There while it is set. `drop` takes it out.
-    sim: ManuallyDrop<Option<Rc<Sim>>>,
     /// That of its nap, or 0 if it has an alarm.
     serial: u64,
     /// The slot of the process that naps, or the alarm.
-    index: u32,
+    place: Place,
+    /// Ids and serials mean nothing on another thread.
+    sim: PhantomData<Rc<Sim>>,
 }
 
 impl Timer {
+    /// One that rings after `delay`, if the running process can nap that long.
     #[inline(always)]
-    pub fn is_set(&self) -> bool {
-        self.sim.is_some()
-    }
-
-    /// Sets it to ring after `delay`, if the running process can nap that long.
-    #[inline(always)]
-    pub fn try_nap(&mut self, sim: &Rc<Sim>, cx: &Context<'_>, delay: f64, site: Site) -> bool {
-        let time = sim.now() + delay;
-        let is_usual = sim.is_plain() && sim.is_own(cx.waker()) && sim.naps.is_awake();
-        if !(is_usual && delay >= 0.0 && time < f64::INFINITY) {
+    pub fn try_nap(cx: &Context<'_>, delay: f64, site: Site) -> Option<Timer> {
+        let time = ambient::clock() + delay;
+        if !(lane::is_open_to(cx.waker()) && delay >= 0.0 && time < f64::INFINITY) {
             std::hint::cold_path();
-            return false;
+            return None;
         }
-        (self.serial, self.index) = (sim.next_serial(), sim.running().key.slot());
-        sim.naps.begin(Nap { serial: self.serial, moment: Moment::at(time), site });
-        self.sim = ManuallyDrop::new(Some(sim.clone()));
-        true
+        let serial = lane::next_serial();
+        let place = lane::begin(Nap { serial, moment: Moment::at(time), site });
+        Some(Timer { serial, place, sim: PhantomData })
     }
 
-    /// Sets it to ring at `moment`, or never.
-    #[inline]
+    /// One that rings at `moment`, or never.
+    #[inline(always)]
     pub fn set(
-        &mut self,
-        sim: &Rc<Sim>,
+        sim: &Sim,
         cx: &Context<'_>,
         purpose: Purpose,
         moment: Option<Moment>,
         site: Site,
-    ) {
+    ) -> Timer {
         sim.before_wait(site);
-        (self.serial, self.index) = (0, sim.open_wait(cx, purpose, Link::default(), site));
-        self.sim = ManuallyDrop::new(Some(sim.clone()));
+        let alarm = sim.open_wait(cx, purpose, Link::default(), site);
         if let Some(moment) = moment {
-            sim.schedule_alarm(self.index, moment, sim.running().priority);
+            sim.schedule_alarm(alarm, moment, sim.running().priority);
         }
+        Timer { serial: 0, place: Place::new(sim.id, alarm), sim: PhantomData }
     }
 
-    /// `complete` for a nap that has just rung in a plain run.
+    /// Whether it is a nap that has begun this step, and needs no completing.
     #[inline(always)]
-    pub fn try_complete(&mut self) -> bool {
-        let has_rung = |sim: &mut Rc<Sim>| sim.naps.has_just_rung(self.serial) && sim.is_plain();
-        self.sim.take_if(has_rung).is_some()
+    pub fn has_just_rung(&self) -> bool {
+        lane::has_just_rung(self.serial)
     }
 
     /// Ends it if it has rung. Otherwise it will wake `cx`.
-    #[inline]
-    pub fn complete(&mut self, cx: &Context<'_>, site: Site) -> bool {
-        let sim = self.sim.as_ref().expect("the timer is set");
+    #[inline(always)]
+    pub fn complete(&mut self, sim: &Sim, cx: &Context<'_>, site: Site) -> bool {
+        if sim.id != self.place.sim() {
+            misuse_at(site, format_args!("a wait, with a handle from another simulation"));
+        }
         if self.serial != 0 {
             sim.before_wait(site);
-            if sim.is_napping(self.index, self.serial) {
-                if sim.is_own(cx.waker()) && sim.running().key.slot() == self.index {
+            let slot = self.place.index();
+            if sim.is_napping(slot, self.serial) {
+                if sim.is_own(cx.waker()) && sim.running().key.slot() == slot {
                     return false;
                 }
-                sim.promote_nap(self.index);
+                sim.promote_nap(slot);
             }
-            match sim.naps.take_promoted(self.serial) {
-                Some(alarm) => (self.serial, self.index) = (0, alarm),
-                None => return !sim.holds_back(cx) && self.sim.take().is_some(),
+            match sim.take_promoted(self.serial) {
+                Some(alarm) => (self.serial, self.place) = (0, Place::new(sim.id, alarm)),
+                None => return !sim.holds_back(cx),
             }
         }
-        let rung = sim.agenda.borrow().alarms[self.index as usize].stage == Stage::Rung;
-        if !sim.may_complete(self.index, rung, cx) {
-            return false;
+        let alarm = self.place.index();
+        let rung = sim.agenda.borrow().alarms[alarm as usize].stage == Stage::Rung;
+        let completes = sim.may_complete(alarm, rung, cx);
+        if completes {
+            sim.close_alarm(alarm, true);
         }
-        sim.close_alarm(self.index, true);
-        self.sim.take().is_some()
+        completes
     }
 
-    #[inline(always)]
-    pub fn cancel(&mut self) {
-        // Asking first spares a timer that has rung the store.
-        if self.is_set()
-            && let Some(sim) = self.sim.take()
+    #[inline(never)]
+    pub fn cancel(self) {
+        let Some(sim) = ambient::find(self.place.sim()) else { return };
+        if self.serial == 0 {
+            sim.close_alarm(self.place.index(), false);
+        } else if !sim.cancel_nap(self.place.index(), self.serial)
+            && let Some(alarm) = sim.take_promoted(self.serial)
         {
-            std::hint::cold_path();
-            cancel(sim, self.serial, self.index);
+            sim.close_alarm(alarm, false);
         }
-    }
-}
-
-#[inline(never)]
-fn cancel(sim: Rc<Sim>, serial: u64, index: u32) {
-    if serial == 0 {
-        sim.close_alarm(index, false);
-    } else if !sim.cancel_nap(index, serial)
-        && let Some(alarm) = sim.naps.take_promoted(serial)
-    {
-        sim.close_alarm(alarm, false);
-    }
-}
-
-impl Drop for Timer {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.cancel();
     }
 }

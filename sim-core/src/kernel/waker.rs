@@ -71,6 +71,7 @@ impl SharedWaker {
         let target = Arc::new(Target { process: AtomicU64::new(0), inbox });
         let waker = Waker::from(target.clone());
         sim.own_waker.set(waker.data().addr());
+        sim.update_lane();
         SharedWaker { target, waker }
     }
 
@@ -88,7 +89,7 @@ impl SharedWaker {
 
 impl Sim {
     #[inline(always)]
-    pub(super) fn is_own(&self, waker: &Waker) -> bool {
+    pub fn is_own(&self, waker: &Waker) -> bool {
         waker.data().addr() == self.own_waker.get()
     }
 

@@ -296,6 +296,7 @@ macro_rules! queue_methods {
             #[track_caller]
             pub fn keep_history(self) -> Self {
                 let (mut stock, now) = (self.0.change(), self.0.core.now());
+                self.0.core.forgo_shortcuts();
                 stock.lengths.keep_history(now);
                 stock.getters.figures.keep_history(now);
                 drop(stock);

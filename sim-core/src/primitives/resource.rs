@@ -140,6 +140,7 @@ impl Resource {
     #[track_caller]
     pub fn keep_history(self) -> Resource {
         let (mut pool, now) = (self.0.change(), self.0.core.now());
+        self.0.core.forgo_shortcuts();
         pool.usage.keep_history(now);
         pool.line.figures.keep_history(now);
         drop(pool);
@@ -204,6 +205,11 @@ impl Grant {
         Grant { resource: resource.clone(), share, site }
     }
 
+    #[inline(never)]
+    fn release(&self) {
+        self.resource.undo_at(self.site).release(&self.resource.core, self.share);
+    }
+
     /// The number of units that were granted.
     #[track_caller]
     pub fn units(&self) -> usize {
@@ -234,7 +240,13 @@ impl Grant {
 
 impl Drop for Grant {
     fn drop(&mut self) {
-        self.resource.undo_at(self.site).release(&self.resource.core, self.share);
+        let passed_on = self
+            .resource
+            .unobserved()
+            .is_some_and(|(sim, mut pool)| pool.pass_on(sim, &self.resource.core, self.share));
+        if !passed_on {
+            self.release();
+        }
     }
 }
 

@@ -4,15 +4,8 @@ use std::f64::consts::PI;
 
 use super::source::unit;
 use super::stream::distributions;
-use super::ziggurat;
-use crate::stats::require::{self, finite, not_negative, ordered, positive, require};
 
-/// Keeps a rare path out of its caller, which is then small enough to be inlined.
-#[cold]
-#[inline(never)]
-fn rarely<T>(action: impl FnOnce() -> T) -> T {
-    action()
-}
+use crate::stats::require::{self, finite, not_negative, ordered, positive, require};
 
 distributions! {
     from;
@@ -73,10 +66,10 @@ distributions! {
     /// Exponential with this `mean`. For a rate, pass `1.0 / rate`.
     fn exponential(mean: f64) -> f64 {
         positive("exponential: mean", mean);
-        mean * ziggurat::exponential(from.word()).unwrap_or_else(|rest| rarely(|| from.draw(rest)))
-    }
+        mean * from.unit_exponential()
+}
 
-    /// Erlang: the sum of `phases` exponentials, *each* with mean `phase_mean`.
+/// Erlang: the sum of `phases` exponentials, *each* with mean `phase_mean`.
     fn erlang(phases: u32, phase_mean: f64) -> f64 {
         require(phases > 0, "erlang: phases", "at least 1", phases);
         positive("erlang: phase_mean", phase_mean);

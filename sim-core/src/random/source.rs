@@ -6,10 +6,14 @@ use std::rc::Rc;
 use rand::{Rng, SeedableRng};
 use rand_sfc::Sfc64;
 
+use super::ziggurat;
+
 /// A run's own generator, and one for each named stream.
 #[derive(Debug)]
 pub(crate) struct Source {
     own: Sfc64,
+    /// The exponential that the next word of `own` will give, or NaN if that is not known.
+    forecast: f64,
     digest: u64,
     seed: u64,
     streams: Vec<(Rc<str>, Sfc64)>,
@@ -25,7 +29,14 @@ pub(super) struct Key {
 
 impl Source {
     pub(crate) fn new(seed: u64) -> Self {
-        Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), places: BTreeMap::new() }
+        Self {
+            own: generator(seed),
+            forecast: f64::NAN,
+            digest: 0,
+            seed,
+            streams: Vec::new(),
+            places: BTreeMap::new(),
+        }
     }
 
     /// A hash of every word drawn so far, on any stream, in order.
@@ -36,7 +47,30 @@ impl Source {
 
     #[inline]
     pub(super) fn own(&mut self) -> Bits<'_> {
+        self.forecast = f64::NAN;
         Bits { generator: &mut self.own, digest: &mut self.digest }
+    }
+
+    /// Draws an exponential from the run's own generator, if that has been forecast.
+    ///
+    /// Which process runs next hangs on a delay, and the processor often guesses that wrong. With
+    /// each exponential worked out one draw early, it finds out sooner.
+    #[inline(always)]
+    pub(super) fn foreseen_exponential(&mut self) -> Option<f64> {
+        let value = self.forecast;
+        if value.is_nan() {
+            std::hint::cold_path();
+            return None;
+        }
+        self.own().word();
+        self.foresee();
+        Some(value)
+    }
+
+    #[inline(always)]
+    pub(super) fn foresee(&mut self) {
+        let word = self.own.clone().next_u64();
+        self.forecast = ziggurat::exponential(word).unwrap_or(f64::NAN);
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use std::panic::Location;
 use rand::TryRng;
 use rand::distr::Distribution;
 
-use super::source::{Bits, Key};
+use super::source::{Bits, Key, Source};
 use crate::kernel;
 
 /// A generator of the running simulation, from [`stream`] or [`rng`].
@@ -84,6 +84,12 @@ impl Stream {
     pub(super) fn word(&self) -> u64 {
         self.draw(|bits| bits.word())
     }
+
+    #[inline]
+    #[track_caller]
+    pub(super) fn unit_exponential(&self) -> f64 {
+        self.draw(|bits| bits.exponential())
+    }
 }
 
 /// What the free functions draw from. It has no fields, so it costs them nothing.
@@ -96,22 +102,21 @@ impl Own {
         lend(None, draw)
     }
 
-    /// One word, by a path that calls nothing and so can be inlined.
     #[inline(always)]
     #[track_caller]
     pub(super) fn word(&self) -> u64 {
-        let plain = kernel::try_briefly(|sim| {
-            if sim.may_change()
-                && let Ok(mut source) = sim.random.try_borrow_mut()
-            {
-                return Some(source.own().word());
-            }
-            std::hint::cold_path();
-            None
-        });
-        match plain {
+        match briefly(|source| Some(source.own().word())) {
             Some(word) => word,
             None => self.word_fully(),
+        }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub(super) fn unit_exponential(&self) -> f64 {
+        match briefly(Source::foreseen_exponential) {
+            Some(value) => value,
+            None => unforeseen_exponential(),
         }
     }
 
@@ -123,17 +128,48 @@ impl Own {
     }
 }
 
+/// A draw by a path that calls nothing and so can be inlined, unless it needs a check.
+#[inline(always)]
+fn briefly<T>(draw: impl FnOnce(&mut Source) -> Option<T>) -> Option<T> {
+    kernel::try_briefly(|sim| {
+        if sim.may_change()
+            && let Ok(mut source) = sim.random.try_borrow_mut()
+        {
+            return draw(&mut source);
+        }
+        std::hint::cold_path();
+        None
+    })
+}
+
+#[inline(never)]
+#[track_caller]
+fn unforeseen_exponential() -> f64 {
+    with_source(|source| {
+        let value = source.own().exponential();
+        source.foresee();
+        value
+    })
+}
+
 #[inline(always)]
 #[track_caller]
 fn lend<T>(key: Option<&Key>, draw: impl FnOnce(&mut Bits<'_>) -> T) -> T {
-    let site = Location::caller();
-    kernel::with_at(site, |sim| {
-        sim.before_change_at(site, "a random draw");
-        let mut source = sim.random.borrow_mut();
+    with_source(|source| {
         draw(&mut match key {
             None => source.own(),
             Some(key) => source.stream(key),
         })
+    })
+}
+
+#[inline(always)]
+#[track_caller]
+fn with_source<T>(draw: impl FnOnce(&mut Source) -> T) -> T {
+    let site = Location::caller();
+    kernel::with_at(site, |sim| {
+        sim.before_change_at(site, "a random draw");
+        draw(&mut sim.random.borrow_mut())
     })
 }
 

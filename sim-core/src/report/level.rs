@@ -27,29 +27,46 @@ impl Level {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, value: f64, now: f64) {
-        // One instruction, where `f64::max` would also test for NaN.
-        self.peak = if self.peak > value { self.peak } else { value };
-        self.set_below_peak(value, now);
-    }
-
-    #[inline(always)]
-    pub(crate) fn step_up(&mut self, now: f64) {
-        self.set(self.value + 1.0, now);
-    }
-
-    #[inline(always)]
-    pub(crate) fn step_down(&mut self, now: f64) {
-        self.set_below_peak(self.value - 1.0, now);
-    }
-
-    #[inline(always)]
-    fn set_below_peak(&mut self, value: f64, now: f64) {
-        self.area += self.value * (now - self.changed);
-        self.value = value;
-        self.changed = now;
+        self.raise_peak(value);
+        self.move_to(value, now);
         if self.history.is_some() {
             self.remember();
         }
+    }
+
+    /// A shortcut to `set`, for a count that keeps no history.
+    #[inline(always)]
+    pub(crate) fn step_up(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value + 1.0, now);
+        self.raise_peak(self.value);
+    }
+
+    /// As `step_up`.
+    #[inline(always)]
+    pub(crate) fn step_down(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value - 1.0, now);
+    }
+
+    /// As `step_up`, for a fall and an equal rise. It rounds the area as they would.
+    #[inline(always)]
+    pub(crate) fn stay(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value, now);
+    }
+
+    #[inline(always)]
+    fn raise_peak(&mut self, value: f64) {
+        // One instruction, where `f64::max` would also test for NaN.
+        self.peak = if self.peak > value { self.peak } else { value };
+    }
+
+    #[inline(always)]
+    fn move_to(&mut self, value: f64, now: f64) {
+        self.area += self.value * (now - self.changed);
+        self.value = value;
+        self.changed = now;
     }
 
     /// `set` for a count. One that fits converts as a signed integer, which is one instruction.

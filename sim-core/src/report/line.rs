@@ -6,7 +6,7 @@ use crate::stats::TimeSeries;
 /// The length of a line over time, and how its waits ended.
 #[derive(Clone, Debug)]
 pub(crate) struct LineFigures {
-    length: Level,
+    pub(crate) length: Level,
     waits: Waits,
 }
 

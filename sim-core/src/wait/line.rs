@@ -89,6 +89,31 @@ impl<A> Line<A> {
         self.orders[usize::from(lenient)].next_index() | if lenient { LENIENT } else { 0 }
     }
 
+    /// `next_ticket` for one who holds up the rest, unless the line would have to grow.
+    #[inline(always)]
+    pub fn vacant_ticket(&self) -> Option<Ticket> {
+        self.orders[0].vacant_index()
+    }
+
+    /// `is_served`, and false for one who lets others pass.
+    #[inline(always)]
+    pub fn is_strict_and_served(&self, ticket: Ticket) -> bool {
+        self.orders[0].is_outside(ticket)
+    }
+
+    /// The first waiter and its priority, if all hold up the rest and stand in a simple list.
+    #[inline(always)]
+    pub fn head(&mut self) -> Option<(Ticket, i32, &mut Waiter<A>)> {
+        if self.has_lenient() { None } else { self.orders[0].head() }
+    }
+
+    /// A shortcut to `serve` for that waiter, when nothing observes the primitive. The caller must signal it.
+    #[inline(always)]
+    pub fn serve_head(&mut self, now: f64) {
+        self.orders[0].step_out_head();
+        self.figures.length.step_down(now);
+    }
+
     /// The first waiter that lets others pass, for a walk with `next_lenient`.
     #[inline]
     pub fn first_lenient(&mut self) -> Option<Ticket> {
@@ -142,7 +167,18 @@ impl<A> Line<A> {
     #[inline(always)]
     pub fn complete(&mut self, ticket: Ticket, now: f64) -> A {
         let (order, index) = split(ticket);
-        let waiter = self.orders[order].remove(index);
+        self.complete_in(order, index, now)
+    }
+
+    /// The same for one who held up the rest.
+    #[inline(always)]
+    pub fn complete_strict(&mut self, ticket: Ticket, now: f64) -> A {
+        self.complete_in(0, ticket, now)
+    }
+
+    #[inline(always)]
+    fn complete_in(&mut self, order: usize, index: u32, now: f64) -> A {
+        let waiter = self.orders[order].remove_outside(index);
         self.figures.served(now - waiter.since);
         waiter.ask
     }

@@ -1,20 +1,22 @@
 //! A wait for news that everybody gets: the end of a process or of a scheduled closure.
 
 use std::fmt;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use crate::kernel::{Alarm, Link, Listeners, Listening, Purpose, Sim, Site};
 
 pub(crate) struct Listener {
-    waiting: Option<(Listening, Alarm)>,
+    /// `drop` takes it out, by a call that folds away for a handle that is never awaited.
+    waiting: ManuallyDrop<Option<(Listening, Alarm)>>,
     pub site: Site,
 }
 
 impl Listener {
     #[inline]
     pub fn new(site: Site) -> Listener {
-        Listener { waiting: None, site }
+        Listener { waiting: ManuallyDrop::new(None), site }
     }
 
     /// `source` is asked only if the wait has to join its listeners.
@@ -25,12 +27,12 @@ impl Listener {
         ready: bool,
         source: impl FnOnce() -> (Purpose, Link, Rc<Listeners>),
     ) -> Poll<()> {
-        if let Some((_, alarm)) = &mut self.waiting {
+        if let Some((_, alarm)) = &mut *self.waiting {
             if !alarm.may_complete(ready, cx) {
                 return Poll::Pending;
             }
             alarm.complete();
-            self.waiting = None;
+            *self.waiting = None;
             return Poll::Ready(());
         }
         sim.before_wait(self.site);
@@ -43,8 +45,19 @@ impl Listener {
         }
         let (purpose, link, listeners) = source();
         let alarm = Alarm::open(sim, cx, purpose, link, self.site);
-        self.waiting = Some((listeners.add(&alarm, sim.next_arrival()), alarm));
+        *self.waiting = Some((listeners.add(&alarm, sim.next_arrival()), alarm));
         Poll::Pending
+    }
+}
+
+impl Drop for Listener {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn leave(waiting: (Listening, Alarm)) {
+            drop(waiting);
+        }
+        self.waiting.take().map(leave);
     }
 }
 

@@ -59,7 +59,6 @@ pub fn settled() -> Hold {
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Hold {
     goal: Goal,
-    timer: Timer,
     site: Site,
 }
 
@@ -69,14 +68,14 @@ enum Goal {
     Until(f64),
     EndOfInstant,
     Settled,
-    /// The timer has been set.
-    Begun,
+    Begun(Timer),
+    Over,
 }
 
 impl Hold {
     #[inline]
     fn new(goal: Goal, site: Site) -> Hold {
-        Hold { goal, timer: Timer::default(), site }
+        Hold { goal, site }
     }
 
     /// The timer of a `within`.
@@ -93,9 +92,13 @@ impl Hold {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cancel(&mut self) {
-        self.timer.cancel();
+        if let Goal::Begun(timer) = self.goal {
+            std::hint::cold_path();
+            self.goal = Goal::Over;
+            timer.cancel();
+        }
     }
 
     pub(super) fn site(&self) -> Site {
@@ -135,12 +138,9 @@ impl Hold {
     #[inline(never)]
     fn poll_fully(&mut self, cx: &Context<'_>) -> Poll<()> {
         let site = self.site;
-        if self.timer.is_set() {
-            return if self.timer.complete(cx, site) { Poll::Ready(()) } else { Poll::Pending };
-        }
         kernel::with_at(site, |sim| {
             let finite = |time: f64| time.is_finite().then(|| Moment::at(time));
-            let (purpose, moment) = match std::mem::replace(&mut self.goal, Goal::Begun) {
+            let (purpose, moment) = match self.goal {
                 Goal::For(delay, purpose) => {
                     check_delay(delay, site);
                     (purpose, finite(sim.now() + delay))
@@ -148,11 +148,18 @@ impl Hold {
                 Goal::Until(time) => (Purpose::Hold, finite(check_time(time, sim.now(), site))),
                 Goal::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(sim.now()))),
                 Goal::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
-                Goal::Begun => super::polled_again(site),
+                Goal::Begun(ref mut timer) => {
+                    if !timer.complete(sim, cx, site) {
+                        return Poll::Pending;
+                    }
+                    self.goal = Goal::Over;
+                    return Poll::Ready(());
+                }
+                Goal::Over => super::polled_again(site),
             };
-            self.timer.set(sim, cx, purpose, moment, site);
-        });
-        Poll::Pending
+            self.goal = Goal::Begun(Timer::set(sim, cx, purpose, moment, site));
+            Poll::Pending
+        })
     }
 }
 
@@ -162,18 +169,26 @@ impl Future for Hold {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let this = self.get_mut();
-        if this.timer.try_complete() {
-            return Poll::Ready(());
-        }
-        if let Goal::For(delay, _) = this.goal
-            && kernel::try_briefly(|sim| Some(this.timer.try_nap(sim, cx, delay, this.site)))
-                == Some(true)
+        if let Goal::Begun(timer) = &this.goal {
+            if timer.has_just_rung() {
+                this.goal = Goal::Over;
+                return Poll::Ready(());
+            }
+        } else if let Goal::For(delay, _) = this.goal
+            && let Some(timer) = Timer::try_nap(cx, delay, this.site)
         {
-            this.goal = Goal::Begun;
+            this.goal = Goal::Begun(timer);
             return Poll::Pending;
         }
         std::hint::cold_path();
         this.poll_fully(cx)
+    }
+}
+
+impl Drop for Hold {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.cancel();
     }
 }
 

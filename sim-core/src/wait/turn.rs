@@ -49,6 +49,13 @@ pub(crate) trait Desk {
         None
     }
 
+    /// A copy of a request that must wait, if it owns nothing, lets nobody pass and is not forceful.
+    /// With that, it joins the line by a shortcut.
+    #[inline(always)]
+    fn unmet(_contents: &Self::Contents, _ask: &Self::Ask) -> Option<Self::Ask> {
+        None
+    }
+
     /// Sets aside all that a waiter asks for, or nothing.
     fn set_aside(contents: &mut Self::Contents, core: &ThingCore, ticket: Ticket) -> bool;
 
@@ -237,7 +244,32 @@ impl<D: Desk> Turn<D> {
             sim.count_churn(Some(self.site));
             return Poll::Ready(got);
         }
-        self.begin(cx)
+        if self.try_join(cx) { Poll::Pending } else { self.begin(cx) }
+    }
+
+    /// A shortcut to `begin` for a request that must wait.
+    #[inline(never)]
+    fn try_join(&mut self, cx: &Context<'_>) -> bool {
+        let Some((sim, mut contents)) = self.thing.unobserved() else { return false };
+        let Some(ask) = D::unmet(&contents, &self.ask).filter(|_| sim.is_own(cx.waker())) else {
+            return false;
+        };
+        let (line, now) = (D::line(&mut contents), sim.now());
+        let Some(ticket) = line.vacant_ticket() else { return false };
+        let Some(alarm) = sim.try_open_plain(D::PURPOSE, self.thing.core.link(ticket), self.site)
+        else {
+            return false;
+        };
+        let rank = (self.priority.unwrap_or(sim.running().priority), sim.next_arrival());
+        line.join(rank, false, || Waiter {
+            ask,
+            alarm,
+            inherits: self.priority.is_none(),
+            since: now,
+        });
+        line.figures.length.step_up(now);
+        self.stage = Stage::InLine { ticket, alarm };
+        true
     }
 
     #[inline(never)]
@@ -281,6 +313,20 @@ impl<D: Desk> Turn<D> {
 
     #[inline(never)]
     fn resume(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
+        if let Stage::InLine { ticket, alarm } = self.stage
+            && let Some((sim, mut contents)) = self.thing.unobserved()
+            && D::line(&mut contents).is_strict_and_served(ticket)
+            && sim.try_close_rung(alarm)
+        {
+            self.stage = Stage::Over;
+            let ask = D::line(&mut contents).complete_strict(ticket, sim.now());
+            return Poll::Ready(D::take(&mut contents, &self.thing.core, ask));
+        }
+        self.resume_fully(cx)
+    }
+
+    #[inline(never)]
+    fn resume_fully(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
         let (core, site) = (&self.thing.core, self.site);
         let (Stage::InLine { ticket, alarm }, Some(sim)) = (self.stage, core.sim()) else {
             polled_again(site)

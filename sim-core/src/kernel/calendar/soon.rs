@@ -1,37 +1,47 @@
 //! The next few entries of the calendar, in a sorted list.
 
-use super::Entry;
+use super::{Entry, Moment};
 
 /// Up to this length, shifting entries along a list is quicker than sifting a heap.
-const CAPACITY: usize = 32;
+const PLACES: usize = 32;
 
-/// The first entry is at the end. In an array, each access needs one test and no pointer.
+/// It comes after every entry, so that a search needs no test for the end of the list.
+const STOP: Entry = Entry { moment: Moment(u64::MAX), priority: 0, serial: 0, alarm: 0 };
+
+/// After `STOP` come the entries, from the last to the first.
 pub(super) struct Soon {
-    entries: [Entry; CAPACITY],
+    entries: [Entry; PLACES],
     len: usize,
 }
 
 impl Soon {
     pub fn new() -> Soon {
-        Soon { entries: [Entry::default(); CAPACITY], len: 0 }
+        Soon { entries: [STOP; PLACES], len: 0 }
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
     }
 
     pub fn entries(&self) -> &[Entry] {
-        &self.entries[..self.len]
+        &self.entries[1..=self.len]
     }
 
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        self.len < CAPACITY
+        self.len < PLACES - 1
+    }
+
+    /// The first entry, or one that is later than any moment. The remainder spares a bounds check.
+    #[inline(always)]
+    pub fn front(&self) -> &Entry {
+        &self.entries[self.len % PLACES]
     }
 
     #[inline(always)]
     pub fn first(&self) -> Option<&Entry> {
-        self.entries.get(self.len.wrapping_sub(1))
+        (self.len > 0).then(|| self.front())
     }
 
     #[inline(always)]
@@ -41,56 +51,59 @@ impl Soon {
 
     /// Removes the entry that would come last.
     pub fn remove_last(&mut self) -> Entry {
-        self.entries[..self.len].rotate_left(1);
+        let last = self.entries[1];
+        self.entries.copy_within(2..=self.len, 1);
         self.len -= 1;
-        self.entries[self.len]
+        last
     }
 
     /// Adds an entry for which there is room.
     #[inline(always)]
     pub fn insert(&mut self, entry: Entry) {
         self.len += 1;
-        self.sink(self.len - 1, entry, |other| other.precedes(&entry));
+        self.sink(entry, |_, other| other.precedes(&entry));
     }
 
     /// `insert` for entries that come nearly in order, into a list that is then to be reversed.
     #[inline(always)]
     pub fn insert_reversed(&mut self, entry: Entry) {
         self.len += 1;
-        self.sink(self.len - 1, entry, |other| entry.precedes(other));
+        self.sink(entry, |at, other| at > 0 && entry.precedes(other));
     }
 
     pub fn reverse(&mut self) {
-        self.entries[..self.len].reverse();
+        self.entries[1..=self.len].reverse();
     }
 
-    /// Adds an entry and takes the first, which may be the same one.
+    /// Takes the first entry and adds a later one.
     #[inline(always)]
-    pub fn exchange(&mut self, entry: Entry) -> Entry {
-        match self.first() {
-            Some(&first) if first.precedes(&entry) => {
-                self.sink(self.len - 1, entry, |other| other.precedes(&entry));
-                first
+    pub fn replace_first(&mut self, entry: Entry) -> Entry {
+        let first = *self.front();
+
+        self.sink(entry, |_, other| other.precedes(&entry));
+        first
+    }
+
+    /// Puts an entry in the place of the first, or below all that it `passes`.
+    #[inline(always)]
+    fn sink(&mut self, entry: Entry, passes: impl Fn(usize, &Entry) -> bool) {
+        let mut gap = self.len % PLACES;
+        loop {
+            let below = gap.wrapping_sub(1) % PLACES;
+            if !passes(below, &self.entries[below]) {
+                break;
             }
-            _ => entry,
+            self.entries[gap] = self.entries[below];
+            gap = below;
         }
-    }
-
-    /// Puts an entry in the gap `at`, or below all that it `passes`.
-    #[inline(always)]
-    fn sink(&mut self, mut at: usize, entry: Entry, passes: impl Fn(&Entry) -> bool) {
-        while at > 0 && passes(&self.entries[at - 1]) {
-            self.entries[at] = self.entries[at - 1];
-            at -= 1;
-        }
-        self.entries[at] = entry;
+        self.entries[gap] = entry;
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {
-        for at in 0..std::mem::take(&mut self.len) {
+        for at in 1..=std::mem::take(&mut self.len) {
             if keep(&self.entries[at]) {
-                self.entries[self.len] = self.entries[at];
                 self.len += 1;
+                self.entries[self.len] = self.entries[at];
             }
         }
     }

@@ -32,11 +32,15 @@ impl Trial {
         } else if shape >= 30 {
             self.live.insert(entry);
             let is_first = self.live.first() == Some(&entry);
-            assert!(is_first || !self.calendar.is_all_after(moment));
-            let popped = self.calendar.exchange(entry).or_else(|| {
+            self.calendar.stop_after(Moment::SETTLED);
+            let is_clear = self.calendar.is_clear_at(moment);
+            assert!(is_first || !is_clear || self.calendar.front() <= moment);
+            let popped = if is_clear && self.calendar.front() < moment {
+                Some(self.calendar.replace_front(entry))
+            } else {
                 self.calendar.push(entry);
-                self.calendar.pop(moment)
-            });
+                self.calendar.pop()
+            };
             self.check_pop(popped, Moment::SETTLED);
             return entry;
         } else {
@@ -47,13 +51,14 @@ impl Trial {
     }
 
     fn pop(&mut self, until: Moment) -> bool {
-        let popped = self.calendar.pop(until);
+        self.calendar.stop_after(until);
+        let popped = self.calendar.pop();
         self.check_pop(popped, until)
     }
 
     fn check_pop(&mut self, first: Option<Entry>, until: Moment) -> bool {
         let expected = self.live.first().copied().filter(|first| first.moment <= until);
-        let rest = std::iter::from_fn(|| self.calendar.pop(until));
+        let rest = std::iter::from_fn(|| self.calendar.pop());
         let mut popped = first.into_iter().chain(rest).find(|entry| self.live.contains(entry));
         if popped.is_none() && until == Moment::SETTLED {
             popped = std::iter::from_fn(|| self.calendar.pop_settled())

@@ -241,6 +241,11 @@ impl<T> Desk for Getters<T> {
         Some(item.value)
     }
 
+    #[inline(always)]
+    fn unmet(stock: &Stock<T>, want: &Want<T>) -> Option<Want<T>> {
+        (want.filter.is_none() && stock.store.len() == 0).then(Want::default)
+    }
+
     #[inline]
     fn set_aside(stock: &mut Stock<T>, core: &ThingCore, ticket: Ticket) -> bool {
         let want = &mut stock.getters[ticket].ask;
@@ -303,6 +308,10 @@ impl<T> Desk for Putters<T> {
     fn shortcut(stock: &mut Stock<T>, value: &mut Option<T>, now: f64) -> Option<()> {
         let is_free = stock.has_room() && stock.getters.is_empty();
         let (Store::Fifo(items), true) = (&mut stock.store, is_free) else { return None };
+        // With no growing, nothing here is a call.
+        if items.len() == items.capacity() {
+            return None;
+        }
         items.push_back(Item { value: value.take()?, serial: stock.arrivals });
         stock.arrivals += 1;
         stock.len += 1;

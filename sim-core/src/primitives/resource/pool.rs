@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::bundle::{Bundle, Bundles};
-use crate::kernel::{Actor, Contents, Link, ProcessKey, Purpose, Ranked, Site, Thing, ThingCore};
+use crate::kernel::{
+    Actor, Contents, Link, ProcessKey, Purpose, Ranked, Sim, Site, Thing, ThingCore,
+};
 use crate::report::{Figures, Level};
 use crate::trace::Record;
 use crate::wait::line::{Line, Ticket};
@@ -31,6 +33,14 @@ pub(super) struct Share {
     pub tenure: Tenure,
     /// Its priority is its holder's, and follows that.
     pub inherits: bool,
+}
+
+impl Share {
+    /// One that has no holder yet.
+    #[inline(always)]
+    fn new(units: usize, tenure: Tenure, inherits: bool) -> Share {
+        Share { units, holder: Actor::NOBODY, since: 0.0, tenure, inherits }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,13 +111,7 @@ impl Pool {
     fn allot(&mut self, core: &ThingCore, units: usize, priority: Priority, tenure: Tenure) -> u32 {
         self.set_in_use(core, self.in_use + units);
         let serial = core.sim().map_or(self.in_use as u64, |sim| sim.next_arrival());
-        let share = Share {
-            units,
-            holder: Actor::NOBODY,
-            since: 0.0,
-            tenure,
-            inherits: priority.inherited,
-        };
+        let share = Share::new(units, tenure, priority.inherited);
         let share = self.shares.insert_outside((!priority.value, !serial), || share);
         if self.contested {
             self.shares.step_in(share);
@@ -168,6 +172,34 @@ impl Pool {
             let (process, units) = (share.holder.process_id(), share.units as u64);
             core.record(|thing| Record::Acquire { thing, grant, process, units, priority });
         }
+    }
+
+    /// A shortcut to `release` when nothing observes the resource: the first waiter wants just
+    /// these units, and takes over their share. With `false` it has changed nothing.
+    #[inline(always)]
+    pub(super) fn pass_on(&mut self, sim: &Sim, core: &ThingCore, grant: u32) -> bool {
+        if self.contested || self.in_use != self.capacity {
+            return false;
+        }
+        let Some((ticket, priority, waiter)) = self.line.head() else { return false };
+        let units = self.shares[grant].units;
+        if waiter.ask.units != units {
+            return false;
+        }
+        waiter.ask.share = Some(grant);
+        let (alarm, share) =
+            (waiter.alarm, Share::new(units, Tenure::SetAside(ticket), waiter.inherits));
+        self.shares.replace_outside(grant, (!priority, !sim.next_arrival()), share);
+        self.line.serve_head(sim.now());
+        self.usage.stay(sim.now());
+        let next = self.line.head().map(|(.., next)| &next.ask);
+        let may_go_on = next.is_some_and(|next| next.units == 0 || next.preempts.is_some());
+        sim.signal(alarm);
+        if may_go_on {
+            std::hint::cold_path();
+            turn::serve::<Pool>(self, core);
+        }
+        true
     }
 
     #[inline(always)]
@@ -237,6 +269,12 @@ impl Desk for Pool {
             let share = pool.allot(core, request.units, priority, Tenure::Held);
             pool.hand_over(core, share)
         })
+    }
+
+    #[inline(always)]
+    fn unmet(pool: &Pool, request: &Request) -> Option<Request> {
+        (request.units > pool.available() && request.preempts.is_none())
+            .then(|| Request::new(request.units))
     }
 
     #[inline(always)]
