@@ -24,6 +24,7 @@ mod processes;
 mod ranked;
 mod recorder;
 mod snapshot;
+mod spares;
 mod step;
 mod task;
 mod teardown;
@@ -42,7 +43,7 @@ pub(crate) use abort::{fail, fail_at, misuse, misuse_at};
 pub(crate) use agenda::{Link, Purpose};
 pub(crate) use alarm::Alarm;
 pub(crate) use ambient::{
-    await_line, enter, now, set_await_line, try_briefly, try_with, with, with_at,
+    await_line, enter, is_noting, now, set_await_line, try_briefly, try_with, with, with_at,
 };
 pub(crate) use calendar::Moment;
 pub(crate) use closures::{Closure, Label};
@@ -107,6 +108,7 @@ pub(crate) struct Sim {
     promoted: RefCell<BTreeMap<u64, u32>>,
     agenda: RefCell<agenda::Agenda>,
     processes: RefCell<processes::Processes>,
+    spares: spares::Spares,
     pub random: RefCell<random::Source>,
     pub log: log::Filter,
     seed: u64,
@@ -141,6 +143,7 @@ impl Sim {
             promoted: RefCell::default(),
             agenda: RefCell::new(agenda::Agenda::new()),
             processes: RefCell::default(),
+            spares: spares::Spares::default(),
             random: RefCell::new(random::Source::new(seed)),
             log,
             seed,

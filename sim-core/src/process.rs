@@ -128,7 +128,9 @@ impl<T: 'static> Future for Process<T> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<T> {
         let this = self.get_mut();
-        kernel::try_with(|sim| sim.is_noting().then(|| this.enter_frame(sim)));
+        if kernel::is_noting() {
+            kernel::try_with(|sim| this.enter_frame(sim));
+        }
         ready!(match &this.frame {
             Some(frame) => frame.inside(|| this.task.as_mut().poll(cx)),
             None => this.task.as_mut().poll(cx),
@@ -171,19 +173,23 @@ pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
     // Taken apart in the caller, the process is never built in memory.
     let Process { task, name, priority, source, .. } =
         Process::from_future(process, Name::numbered("process"));
-    ProcessHandle::new(launch(task, &name, priority, source, site), site)
+    let lease = match name.numbered_stem().zip(kernel::try_briefly(Sim::launching)) {
+        Some((stem, sim)) => Lease::spawn_plainly(sim, task, stem, priority, site),
+        None => launch(task, name, priority, source, site),
+    };
+    ProcessHandle::new(lease, site)
 }
 
 #[inline(never)]
 fn launch(
     task: BoxedTask,
-    name: &Name,
+    name: Name,
     priority: i32,
     source: Option<&'static Source>,
     site: Site,
 ) -> Lease {
     kernel::with_at(site, |sim| {
         sim.before_change_at(site, "a spawn");
-        Lease::spawn(sim, task, name, priority, source, site)
+        Lease::spawn(sim, task, &name, priority, source, site)
     })
 }

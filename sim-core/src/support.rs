@@ -44,7 +44,7 @@ pub fn at<F>(awaited: F) -> F {
 /// Whether arguments and watched values are wanted.
 #[inline(always)]
 pub fn noting() -> bool {
-    kernel::try_with(|sim| sim.is_noting()) == Some(true)
+    kernel::is_noting()
 }
 
 /// Notes an argument of the running process.

@@ -167,7 +167,7 @@ impl Agenda {
         let slot = &mut self.alarms[id as usize];
         debug_assert!(slot.stage == Stage::Idle);
         (slot.serial, slot.moment, slot.stage) = (serial, moment, Stage::Due);
-        Entry { moment, priority, serial, alarm: id }
+        Entry::new(moment, priority, serial, id)
     }
 
     /// Gives an idle alarm the place on the calendar of a nap that is gone.
@@ -202,7 +202,7 @@ impl Agenda {
             serial -= VERSIONS;
         }
         self.alarms[id as usize].serial = serial;
-        self.calendar.push_any(Entry { moment, priority, serial, alarm: id });
+        self.calendar.push_any(Entry::new(moment, priority, serial, id));
         true
     }
 
@@ -232,7 +232,7 @@ impl Agenda {
     /// Rings the alarm of an entry that has been taken off the calendar, unless that is cancelled.
     #[inline(always)]
     pub fn ring(&mut self, entry: Entry) -> Option<&AlarmSlot> {
-        let slot = &mut self.alarms[entry.alarm as usize];
+        let slot = &mut self.alarms[entry.alarm() as usize];
         if slot.serial != entry.serial {
             self.cancelled -= 1;
             return None;
@@ -287,7 +287,7 @@ impl Agenda {
 
 #[inline]
 fn is_live(entry: &Entry, alarms: &[AlarmSlot], processes: &Processes) -> bool {
-    let index = (entry.alarm & !NAP) as usize;
-    let is_nap = entry.alarm & NAP != 0;
+    let index = (entry.alarm() & !NAP) as usize;
+    let is_nap = entry.alarm() & NAP != 0;
     entry.serial == if is_nap { processes.slots[index].nap.serial } else { alarms[index].serial }
 }

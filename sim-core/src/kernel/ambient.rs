@@ -18,6 +18,8 @@ thread_local! {
         const { ManuallyDrop::new(RefCell::new(None)) };
     /// A copy of its clock, for `now()` to read in one load. NaN outside any simulation.
     static NOW: Cell<f64> = const { Cell::new(f64::NAN) };
+    /// A copy of its `NOTING` mode, which changes only between steps.
+    static NOTING: Cell<bool> = const { Cell::new(false) };
     /// The `.await` that the running process reached last.
     static AWAIT_LINE: Cell<Option<Site>> = const { Cell::new(None) };
     /// The simulations that have not ended. A hold may be dropped while its own is not running.
@@ -119,6 +121,11 @@ pub(super) fn clock() -> f64 {
 }
 
 #[inline(always)]
+pub(crate) fn is_noting() -> bool {
+    NOTING.with(Cell::get)
+}
+
+#[inline(always)]
 pub(super) fn set_now(now: f64) {
     NOW.with(|copy| copy.set(now));
 }
@@ -170,6 +177,7 @@ fn replace(sim: Option<Rc<Sim>>) -> Option<Rc<Sim>> {
             entering.switch(mode::INACTIVE, false);
         }
         set_now(sim.as_ref().map_or(f64::NAN, |sim| sim.now()));
+        NOTING.set(sim.as_ref().is_some_and(|sim| sim.is_noting()));
         std::mem::replace(&mut *current, sim)
     })
 }

@@ -9,7 +9,7 @@ mod soon;
 #[cfg(test)]
 mod tests;
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
 
 use buckets::Buckets;
@@ -40,22 +40,54 @@ impl Moment {
     }
 }
 
-/// The derived order is the order of steps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// Entries are ordered as their steps are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+// Side by side, `serial` and `tag` would be loaded as one vector, which stalls on their stores.
+#[repr(C)]
 pub(crate) struct Entry {
-    pub moment: Moment,
-    pub priority: i32,
     pub serial: u64,
-    pub alarm: u32,
+    pub moment: Moment,
+    /// The priority and the alarm. Stored as two halves, they would stall a load of both.
+    tag: u64,
+}
+
+impl Ord for Entry {
+    #[inline]
+    fn cmp(&self, other: &Entry) -> Ordering {
+        let key = |entry: &Entry| (entry.moment, entry.priority(), entry.serial, entry.alarm());
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Entry {
+    #[inline]
+    fn partial_cmp(&self, other: &Entry) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Entry {
+    #[inline(always)]
+    pub const fn new(moment: Moment, priority: i32, serial: u64, alarm: u32) -> Entry {
+        Entry { moment, serial, tag: (priority.cast_unsigned() as u64) << 32 | alarm as u64 }
+    }
+
+    #[inline(always)]
+    pub fn priority(&self) -> i32 {
+        (self.tag >> 32) as i32
+    }
+
+    #[inline(always)]
+    pub fn alarm(&self) -> u32 {
+        self.tag as u32
+    }
+
     /// Ties in time are rare, so this is one predictable branch and a comparison without one.
     #[inline]
     fn precedes(&self, other: &Entry) -> bool {
         if self.moment == other.moment {
             std::hint::cold_path();
-            (self.priority, self.serial) < (other.priority, other.serial)
+            (self.priority(), self.serial) < (other.priority(), other.serial)
         } else {
             self.moment < other.moment
         }
@@ -143,15 +175,15 @@ impl Calendar {
         if !self.crowded && self.soon.has_room() {
             self.soon.insert(entry);
         } else {
-            self.push_now_crowded(entry.moment, entry.priority, entry.serial, entry.alarm);
+            self.push_now_crowded(entry.moment, entry.serial, entry.tag);
         }
     }
 
     // Here and below, an entry passed whole would be built on the stack, on the hot path too.
     #[inline(never)]
-    fn push_now_crowded(&mut self, moment: Moment, priority: i32, serial: u64, alarm: u32) {
-        let entry = Entry { moment, priority, serial, alarm };
-        if priority == 0 {
+    fn push_now_crowded(&mut self, moment: Moment, serial: u64, tag: u64) {
+        let entry = Entry { moment, serial, tag };
+        if entry.priority() == 0 {
             self.set_crowded(true);
             self.instant.push_back(entry);
         } else {
@@ -165,17 +197,15 @@ impl Calendar {
         if entry.moment <= self.horizon && self.soon.has_room() {
             self.soon.insert(entry);
         } else {
-            self.push_elsewhere(entry.moment, entry.priority, entry.serial, entry.alarm);
+            self.push_elsewhere(entry.moment, entry.serial, entry.tag);
         }
     }
 
     #[inline(never)]
-    fn push_elsewhere(&mut self, moment: Moment, priority: i32, serial: u64, alarm: u32) {
+    fn push_elsewhere(&mut self, moment: Moment, serial: u64, tag: u64) {
         match &mut self.far {
-            Some(far) if moment > self.horizon => {
-                far.push(Entry { moment, priority, serial, alarm })
-            }
-            _ => self.push_overflow(Entry { moment, priority, serial, alarm }),
+            Some(far) if moment > self.horizon => far.push(Entry { moment, serial, tag }),
+            _ => self.push_overflow(Entry { moment, serial, tag }),
         }
     }
 

@@ -1,5 +1,6 @@
 //! A process from its spawning to its end, and the handles that outlast it.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use super::agenda::{Link, Purpose};
@@ -26,12 +27,13 @@ impl Clone for Lease {
 impl Drop for Lease {
     #[inline(always)]
     fn drop(&mut self) {
-        let mut processes = self.sim.processes.borrow_mut();
-        let slot = processes.slot(self.key);
-        slot.leases -= 1;
-        if slot.status != Status::Alive {
-            drop(processes);
-            self.sim.release_if_unused(self.key);
+        if let Ok(mut processes) = self.sim.processes.try_borrow_mut()
+            && let Some(slot) = processes.slots.get_mut(self.key.slot() as usize)
+            && slot.status == Status::Alive
+        {
+            slot.leases -= 1;
+        } else {
+            self.sim.end_lease(self.key);
         }
     }
 }
@@ -55,6 +57,23 @@ impl Lease {
             sim.start_fully(key, source, site);
         }
         Lease { sim: sim.clone(), key }
+    }
+
+    /// A shortcut to `spawn` for the usual name, in a simulation that is `launching`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn spawn_plainly(
+        sim: Rc<Sim>,
+        task: BoxedTask,
+        stem: &'static str,
+        priority: i32,
+        site: Site,
+    ) -> Lease {
+        let mut processes = sim.processes.borrow_mut();
+        let (key, slot) =
+            processes.insert(task, &ManuallyDrop::new(Name::numbered(stem)), priority);
+        sim.start_by_nap(slot, key.slot(), site);
+        drop(processes);
+        Lease { sim, key }
     }
 
     /// A handle to a process whose slot has not been given up.
@@ -133,6 +152,11 @@ impl Lease {
 }
 
 impl Sim {
+    /// A handle to it, if a spawn needs no check and no record.
+    #[inline(always)]
+    pub fn launching(self: &Rc<Self>) -> Option<Rc<Sim>> {
+        self.may_nap().then(|| self.clone())
+    }
     #[inline(never)]
     fn start_fully(&self, key: ProcessKey, source: Option<&'static Source>, site: Site) {
         source.inspect(|source| self.offer_source(source));
@@ -142,26 +166,28 @@ impl Sim {
         self.signal(start);
     }
 
-    /// Ends a process. Its task is dropped, unless it holds a value that someone may ask for.
+    /// `finish` for a process that has returned.
     #[inline(always)]
-    pub(super) fn finish(&self, key: ProcessKey, status: Status, task: Option<BoxedTask>) {
+    pub(super) fn finish_returned(&self, key: ProcessKey, task: BoxedTask) {
         let mut processes = self.processes.borrow_mut();
         let slot = processes.slot(key);
-        slot.status = status;
         let plain = slot.poke == NO_ALARM && slot.id != 0 && slot.extras.is_none();
         if plain && slot.nap.serial == 0 && slot.leases == 0 && !self.is(mode::NOTING) {
+            slot.status = Status::Returned;
             processes.release(key);
             drop(processes);
-            return drop(task);
+            return task.retire(&self.spares);
         }
         drop(processes);
-        self.finish_fully(key, status, task);
+        self.finish(key, Status::Returned, Some(task));
     }
 
-    /// Gives up the slot of a finished process, if it has no handles.
+    /// Drops a handle to a finished process. The slot is given up with the last.
+    #[cold]
     #[inline(never)]
-    fn release_if_unused(&self, key: ProcessKey) {
+    fn end_lease(&self, key: ProcessKey) {
         let mut processes = self.processes.borrow_mut();
+        processes.slot(key).leases -= 1;
         if processes.slot(key).leases == 0 {
             let task = processes.slot(key).task.take();
             processes.release(key);
@@ -170,8 +196,10 @@ impl Sim {
         }
     }
 
+    /// Ends a process. Its task is dropped, unless it holds a value that someone may ask for.
     #[inline(never)]
-    fn finish_fully(&self, key: ProcessKey, status: Status, mut task: Option<BoxedTask>) {
+    pub(super) fn finish(&self, key: ProcessKey, status: Status, mut task: Option<BoxedTask>) {
+        self.processes.borrow_mut().slot(key).status = status;
         // The drops below may give up the last handle, and the slot is needed after them.
         self.processes.borrow_mut().slot(key).leases += 1;
         self.promote_nap(key.slot());
@@ -200,8 +228,7 @@ impl Sim {
         if id == 0 {
             self.checkpoint.set(0);
         }
-        self.processes.borrow_mut().slot(key).leases -= 1;
-        self.release_if_unused(key);
+        self.end_lease(key);
     }
 
     /// Makes sure that a process runs at this instant.

@@ -45,6 +45,12 @@ impl Name {
         }
     }
 
+    /// The stem of a name such as `stem#0`.
+    #[inline(always)]
+    pub(crate) fn numbered_stem(&self) -> Option<&'static str> {
+        if let Style::Numbered(stem) = self.0 { Some(stem) } else { None }
+    }
+
     /// The name without a number.
     pub(crate) fn text(&self) -> &str {
         self.0.text()

@@ -28,8 +28,8 @@ impl Nap {
     pub const NONE: Nap = Nap { serial: 0, moment: Moment::SETTLED, site: Location::caller() };
 
     #[inline(always)]
-    pub fn entry(&self, index: u32, priority: i32) -> Entry {
-        Entry { moment: self.moment, priority, serial: self.serial, alarm: NAP | index }
+    fn entry(&self, index: u32, priority: i32) -> Entry {
+        Entry::new(self.moment, priority, self.serial, NAP | index)
     }
 }
 

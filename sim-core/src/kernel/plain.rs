@@ -2,12 +2,13 @@
 
 use std::cell::RefMut;
 use std::hint::{black_box, cold_path};
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::task::{Context, Poll};
 
 use super::agenda::{Agenda, AlarmSlot};
-use super::calendar::{Entry, Moment};
-use super::nap::{NAP, Nap, STARTING};
-use super::processes::{NO_ALARM, ProcessKey, ProcessSlot, Processes, Status};
+use super::calendar::Entry;
+use super::nap::{NAP, STARTING};
+use super::processes::{NO_ALARM, ProcessKey, ProcessSlot, Processes};
 use super::task::BoxedTask;
 use super::waker::SharedWaker;
 use super::{Sim, lane};
@@ -19,8 +20,8 @@ const BEYOND_CACHE: usize = 4096;
 /// a batch misses the cache for about as long as one step would.
 #[inline(never)]
 fn warm(entries: &[Entry], processes: &Processes) {
-    let naps = entries.iter().filter(|entry| entry.alarm & NAP != 0);
-    let slots = naps.map(|entry| &processes.slots[(entry.alarm & !NAP) as usize]);
+    let naps = entries.iter().filter(|entry| entry.alarm() & NAP != 0);
+    let slots = naps.map(|entry| &processes.slots[(entry.alarm() & !NAP) as usize]);
     for slot in slots.clone() {
         black_box((slot.task.is_some(), slot.nap.serial, slot.poke));
     }
@@ -46,13 +47,59 @@ enum Ring {
 }
 
 /// How a process has left its last step.
-enum Yield {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Yield {
     Returned,
     Waits,
-    /// It has taken the place of this entry on the calendar.
-    Exchanged(Nap, Entry),
-    Naps,
-    Unusual(Poll<()>),
+    /// It has begun a nap that is clear, and later than the front of the calendar.
+    NapsNear,
+    /// Anything else that is pending. A fifth case would cost a jump table.
+    Other,
+}
+
+/// What a task needs to go on to its next step by itself.
+pub(crate) struct Pacer<'a> {
+    sim: &'a Sim,
+    waker: &'a SharedWaker,
+}
+
+impl Pacer<'_> {
+    /// Follows a step that did not return. If the process's own nap comes next, this begins that
+    /// step. Inlined in the task, it then costs no call and no search for the `.await`.
+    #[inline(always)]
+    pub fn go_on(&self) -> ControlFlow<Yield> {
+        let sim = self.sim;
+        if !self.is_usual() {
+            cold_path();
+            return Break(Yield::Other);
+        }
+        let Some(end) = lane::unfiled() else { return Break(Yield::Waits) };
+        let (front, is_clear) = match sim.agenda.try_borrow_mut() {
+            Ok(agenda) => (agenda.calendar.front(), agenda.calendar.is_clear_at(end)),
+            Err(_) => return Break(Yield::Other),
+        };
+        if !is_clear {
+            return Break(Yield::Other);
+        }
+        if front < end {
+            return Break(Yield::NapsNear);
+        }
+        // Only a step that moves the clock is sure not to be a stall.
+        if front == end || end.time().to_bits() == sim.now().to_bits() {
+            cold_path();
+            return Break(Yield::Other);
+        }
+        sim.allowance.set(sim.limits.stall - 1);
+        sim.begin_step(end.time());
+        lane::ring(lane::wake());
+        lane::open(sim.own_waker.get());
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn is_usual(&self) -> bool {
+        !self.waker.is_kept() && self.sim.steps() < self.sim.checkpoint.get()
+    }
 }
 
 impl Sim {
@@ -62,7 +109,7 @@ impl Sim {
         while self.steps() < self.checkpoint.get() {
             match self.run_usual_steps(waker) {
                 Exit::Paused => return,
-                Exit::Before(entry) => self.step_fully(entry.alarm, entry.moment.time(), waker),
+                Exit::Before(entry) => self.step_fully(entry.alarm(), entry.moment.time(), waker),
                 Exit::After(task, poll) => self.end_step(self.running().key, task, poll, waker),
             }
         }
@@ -71,6 +118,7 @@ impl Sim {
     #[inline(never)]
     fn run_usual_steps(&self, waker: &SharedWaker) -> Exit {
         let cx = &mut Context::from_waker(&waker.waker);
+        let pacer = Pacer { sim: self, waker };
         let (mut agenda, mut processes) = self.borrow_tables();
         let mut next = agenda.calendar.pop();
         while let Some(entry) = next {
@@ -86,44 +134,44 @@ impl Sim {
                 }
             };
             drop((agenda, processes));
-            match self.run_task(&mut task, entry.moment, cx, waker) {
-                Yield::Exchanged(nap, first) => {
-                    (agenda, processes) = self.borrow_tables();
-                    let slot = processes.slot(self.running().key);
-                    slot.nap = nap;
-                    self.suspend(slot, task);
-                    next = Some(first);
-                }
-                Yield::Naps => {
-                    (agenda, processes) = self.borrow_tables();
-                    let key = self.running().key;
-                    let slot = processes.slot(key);
-                    agenda.calendar.push(slot.file_nap(key.slot()));
-                    self.suspend(slot, task);
-                    next = agenda.calendar.pop();
-                    if processes.slots.len() > BEYOND_CACHE
-                        && let Some(batch) = agenda.calendar.take_batch()
-                    {
-                        warm(batch, &processes);
-                    }
-                }
-                Yield::Waits => {
-                    (agenda, processes) = self.borrow_tables();
-                    self.suspend(processes.slot(self.running().key), task);
-                    next = agenda.calendar.pop();
-                }
-                Yield::Returned => {
-                    self.finish(self.running().key, Status::Returned, Some(task));
-                    if self.steps() >= self.checkpoint.get() {
-                        break;
-                    }
-                    (agenda, processes) = self.borrow_tables();
-                    next = agenda.calendar.pop();
-                }
-                Yield::Unusual(poll) => {
+            self.begin_step(entry.moment.time());
+            let yielded = task.as_mut().run(cx, Some(&pacer));
+            let running = self.running();
+            if yielded == Yield::NapsNear {
+                (agenda, processes) = self.borrow_tables();
+                let slot = processes.slot(running.key);
+                let nap = slot.file_nap(running.key.slot());
+                self.suspend(slot, task);
+                next = Some(agenda.calendar.replace_front(nap));
+            } else if yielded == Yield::Waits {
+                (agenda, processes) = self.borrow_tables();
+                self.suspend(processes.slot(running.key), task);
+                next = agenda.calendar.pop();
+            } else if yielded == Yield::Returned {
+                if !pacer.is_usual() || lane::unfiled().is_some() {
                     cold_path();
-                    return Exit::After(task, poll);
+                    return Exit::After(task, Poll::Ready(()));
                 }
+                self.finish_returned(running.key, task);
+                if self.steps() >= self.checkpoint.get() {
+                    break;
+                }
+                (agenda, processes) = self.borrow_tables();
+                next = agenda.calendar.pop();
+            } else if pacer.is_usual() {
+                (agenda, processes) = self.borrow_tables();
+                let slot = processes.slot(running.key);
+                agenda.calendar.push(slot.file_nap(running.key.slot()));
+                self.suspend(slot, task);
+                next = agenda.calendar.pop();
+                if processes.slots.len() > BEYOND_CACHE
+                    && let Some(batch) = agenda.calendar.take_batch()
+                {
+                    warm(batch, &processes);
+                }
+            } else {
+                cold_path();
+                return Exit::After(task, Poll::Pending);
             }
         }
         Exit::Paused
@@ -132,47 +180,6 @@ impl Sim {
     #[inline(always)]
     fn borrow_tables(&self) -> (RefMut<'_, Agenda>, RefMut<'_, Processes>) {
         (self.agenda.borrow_mut(), self.processes.borrow_mut())
-    }
-
-    /// Steps the running process for as long as its own nap comes next.
-    #[inline(always)]
-    fn run_task(
-        &self,
-        task: &mut BoxedTask,
-        mut moment: Moment,
-        cx: &mut Context<'_>,
-        waker: &SharedWaker,
-    ) -> Yield {
-        let is_usual = || !waker.is_kept() && self.steps() < self.checkpoint.get();
-        loop {
-            self.begin_step(moment.time());
-            if task.as_mut().poll(cx).is_ready() {
-                let is_usual = is_usual() && lane::unfiled().is_none();
-                return if is_usual { Yield::Returned } else { Yield::Unusual(Poll::Ready(())) };
-            }
-            if !is_usual() {
-                return Yield::Unusual(Poll::Pending);
-            }
-            let Some(end) = lane::unfiled() else { return Yield::Waits };
-            let calendar = &mut self.agenda.borrow_mut().calendar;
-            if !calendar.is_clear_at(end) {
-                return Yield::Naps;
-            }
-            if calendar.front() < end {
-                let (nap, running) = (lane::take_unfiled(), self.running());
-                let first = calendar.replace_front(nap.entry(running.key.slot(), running.priority));
-                return Yield::Exchanged(nap, first);
-            }
-            // Only a step that moves the clock is sure not to be a stall.
-            if calendar.front() == end || end.time().to_bits() == self.now().to_bits() {
-                cold_path();
-                return Yield::Naps;
-            }
-            lane::ring(lane::wake());
-            lane::open(self.own_waker.get());
-            self.allowance.set(self.limits.stall - 1);
-            moment = end;
-        }
     }
 
     #[inline(always)]
@@ -184,8 +191,8 @@ impl Sim {
         waker: &SharedWaker,
     ) -> Ring {
         let left = || self.allowance_at(entry.moment.time()).checked_sub(1);
-        if entry.alarm & NAP != 0 {
-            let index = entry.alarm & !NAP;
+        if entry.alarm() & NAP != 0 {
+            let index = entry.alarm() & !NAP;
             let slot = &mut processes.slots[index as usize];
             if slot.nap.serial != entry.serial {
                 agenda.skip_cancelled();
@@ -205,17 +212,18 @@ impl Sim {
         let Some(&AlarmSlot { owner, foreign, .. }) = agenda.ring(entry) else {
             return Ring::Cancelled;
         };
-        let (slot, left) = match (processes.alive(owner), left()) {
-            (Some(slot), Some(left)) if !foreign => (slot, left),
+        let slot = match processes.slots.get_mut(owner.slot() as usize) {
+            Some(slot) if !foreign && slot.is_alive_as(owner) => slot,
             _ => return Ring::Unusual,
         };
+        let Some(left) = left() else { return Ring::Unusual };
         if slot.poke != NO_ALARM {
             cold_path();
-            if slot.poke != entry.alarm || slot.is_interrupted() {
+            if slot.poke != entry.alarm() || slot.is_interrupted() {
                 return Ring::Unusual;
             }
             slot.poke = NO_ALARM;
-            agenda.close_rung(entry.alarm);
+            agenda.close_rung(entry.alarm());
         }
         let has_nap = slot.nap.serial != 0;
         self.take_up(owner, slot, has_nap, left, waker)

@@ -3,6 +3,8 @@
 //! Members mostly arrive at one end, so they are kept in a linked list, at constant cost. The rest
 //! go to a heap beside it. Nothing is allocated once the collection has reached its size.
 
+use std::mem::ManuallyDrop;
+
 /// A priority, then a serial number.
 pub(crate) type Rank = (i32, u64);
 
@@ -17,8 +19,7 @@ enum Place {
 
 struct Node<T> {
     value: Option<T>,
-    serial: u64,
-    priority: i32,
+    rank: Rank,
     place: Place,
     /// The neighbour in the list, or the position in the heap.
     previous: u32,
@@ -61,8 +62,7 @@ impl<T> Ranked<T> {
 
     #[inline]
     pub fn rank(&self, index: u32) -> Rank {
-        let node = &self.nodes[index as usize];
-        (node.priority, node.serial)
+        self.nodes[index as usize].rank
     }
 
     #[inline]
@@ -87,6 +87,15 @@ impl<T> Ranked<T> {
         ((self.vacant as usize) < self.nodes.len()).then_some(self.vacant)
     }
 
+    /// `insert` at that index.
+    #[inline(always)]
+    pub fn insert_vacant(&mut self, rank: Rank, value: T) {
+        // Should the check of the index fail, dropping the value would force it onto the stack.
+        let value = ManuallyDrop::new(value);
+        let index = self.fill_vacant(rank, || ManuallyDrop::into_inner(value));
+        self.place(index, rank);
+    }
+
     #[inline(always)]
     pub fn is_outside(&self, index: u32) -> bool {
         self.nodes.get(index as usize).is_some_and(|node| node.place == Place::Outside)
@@ -96,25 +105,30 @@ impl<T> Ranked<T> {
     #[inline(always)]
     pub fn head(&mut self) -> Option<(u32, i32, &mut T)> {
         let node = self.nodes.get_mut(self.head as usize).filter(|_| self.heap.is_empty())?;
-        Some((self.head, node.priority, node.value.as_mut()?))
+        Some((self.head, node.rank.0, node.value.as_mut()?))
     }
 
-    /// `step_out` for that member.
+    /// `step_out` for that member. Returns the next.
     #[inline(always)]
-    pub fn step_out_head(&mut self) {
+    pub fn step_out_head(&mut self) -> Option<&T> {
         let node = self.node(self.head);
         node.place = Place::Outside;
-        let next = node.next;
-        self.join(NONE, next);
+        self.head = node.next;
         self.len -= 1;
+        let Some(next) = self.nodes.get_mut(self.head as usize) else {
+            self.tail = NONE;
+            return None;
+        };
+        next.previous = NONE;
+        next.value.as_ref()
     }
 
-    /// Gives the index of a member that stands outside the order to a new one.
+    /// A member that stands outside the order, with its rank.
     #[inline(always)]
-    pub fn replace_outside(&mut self, index: u32, (priority, serial): Rank, value: T) {
+    pub fn outside_mut(&mut self, index: u32) -> (&mut T, &mut Rank) {
         let node = self.node(index);
         debug_assert!(node.place == Place::Outside);
-        (node.value, node.priority, node.serial) = (Some(value), priority, serial);
+        (node.value.as_mut().expect("the member has not been removed"), &mut node.rank)
     }
 
     #[inline(always)]
@@ -132,16 +146,21 @@ impl<T> Ranked<T> {
 
     /// Adds a member that stands outside the order.
     #[inline(always)]
-    pub fn insert_outside(&mut self, (priority, serial): Rank, value: impl FnOnce() -> T) -> u32 {
+    pub fn insert_outside(&mut self, rank: Rank, value: impl FnOnce() -> T) -> u32 {
         if self.vacant as usize >= self.nodes.len() {
             self.add_vacant_node();
         }
+        self.fill_vacant(rank, value)
+    }
+
+    #[inline(always)]
+    fn fill_vacant(&mut self, rank: Rank, value: impl FnOnce() -> T) -> u32 {
         let index = self.vacant;
         let node = &mut self.nodes[index as usize];
         self.vacant = node.next;
         // The node is vacant, and this spares the test for a value to drop.
         std::mem::forget(node.value.replace(value()));
-        (node.priority, node.serial) = (priority, serial);
+        node.rank = rank;
         index
     }
 
@@ -149,14 +168,7 @@ impl<T> Ranked<T> {
     fn add_vacant_node(&mut self) {
         self.vacant = self.nodes.len() as u32;
         let place = Place::Outside;
-        self.nodes.push(Node {
-            value: None,
-            serial: 0,
-            priority: 0,
-            place,
-            previous: 0,
-            next: NONE,
-        });
+        self.nodes.push(Node { value: None, rank: (0, 0), place, previous: 0, next: NONE });
     }
 
     #[inline(always)]
@@ -176,7 +188,7 @@ impl<T> Ranked<T> {
     pub fn set_priority(&mut self, index: u32, priority: i32) {
         let ordered = self.is_ordered(index);
         self.step_out(index);
-        self.node(index).priority = priority;
+        self.node(index).rank.0 = priority;
         if ordered {
             self.step_in(index);
         }
@@ -194,7 +206,7 @@ impl<T> Ranked<T> {
         let tail = self.tail;
         match self.nodes.get_mut(tail as usize) {
             None => self.head = index,
-            Some(last) if rank > (last.priority, last.serial) => last.next = index,
+            Some(last) if rank > last.rank => last.next = index,
             Some(_) => return self.place_before_tail(index, rank),
         }
         self.tail = index;
@@ -261,7 +273,7 @@ impl<T> Ranked<T> {
 
     #[inline]
     fn join(&mut self, previous: u32, next: u32) {
-        match self.nodes.get_mut(previous as usize).filter(|_| previous != NONE) {
+        match self.nodes.get_mut(previous as usize) {
             Some(node) => node.next = next,
             None => self.head = next,
         }

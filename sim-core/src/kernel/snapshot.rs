@@ -22,8 +22,8 @@ impl Sim {
         self.record(|| Record::Clock { time: self.now() });
         let due = self.agenda.borrow_mut().due(&self.processes);
         for entry in due {
-            let (time, priority) = (entry.moment.time(), entry.priority);
-            self.record(|| Record::Due { wait: entry.alarm, time, priority });
+            let (time, priority) = (entry.moment.time(), entry.priority());
+            self.record(|| Record::Due { wait: entry.alarm(), time, priority });
         }
     }
 

@@ -118,10 +118,10 @@ impl Sim {
         };
         while let Some(entry) = next {
             // A recording has no naps, and otherwise the entry is the one that was found live.
-            if entry.alarm & NAP != 0 || self.agenda.borrow_mut().ring(entry).is_some() {
+            if entry.alarm() & NAP != 0 || self.agenda.borrow_mut().ring(entry).is_some() {
                 let time =
                     if entry.moment == Moment::SETTLED { self.now() } else { entry.moment.time() };
-                self.step_fully(entry.alarm, time, waker);
+                self.step_fully(entry.alarm(), time, waker);
                 if !self.look_back() {
                     return false;
                 }
@@ -253,7 +253,7 @@ impl Sim {
         }
         if poll.is_ready() {
             self.switch(mode::GATED, false);
-            self.finish(key, Status::Returned, Some(task));
+            self.finish_returned(key, task);
         } else {
             self.suspend(self.processes.borrow_mut().slot(key), task);
             if self.is(mode::GATED) {

@@ -2,13 +2,22 @@
 
 use std::any::Any;
 use std::mem::ManuallyDrop;
+use std::ops::ControlFlow::Break;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
+
+use super::ambient;
+use super::plain::{Pacer, Yield};
+use super::spares::Spares;
 
 pub(crate) type BoxedTask = Pin<Box<dyn Task>>;
 
 pub(crate) trait Task {
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()>;
+    /// Polls it, and again for as long as `pacer` says.
+    fn run(self: Pin<&mut Self>, cx: &mut Context<'_>, pacer: Option<&Pacer<'_>>) -> Yield;
+
+    /// Drops the value of one that has returned, and keeps its memory for the next of its type.
+    fn retire(self: Pin<Box<Self>>, spares: &Spares);
 
     /// Loads both of its ends into the cache.
     fn warm(&self);
@@ -35,13 +44,26 @@ pin_project_lite::pin_project! {
     }
 }
 
-#[inline]
+impl dyn Task {
+    #[inline(always)]
+    pub fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        if self.run(cx, None) == Yield::Returned { Poll::Ready(()) } else { Poll::Pending }
+    }
+}
+
+#[inline(always)]
 pub(crate) fn boxed_task<F: Future + 'static>(future: F) -> BoxedTask {
     // With nothing to drop should the allocation fail, the future is written straight to the heap.
     let future = ManuallyDrop::new(future);
-    let place = Box::<Body<F>>::new_uninit();
-    let stage = Stage::Running { future: ManuallyDrop::into_inner(future) };
-    Box::<Body<F>>::into_pin(Box::write(place, Body { stage, end: 0 }))
+    let mut body = empty_body::<F>();
+    body.as_mut().project().stage.set(Stage::Running { future: ManuallyDrop::into_inner(future) });
+    body
+}
+
+#[inline(always)]
+fn empty_body<F: Future + 'static>() -> Pin<Box<Body<F>>> {
+    let spare = ambient::try_briefly(|sim| sim.spares.take());
+    spare.unwrap_or_else(|| Box::pin(Body { stage: Stage::Returned { value: None }, end: 0 }))
 }
 
 #[inline]
@@ -52,13 +74,28 @@ pub(crate) fn take_value<T: 'static>(task: &mut BoxedTask) -> Option<T> {
 }
 
 impl<F: Future + 'static> Task for Body<F> {
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+    fn run(self: Pin<&mut Self>, cx: &mut Context<'_>, pacer: Option<&Pacer<'_>>) -> Yield {
         let mut stage = self.project().stage;
-        if let StageProjection::Running { future } = stage.as_mut().project() {
-            let value = Some(ready!(future.poll(cx)));
-            stage.set(Stage::Returned { value });
+        let StageProjection::Running { mut future } = stage.as_mut().project() else {
+            return Yield::Returned;
+        };
+        loop {
+            if let Poll::Ready(value) = future.as_mut().poll(cx) {
+                stage.set(Stage::Returned { value: Some(value) });
+                return Yield::Returned;
+            }
+            let Some(pacer) = pacer else { return Yield::Other };
+            if let Break(yielded) = pacer.go_on() {
+                return yielded;
+            }
         }
-        Poll::Ready(())
+    }
+
+    fn retire(mut self: Pin<Box<Self>>, spares: &Spares) {
+        if let StageProjection::Returned { value } = self.as_mut().project().stage.project() {
+            *value = None;
+            spares.keep(self);
+        }
     }
 
     fn warm(&self) {

@@ -176,14 +176,10 @@ impl<C> Thing<C> {
         self.undo_at(self.core.site)
     }
 
-    /// Its simulation and contents, if a change needs no check, record or history, and nobody told.
+    /// Its `unobserved_sim` and its contents, for a shortcut.
     #[inline(always)]
     pub fn unobserved(&self) -> Option<(&Sim, RefMut<'_, C>)> {
-        let sim = self.core.sim()?;
-        if !sim.is_plain() || self.core.observed.get() {
-            std::hint::cold_path();
-            return None;
-        }
+        let sim = self.core.unobserved_sim()?;
         Some((sim, self.contents.try_borrow_mut().ok()?))
     }
 
@@ -319,7 +315,18 @@ impl ThingCore {
         }
     }
 
-    /// Has `Thing::unobserved` say no from now on.
+    /// Its simulation, if a change needs no check, record or history, and nobody told.
+    #[inline(always)]
+    pub fn unobserved_sim(&self) -> Option<&Sim> {
+        let sim = self.sim()?;
+        if !sim.is_plain() || self.observed.get() {
+            std::hint::cold_path();
+            return None;
+        }
+        Some(sim)
+    }
+
+    /// Has `unobserved_sim` say no from now on.
     pub fn forgo_shortcuts(&self) {
         self.observed.set(true);
     }

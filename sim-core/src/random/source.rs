@@ -6,14 +6,14 @@ use std::rc::Rc;
 use rand::{Rng, SeedableRng};
 use rand_sfc::Sfc64;
 
-use super::ziggurat;
+use super::ziggurat::Point;
 
 /// A run's own generator, and one for each named stream.
 #[derive(Debug)]
 pub(crate) struct Source {
     own: Sfc64,
-    /// The exponential that the next word of `own` will give, or NaN if that is not known.
-    forecast: f64,
+    /// Where the next word of `own` falls in the exponential's ziggurat, if that is known.
+    forecast: Point,
     digest: u64,
     seed: u64,
     streams: Vec<(Rc<str>, Sfc64)>,
@@ -31,7 +31,7 @@ impl Source {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             own: generator(seed),
-            forecast: f64::NAN,
+            forecast: Point::UNSURE,
             digest: 0,
             seed,
             streams: Vec::new(),
@@ -47,30 +47,22 @@ impl Source {
 
     #[inline]
     pub(super) fn own(&mut self) -> Bits<'_> {
-        self.forecast = f64::NAN;
+        self.forecast = Point::UNSURE;
         Bits { generator: &mut self.own, digest: &mut self.digest }
     }
 
-    /// Draws an exponential from the run's own generator, if that has been forecast.
+    /// The exponential that the run's own generator would give, if that has been forecast.
     ///
     /// Which process runs next hangs on a delay, and the processor often guesses that wrong. With
     /// each exponential worked out one draw early, it finds out sooner.
     #[inline(always)]
-    pub(super) fn foreseen_exponential(&mut self) -> Option<f64> {
-        let value = self.forecast;
-        if value.is_nan() {
-            std::hint::cold_path();
-            return None;
-        }
-        self.own().word();
-        self.foresee();
-        Some(value)
+    pub(super) fn forecast(&self) -> Option<f64> {
+        self.forecast.sure()
     }
 
     #[inline(always)]
     pub(super) fn foresee(&mut self) {
-        let word = self.own.clone().next_u64();
-        self.forecast = ziggurat::exponential(word).unwrap_or(f64::NAN);
+        self.forecast = Point::of_exponential(self.own.clone().next_u64());
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Named generators, and the bridge to the `rand` crate.
 
+use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt;
 use std::panic::Location;
@@ -105,7 +106,7 @@ impl Own {
     #[inline(always)]
     #[track_caller]
     pub(super) fn word(&self) -> u64 {
-        match briefly(|source| Some(source.own().word())) {
+        match briefly(|source| Some(source.try_borrow_mut().ok()?.own().word())) {
             Some(word) => word,
             None => self.word_fully(),
         }
@@ -114,9 +115,19 @@ impl Own {
     #[inline(always)]
     #[track_caller]
     pub(super) fn unit_exponential(&self) -> f64 {
-        match briefly(Source::foreseen_exponential) {
+        let foreseen = briefly(|source| {
+            let value = source.try_borrow_mut().ok()?.forecast()?;
+            let mut source = source.try_borrow_mut().ok()?;
+            source.own().word();
+            source.foresee();
+            Some(value)
+        });
+        match foreseen {
             Some(value) => value,
-            None => unforeseen_exponential(),
+            None => {
+                std::hint::cold_path();
+                unforeseen_exponential()
+            }
         }
     }
 
@@ -130,16 +141,8 @@ impl Own {
 
 /// A draw by a path that calls nothing and so can be inlined, unless it needs a check.
 #[inline(always)]
-fn briefly<T>(draw: impl FnOnce(&mut Source) -> Option<T>) -> Option<T> {
-    kernel::try_briefly(|sim| {
-        if sim.may_change()
-            && let Ok(mut source) = sim.random.try_borrow_mut()
-        {
-            return draw(&mut source);
-        }
-        std::hint::cold_path();
-        None
-    })
+fn briefly<T>(draw: impl FnOnce(&RefCell<Source>) -> Option<T>) -> Option<T> {
+    kernel::try_briefly(|sim| if sim.may_change() { draw(&sim.random) } else { None })
 }
 
 #[inline(never)]

@@ -3,7 +3,7 @@
 //! The density is covered by a stack of rectangles of equal area. A draw picks one and a point
 //! along it, and over 99% of such points lie under the next rectangle up, and so under the curve.
 
-use super::source::{Bits, unit};
+use super::source::Bits;
 
 const LAYERS: usize = 512;
 
@@ -12,6 +12,8 @@ const LAYERS: usize = 512;
 struct Ziggurat {
     width: [f64; LAYERS + 1],
     floor: [f64; LAYERS + 1],
+    /// The width over 2^53, which spares a draw one multiplication and is exact.
+    step: [f64; LAYERS],
 }
 
 // The figures are where the tail begins, the density there, and the area of a layer: the only
@@ -45,14 +47,19 @@ impl Ziggurat {
             };
             layer += 1;
         }
-        Self { width, floor }
+        let mut step = [0.0; LAYERS];
+        while layer > 0 {
+            layer -= 1;
+            step[layer] = width[layer] * (f64::EPSILON / 2.0);
+        }
+        Self { width, floor, step }
     }
 
     /// The layer and the distance along it, from separate bits of a word.
     #[inline(always)]
     fn point(&self, word: u64) -> (usize, f64) {
         let layer = word as usize % LAYERS;
-        (layer, unit(word) * self.width[layer])
+        (layer, (word >> 11) as i64 as f64 * self.step[layer])
     }
 
     fn height_in(&self, layer: usize, bits: &mut Bits<'_>) -> f64 {
@@ -86,19 +93,35 @@ const fn sqrt(x: f64, mut root: f64) -> f64 {
     }
 }
 
-/// The exponential with mean 1 that a word gives, or else the rest of the draw.
-#[inline(always)]
-pub(super) fn exponential(word: u64) -> Result<f64, impl FnOnce(&mut Bits<'_>) -> f64> {
-    let (layer, x) = EXPONENTIAL.point(word);
-    let rest = move |bits: &mut Bits<'_>| exponential_edge(bits.lend(), layer, x);
-    if x < EXPONENTIAL.width[layer + 1] { Ok(x) } else { Err(rest) }
+/// What one word makes of an exponential with mean 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point {
+    x: f64,
+    /// The width of the next layer up. Beyond that, the draw needs more words.
+    bound: f64,
+}
+
+impl Point {
+    pub const UNSURE: Point = Point { x: 0.0, bound: 0.0 };
+
+    #[inline(always)]
+    pub fn of_exponential(word: u64) -> Point {
+        let (layer, x) = EXPONENTIAL.point(word);
+        Point { x, bound: EXPONENTIAL.width[layer + 1] }
+    }
+
+    #[inline(always)]
+    pub fn sure(self) -> Option<f64> {
+        (self.x < self.bound).then_some(self.x)
+    }
 }
 
 impl Bits<'_> {
     /// Exponential with mean 1.
     #[inline]
     pub(super) fn exponential(&mut self) -> f64 {
-        exponential(self.word()).unwrap_or_else(|rest| rest(self))
+        let (layer, x) = EXPONENTIAL.point(self.word());
+        if x < EXPONENTIAL.width[layer + 1] { x } else { exponential_edge(self.lend(), layer, x) }
     }
 
     /// Normal with mean 0 and standard deviation 1.

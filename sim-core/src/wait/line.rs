@@ -95,6 +95,12 @@ impl<A> Line<A> {
         self.orders[0].vacant_index()
     }
 
+    /// `join` with that ticket.
+    #[inline(always)]
+    pub fn join_vacant(&mut self, rank: Rank, waiter: Waiter<A>) {
+        self.orders[0].insert_vacant(rank, waiter);
+    }
+
     /// `is_served`, and false for one who lets others pass.
     #[inline(always)]
     pub fn is_strict_and_served(&self, ticket: Ticket) -> bool {
@@ -107,11 +113,12 @@ impl<A> Line<A> {
         if self.has_lenient() { None } else { self.orders[0].head() }
     }
 
-    /// A shortcut to `serve` for that waiter, when nothing observes the primitive. The caller must signal it.
+    /// A shortcut to `serve` for that waiter, when nothing observes the primitive. The caller must
+    /// signal it. Returns what the next one asks for.
     #[inline(always)]
-    pub fn serve_head(&mut self, now: f64) {
-        self.orders[0].step_out_head();
+    pub fn serve_head(&mut self, now: f64) -> Option<&A> {
         self.figures.length.step_down(now);
+        self.orders[0].step_out_head().map(|next| &next.ask)
     }
 
     /// The first waiter that lets others pass, for a walk with `next_lenient`.

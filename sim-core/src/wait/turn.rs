@@ -9,7 +9,7 @@ use std::task::{Context, Poll};
 
 use super::line::{Line, Ticket, Waiter};
 use super::polled_again;
-use crate::kernel::{Purpose, Site, Thing, ThingCore, misuse_at};
+use crate::kernel::{Purpose, Sim, Site, Thing, ThingCore, misuse_at};
 
 /// The priority of a request.
 #[derive(Clone, Copy)]
@@ -61,6 +61,17 @@ pub(crate) trait Desk {
 
     /// Hands over what was set aside.
     fn take(contents: &mut Self::Contents, core: &ThingCore, ask: Self::Ask) -> Self::Got;
+
+    /// A shortcut to `take` for a waiter that held up the rest, when nothing observes the primitive.
+    #[inline(always)]
+    fn take_plainly(
+        contents: &mut Self::Contents,
+        _sim: &Sim,
+        core: &ThingCore,
+        ask: Self::Ask,
+    ) -> Self::Got {
+        Self::take(contents, core, ask)
+    }
 
     /// Frees what was set aside for a waiter that has left.
     fn give_back(_contents: &mut Self::Contents, _core: &ThingCore, _ask: &mut Self::Ask) {}
@@ -261,12 +272,8 @@ impl<D: Desk> Turn<D> {
             return false;
         };
         let rank = (self.priority.unwrap_or(sim.running().priority), sim.next_arrival());
-        line.join(rank, false, || Waiter {
-            ask,
-            alarm,
-            inherits: self.priority.is_none(),
-            since: now,
-        });
+        let inherits = self.priority.is_none();
+        line.join_vacant(rank, Waiter { ask, alarm, inherits, since: now });
         line.figures.length.step_up(now);
         self.stage = Stage::InLine { ticket, alarm };
         true
@@ -311,7 +318,7 @@ impl<D: Desk> Turn<D> {
         Poll::Pending
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn resume(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
         if let Stage::InLine { ticket, alarm } = self.stage
             && let Some((sim, mut contents)) = self.thing.unobserved()
@@ -320,7 +327,7 @@ impl<D: Desk> Turn<D> {
         {
             self.stage = Stage::Over;
             let ask = D::line(&mut contents).complete_strict(ticket, sim.now());
-            return Poll::Ready(D::take(&mut contents, &self.thing.core, ask));
+            return Poll::Ready(D::take_plainly(&mut contents, sim, &self.thing.core, ask));
         }
         self.resume_fully(cx)
     }

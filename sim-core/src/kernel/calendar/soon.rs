@@ -6,7 +6,7 @@ use super::{Entry, Moment};
 const PLACES: usize = 32;
 
 /// It comes after every entry, so that a search needs no test for the end of the list.
-const STOP: Entry = Entry { moment: Moment(u64::MAX), priority: 0, serial: 0, alarm: 0 };
+const STOP: Entry = Entry::new(Moment(u64::MAX), 0, 0, 0);
 
 /// After `STOP` come the entries, from the last to the first.
 pub(super) struct Soon {

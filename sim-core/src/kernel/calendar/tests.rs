@@ -26,7 +26,7 @@ impl Trial {
             5 => Moment::SETTLED,
             _ => Moment::at(self.now + delay(&mut self.rng)),
         };
-        let entry = Entry { moment, priority, serial: self.serial, alarm: 0 };
+        let entry = Entry::new(moment, priority, self.serial, 0);
         if shape < 4 {
             self.calendar.push_now(entry)
         } else if shape >= 30 {

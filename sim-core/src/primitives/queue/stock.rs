@@ -116,6 +116,15 @@ impl<T> Stock<T> {
     /// Sets an item aside for the first getter that wants it, or else stores it.
     #[inline(never)]
     pub(super) fn offer(&mut self, core: &ThingCore, item: Item<T>) {
+        // A shortcut for the usual getter, who wants any item.
+        if let Some(sim) = core.unobserved_sim()
+            && let Some((.., getter)) = self.getters.head()
+        {
+            let alarm = getter.alarm;
+            getter.ask.item = Some(item);
+            self.getters.serve_head(sim.now());
+            return sim.signal(alarm);
+        }
         self.offered = Some(item);
         turn::serve::<Getters<T>>(self, core);
         if let Some(item) = self.offered.take() {

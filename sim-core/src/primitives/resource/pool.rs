@@ -1,5 +1,6 @@
 //! The state of a resource: its units, who has them, and who waits.
 
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use super::bundle::{Bundle, Bundles};
@@ -40,6 +41,11 @@ impl Share {
     #[inline(always)]
     fn new(units: usize, tenure: Tenure, inherits: bool) -> Share {
         Share { units, holder: Actor::NOBODY, since: 0.0, tenure, inherits }
+    }
+
+    #[inline(always)]
+    fn hand_to(&mut self, sim: &Sim) {
+        (self.tenure, self.holder, self.since) = (Tenure::Held, sim.running(), sim.now());
     }
 }
 
@@ -134,7 +140,7 @@ impl Pool {
         let share = &mut self.shares[grant];
         share.tenure = Tenure::Held;
         if let Some(sim) = core.sim() {
-            (share.holder, share.since) = (sim.running(), sim.now());
+            share.hand_to(sim);
             sim.index_holding(share.holder.key, core.link(grant), true);
             if sim.is_tracing() {
                 self.record(core, grant);
@@ -182,18 +188,18 @@ impl Pool {
             return false;
         }
         let Some((ticket, priority, waiter)) = self.line.head() else { return false };
-        let units = self.shares[grant].units;
-        if waiter.ask.units != units {
+        let (units, alarm, now) = (waiter.ask.units, waiter.alarm, sim.now());
+        let (share, rank) = self.shares.outside_mut(grant);
+        if share.units != units {
             return false;
         }
         waiter.ask.share = Some(grant);
-        let (alarm, share) =
-            (waiter.alarm, Share::new(units, Tenure::SetAside(ticket), waiter.inherits));
-        self.shares.replace_outside(grant, (!priority, !sim.next_arrival()), share);
-        self.line.serve_head(sim.now());
-        self.usage.stay(sim.now());
-        let next = self.line.head().map(|(.., next)| &next.ask);
+        (share.tenure, share.inherits) = (Tenure::SetAside(ticket), waiter.inherits);
+        share.holder = Actor::NOBODY;
+        *rank = (!priority, !sim.next_arrival());
+        let next = self.line.serve_head(now);
         let may_go_on = next.is_some_and(|next| next.units == 0 || next.preempts.is_some());
+        self.usage.stay(now);
         sim.signal(alarm);
         if may_go_on {
             std::hint::cold_path();
@@ -292,6 +298,14 @@ impl Desk for Pool {
     #[inline(always)]
     fn take(pool: &mut Pool, core: &ThingCore, request: Request) -> u32 {
         pool.hand_over(core, request.share.expect("a served waiter has a share"))
+    }
+
+    #[inline(always)]
+    fn take_plainly(pool: &mut Pool, sim: &Sim, _: &ThingCore, request: Request) -> u32 {
+        // Only a part of a bundle owns anything, and that lets others pass.
+        let grant = ManuallyDrop::new(request).share.expect("a served waiter has a share");
+        pool.shares[grant].hand_to(sim);
+        grant
     }
 
     fn give_back(pool: &mut Pool, core: &ThingCore, request: &mut Request) {
