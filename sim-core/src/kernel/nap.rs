@@ -29,7 +29,7 @@ impl Nap {
 
     #[inline(always)]
     fn entry(&self, index: u32, priority: i32) -> Entry {
-        Entry::new(self.moment, priority, self.serial, NAP | index)
+        Entry::new(self.moment, priority, self.serial, NAP + index)
     }
 }
 

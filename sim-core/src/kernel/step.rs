@@ -276,14 +276,16 @@ impl Sim {
     /// Counts a step, or a wait at `site` that was served at once.
     #[inline(always)]
     pub fn count_churn(&self, site: Option<Site>) {
-        match self.allowance.get().checked_sub(1) {
-            Some(left) => self.allowance.set(left),
-            None => self.fail_on_stall(site),
+        let (left, stalls) = self.allowance.get().overflowing_sub(1);
+        self.allowance.set(left);
+        if stalls {
+            self.fail_on_stall(site);
         }
     }
 
     #[cold]
     fn fail_on_stall(&self, site: Option<Site>) -> ! {
+        self.allowance.set(0);
         let message = format!(
             "time stands still after {} steps and served waits; \
              a loop needs a `hold`, or the model a higher `stall_limit`",

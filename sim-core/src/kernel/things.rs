@@ -318,12 +318,13 @@ impl ThingCore {
     /// Its simulation, if a change needs no check, record or history, and nobody told.
     #[inline(always)]
     pub fn unobserved_sim(&self) -> Option<&Sim> {
-        let sim = self.sim()?;
-        if !sim.is_plain() || self.observed.get() {
-            std::hint::cold_path();
-            return None;
+        match self.sim() {
+            Some(sim) if sim.is_plain() && !self.observed.get() => Some(sim),
+            _ => {
+                std::hint::cold_path();
+                None
+            }
         }
-        Some(sim)
     }
 
     /// Has `unobserved_sim` say no from now on.

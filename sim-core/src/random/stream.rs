@@ -116,7 +116,11 @@ impl Own {
     #[track_caller]
     pub(super) fn unit_exponential(&self) -> f64 {
         let foreseen = briefly(|source| {
-            let value = source.try_borrow_mut().ok()?.forecast()?;
+            let Some(value) = source.try_borrow_mut().ok().and_then(|source| source.forecast())
+            else {
+                std::hint::cold_path();
+                return None;
+            };
             let mut source = source.try_borrow_mut().ok()?;
             source.own().word();
             source.foresee();
@@ -142,7 +146,13 @@ impl Own {
 /// A draw by a path that calls nothing and so can be inlined, unless it needs a check.
 #[inline(always)]
 fn briefly<T>(draw: impl FnOnce(&RefCell<Source>) -> Option<T>) -> Option<T> {
-    kernel::try_briefly(|sim| if sim.may_change() { draw(&sim.random) } else { None })
+    kernel::try_briefly(|sim| {
+        if sim.may_change() {
+            return draw(&sim.random);
+        }
+        std::hint::cold_path();
+        None
+    })
 }
 
 #[inline(never)]

@@ -26,6 +26,8 @@ pub(crate) trait Desk {
     type Ask: Default;
     type Got;
     const PURPOSE: Purpose;
+    /// Whether it has a `shortcut`, which is then expected to serve.
+    const HAS_SHORTCUT: bool = false;
 
     fn line(contents: &mut Self::Contents) -> &mut Line<Self::Ask>;
 
@@ -246,7 +248,8 @@ impl<D: Desk> Turn<D> {
     #[inline(always)]
     pub fn poll(&mut self, cx: &Context<'_>) -> Poll<D::Got> {
         let Stage::New = self.stage else { return self.resume(cx) };
-        if let Some((sim, mut contents)) = self.thing.unobserved()
+        if D::HAS_SHORTCUT
+            && let Some((sim, mut contents)) = self.thing.unobserved()
             && let Some(got) = D::shortcut(&mut contents, &mut self.ask, sim.now())
         {
             D::line(&mut contents).figures.served_at_once();
@@ -254,6 +257,9 @@ impl<D: Desk> Turn<D> {
             self.stage = Stage::Over;
             sim.count_churn(Some(self.site));
             return Poll::Ready(got);
+        }
+        if D::HAS_SHORTCUT {
+            std::hint::cold_path();
         }
         if self.try_join(cx) { Poll::Pending } else { self.begin(cx) }
     }

@@ -217,6 +217,7 @@ impl<T> Desk for Getters<T> {
     type Ask = Want<T>;
     type Got = T;
     const PURPOSE: Purpose = Purpose::Get;
+    const HAS_SHORTCUT: bool = true;
 
     #[inline]
     fn line(stock: &mut Stock<T>) -> &mut Line<Want<T>> {
@@ -264,7 +265,7 @@ impl<T> Desk for Getters<T> {
         want.item.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(stock: &mut Stock<T>, core: &ThingCore, want: Want<T>) -> T {
         stock.hand_out(core, want.item.expect("a served getter has an item"), Removal::Got)
     }
@@ -292,6 +293,7 @@ impl<T> Desk for Putters<T> {
     type Ask = Option<T>;
     type Got = ();
     const PURPOSE: Purpose = Purpose::Put;
+    const HAS_SHORTCUT: bool = true;
 
     #[inline]
     fn line(stock: &mut Stock<T>) -> &mut Line<Option<T>> {
