@@ -8,6 +8,7 @@ mod hunt;
 mod origin;
 mod trace_path;
 mod variables;
+mod worker;
 mod workspace;
 
 pub(crate) use check::check;
@@ -17,3 +18,4 @@ pub(crate) use origin::{Origin, Replay, is_launched};
 #[cfg(feature = "experiments")]
 pub(crate) use variables::variable;
 pub(crate) use variables::{VariableError, Variables};
+pub(crate) use worker::start_worker;

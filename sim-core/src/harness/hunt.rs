@@ -5,12 +5,13 @@ use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// As much as a main thread usually has, so that a model that runs alone can also be hunted.
-const STACK_BYTES: usize = 8 << 20;
+use super::start_worker;
+
+const PROGRESS_EVERY: Duration = Duration::from_millis(200);
 
 /// A search for the lowest seed that fails.
 #[derive(Debug)]
@@ -21,11 +22,33 @@ pub(super) struct Hunt {
 }
 
 /// What the threads share. Seeds are counted from the first.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Tally {
     next: AtomicU64,
     /// No seed above this one matters: it is the last, or it has failed.
     bound: AtomicU64,
+    /// How many threads have ended.
+    ended: Mutex<usize>,
+    one_ended: Condvar,
+}
+
+impl Tally {
+    /// Waits up to `patience` for this many `threads` to end, and says whether they have.
+    fn all_end_within(&self, threads: usize, patience: Duration) -> bool {
+        let ended = self.ended.lock().unwrap_or_else(PoisonError::into_inner);
+        let waited = self.one_ended.wait_timeout_while(ended, patience, |ended| *ended < threads);
+        !waited.unwrap_or_else(PoisonError::into_inner).1.timed_out()
+    }
+}
+
+/// Counts its thread as ended when it is dropped, so also after a panic.
+struct Shift<'a>(&'a Tally);
+
+impl Drop for Shift<'_> {
+    fn drop(&mut self) {
+        *self.0.ended.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+        self.0.one_ended.notify_one();
+    }
 }
 
 impl Hunt {
@@ -42,57 +65,49 @@ impl Hunt {
         attempt: impl Fn(u64, &dyn Fn() -> bool) -> Option<F> + Sync,
     ) -> Option<(u64, F)> {
         let (first, last) = (*self.seeds.start(), *self.seeds.end());
-        let tally = Tally { next: AtomicU64::new(0), bound: AtomicU64::new(last - first) };
-        let work = || loop {
-            let offset = tally.next.fetch_add(1, Relaxed);
-            let is_moot = || offset > tally.bound.load(Relaxed);
-            if is_moot() {
-                return None;
-            }
-            if let Some(failure) = attempt(first + offset, &is_moot) {
-                tally.bound.fetch_min(offset, Relaxed);
-                return Some((first + offset, failure));
+        let tally = Tally { bound: AtomicU64::new(last - first), ..Tally::default() };
+        let failures = Mutex::new(Vec::new());
+        let work = || {
+            let _shift = Shift(&tally);
+            loop {
+                let offset = tally.next.fetch_add(1, Relaxed);
+                let is_moot = || offset > tally.bound.load(Relaxed);
+                if is_moot() {
+                    return;
+                }
+                if let Some(failure) = attempt(first + offset, &is_moot) {
+                    tally.bound.fetch_min(offset, Relaxed);
+                    let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
+                    return failures.push((first + offset, failure));
+                }
             }
         };
         let threads = self.threads.or(thread::available_parallelism().ok()).map_or(1, usize::from);
         thread::scope(|scope| {
-            let (sender, results) = mpsc::channel();
-            let mut started = 0;
-            for _ in 0..self.count().min(threads as u128) {
-                let sender = sender.clone();
-                let worker = thread::Builder::new().stack_size(STACK_BYTES);
-                started += u32::from(
-                    worker.spawn_scoped(scope, move || sender.send(work()).is_ok()).is_ok(),
-                );
-            }
-            drop(sender);
+            let started = (0..self.count().min(threads as u128))
+                .filter(|_| start_worker(scope, thread::Builder::new(), &work).is_ok())
+                .count();
             if started == 0 {
-                return work();
+                work();
+            } else if self.shows_progress {
+                self.show_progress(&tally, started);
             }
-            self.collect(&results, &tally).into_iter().flatten().min_by_key(|&(seed, _)| seed)
-        })
+        });
+        let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failures.into_iter().min_by_key(|&(seed, _)| seed)
     }
 
-    fn collect<T>(&self, results: &mpsc::Receiver<T>, tally: &Tally) -> Vec<T> {
+    fn show_progress(&self, tally: &Tally, threads: usize) {
         let began = Instant::now();
-        let mut all = Vec::new();
         let mut shown = 0;
-        loop {
-            match results.recv_timeout(Duration::from_millis(200)) {
-                Ok(result) => all.push(result),
-                Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) if self.shows_progress => {
-                    let line = self.progress(tally.next.load(Relaxed), began.elapsed());
-                    shown = shown.max(line.len());
-                    let _ = write!(io::stderr(), "\r{line:shown$}");
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-            }
+        while !tally.all_end_within(threads, PROGRESS_EVERY) {
+            let line = self.progress(tally.next.load(Relaxed), began.elapsed());
+            shown = shown.max(line.len());
+            let _ = write!(io::stderr(), "\r{line:shown$}");
         }
         if shown > 0 {
             let _ = write!(io::stderr(), "\r{:shown$}\r", "");
         }
-        all
     }
 
     fn progress(&self, begun: u64, elapsed: Duration) -> String {
@@ -104,8 +119,6 @@ impl Hunt {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Mutex;
-
     use super::*;
 
     fn hunt(seeds: RangeInclusive<u64>, threads: usize) -> Hunt {
@@ -148,6 +161,13 @@ mod tests {
             (seed == 0).then_some(())
         });
         assert_eq!(found, Some((0, ())));
+    }
+
+    #[test]
+    #[should_panic(expected = "a scoped thread panicked")]
+    fn a_thread_that_panics_does_not_hang_the_hunt() {
+        let hunt = Hunt { shows_progress: true, ..hunt(0..=9, 2) };
+        hunt.lowest_failure::<()>(|_, _| panic!("no attempt"));
     }
 
     #[test]
