@@ -2,7 +2,8 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::thread;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -12,13 +13,10 @@ use super::plan::Plan;
 use super::settings::Settings;
 use super::trial::{Ending, Mishap, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
-use crate::harness::{Origin, Replay};
+use crate::harness::{Origin, Replay, start_worker};
 use crate::log::Flags;
 use crate::text::escape;
 use crate::{Failure, FailureKind, Simulation};
-
-/// That of a main thread on Linux, so that a model which runs alone also runs here.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
 /// metrics and its fingerprint.
@@ -49,7 +47,7 @@ impl Runner<'_> {
         let (next, first_fatal) = (AtomicUsize::new(0), AtomicU64::new(u64::MAX));
         let finished = Mutex::new((Ok(Endings::new()), journal));
         let progress = self.progress_bar(numbers.len());
-        self.threads(numbers.len())?.broadcast(|_| {
+        self.on_all_threads(numbers.len(), &|| {
             while let Some(&number) = numbers.get(next.fetch_add(1, Relaxed))
                 && number < first_fatal.load(Relaxed)
             {
@@ -67,7 +65,7 @@ impl Runner<'_> {
                 endings.insert(number, ending);
                 progress.inc(1);
             }
-        });
+        })?;
         let (outcome, journal) = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
         let endings = outcome?;
         journal.map_or(Ok(()), |journal| journal.sync())?;
@@ -138,15 +136,30 @@ impl Runner<'_> {
         Replay { seed: self.plan.seed, trial: Some(number) }
     }
 
-    fn threads(&self, trials: usize) -> Result<rayon::ThreadPool, Error> {
+    /// Runs `work` once on each thread, or on none if one of them cannot start.
+    fn on_all_threads(&self, trials: usize, work: &(dyn Fn() + Sync)) -> Result<(), Error> {
         let threads = match self.plan.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            0 => thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         };
-        (rayon::ThreadPoolBuilder::new().num_threads(threads.min(trials)).stack_size(STACK_BYTES))
-            .thread_name(|index| format!("trial runner {index}"))
-            .build()
-            .map_err(|error| Error::Setup(format!("cannot start {threads} threads: {error}")))
+        let all_started = OnceLock::new();
+        let work = || {
+            if *all_started.wait() {
+                work();
+            }
+        };
+        thread::scope(|scope| {
+            let named = |index| thread::Builder::new().name(format!("trial runner {index}"));
+            let workers: Result<Vec<_>, _> = (0..threads.min(trials))
+                .map(|index| start_worker(scope, named(index), &work))
+                .collect();
+            all_started.get_or_init(|| workers.is_ok());
+            let refused = |error| Error::Setup(format!("cannot start {threads} threads: {error}"));
+            for worker in workers.map_err(refused)? {
+                worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
+            }
+            Ok(())
+        })
     }
 
     /// It draws only if standard error is a terminal.
