@@ -22,6 +22,7 @@ pub mod report;
 mod run;
 mod schedule;
 mod simulation;
+mod sort;
 pub mod stats;
 #[doc(hidden)]
 pub mod text;

@@ -7,8 +7,8 @@ mod retired;
 mod row;
 mod table;
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::Index;
 
 pub(crate) use figures::Figures;
@@ -17,6 +17,7 @@ pub(crate) use line::LineFigures;
 pub(crate) use retired::Retired;
 pub use row::{Row, StateTime};
 
+use crate::sort;
 #[doc(inline)]
 pub use crate::trace::ThingKind;
 
@@ -45,9 +46,9 @@ pub struct Report {
 impl Report {
     pub(crate) fn new(since: f64, now: f64, mut live: Vec<(u64, Row)>, retired: &Retired) -> Self {
         live.extend(retired.rows());
-        live.sort_by_key(|&(id, _)| id);
+        sort::by_number(&mut live, |&(id, _)| id);
         let mut rows: Vec<Row> = Vec::with_capacity(live.len());
-        let mut places = BTreeMap::new();
+        let mut places = HashMap::with_capacity(live.len());
         for (_, row) in live {
             match places.entry((row.kind, row.name.clone())) {
                 Entry::Vacant(place) => {

@@ -12,6 +12,7 @@ use format::{Contents, Heading};
 use super::Error;
 use super::plan::Plan;
 use super::trial::Ending;
+use crate::sort;
 
 /// Finished trials, by number.
 pub(super) type Endings = BTreeMap<u64, Ending>;
@@ -86,8 +87,7 @@ pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut paths: Vec<PathBuf> =
         listing.map_err(|error| problem(path, format!("cannot be looked for: {error}")))?;
     paths.retain(is_shard);
-    paths.sort();
-    Ok(paths)
+    Ok(sort::sorted(paths))
 }
 
 /// Adds the trials of a journal to `endings`, and leaves the file as it is.

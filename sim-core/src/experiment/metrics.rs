@@ -60,7 +60,7 @@ impl Metrics {
                     "the metric {name:?} is {value}; for no value, give `None`"
                 ));
             }
-            if !seen.insert(name) {
+            if !seen.insert(name.as_str()) {
                 return misuse(format!("two metrics are called {name:?}"));
             }
         }

@@ -15,6 +15,7 @@ use super::{Error, Results, Trial};
 use crate::FailureKind;
 use crate::harness::Origin;
 use crate::log::Flags;
+use crate::sort;
 use crate::text::escape;
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
@@ -237,7 +238,7 @@ impl Runner<'_> {
     fn spot_check(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
         let mut numbers: Vec<_> =
             endings.iter().filter(|(_, e)| e.is_ok()).map(|(&n, _)| n).collect();
-        numbers.sort_by_key(|&number| self.plan.scenario_of(number));
+        sort::by_number(&mut numbers, |&number| self.plan.scenario_of(number) as u64);
         let checks = numbers.len().div_ceil(10).min(SPOT_CHECKS);
         let spread = |check| numbers[check * (numbers.len() - 1) / (checks - 1).max(1)];
         let mut chosen: Vec<_> = (0..checks).map(spread).collect();

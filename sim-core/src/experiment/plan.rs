@@ -78,7 +78,8 @@ impl Plan {
         });
         Err(Error::Setup(if self.scenarios.is_empty() {
             "the experiment has no scenarios; for a model that takes none, pass `[()]`".into()
-        } else if let Some(label) = self.labels.iter().find(|&label| !labels.insert(label)) {
+        } else if let Some(label) = self.labels.iter().find(|&label| !labels.insert(label.as_str()))
+        {
             format!("two scenarios are labelled {label:?}; tell them apart with `label`")
         } else if self.replications == 0 {
             "the number of replications must be at least 1, but got 0".into()

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::sort;
 use crate::trace::{Definition, ProcessId, ReadError, Reader, Record, Records, SiteId, ThingId};
 
 /// Where two runs part.
@@ -52,8 +53,7 @@ fn fold(record: &Record) -> String {
     | Record::Put { text: Some(text), .. } = &mut record
         && text.contains('{')
     {
-        let mut characters: Vec<_> = text.chars().collect();
-        characters.sort_unstable();
+        let characters = sort::sorted(text.chars().collect());
         // Of a value that was cut short, each run shows another part.
         *text =
             if text.ends_with('…') { String::new() } else { characters.into_iter().collect() };

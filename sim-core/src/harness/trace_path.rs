@@ -1,10 +1,10 @@
 //! A file of its own for each trace.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use super::origin::{self, Origin};
 use crate::log::print_error;
@@ -61,7 +61,7 @@ fn runs_one_test() -> bool {
 
 /// Gives `run.trace`, then `run.2.trace`, and so on.
 fn claim(path: PathBuf) -> PathBuf {
-    static CLAIMS: Mutex<BTreeMap<PathBuf, u64>> = Mutex::new(BTreeMap::new());
+    static CLAIMS: LazyLock<Mutex<HashMap<PathBuf, u64>>> = LazyLock::new(Mutex::default);
     let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
     let count = claims.entry(path.clone()).and_modify(|count| *count += 1).or_insert(1);
     if *count == 1 { path } else { with_infix(&path, &count.to_string()) }

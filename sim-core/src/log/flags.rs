@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, Sub};
 use std::str::FromStr;
 
+use crate::sort;
 use crate::typed::parse_u64;
 
 /// A set of logger flags.
@@ -65,12 +66,12 @@ impl Flags {
 
     /// The name of each bit that has one, from the highest down. A model's name comes first.
     pub(crate) fn names() -> Vec<(Self, &'static str)> {
-        let mut names: Vec<_> =
-            inventory::iter::<FlagName>().map(|named| (named.flag, named.name)).collect();
+        let named = inventory::iter::<FlagName>().map(|named| (named.name, named.flag.0));
         // The order of registration is the linker's.
-        names.sort_by_key(|&(_, name)| name);
+        let named = sort::sorted(named.collect());
+        let mut names: Vec<_> = named.into_iter().map(|(name, bits)| (Self(bits), name)).collect();
         names.extend(OWN);
-        names.sort_by_key(|&(flag, _)| std::cmp::Reverse(flag.0));
+        sort::by_number(&mut names, |&(flag, _)| (!flag.0).into());
         names.dedup();
         names
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::kernel::{Contents, ThingCore};
 use crate::report::Figures;
+use crate::sort;
 use crate::trace::Record;
 
 pub(super) type StateIndex = usize;
@@ -103,9 +104,9 @@ impl Ledger {
 
 impl Contents for Ledger {
     fn figures(&self, now: f64) -> Option<Figures> {
-        let mut states: Vec<_> = (0..self.accounts.len()).collect();
-        states.sort_by_cached_key(|&state| self.lineage(state));
-        let accounts = states.into_iter().map(|state| &self.accounts[state]);
+        let states = (0..self.accounts.len()).map(|state| (self.lineage(state), state));
+        let states = sort::sorted(states.collect());
+        let accounts = states.iter().map(|&(_, state)| &self.accounts[state]);
         Some(accounts.fold(Figures::new(), |figures, account| {
             figures.state(&account.path, account.time_until(now), account.entries)
         }))

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::{Figures, Row, ThingKind};
+use crate::sort;
 
 /// The first things of a run always keep their names, for a model's main things are among them.
 const FOUNDERS: u64 = 1024;
@@ -53,7 +54,7 @@ impl Retired {
             self.rows.extract_if(.., |(_, name), (id, _)| is_later(name, *id)).collect();
         let orders: [fn(&Figures) -> f64; 2] = [|f| f.evidence().0 as f64, |f| f.evidence().1];
         for size in orders {
-            later.sort_by(|(_, (_, a)), (_, (_, b))| size(a).total_cmp(&size(b)));
+            sort::by_number(&mut later, |(_, (_, figures))| sort::float_key(size(figures)));
             self.rows.extend(later.drain(later.len().saturating_sub(LATER_NAMES / 4)..));
         }
         for ((kind, _), (_, figures)) in later {
