@@ -23,6 +23,7 @@ const ESTIMATE_COLUMNS: [&str; 12] = [
 ];
 
 impl Estimates {
+    #[inline]
     fn cells(&self, row: &Estimate) -> [Value; ESTIMATE_COLUMNS.len()] {
         [
             row.scenario.as_str().into(),
@@ -40,6 +41,7 @@ impl Estimates {
         ]
     }
 
+    #[inline]
     fn objects(&self) -> Vec<Object<'static>> {
         let object = |row| Object(ESTIMATE_COLUMNS.into_iter().zip(self.cells(row)).collect());
         self.rows().iter().map(object).collect()
@@ -47,12 +49,14 @@ impl Estimates {
 
     /// A line for each estimate, with the columns `scenario`, `baseline`, `metric`, `n`, `failed`,
     /// `missing`, `mean`, `sd`, `level`, `half_width`, `low` and `high`.
+    #[inline]
     pub fn to_csv(&self) -> String {
         let lines = self.rows().iter().map(|row| csv_line(self.cells(row)));
         std::iter::once(csv_line(ESTIMATE_COLUMNS.map(Value::from))).chain(lines).collect()
     }
 
     /// An array of objects, whose keys are the columns of [`to_csv`](Self::to_csv).
+    #[inline]
     pub fn to_json(&self) -> String {
         json(&self.objects())
     }
@@ -60,12 +64,14 @@ impl Estimates {
 
 impl Results {
     /// The table of means, as [`Estimates::to_csv`] writes it.
+    #[inline]
     pub fn to_csv(&self) -> String {
         self.means().to_csv()
     }
 
     /// A line for each trial, with the columns `trial`, `scenario`, `replication`, `seed` and
     /// `failure`, and then one for each metric.
+    #[inline]
     pub fn trials_to_csv(&self) -> String {
         let metrics = || self.metrics().iter().map(String::as_str);
         let fixed = ["trial", "scenario", "replication", "seed", "failure"];
@@ -85,6 +91,7 @@ impl Results {
     }
 
     /// Everything, as an object with the keys `experiment`, `seed`, `means` and `trials`.
+    #[inline]
     pub fn to_json(&self) -> String {
         json(&Document {
             experiment: self.name(),
@@ -115,6 +122,7 @@ struct TrialObject<'a> {
 }
 
 impl<'a> From<&'a Trial> for TrialObject<'a> {
+    #[inline]
     fn from(trial: &'a Trial) -> Self {
         Self {
             trial: trial.number(),

@@ -27,6 +27,7 @@ pub(super) struct Journal {
 impl Journal {
     /// Opens or begins a journal, and adds its trials to `endings`. A file that is refused is
     /// left as it was.
+    #[inline]
     pub fn open(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<Self, Error> {
         let unwritable = |error| problem(path, format!("cannot be written: {error}"));
         fs::create_dir_all(folder(path)).map_err(unwritable)?;
@@ -51,6 +52,7 @@ impl Journal {
     }
 
     /// One write for each trial, so that a kill loses none that has ended.
+    #[inline]
     pub fn append(&mut self, number: u64, ending: &Ending) -> Result<(), Error> {
         let written = self.file.write_all(self.heading.entry_line(number, ending).as_bytes());
         self.confirm(written)
@@ -74,6 +76,7 @@ pub(super) fn shard_path(path: &Path, shard: u64, shards: u64) -> PathBuf {
 }
 
 /// The journals of all shards that there are beside `path`, in order of name.
+#[inline]
 pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let prefix = format!("{}.shard-", path.file_name().unwrap_or_default().to_string_lossy());
     let is_shard = |path: &PathBuf| {
@@ -91,11 +94,13 @@ pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Adds the trials of a journal to `endings`, and leaves the file as it is.
+#[inline]
 pub(super) fn load(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<(), Error> {
     let mut file = File::open(path).map_err(|error| unreadable(path, error))?;
     gather(path, read(path, &mut file, &Heading::of(plan))?.1, endings)
 }
 
+#[inline]
 fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Contents), Error> {
     // A device or a pipe might never end.
     if !file.metadata().map_err(|error| unreadable(path, error))?.is_file() {
@@ -108,6 +113,7 @@ fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Con
 }
 
 /// A failed trial runs again on resuming, so what comes later replaces a failure.
+#[inline]
 fn gather(path: &Path, contents: Contents, endings: &mut Endings) -> Result<(), Error> {
     for (number, ending) in contents.trials {
         match (endings.get(&number), &ending) {

@@ -43,6 +43,7 @@ impl Metrics {
         self
     }
 
+    #[inline]
     pub(super) fn or_report(self, report: &Report) -> Self {
         if self.wants_report { report.into() } else { self }
     }
@@ -67,6 +68,7 @@ impl Metrics {
         Ok(self.values)
     }
 
+    #[inline]
     fn add_row(&mut self, name: &str, row: &Row) {
         let mut add = |figure: &str, value| self.values.push((format!("{name}.{figure}"), value));
         match row.kind() {
@@ -135,6 +137,7 @@ macro_rules! metric_values {
 metric_values!(f64, i32, i64, u32, u64, usize);
 
 impl From<&Report> for Metrics {
+    #[inline]
     fn from(report: &Report) -> Self {
         let mut uses = BTreeMap::<&str, u32>::new();
         report.rows().iter().for_each(|row| *uses.entry(row.name()).or_default() += 1);
@@ -150,6 +153,7 @@ impl From<&Report> for Metrics {
 }
 
 impl From<Report> for Metrics {
+    #[inline]
     fn from(report: Report) -> Self {
         Self::from(&report)
     }

@@ -21,6 +21,7 @@ use crate::text::escape;
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;
 
+#[inline]
 pub(super) fn run(plan: &Plan, model: &Model<'_>) -> Result<Results, Error> {
     let mut plan = plan.clone();
     let settings = Settings::read(&mut plan)?;
@@ -49,6 +50,7 @@ fn exit(farewell: Farewell) -> ! {
 }
 
 impl Runner<'_> {
+    #[inline]
     fn whole(&self) -> Result<Results, Error> {
         let mut endings = Endings::new();
         let mut journal = None;
@@ -62,6 +64,7 @@ impl Runner<'_> {
         self.replicate(endings, |numbers| self.run_many(&numbers, journal.as_mut()))
     }
 
+    #[inline]
     fn merge(&self) -> Result<Results, Error> {
         let path = self.journal_for_shards()?;
         let mut paths = journal::shard_paths(path)?;
@@ -77,6 +80,7 @@ impl Runner<'_> {
         self.replicate(endings, |numbers| Err(Error::MissingTrials(numbers)))
     }
 
+    #[inline]
     fn shard(&self, shard: u64, shards: u64) -> Result<Farewell, Error> {
         if !self.plan.goals.is_empty() {
             let problem = "a shard cannot tell when an interval is narrow enough: \
@@ -106,6 +110,7 @@ impl Runner<'_> {
         Ok(Farewell { text, failed: !failures.is_empty() && !self.plan.allows_failures })
     }
 
+    #[inline]
     fn one_trial(&self, number: u64) -> Result<Farewell, Error> {
         let last = self.plan.most_trials() - 1;
         if number > last {
@@ -123,6 +128,7 @@ impl Runner<'_> {
     }
 
     /// Tries each master seed in turn, and stops at the first with a failed trial.
+    #[inline]
     fn hunt(&self, seeds: RangeInclusive<u64>) -> Result<(), Error> {
         let mut plan = Plan { journal: None, allows_failures: false, ..self.plan.clone() };
         plan.log = self.settings.variables.log.or(Some(Flags::NONE));
@@ -142,6 +148,7 @@ impl Runner<'_> {
     }
 
     /// If a trace is asked for, records the first trial that failed, or else the first of all.
+    #[inline]
     fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
         let results = outcome.as_ref().map_or_else(Error::results, Some);
         let trial = match &outcome {
@@ -210,6 +217,7 @@ impl Runner<'_> {
         }
     }
 
+    #[inline]
     fn stop_if_fatal(&self, endings: &Endings) -> Result<(), Error> {
         match endings
             .iter()
@@ -228,6 +236,7 @@ impl Runner<'_> {
     }
 
     /// Failed trials run again, for their cause may have been mended.
+    #[inline]
     fn prepare_to_resume(&self, path: &Path, endings: &mut Endings) -> Result<(), Error> {
         endings.retain(|_, ending| ending.is_ok());
         self.spot_check(path, endings)
@@ -235,6 +244,7 @@ impl Runner<'_> {
 
     /// A journal's heading cannot show that the model or its input has changed, but a trial that
     /// comes out differently does.
+    #[inline]
     fn spot_check(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
         let mut numbers: Vec<_> =
             endings.iter().filter(|(_, e)| e.is_ok()).map(|(&n, _)| n).collect();

@@ -128,6 +128,7 @@ impl Plan {
 
     /// The trials of one shard in `shards`. Dealing them out scenario by scenario gives each
     /// shard a like share of the slow ones.
+    #[inline]
     pub fn share(&self, shard: u64, shards: u64) -> Vec<u64> {
         let number =
             |turn| self.number((turn / self.replications) as usize, turn % self.replications);
@@ -139,6 +140,7 @@ impl Plan {
 
     /// How many replications `scenario` should have next: as many as it has, once it meets every
     /// goal or may have no more.
+    #[inline]
     pub fn next_replications(&self, scenario: &Scenario) -> u64 {
         let done = scenario.trials().len() as u64;
         let Some(excess) = self.excess_width(scenario) else { return done };
@@ -148,6 +150,7 @@ impl Plan {
     }
 
     /// The factor by which the worst of its intervals is too wide, if any is.
+    #[inline]
     pub fn excess_width(&self, scenario: &Scenario) -> Option<f64> {
         let excess = |goal: &Goal| {
             let Some(interval) = scenario.interval(&goal.metric) else {

@@ -43,6 +43,7 @@ pub(super) struct Shared {
 
 impl Results {
     /// `trials` has those of each scenario, in order of replication.
+    #[inline]
     pub(super) fn new(plan: &Plan, trials: Vec<Vec<Trial>>) -> Self {
         let mut seen = BTreeSet::new();
         let names = trials.iter().flatten().flat_map(Trial::metrics).map(|(name, _)| name);
@@ -91,6 +92,7 @@ impl Results {
     }
 
     /// The mean of each metric in each scenario.
+    #[inline]
     pub fn means(&self) -> Estimates {
         let each = self.scenarios.iter().flat_map(|scenario| {
             self.metrics().iter().map(|metric| scenario.estimate(metric, None))
@@ -104,6 +106,7 @@ impl Results {
     ///
     /// If there is no such scenario.
     #[track_caller]
+    #[inline]
     pub fn differences(&self, baseline: &str) -> Estimates {
         let baseline = &self[baseline];
         let others = self.scenarios.iter().filter(|scenario| scenario.label != baseline.label);
@@ -120,6 +123,7 @@ impl Results {
     ///
     /// If no trial gave such a metric.
     #[track_caller]
+    #[inline]
     pub fn plot(&self, metric: &str) -> Plot {
         self.shared.expect_metric(metric);
         let places: Result<Vec<f64>, _> = self.scenarios.iter().map(|s| s.label.parse()).collect();
@@ -182,6 +186,7 @@ impl Scenario {
 
     /// The values of `metric`, from the trials that have one.
     #[track_caller]
+    #[inline]
     pub fn values(&self, metric: &str) -> DataSet {
         self.shared.expect_metric(metric);
         self.trials.iter().filter_map(|trial| trial.metric(metric)).collect()
@@ -189,12 +194,14 @@ impl Scenario {
 
     /// The mean of those values, if there are any.
     #[track_caller]
+    #[inline]
     pub fn mean(&self, metric: &str) -> Option<f64> {
         self.values(metric).summary().mean()
     }
 
     /// The confidence interval for that mean, if there are two values.
     #[track_caller]
+    #[inline]
     pub fn interval(&self, metric: &str) -> Option<Interval> {
         self.values(metric).summary().interval(self.shared.level)
     }
@@ -202,12 +209,14 @@ impl Scenario {
     /// The confidence interval for this scenario's `metric` minus that of `baseline`, from the
     /// replications in which both have a value.
     #[track_caller]
+    #[inline]
     pub fn minus(&self, baseline: &Scenario, metric: &str) -> Option<Interval> {
         self.shared.expect_metric(metric);
         baseline.shared.expect_metric(metric);
         self.estimate(metric, Some(baseline)).interval
     }
 
+    #[inline]
     fn estimate(&self, metric: &str, baseline: Option<&Scenario>) -> Estimate {
         let (mut summary, mut failed, mut missing) = (Summary::new(), 0, 0);
         let pairs = baseline.map_or(usize::MAX, |baseline| baseline.trials.len());
@@ -227,6 +236,7 @@ impl Scenario {
 }
 
 impl fmt::Display for Results {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scenarios = counted(self.scenarios.len(), "scenario");
         let trials = counted(self.trials().count(), "trial");

@@ -36,6 +36,7 @@ impl Runner<'_> {
     ///
     /// After a `fatal!`, no later trial starts. All earlier ones have started by then, so the
     /// first fatal trial is the same on any number of threads.
+    #[inline]
     pub fn run_many(
         &self,
         numbers: &[u64],
@@ -73,6 +74,7 @@ impl Runner<'_> {
     }
 
     /// Runs one trial as a model runs alone: with its log, and with a trace if one is asked for.
+    #[inline]
     pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
         let simulation =
             self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
@@ -93,6 +95,7 @@ impl Runner<'_> {
         simulation
     }
 
+    #[inline]
     fn attempt(&self, number: u64, simulation: Simulation) -> Ending {
         let (scenario, check) = (self.plan.scenario_of(number), self.settings.variables.check);
         // The simulation catches its own panics. This is for the code that builds the root.
@@ -105,6 +108,7 @@ impl Runner<'_> {
     }
 
     /// A trial as users see it.
+    #[inline]
     pub fn trial(&self, number: u64, ending: Ending) -> Trial {
         let explain = |facts: Box<Mishap>| {
             let command = self.command(number, facts.step.unwrap_or(0));
@@ -137,6 +141,7 @@ impl Runner<'_> {
     }
 
     /// Runs `work` once on each thread, or on none if one of them cannot start.
+    #[inline]
     fn on_all_threads(&self, trials: usize, work: &(dyn Fn() + Sync)) -> Result<(), Error> {
         let threads = match self.plan.threads {
             0 => thread::available_parallelism().map_or(1, usize::from),
@@ -163,6 +168,7 @@ impl Runner<'_> {
     }
 
     /// It draws only if standard error is a terminal.
+    #[inline]
     fn progress_bar(&self, trials: usize) -> ProgressBar {
         let style =
             ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} trials, {eta} left");

@@ -162,6 +162,7 @@ impl Trial {
 }
 
 impl fmt::Display for Trial {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { number, replication, seed, .. } = self;
         let scenario = escape(&self.scenario);
@@ -175,6 +176,7 @@ impl fmt::Display for Trial {
 
 /// Indented lines: what happened, where, and the command.
 impl fmt::Display for TrialFailure {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let facts = &self.facts;
         let message: Vec<_> = facts.message.lines().map(escape).collect();

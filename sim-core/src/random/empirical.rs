@@ -27,6 +27,7 @@ impl Empirical {
     /// From one or more observations in any order. Each gap between neighbouring values is
     /// equally likely, so no draw lies outside their range.
     #[track_caller]
+    #[inline]
     pub fn new(observations: &[f64]) -> Self {
         require(!observations.is_empty(), "Empirical::new: observations", "one or more", 0);
         for &value in observations {

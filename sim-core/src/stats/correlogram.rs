@@ -15,6 +15,7 @@ pub struct Correlogram {
 }
 
 impl Correlogram {
+    #[inline]
     pub(super) fn autocorrelations(data: &DataSet, max_lag: usize) -> Option<Self> {
         let mean = data.summary().mean().filter(|_| max_lag < data.len())?;
         let centred: Vec<f64> = data.values().iter().map(|value| value - mean).collect();
@@ -25,6 +26,7 @@ impl Correlogram {
 
     /// The Durbin-Levinson recursion: each value is the last coefficient of the best
     /// autoregression of its order.
+    #[inline]
     pub(super) fn partial(&self) -> Option<Self> {
         let (mut values, mut coefficients, mut unexplained) = (vec![1.0], Vec::<f64>::new(), 1.0);
         for lag in 1..self.values.len() {

@@ -85,6 +85,7 @@ impl Histogram {
     }
 
     /// Columns `low`, `high` and `weight`. What lies outside has a line with one edge blank.
+    #[inline]
     pub fn to_csv(&self) -> String {
         let edge = |x: f64| if x.is_finite() { format!("{x:?}") } else { String::new() };
         let line = |bin: Bin| format!("{},{},{}\n", edge(bin.low), edge(bin.high), bin.weight);
@@ -93,6 +94,7 @@ impl Histogram {
 }
 
 impl fmt::Display for Histogram {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(first) = self.bins.first() else { return f.write_str("(no data)") };
         let edge = |x| number_to(x, first.high - first.low);

@@ -91,6 +91,7 @@ impl Plot {
         self
     }
 
+    #[inline]
     fn axes(&self) -> Option<(Axis, Axis)> {
         let points = self.layers.iter().flat_map(|layer| &layer.points);
         let x = Axis::around(points.clone().map(|&[x, ..]| x), self.columns)?;
@@ -99,6 +100,7 @@ impl Plot {
     }
 
     /// The layers with their marks: lines first, so that points are drawn over them.
+    #[inline]
     fn marked_layers(&self) -> impl Iterator<Item = (&Layer, char)> {
         let (lines, points): (Vec<_>, Vec<_>) = self.layers.iter().partition(|layer| layer.is_line);
         let lines = lines.into_iter().zip(LINE_MARKS.into_iter().cycle());
@@ -106,6 +108,7 @@ impl Plot {
     }
 
     /// The rows of the picture, from the bottom up.
+    #[inline]
     fn draw(&self, x_axis: Axis, y_axis: Axis) -> Vec<Vec<char>> {
         let mut grid = vec![vec![' '; self.columns]; self.rows];
         for (layer, mark) in self.marked_layers() {
@@ -162,6 +165,7 @@ impl Axis {
 }
 
 impl fmt::Display for Plot {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some((x_axis, y_axis)) = self.axes() else { return f.write_str("(no data)") };
         let margin = (0..self.rows).map(|row| y_axis.label(row).len()).fold(0, usize::max);

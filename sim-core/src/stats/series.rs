@@ -83,17 +83,20 @@ impl TimeSeries {
     }
 
     /// The mean, the variance and the other figures that need no samples.
+    #[inline]
     pub fn summary(&self) -> WeightedSummary {
         summarise(self.all_spells())
     }
 
     /// The smallest value that the series was at or below for the share `p` of the time.
     #[track_caller]
+    #[inline]
     pub fn quantile(&self, p: f64) -> Option<f64> {
         require::probability("quantile: p", p);
         self.quantiles()(p)
     }
 
+    #[inline]
     fn quantiles(&self) -> impl Fn(f64) -> Option<f64> {
         let mut spells: Vec<_> = self.all_spells().collect();
         spells.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -110,23 +113,27 @@ impl TimeSeries {
     }
 
     /// The 0.5 quantile.
+    #[inline]
     pub fn median(&self) -> Option<f64> {
         self.quantile(0.5)
     }
 
     /// The extremes, the quartiles and the median.
+    #[inline]
     pub fn five_numbers(&self) -> Option<FiveNumbers> {
         FiveNumbers::from_quantiles(self.quantiles())
     }
 
     /// The time spent in `bins` equal bins from the smallest value to the largest.
     #[track_caller]
+    #[inline]
     pub fn histogram(&self, bins: usize) -> Histogram {
         Histogram::new(bins, None, self.all_spells())
     }
 
     /// The time spent in `bins` equal bins from `min` to `max`, and outside them.
     #[track_caller]
+    #[inline]
     pub fn histogram_between(&self, min: f64, max: f64, bins: usize) -> Histogram {
         Histogram::new(bins, Some([min, max]), self.all_spells())
     }
@@ -134,6 +141,7 @@ impl TimeSeries {
     /// The value at the start and after every `step` of time. Autocorrelations need such even
     /// spacing: `series.resample(1.0).acf(20)`.
     #[track_caller]
+    #[inline]
     pub fn resample(&self, step: f64) -> DataSet {
         require::positive("resample: step", step);
         let (Some(start), Some(end)) = (self.start(), self.end) else { return DataSet::new() };
@@ -145,6 +153,7 @@ impl TimeSeries {
     /// A confidence interval for the average over time, from the averages of `batches` equal
     /// stretches (20 is usual).
     #[track_caller]
+    #[inline]
     pub fn batch_means(&self, batches: usize, level: f64) -> Option<Interval> {
         require(batches >= 2, "batch_means: batches", "at least 2", batches);
         require::confidence(level);
@@ -155,6 +164,7 @@ impl TimeSeries {
     }
 
     /// The value against time, as a text plot.
+    #[inline]
     pub fn plot(&self) -> Plot {
         let ends = self.points.iter().skip(1).map(|&(time, _)| time).chain(self.end);
         let corners = self.points.iter().zip(ends).flat_map(|(&from, end)| [from, (end, from.1)]);
@@ -162,6 +172,7 @@ impl TimeSeries {
     }
 
     /// Columns `time` and `value`, with every digit: a line for each change, and one for the end.
+    #[inline]
     pub fn to_csv(&self) -> String {
         let last = self.points.last().zip(self.end).filter(|&(&(time, _), end)| time < end);
         let points = self.points.iter().copied().chain(last.map(|(&(_, value), end)| (end, value)));

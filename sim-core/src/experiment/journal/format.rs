@@ -52,10 +52,12 @@ impl Heading {
         }
     }
 
+    #[inline]
     pub fn line(&self) -> String {
         line(self)
     }
 
+    #[inline]
     pub fn entry_line(&self, trial: u64, ending: &Ending) -> String {
         let (result, failure) = (ending.clone().ok(), ending.clone().err());
         line(&Entry { trial, result, failure, check: self.check(trial, ending) })
@@ -63,6 +65,7 @@ impl Heading {
 
     /// Covers the values and not their spelling, so a line survives being reformatted. It also
     /// covers the heading, so a line pasted from another experiment does not.
+    #[inline]
     fn check(&self, trial: u64, ending: &Ending) -> u32 {
         let covered = (&self.experiment, &self.seed, self.shared_seeds, trial, ending);
         let scenario = &self.scenarios[(trial % self.scenarios.len() as u64) as usize];
@@ -70,6 +73,7 @@ impl Heading {
     }
 
     /// Reads a journal of this experiment. An error is a clause that follows the file's name.
+    #[inline]
     pub fn read(&self, bytes: &[u8]) -> Result<Contents, String> {
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
             return Err("is in UTF-16; save it as UTF-8".to_owned());
@@ -106,6 +110,7 @@ impl Heading {
         Ok(contents)
     }
 
+    #[inline]
     fn accept(&self, entry: Entry, line: u64) -> Result<(u64, Ending), String> {
         (entry.failure.map(Err).or(entry.result.map(Ok)))
             .filter(|ending| self.check(entry.trial, ending) == entry.check)
@@ -113,6 +118,7 @@ impl Heading {
             .ok_or_else(|| damaged(line, "has changed since it was written"))
     }
 
+    #[inline]
     fn compare(&self, text: &[u8]) -> Result<(), String> {
         let foreign = |error| not_a_heading(text, &error);
         let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
