@@ -1,10 +1,36 @@
 //! Sorts that are cheap to compile, for all but the hot paths. docs/architecture.md says why.
 
 use std::collections::BinaryHeap;
+use std::mem;
 
-/// A stable sort, which calls `key` once for each item. All its callers share one compiled sort.
-pub(crate) fn by_number<T>(items: &mut [T], key: impl FnMut(&T) -> u64) {
-    items.sort_by_cached_key(key);
+/// A stable sort, which calls `key` once for each item.
+pub(crate) fn by_number<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
+    if items.len() > 1 {
+        let sources = order(items.len(), &|index| key(&items[index]));
+        rearrange(sources, &mut |a, b| items.swap(a, b));
+    }
+}
+
+/// Each key with its index, in order. It is not generic, so all callers share one compiled sort.
+fn order(len: usize, key: &dyn Fn(usize) -> u64) -> Vec<(u64, usize)> {
+    let mut order: Vec<_> = (0..len).map(|index| (key(index), index)).collect();
+    order.sort_unstable();
+    order
+}
+
+/// Brings each item to its place in `order`, one cycle at a time.
+fn rearrange(mut order: Vec<(u64, usize)>, swap: &mut dyn FnMut(usize, usize)) {
+    for start in 0..order.len() {
+        let mut place = start;
+        loop {
+            let source = mem::replace(&mut order[place].1, place);
+            if source == start {
+                break;
+            }
+            swap(place, source);
+            place = source;
+        }
+    }
 }
 
 /// The number that sorts as `value` does under [`f64::total_cmp`].
@@ -20,6 +46,16 @@ pub(crate) fn sorted<T: Ord>(items: Vec<T>) -> Vec<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn sorting_by_number_is_stable(mut items: Vec<(u8, u8)>) {
+            let mut expected = items.clone();
+            expected.sort_by_key(|item| item.0 / 16);
+            by_number(&mut items, |item| (item.0 / 16).into());
+            assert_eq!(items, expected);
+        }
+    }
 
     #[test]
     fn keys_of_floats_are_in_their_total_order() {

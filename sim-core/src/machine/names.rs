@@ -12,8 +12,12 @@ pub struct StateNames(pub &'static [&'static str]);
 
 inventory::collect!(StateNames);
 
-static NAMES: LazyLock<BTreeSet<&str>> =
-    LazyLock::new(|| inventory::iter::<StateNames>().flat_map(|names| names.0).copied().collect());
+static NAMES: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+    // `collect` would compile a sort and a bulk insertion.
+    let mut all = BTreeSet::new();
+    all.extend(inventory::iter::<StateNames>().flat_map(|names| names.0).copied());
+    all
+});
 
 impl ProcessRef {
     /// Whether its [`state`](Self::state) is `path` or is nested in it: a process in `on/red` is
