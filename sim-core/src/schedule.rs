@@ -204,18 +204,21 @@ impl Pattern {
 
     /// The matches, in the order in which they would run.
     #[track_caller]
+    #[inline]
     pub fn find(&self) -> Vec<Scheduled> {
         kernel::with(|sim| sim.closures_matching(&self.0)).into_iter().map(Scheduled).collect()
     }
 
     /// The number of matches.
     #[track_caller]
+    #[inline]
     pub fn count(&self) -> usize {
         self.find().len()
     }
 
     /// Cancels the matches, and says how many there were.
     #[track_caller]
+    #[inline]
     pub fn cancel(&self) -> usize {
         let mut cancelled = 0;
         for closure in self.find() {

@@ -89,6 +89,7 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// Ascending numbers as `1, 4-7, 9`, cut short after many.
+#[inline]
 pub(super) fn listed(numbers: &[u64]) -> String {
     let mut runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),

@@ -49,6 +49,7 @@ impl Metrics {
     }
 
     /// The values, or what is wrong with them.
+    #[inline]
     pub(super) fn checked(self) -> Result<Values, Box<Mishap>> {
         if let Some(error) = self.error {
             return Err(Mishap::outside(FailureKind::Error, error));

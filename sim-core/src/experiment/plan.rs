@@ -45,6 +45,7 @@ pub(super) enum Width {
 }
 
 impl Plan {
+    #[inline]
     pub fn new(name: String, scenarios: Vec<String>) -> Self {
         let label = |text: &String| match text.strip_prefix('"').and_then(|t| t.strip_suffix('"')) {
             Some(quoted) if !quoted.contains(['"', '\\']) => quoted.to_owned(),
@@ -70,6 +71,7 @@ impl Plan {
         }
     }
 
+    #[inline]
     pub fn validate(&self) -> Result<(), Error> {
         let mut labels = BTreeSet::new();
         let bad_width = self.goals.iter().find_map(|goal| {

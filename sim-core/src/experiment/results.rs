@@ -149,6 +149,7 @@ impl Index<&str> for Results {
     type Output = Scenario;
 
     #[track_caller]
+    #[inline]
     fn index(&self, label: &str) -> &Scenario {
         let Some(scenario) = self.get(label) else {
             let labels: Vec<_> = self.scenarios.iter().map(Scenario::label).collect();

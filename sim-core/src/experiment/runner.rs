@@ -123,6 +123,7 @@ impl Runner<'_> {
         }
     }
 
+    #[inline]
     fn command(&self, number: u64, step: u64) -> String {
         let Settings { variables, ordinal, .. } = self.settings;
         let mut command = self.origin.command(self.replay(number), step);

@@ -35,6 +35,7 @@ pub(super) enum Part {
 
 impl Settings {
     /// Reads the variables, and lets them override the plan.
+    #[inline]
     pub fn read(plan: &mut Plan) -> Result<Self, Error> {
         let ordinal = BEGUN.replace(BEGUN.get() + 1);
         let mut variables = Variables::read()?;

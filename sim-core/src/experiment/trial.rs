@@ -107,6 +107,7 @@ impl TrialFailure {
     }
 
     /// The line at fault, if it is known.
+    #[inline]
     pub fn location(&self) -> Option<SourceLine> {
         let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
         Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })

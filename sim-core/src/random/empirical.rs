@@ -43,6 +43,7 @@ impl Empirical {
     /// From points `(value, probability of at most that value)`, in ascending order. The last
     /// probability must be 1. The first is the chance of exactly the first value.
     #[track_caller]
+    #[inline]
     pub fn from_cdf(points: &[(f64, f64)]) -> Self {
         let mut points = points.to_vec();
         // Probabilities that were added up in floating point may just miss 1.

@@ -57,6 +57,7 @@ impl Correlogram {
 }
 
 impl fmt::Display for Correlogram {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, " lag   value  (noise is within ±{:.3})", self.noise())?;
         for (lag, &value) in self.values.iter().enumerate().skip(1) {

@@ -128,6 +128,7 @@ impl DataSet {
     }
 
     /// One column, headed `value`, with every digit.
+    #[inline]
     pub fn to_csv(&self) -> String {
         let lines = self.values.iter().map(|value| format!("{value:?}\n"));
         std::iter::once("value\n".to_owned()).chain(lines).collect()

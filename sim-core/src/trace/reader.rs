@@ -51,6 +51,7 @@ impl Reader {
     }
 
     /// As [`open`](Self::open), for a trace in memory.
+    #[inline]
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, ReadError> {
         Self::scan(Arc::new(Source::new(Box::new(Cursor::new(bytes)))?), true)
     }
