@@ -18,6 +18,7 @@ mod names;
 mod nap;
 mod narration;
 mod notes;
+mod observed;
 mod plain;
 mod priority;
 mod processes;
@@ -121,7 +122,7 @@ pub(crate) struct Sim {
     /// What each process holds, in the `INDEXED` mode: its key, the thing's slot and the grant.
     holdings: RefCell<BTreeSet<(ProcessKey, u32, u32)>>,
     closures: RefCell<closures::Closures>,
-    invariants: RefCell<Vec<step::Invariant>>,
+    invariants: RefCell<Vec<observed::Invariant>>,
     recorder: RefCell<Option<Box<recorder::Recorder>>>,
     frame: Cell<crate::trace::FrameId>,
     trouble: abort::Trouble,

@@ -12,6 +12,7 @@ mod record;
 mod records;
 mod sink;
 mod spool;
+mod stage;
 mod writer;
 
 pub use chunk::FORMAT_VERSION;

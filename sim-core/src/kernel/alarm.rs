@@ -80,6 +80,24 @@ impl Sim {
         id
     }
 
+    /// `open_wait` and `schedule_alarm` in one, for a hold with the process's own waker.
+    #[inline(always)]
+    pub(super) fn open_hold(&self, moment: Moment, site: Site) -> u32 {
+        let (running, serial) = (self.running(), lane::next_serial());
+        let mut agenda = self.agenda.borrow_mut();
+        let id = agenda.open(running.key, Purpose::Hold, Link::default(), site, serial);
+        let entry = agenda.entry(id, moment, running.priority, serial);
+        agenda.calendar.push(entry);
+        drop(agenda);
+        if self.is_noting() {
+            self.note_hold(id, site, moment.time());
+        }
+        if self.is(mode::INDEXED) {
+            self.index_alarm(running.key, id);
+        }
+        id
+    }
+
     /// `open_wait` in a plain run, for the process's own waker, if that allocates nothing.
     #[inline(always)]
     pub fn try_open_plain(&self, purpose: Purpose, link: Link, site: Site) -> Option<u32> {
@@ -152,7 +170,9 @@ impl Sim {
     #[inline(never)]
     fn close_alarm_fully(&self, id: u32, completed: bool, foreign: bool) {
         if self.is_tracing() {
-            self.write_record(Record::Done { wait: id, completed });
+            self.with_recorder(|recorder| {
+                recorder.put(self, || Record::Done { wait: id, completed })
+            });
         }
         let waker = foreign.then(|| self.agenda.borrow_mut().replace_waker(id, None));
         drop(waker);

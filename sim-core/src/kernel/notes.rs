@@ -39,13 +39,21 @@ pub(super) struct FrameNotes {
 #[derive(Clone, Default)]
 pub(super) struct WaitNotes {
     pub since: f64,
-    pub order: u64,
+
     pub frame: FrameId,
     pub process: Option<ProcessId>,
     pub kind: Option<WaitKind>,
     /// The step that put it on the calendar.
     pub cause: Option<u64>,
     pub reads: Option<Vec<ThingId>>,
+}
+
+impl WaitNotes {
+    #[inline(always)]
+    fn begin(&mut self, now: f64, process: Option<ProcessId>, frame: FrameId, kind: WaitKind) {
+        (self.since, self.process, self.frame) = (now, process, frame);
+        (self.kind, self.reads) = (Some(kind), None);
+    }
 }
 
 #[inline(always)]
@@ -183,22 +191,33 @@ impl Sim {
         // The line and frame of a start or a wake-up are those of whoever brought it about.
         let own = !matches!(purpose, Purpose::Start | Purpose::Wake);
         let frame = if own && process.is_some() { self.frame.get() } else { 0 };
+        let kind = self.wait_kind(purpose, link);
         let site = self.with_recorder(|recorder| {
-            let notes = entry(&mut recorder.notes.waits, id);
-            (notes.since, notes.order, notes.frame) = (self.now(), self.next_arrival(), frame);
-            (notes.process, notes.kind, notes.reads) =
-                (process, Some(self.wait_kind(purpose, link)), None);
+            entry(&mut recorder.notes.waits, id).begin(self.now(), process, frame, kind.clone());
             own.then(|| recorder.site(site))
         });
+        self.record(|| Record::Wait { wait: id, process, kind, site: site.flatten(), frame });
+    }
+
+    /// `note_wait` and `note_due` in one, for a hold of whoever is running.
+    #[inline(never)]
+    pub(super) fn note_hold(&self, wait: u32, site: Site, time: f64) {
+        let Some(mut recorder) = self.recorder() else { return };
+        let (process, priority) = (self.running().process_id(), self.running().priority);
+        let frame = if process.is_some() { self.frame.get() } else { 0 };
+        let notes = entry(&mut recorder.notes.waits, wait);
+        notes.begin(self.now(), process, frame, WaitKind::Hold);
+        notes.cause = self.steps().checked_sub(1);
+        let site = Some(recorder.site(site));
         if self.is_tracing() {
-            let kind = self.wait_kind(purpose, link);
-            self.write_record(Record::Wait {
-                wait: id,
+            recorder.put(self, || Record::Wait {
+                wait,
                 process,
-                kind,
-                site: site.flatten(),
+                kind: WaitKind::Hold,
+                site,
                 frame,
             });
+            recorder.put(self, || Record::Due { wait, time, priority });
         }
     }
 
@@ -235,10 +254,10 @@ impl Sim {
 
     #[inline(never)]
     fn note_due_fully(&self, id: u32, time: f64, priority: i32) {
-        let cause = self.steps().checked_sub(1);
-        self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause = cause);
+        let Some(mut recorder) = self.recorder() else { return };
+        entry(&mut recorder.notes.waits, id).cause = self.steps().checked_sub(1);
         if self.is_tracing() {
-            self.write_record(Record::Due { wait: id, time, priority });
+            recorder.put(self, || Record::Due { wait: id, time, priority });
         }
     }
 
@@ -259,12 +278,13 @@ impl Sim {
     /// `interrupt` is the step that sent what this one delivers.
     #[inline(always)]
     pub(super) fn note_step(&self, id: u32, interrupt: Option<u64>) {
-        if self.is_tracing() {
-            let scheduled =
-                self.with_recorder(|recorder| entry(&mut recorder.notes.waits, id).cause);
-            let cause = interrupt.or(scheduled.flatten()).map(|step| self.step_number() - step);
-            let process = self.running().process_id();
-            self.write_record(Record::Step { time: self.now(), process, wait: id, cause });
+        if self.is_tracing()
+            && let Some(mut recorder) = self.recorder()
+        {
+            let scheduled = entry(&mut recorder.notes.waits, id).cause;
+            let cause = interrupt.or(scheduled).map(|step| self.step_number() - step);
+            let (time, process) = (self.now(), self.running().process_id());
+            recorder.put(self, || Record::Step { time, process, wait: id, cause });
         }
     }
 }

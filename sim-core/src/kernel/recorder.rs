@@ -1,7 +1,10 @@
 //! Sends records to the trace and the narrator, and gives ids to lines of source.
 
+use std::cell::RefMut;
 use std::collections::{BTreeMap, BTreeSet};
+use std::hint::cold_path;
 use std::io;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use super::narration::Narrator;
@@ -27,7 +30,7 @@ pub(crate) struct Recording {
 }
 
 /// Enough that the sites of one model seldom share a place.
-const RECENT_SITES: usize = 509;
+const RECENT_SITES: usize = 512;
 
 pub(super) struct Recorder {
     recording: Option<Recording>,
@@ -65,7 +68,7 @@ impl Recorder {
     #[inline(always)]
     pub fn site(&mut self, site: Site) -> SiteId {
         let address = std::ptr::from_ref(site).addr();
-        let place = address / size_of_val(site) % RECENT_SITES;
+        let place = address / align_of_val(site) % RECENT_SITES;
         if self.recent_sites[place].0 != address {
             self.recent_sites[place] = (address, self.find_site(site));
         }
@@ -94,6 +97,47 @@ impl Recorder {
             if let Some(recording) = self.recording.as_mut().filter(|_| self.writing) {
                 recording.writer.push_common(&Record::At { site });
             }
+        }
+    }
+
+    /// Takes a record that owns nothing. Made anew for the long way, it stays in registers on the
+    /// short one.
+    #[inline(always)]
+    pub fn put(&mut self, sim: &Sim, record: impl Fn() -> Record) {
+        if !self.write_common(&ManuallyDrop::new(record())) {
+            cold_path();
+            self.emit(sim, record());
+        }
+    }
+
+    /// `emit` for a common record in a run that is only being traced.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_common(&mut self, record: &Record) -> bool {
+        if !self.only_writes || std::thread::panicking() {
+            return false;
+        }
+        if is_an_act(record) {
+            self.write_acting();
+        }
+        self.recording.as_mut().is_some_and(|recording| recording.writer.push_common(record))
+    }
+
+    #[inline(never)]
+    fn emit(&mut self, sim: &Sim, record: Record) {
+        if std::thread::panicking() {
+            self.only_writes = false;
+            return self.unwinding.push(record);
+        }
+        std::mem::take(&mut self.unwinding).iter().for_each(|held| self.write(held));
+        self.only_writes = self.writing && self.narrator.is_none();
+        if is_an_act(&record) {
+            self.write_acting();
+        }
+        self.write(&record);
+        if let Some(narrator) = &mut self.narrator
+            && !self.in_snapshot
+        {
+            narrator.tell(sim, &record);
         }
     }
 
@@ -186,7 +230,7 @@ impl Sim {
     #[inline(always)]
     pub fn record(&self, record: impl FnOnce() -> Record) {
         if self.is_tracing() {
-            std::hint::cold_path();
+            cold_path();
             self.make_record(record);
         }
     }
@@ -194,56 +238,22 @@ impl Sim {
     /// Out of line, so that a record costs a run without a trace one test, and no stack.
     #[inline(never)]
     fn make_record(&self, record: impl FnOnce() -> Record) {
-        self.write_record(record());
-    }
-
-    /// For code that runs only under a trace, and so can afford to have the encoder inlined.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn write_record(&self, record: Record) {
-        if self.write_common(&record) {
+        let record = record();
+        let Some(mut recorder) = self.recorder() else { return };
+        if recorder.write_common(&record) {
             std::mem::forget(record);
         } else {
-            self.emit(record);
-        }
-    }
-
-    /// `emit` for a common record in a run that is only being traced.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn write_common(&self, record: &Record) -> bool {
-        let mut recorder = self.recorder.borrow_mut();
-        let Some(recorder) = recorder.as_deref_mut() else { return false };
-        if !recorder.only_writes || std::thread::panicking() {
-            return false;
-        }
-        if is_an_act(record) {
-            recorder.write_acting();
-        }
-        recorder.recording.as_mut().is_some_and(|recording| recording.writer.push_common(record))
-    }
-
-    #[inline(never)]
-    fn emit(&self, record: Record) {
-        let mut recorder = self.recorder.borrow_mut();
-        let Some(recorder) = recorder.as_deref_mut() else { return };
-        if std::thread::panicking() {
-            recorder.only_writes = false;
-            return recorder.unwinding.push(record);
-        }
-        std::mem::take(&mut recorder.unwinding).iter().for_each(|held| recorder.write(held));
-        recorder.only_writes = recorder.writing && recorder.narrator.is_none();
-        if is_an_act(&record) {
-            recorder.write_acting();
-        }
-        recorder.write(&record);
-        if let Some(narrator) = &mut recorder.narrator
-            && !recorder.in_snapshot
-        {
-            narrator.tell(self, &record);
+            recorder.emit(self, record);
         }
     }
 
     pub(super) fn forget_unwinding(&self) {
         self.with_recorder(|recorder| recorder.unwinding.clear());
+    }
+
+    #[inline(always)]
+    pub(super) fn recorder(&self) -> Option<RefMut<'_, Recorder>> {
+        RefMut::filter_map(self.recorder.borrow_mut(), Option::as_deref_mut).ok()
     }
 
     #[inline(always)]
@@ -307,11 +317,10 @@ impl Sim {
             return true;
         }
         let line = self.processes.borrow_mut().alive(self.running().key).and_then(|slot| slot.line);
-        let site = line.map(|line| self.site(line));
-        self.write_record(Record::Suspend { site, check: self.fingerprint() as u16 });
-        let recorder = self.recorder.borrow();
-        let recording = recorder.as_ref().and_then(|recorder| recorder.recording.as_ref());
-        !recording.is_some_and(|recording| recording.writer.has_failed())
+        let Some(mut recorder) = self.recorder() else { return true };
+        let (site, check) = (line.map(|line| recorder.site(line)), self.fingerprint() as u16);
+        recorder.put(self, || Record::Suspend { site, check });
+        !recorder.recording.as_ref().is_some_and(|recording| recording.writer.has_failed())
     }
 
     /// Takes the trace out of the simulation, to be ended by what this returns.

@@ -61,11 +61,7 @@ impl Sim {
 
     fn snapshot_waits(&self) {
         let agenda = self.agenda.borrow();
-        let mut waits: Vec<_> = agenda.open_alarms().collect();
-        self.with_recorder(|recorder| {
-            waits.sort_unstable_by_key(|(wait, _)| recorder.notes.waits[*wait as usize].order);
-        });
-        for (wait, slot) in waits {
+        for (wait, slot) in agenda.alarms_by_age() {
             let notes = self.with_recorder(|recorder| recorder.notes.waits[wait as usize].clone());
             let Some(WaitNotes { since, frame, process, kind: Some(kind), reads, .. }) = notes
             else {

@@ -36,12 +36,6 @@ pub(crate) enum Pause {
     Failed,
 }
 
-pub(super) struct Invariant {
-    name: String,
-    holds: Box<dyn FnMut() -> bool>,
-    site: Site,
-}
-
 /// Spreads every bit of its input over the result.
 fn scramble(mut bits: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -103,50 +97,6 @@ impl Sim {
             }
         }
         Pause::Done
-    }
-
-    /// Runs the step that is due at `first`, and in a recording those up to the next snapshot.
-    /// Returns false if the run has failed.
-    #[inline(never)]
-    fn run_observed_steps(&self, first: Moment, waker: &mut SharedWaker) -> bool {
-        if self.is_snapshot_due() {
-            self.write_snapshot();
-        }
-        let mut next = match first {
-            Moment::SETTLED => self.agenda.borrow_mut().calendar.pop_settled(),
-            _ => self.agenda.borrow_mut().calendar.pop(),
-        };
-        while let Some(entry) = next {
-            // A recording has no naps, and otherwise the entry is the one that was found live.
-            if entry.alarm() & NAP != 0 || self.agenda.borrow_mut().ring(entry).is_some() {
-                let time =
-                    if entry.moment == Moment::SETTLED { self.now() } else { entry.moment.time() };
-                self.step_fully(entry.alarm(), time, waker);
-                if !self.look_back() {
-                    return false;
-                }
-                if !self.is_noting()
-                    || self.steps() >= self.checkpoint.get()
-                    || self.is_snapshot_due()
-                {
-                    break;
-                }
-            }
-            next = self.agenda.borrow_mut().calendar.pop();
-        }
-        true
-    }
-
-    /// Follows a step with its invariants and its last record. Returns false if the run has failed.
-    #[inline(always)]
-    fn look_back(&self) -> bool {
-        if self.has_failed() {
-            return false;
-        }
-        if !self.invariants.borrow().is_empty() {
-            self.test_invariants();
-        }
-        !self.has_failed() && self.after_recorded_step()
     }
 
     #[inline(never)]
@@ -312,20 +262,5 @@ impl Sim {
 
     pub fn fingerprint(&self) -> u64 {
         scramble(scramble(self.history.get() ^ self.steps()) ^ self.random.borrow().digest())
-    }
-
-    pub fn add_invariant(&self, name: String, holds: Box<dyn FnMut() -> bool>, site: Site) {
-        self.before_change_at(site, "adding an invariant");
-        self.invariants.borrow_mut().push(Invariant { name, holds, site });
-        self.checkpoint.set(0);
-    }
-
-    fn test_invariants(&self) {
-        for invariant in self.invariants.borrow_mut().iter_mut() {
-            if !self.observe("an `invariant`", &mut invariant.holds) {
-                let message = format!("the invariant \"{}\" does not hold", invariant.name);
-                fail_at(Some(invariant.site), FailureKind::Assertion, message);
-            }
-        }
     }
 }

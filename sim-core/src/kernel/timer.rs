@@ -9,6 +9,7 @@ use super::ambient::{self, SimId};
 use super::calendar::Moment;
 use super::nap::Nap;
 use super::{Sim, Site, lane, misuse_at};
+use crate::trace::Record;
 
 /// A simulation and an index in it, in one word.
 #[derive(Clone, Copy)]
@@ -55,6 +56,32 @@ impl Timer {
         let serial = lane::next_serial();
         let place = lane::begin(Nap { serial, moment: Moment::at(time), site });
         Some(Timer { serial, place, sim: PhantomData })
+    }
+
+    /// A shortcut to `set` for a hold that cannot be a nap, as in a recording.
+    #[inline(always)]
+    pub fn try_hold(sim: &Sim, cx: &Context<'_>, delay: f64, site: Site) -> Option<Timer> {
+        let time = sim.now() + delay;
+        if !(sim.may_wait() && sim.is_own(cx.waker()) && delay >= 0.0 && time < f64::INFINITY) {
+            return None;
+        }
+        let alarm = sim.open_hold(Moment::at(time), site);
+        Some(Timer { serial: 0, place: Place::new(sim.id, alarm), sim: PhantomData })
+    }
+
+    /// A shortcut to `complete` for an alarm that has rung. With `false` it has changed nothing.
+    #[inline(always)]
+    pub fn try_complete(&self, sim: &Sim) -> bool {
+        let wait = self.place.index();
+        let is_ours = self.serial == 0 && sim.id == self.place.sim();
+        let completes = is_ours && sim.may_wait() && sim.try_close_rung(wait);
+        if completes
+            && sim.is_tracing()
+            && let Some(mut recorder) = sim.recorder()
+        {
+            recorder.put(sim, || Record::Done { wait, completed: true });
+        }
+        completes
     }
 
     /// One that rings at `moment`, or never.

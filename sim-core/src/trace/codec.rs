@@ -8,6 +8,7 @@ use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::stage::Stage;
 use super::{Record, Removal, ThingId, WaitId, WaitKind};
 
 const STEP_AS_DUE: u8 = 0x80;
@@ -21,6 +22,9 @@ const HOLD: u8 = 0x87;
 const DONE: u8 = 0x88;
 /// No short form, but postcard's own tag for `Record::At`.
 const AT: u8 = 37;
+/// How postcard begins an `Option`.
+const NONE: u64 = 0;
+const SOME: u64 = 1;
 
 /// Encoded records.
 #[derive(Debug, Default)]
@@ -35,10 +39,10 @@ impl Streams {
         self.main.len() + self.noise.len()
     }
 
-    #[inline]
-    pub fn append(&mut self, other: &mut Self) {
-        self.main.append(&mut other.main);
-        self.noise.append(&mut other.noise);
+    #[inline(always)]
+    pub fn append(&mut self, stage: &mut Stage) {
+        stage.main.move_to(&mut self.main);
+        stage.noise.move_to(&mut self.noise);
     }
 
     /// The contents of a chunk: the length of the main stream, and then both streams.
@@ -71,53 +75,57 @@ impl Memory {
     /// Writes one of the commonest records, and returns false for any other. Inlined where the
     /// record is made, this comes down to the one arm.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn encode_common(&mut self, record: &Record, out: &mut Streams) -> bool {
-        let Streams { main, noise } = out;
+    pub fn encode_common(&mut self, record: &Record, out: &mut Stage) -> bool {
+        let Stage { main, noise } = out;
         match *record {
             Record::Step { time, process, wait, cause } => {
                 let as_due = *self.due(wait) == time.to_bits();
-                Short::new(main, if as_due { STEP_AS_DUE } else { STEP })
-                    .option(process)
-                    .number(wait)
-                    .option(cause);
+                let (tag, wait) = (if as_due { STEP_AS_DUE } else { STEP }, wait.into());
+                match (process, cause) {
+                    (Some(process), Some(cause)) => {
+                        main.short(tag, [SOME, process, wait, SOME, cause])
+                    }
+                    (Some(process), None) => main.short(tag, [SOME, process, wait, NONE]),
+                    (None, Some(cause)) => main.short(tag, [NONE, wait, SOME, cause]),
+                    (None, None) => main.short(tag, [NONE, wait, NONE]),
+                }
                 if !as_due {
-                    noise.extend_from_slice(&time.to_le_bytes());
+                    noise.extend(&time.to_le_bytes());
                 }
             }
             Record::Suspend { site, check } => {
-                Short::new(main, SUSPEND).option(site);
-                noise.extend_from_slice(&check.to_le_bytes());
+                match site {
+                    Some(site) => main.short(SUSPEND, [SOME, site.into()]),
+                    None => main.short(SUSPEND, [NONE]),
+                }
+                noise.extend(&check.to_le_bytes());
             }
             Record::Due { wait, time, priority } => {
                 *self.due(wait) = time.to_bits();
                 let zigzag = ((priority << 1) ^ (priority >> 31)).cast_unsigned();
-                Short::new(main, DUE).number(wait).number(zigzag);
-                noise.extend_from_slice(&time.to_le_bytes());
+                main.short(DUE, [wait.into(), zigzag.into()]);
+                noise.extend(&time.to_le_bytes());
             }
             Record::Put { thing, item, text: None } => {
-                Short::new(main, PUT).number(thing).number(rise(&mut self.put, thing, item));
+                main.short(PUT, [thing, rise(&mut self.put, thing, item)]);
             }
             Record::Take { thing, item, how: Removal::Got } => {
-                Short::new(main, TAKE).number(thing).number(rise(&mut self.taken, thing, item));
+                main.short(TAKE, [thing, rise(&mut self.taken, thing, item)]);
             }
             Record::Sample { thing, value: Some(value), count, mean: Some(mean) } => {
-                Short::new(main, SAMPLE).number(thing).number(rise(
-                    &mut self.sampled,
-                    thing,
-                    count,
-                ));
-                noise.extend_from_slice(&value.to_le_bytes());
-                noise.extend_from_slice(&mean.to_le_bytes());
+                main.short(SAMPLE, [thing, rise(&mut self.sampled, thing, count)]);
+                noise.extend([value.to_le_bytes(), mean.to_le_bytes()].as_flattened());
             }
             Record::Wait { wait, process: Some(process), kind: WaitKind::Hold, site, frame } => {
-                Short::new(main, HOLD).number(wait).number(process).option(site).number(frame);
+                match site {
+                    Some(site) => {
+                        main.short(HOLD, [wait.into(), process, SOME, site.into(), frame])
+                    }
+                    None => main.short(HOLD, [wait.into(), process, NONE, frame]),
+                }
             }
-            Record::Done { wait, completed: true } => {
-                Short::new(main, DONE).number(wait);
-            }
-            Record::At { site } => {
-                Short::new(main, AT).number(site);
-            }
+            Record::Done { wait, completed: true } => main.short(DONE, [wait.into()]),
+            Record::At { site } => main.short(AT, [site.into()]),
             _ => return false,
         }
         true
@@ -172,38 +180,6 @@ impl Memory {
             DONE => Record::Done { wait: take(main)?, completed: true },
             _ => return None,
         })
-    }
-}
-
-/// Writes a short form as postcard would. It is on the path of every step, and serde's calls are
-/// not inlined.
-struct Short<'a>(&'a mut Vec<u8>);
-
-impl<'a> Short<'a> {
-    #[inline(always)]
-    fn new(bytes: &'a mut Vec<u8>, tag: u8) -> Self {
-        bytes.push(tag);
-        Self(bytes)
-    }
-
-    #[inline(always)]
-    fn number(self, value: impl Into<u64>) -> Self {
-        let mut value = value.into();
-        while value >= 0x80 {
-            self.0.push(value as u8 | 0x80);
-            value >>= 7;
-        }
-        self.0.push(value as u8);
-        self
-    }
-
-    #[inline(always)]
-    fn option(self, value: Option<impl Into<u64>>) -> Self {
-        self.0.push(value.is_some().into());
-        match value {
-            Some(value) => self.number(value),
-            None => self,
-        }
     }
 }
 

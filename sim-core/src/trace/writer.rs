@@ -4,16 +4,15 @@ use std::io::{self, Write};
 use std::marker::PhantomData;
 use std::mem;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 
 use super::chunk::{Kind, Label};
-use super::codec::{self, Memory, Streams};
+use super::codec::{self, Memory};
 use super::sink::Sink;
-use super::spool::Spool;
+use super::spool::{Pending, Spool};
+use super::stage::{STAGE_BYTES, Stage};
 use super::{Definition, End, Header, Record, WaitKind};
 
-/// Records are handed over at each step, or once this many bytes have gathered within one.
-const STAGE_BYTES: usize = 4096;
 /// A longer text is cut, so that any record fits in a chunk.
 const MAX_TEXT_BYTES: usize = 1 << 20;
 const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -51,14 +50,38 @@ pub struct Writer {
     options: Options,
     memory: Box<Memory>,
     /// Records that are not yet in the spool, so that its lock is taken once a step.
-    staged: Streams,
+    staged: Stage,
+    /// A record that has no short form, on its way there.
+    long: Vec<u8>,
+    progress: Progress,
+    snapshot_due: usize,
+    /// The file is closed when the thread that created it ends.
+    not_send: PhantomData<*const ()>,
+}
+
+/// What has been handed over.
+#[derive(Debug, Default)]
+struct Progress {
+    /// Bytes since the encoder's memory was last cleared.
     since_reset: usize,
     /// Bytes since the last snapshot began or ended.
     since_snapshot: usize,
-    snapshot_due: usize,
     failed: bool,
-    /// The file is closed when the thread that created it ends.
-    not_send: PhantomData<*const ()>,
+}
+
+impl Progress {
+    /// Counts some more bytes, and says whether the chunk is to end with them.
+    #[inline(always)]
+    fn add(&mut self, bytes: usize, pending: &Pending, options: &Options) -> bool {
+        self.since_reset += bytes;
+        self.since_snapshot += bytes;
+        self.failed = pending.error.is_some();
+        let is_full = self.since_reset >= options.chunk_bytes;
+        if is_full {
+            self.since_reset = 0;
+        }
+        is_full
+    }
 }
 
 impl Writer {
@@ -81,11 +104,10 @@ impl Writer {
             spool: Spool::start(sink, header.first_step)?,
             options,
             memory: Box::default(),
-            staged: Streams::default(),
-            since_reset: 0,
-            since_snapshot: 0,
+            staged: Stage::default(),
+            long: Vec::new(),
+            progress: Progress::default(),
             snapshot_due: 0,
-            failed: false,
             not_send: PhantomData,
         })
     }
@@ -113,13 +135,16 @@ impl Writer {
         if self.push_common(record) {
             return;
         }
-        let start = self.staged.main.len();
-        codec::append(&mut self.staged.main, record);
-        if self.staged.main.len() > STAGE_BYTES {
-            self.clip_last(record, start);
-            self.publish(None);
-        } else if let Record::Message { .. } = record {
-            self.publish(None);
+        codec::append(&mut self.long, record);
+        if self.staged.len() + self.long.len() < STAGE_BYTES {
+            self.staged.main.extend(&self.long);
+            self.long.clear();
+        } else {
+            self.clip_long(record);
+            self.publish();
+        }
+        if let Record::Message { .. } = record {
+            self.publish();
         }
     }
 
@@ -131,8 +156,8 @@ impl Writer {
         }
         match *record {
             // A model that hangs or dies in this step leaves a trace that shows the step.
-            Record::Step { time, .. } => self.publish(Some(time)),
-            _ if self.staged.main.len() > STAGE_BYTES => self.publish(None),
+            Record::Step { time, .. } => self.publish_step(time),
+            _ if self.staged.is_full() => self.publish(),
             _ => {}
         }
         true
@@ -141,37 +166,37 @@ impl Writer {
     /// Whether a snapshot should be written before the next step.
     #[inline]
     pub fn wants_snapshot(&self) -> bool {
-        self.since_snapshot >= self.snapshot_due
+        self.progress.since_snapshot >= self.snapshot_due
     }
 
     /// Whether a write has failed, so that the run should end and call [`finish`](Self::finish).
     #[inline]
     pub fn has_failed(&self) -> bool {
-        self.failed
+        self.progress.failed
     }
 
     /// Begins a snapshot of the state before `next_step`, with the clock at `time`.
     pub fn begin_snapshot(&mut self, next_step: u64, time: f64) {
-        self.publish(None);
+        self.publish();
         let mut pending = self.spool.lock();
         pending.seal();
         pending.label = Label { first_step: next_step, time, ..Label::plain(Kind::SnapshotPart) };
         self.spool.release(pending);
         *self.memory = Memory::default();
-        (self.since_reset, self.since_snapshot) = (0, 0);
+        (self.progress.since_reset, self.progress.since_snapshot) = (0, 0);
     }
 
     /// Ends the snapshot.
     pub fn end_snapshot(&mut self) {
-        self.publish(None);
+        self.publish();
         let mut pending = self.spool.lock();
         pending.label.kind = Kind::SnapshotEnd;
         pending.seal();
         pending.label = Label { kind: Kind::Records, continues: false, ..pending.label };
         self.spool.release(pending);
         *self.memory = Memory::default();
-        self.since_reset = 0;
-        let size = mem::take(&mut self.since_snapshot);
+        self.progress.since_reset = 0;
+        let size = mem::take(&mut self.progress.since_snapshot);
         self.snapshot_due = self.options.snapshot_floor.max(size * self.options.snapshot_ratio);
     }
 
@@ -181,37 +206,39 @@ impl Writer {
         if let Some(failure) = &mut end.failure {
             clip(&mut failure.message, MAX_TEXT_BYTES);
         }
-        self.publish(None);
+        self.publish();
         self.spool.close(Kind::End, &end).map_or(Ok(()), Err)
     }
 
-    /// Hands over the staged records, of which the last begins a step if its time is given.
+    /// Hands over the staged records, and after them the long one.
     #[inline(never)]
-    fn publish(&mut self, step_time: Option<f64>) {
-        let bytes = self.staged.len();
-        self.since_reset += bytes;
-        self.since_snapshot += bytes;
+    fn publish(&mut self) {
         let mut pending = self.spool.lock();
+        let bytes = self.staged.len() + self.long.len();
         pending.records.append(&mut self.staged);
-        if let Some(time) = step_time {
-            pending.label.steps += 1;
-            pending.label.time = time;
-        }
-        self.failed = pending.error.is_some();
-        if self.since_reset >= self.options.chunk_bytes {
-            // A reader can start at the next chunk, since it owes nothing to earlier ones.
-            pending.seal();
-            pending.label.continues = false;
-            self.spool.release(pending);
-            *self.memory = Memory::default();
-            self.since_reset = 0;
+        pending.records.main.append(&mut self.long);
+        if self.progress.add(bytes, &pending, &self.options) {
+            end_chunk(&self.spool, pending, &mut self.memory);
         }
     }
 
-    /// Replaces the record at `start` with a shorter one if it is too long.
+    /// Hands over the staged records, of which the last begins a step.
+    #[inline(never)]
+    fn publish_step(&mut self, time: f64) {
+        let mut pending = self.spool.lock();
+        let bytes = self.staged.len();
+        pending.records.append(&mut self.staged);
+        pending.label.steps += 1;
+        pending.label.time = time;
+        if self.progress.add(bytes, &pending, &self.options) {
+            end_chunk(&self.spool, pending, &mut self.memory);
+        }
+    }
+
+    /// Replaces the long record with a shorter one if it is too long.
     #[cold]
-    fn clip_last(&mut self, record: &Record, start: usize) {
-        if self.staged.main.len() - start <= MAX_TEXT_BYTES {
+    fn clip_long(&mut self, record: &Record) {
+        if self.long.len() <= MAX_TEXT_BYTES {
             return;
         }
         let mut record = record.clone();
@@ -237,14 +264,23 @@ impl Writer {
             }
             _ => return,
         }
-        self.staged.main.truncate(start);
-        codec::append(&mut self.staged.main, &record);
+        self.long.clear();
+        codec::append(&mut self.long, &record);
     }
+}
+
+/// A reader can start at the next chunk, since it owes nothing to earlier ones.
+#[cold]
+fn end_chunk(spool: &Spool, mut pending: MutexGuard<'_, Pending>, memory: &mut Memory) {
+    pending.seal();
+    pending.label.continues = false;
+    spool.release(pending);
+    *memory = Memory::default();
 }
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        self.publish(None);
+        self.publish();
         let reason = if std::thread::panicking() {
             "the program panicked outside the model"
         } else {

@@ -134,7 +134,31 @@ fn check_time(time: f64, now: f64, site: Site) -> f64 {
 }
 
 impl Hold {
-    /// All of a poll but the beginning and the plain end of a nap.
+    /// Polls a hold that has begun, and is not a nap that has just rung.
+    #[inline(never)]
+    fn poll_begun(&mut self, cx: &Context<'_>) -> Poll<()> {
+        if let Goal::Begun(timer) = &self.goal
+            && kernel::try_with(|sim| timer.try_complete(sim)) == Some(true)
+        {
+            self.goal = Goal::Over;
+            return Poll::Ready(());
+        }
+        self.poll_fully(cx)
+    }
+
+    /// Begins a hold that cannot be a nap.
+    #[inline(never)]
+    fn poll_new(&mut self, cx: &Context<'_>) -> Poll<()> {
+        if let Goal::For(delay, Purpose::Hold) = self.goal
+            && let Some(Some(timer)) =
+                kernel::try_with(|sim| Timer::try_hold(sim, cx, delay, self.site))
+        {
+            self.goal = Goal::Begun(timer);
+            return Poll::Pending;
+        }
+        self.poll_fully(cx)
+    }
+
     #[inline(never)]
     fn poll_fully(&mut self, cx: &Context<'_>) -> Poll<()> {
         let site = self.site;
@@ -174,14 +198,17 @@ impl Future for Hold {
                 this.goal = Goal::Over;
                 return Poll::Ready(());
             }
-        } else if let Goal::For(delay, _) = this.goal
+            std::hint::cold_path();
+            return this.poll_begun(cx);
+        }
+        if let Goal::For(delay, _) = this.goal
             && let Some(timer) = Timer::try_nap(cx, delay, this.site)
         {
             this.goal = Goal::Begun(timer);
             return Poll::Pending;
         }
         std::hint::cold_path();
-        this.poll_fully(cx)
+        this.poll_new(cx)
     }
 }
 
