@@ -10,6 +10,7 @@ use super::{Sim, Site, lane, mode};
 
 /// Tells the simulations of one thread apart.
 pub(super) type SimId = u32;
+type SimsById = Vec<(SimId, Weak<Sim>)>;
 
 thread_local! {
     // With a `const` start and no destructor, an access needs no check of the thread's state.
@@ -23,8 +24,7 @@ thread_local! {
     /// The `.await` that the running process reached last.
     static AWAIT_LINE: Cell<Option<Site>> = const { Cell::new(None) };
     /// The simulations that have not ended. A hold may be dropped while its own is not running.
-    static OPEN: ManuallyDrop<RefCell<Vec<(SimId, Weak<Sim>)>>> =
-        const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+    static OPEN: ManuallyDrop<RefCell<SimsById>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
     static LAST_ID: Cell<SimId> = const { Cell::new(0) };
 }
 

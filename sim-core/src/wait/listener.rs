@@ -57,7 +57,9 @@ impl Drop for Listener {
         fn leave(waiting: (Listening, Alarm)) {
             drop(waiting);
         }
-        self.waiting.take().map(leave);
+        if let Some(waiting) = self.waiting.take() {
+            leave(waiting);
+        }
     }
 }
 
