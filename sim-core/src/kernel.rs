@@ -14,6 +14,7 @@ mod interrupts;
 mod lane;
 mod lifecycle;
 mod listeners;
+mod multimap;
 mod names;
 mod nap;
 mod narration;
@@ -34,7 +35,6 @@ mod timer;
 mod waker;
 
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -106,7 +106,7 @@ pub(crate) struct Sim {
     /// The address behind the running process's waker.
     own_waker: Cell<usize>,
     /// By serial, the alarms of naps whose waits have yet to learn that they were promoted.
-    promoted: RefCell<BTreeMap<u64, u32>>,
+    promoted: RefCell<multimap::Multimap>,
     agenda: RefCell<agenda::Agenda>,
     processes: RefCell<processes::Processes>,
     spares: spares::Spares,
@@ -119,8 +119,8 @@ pub(crate) struct Sim {
     observer: Cell<&'static str>,
     reads: listeners::Reads,
     things: RefCell<things::Registry>,
-    /// What each process holds, in the `INDEXED` mode: its key, the thing's slot and the grant.
-    holdings: RefCell<BTreeSet<(ProcessKey, u32, u32)>>,
+    /// In the `INDEXED` mode, by a process's key: the slot of each thing that it holds, and the grant.
+    holdings: RefCell<multimap::Multimap>,
     closures: RefCell<closures::Closures>,
     invariants: RefCell<Vec<observed::Invariant>>,
     recorder: RefCell<Option<Box<recorder::Recorder>>>,

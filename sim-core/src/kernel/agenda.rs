@@ -10,6 +10,7 @@ use super::Site;
 use super::calendar::{Calendar, Entry, Moment};
 use super::nap::{NAP, Nap};
 use super::processes::{ProcessKey, Processes};
+use crate::sort;
 
 /// What an alarm is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -268,14 +269,14 @@ impl Agenda {
             due.push(*entry);
             true
         });
-        due.sort_unstable_by_key(|entry| entry.serial);
+        sort::by_number(&mut due, |entry| entry.serial);
         due
     }
 
     /// The alarms that are in use, oldest first.
     pub fn alarms_by_age(&self) -> Vec<(u32, &AlarmSlot)> {
         let mut alarms: Vec<_> = self.open_alarms().collect();
-        alarms.sort_unstable_by_key(|(_, slot)| slot.opened);
+        sort::by_number(&mut alarms, |(_, slot)| slot.opened);
         alarms
     }
 

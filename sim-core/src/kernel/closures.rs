@@ -1,15 +1,16 @@
 //! Scheduled closures: steps that belong to no process.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::agenda::{Link, Purpose};
 use super::calendar::Moment;
 use super::listeners::Listeners;
+use super::multimap::Multimap;
 use super::processes::ProcessKey;
 use super::ranked::Ranked;
 use super::{Sim, Site};
+use crate::sort;
 use crate::trace::Record;
 
 /// What a closure is called and what it concerns. As a pattern, each part that is there must match.
@@ -31,11 +32,9 @@ impl Label {
             && pattern.object.is_none_or(|object| self.object == Some(object))
     }
 
-    /// The keys under which it is indexed.
-    fn tags(&self) -> impl Iterator<Item = (bool, u64)> {
-        [self.subject.map(|tag| (false, tag)), self.object.map(|tag| (true, tag))]
-            .into_iter()
-            .flatten()
+    /// The indices that it is in, and its key in each.
+    fn tags(&self) -> impl Iterator<Item = (usize, u64)> {
+        [self.subject.map(|tag| (0, tag)), self.object.map(|tag| (1, tag))].into_iter().flatten()
     }
 
     pub(super) fn record(&self, wait: u32) -> Record {
@@ -64,8 +63,8 @@ pub(crate) struct Closure {
 #[derive(Default)]
 pub(super) struct Closures {
     pub table: Ranked<Rc<Closure>>,
-    /// The slots of those with a subject or an object, so that a pattern need not read them all.
-    tagged: BTreeSet<((bool, u64), u32)>,
+    /// Their slots by subject and by object, so that a pattern need not read them all.
+    tagged: [Multimap; 2],
     /// The label of the closure that runs this step.
     pub running: Option<Label>,
     /// Conditions that have asked about any closure.
@@ -145,8 +144,8 @@ impl Closure {
             return;
         }
         let tagged = &mut self.sim.closures.borrow_mut().tagged;
-        for key in self.label.borrow().tags().map(|tag| (tag, self.slot.get())) {
-            _ = if present { tagged.insert(key) } else { tagged.remove(&key) };
+        for (index, tag) in self.label.borrow().tags() {
+            tagged[index].set(tag, self.slot.get().into(), present);
         }
     }
 
@@ -223,18 +222,18 @@ impl Sim {
         self.track_closures();
         let closures = self.closures.borrow();
         let mut found = match pattern.tags().next() {
-            Some(tag) => {
-                let slots = closures.tagged.range((tag, 0)..=(tag, u32::MAX));
-                slots.map(|&(_, slot)| closures.table[slot].clone()).collect()
+            Some((index, tag)) => {
+                let slots = closures.tagged[index].values(tag);
+                slots.map(|slot| closures.table[slot as u32].clone()).collect()
             }
             None => closures.pending(),
         };
         found.retain(|closure| closure.label.borrow().matches(pattern));
         let agenda = self.agenda.borrow();
-        found.sort_by_key(|closure| {
-            let serial = agenda.alarms[closure.alarm.get() as usize].serial;
-            (Moment::at(closure.time()), closure.priority.get(), serial)
-        });
+        let alarm = |closure: &Closure| &agenda.alarms[closure.alarm.get() as usize];
+        sort::by_number(&mut found, |closure| alarm(closure).serial);
+        sort::by_number(&mut found, |closure| sort::float_key(closure.priority.get().into()));
+        sort::by_number(&mut found, |closure| closure.time().abs().to_bits());
         found
     }
 }

@@ -1,6 +1,6 @@
 //! The report of a run in which nothing is scheduled: who waits for what, and any cycle.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use super::agenda::{Link, Purpose};
@@ -15,7 +15,7 @@ const MOST_HOLDERS: usize = 6;
 
 /// Processes wait for things or processes, and things for their holders. With things as nodes,
 /// the graph grows with waiters plus holders, not with their product.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Node {
     Process(ProcessKey),
     Thing(u32),
@@ -31,7 +31,7 @@ struct Wait {
 
 struct Stuck<'a> {
     sim: &'a Sim,
-    waits: BTreeMap<ProcessKey, Vec<Wait>>,
+    waits: HashMap<ProcessKey, Vec<Wait>>,
 }
 
 impl Stuck<'_> {
@@ -65,7 +65,7 @@ impl Stuck<'_> {
 
     /// The processes of the first cycle that a walk from each in turn comes to.
     fn find_cycle(&self, processes: &[ProcessKey]) -> Vec<ProcessKey> {
-        let (mut seen, mut on_path) = (BTreeSet::new(), BTreeSet::new());
+        let (mut seen, mut on_path) = (HashSet::new(), HashSet::new());
         let mut path: Vec<(Node, std::vec::IntoIter<Node>)> = Vec::new();
         let mut starts = processes.iter().copied().map(Node::Process);
         loop {
@@ -173,7 +173,7 @@ fn joined(link: Link) -> ProcessKey {
 impl Sim {
     #[cold]
     pub(super) fn fail_on_deadlock(&self, root: &Lease) {
-        let mut stuck = Stuck { sim: self, waits: BTreeMap::new() };
+        let mut stuck = Stuck { sim: self, waits: HashMap::new() };
         for (alarm, slot) in self.agenda.borrow().alarms_by_age() {
             let wait = Wait { alarm, purpose: slot.purpose, link: slot.link, site: slot.site };
             stuck.waits.entry(slot.owner).or_default().push(wait);
@@ -185,7 +185,7 @@ impl Sim {
             let names = stuck.names(&cycle, MOST_PROCESSES, " -> ");
             let _ = write!(text, "\ncycle: {names} -> {}", self.name_of(first));
         }
-        let in_cycle: BTreeSet<_> = cycle.iter().collect();
+        let in_cycle: HashSet<_> = cycle.iter().copied().collect();
         let others = living.iter().filter(|process| !in_cycle.contains(process));
         for &process in cycle.iter().chain(others).take(MOST_PROCESSES) {
             stuck.list(&mut text, process);

@@ -1,6 +1,6 @@
 //! The names of processes. A name is kept as a stem and a number, and formatted only when asked for.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fmt::{self, Write};
 
 const SHORT: usize = 38;
@@ -87,7 +87,7 @@ impl Write for Style {
 #[derive(Default)]
 pub(super) struct Stems {
     counts: Vec<(&'static str, u64)>,
-    index: BTreeMap<&'static str, u32>,
+    index: HashMap<&'static str, u32>,
     latest: u32,
 }
 

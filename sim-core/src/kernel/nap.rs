@@ -56,8 +56,9 @@ impl Sim {
     /// The alarm to which a nap was promoted. It is told once.
     #[inline(never)]
     pub(super) fn take_promoted(&self, serial: u64) -> Option<u32> {
-        self.promoted.borrow_mut().remove(&serial)
+        self.promoted.borrow_mut().take(serial).map(|alarm| alarm as u32)
     }
+
     /// Schedules the start of a process that has just been given its slot.
     #[inline(always)]
     pub(super) fn start_by_nap(&self, slot: &mut ProcessSlot, index: u32, site: Site) {
@@ -142,7 +143,7 @@ impl Sim {
         if is_start {
             self.processes.borrow_mut().slot(owner).poke = id;
         } else {
-            self.promoted.borrow_mut().insert(nap.serial, id);
+            self.promoted.borrow_mut().set(nap.serial, id.into(), true);
         }
         id
     }

@@ -1,6 +1,6 @@
 //! Says what the engine does, for the `INFO` flag. It reads the same records as a trace.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::Sim;
 use crate::log;
@@ -9,9 +9,9 @@ use crate::trace::{ProcessId, Record, Removal, ThingId, WaitId, WaitKind};
 
 #[derive(Default)]
 pub(super) struct Narrator {
-    processes: BTreeMap<ProcessId, String>,
-    things: BTreeMap<ThingId, String>,
-    waits: BTreeMap<WaitId, WaitKind>,
+    processes: HashMap<ProcessId, String>,
+    things: HashMap<ThingId, String>,
+    waits: HashMap<WaitId, WaitKind>,
 }
 
 impl Narrator {

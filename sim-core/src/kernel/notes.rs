@@ -1,6 +1,6 @@
 //! What only a trace needs to know of processes and waits. It is kept so that snapshots can tell it.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fmt::{self, Write};
 use std::rc::Rc;
 
@@ -26,7 +26,7 @@ pub(super) struct ProcessNotes {
     pub spawned: f64,
     pub parent: Option<ProcessId>,
     pub site: Option<Site>,
-    pub frames: BTreeMap<FrameId, FrameNotes>,
+    pub frames: HashMap<FrameId, FrameNotes>,
 }
 
 #[derive(Clone, Default)]
@@ -138,7 +138,7 @@ impl Sim {
     pub(super) fn note_spawn(&self, key: ProcessKey, site: Site) {
         let (spawned, parent) = (self.now(), self.running().process_id());
         self.with_recorder(|recorder| {
-            let notes = ProcessNotes { spawned, parent, site: Some(site), frames: BTreeMap::new() };
+            let notes = ProcessNotes { spawned, parent, site: Some(site), frames: HashMap::new() };
             *entry(&mut recorder.notes.processes, key.slot()) = notes;
         });
         self.record(|| self.spawn_record(key, parent, Some(site)));

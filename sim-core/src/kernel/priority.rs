@@ -27,9 +27,9 @@ impl Lease {
             sim.reorder(alarm, priority);
         }
         let key = self.key();
-        let held: Vec<_> =
-            sim.holdings.borrow().range((key, 0, 0)..=(key, u32::MAX, u32::MAX)).copied().collect();
-        for (_, thing, grant) in held {
+        let held: Vec<_> = sim.holdings.borrow().values(key.0).collect();
+        for holding in held {
+            let (thing, grant) = ((holding >> 32) as u32, holding as u32);
             if let Some(thing) = sim.thing_behind(Purpose::Acquire, Link(thing, grant)) {
                 thing.inherit_for_holding(grant, priority);
             }
@@ -71,14 +71,13 @@ impl Sim {
     #[inline]
     pub fn index_holding(&self, holder: ProcessKey, link: Link, held: bool) {
         if self.is(mode::INDEXED) {
-            self.update_holdings((holder, link.0, link.1), held);
+            self.update_holdings(holder, link, held);
         }
     }
 
     #[cold]
-    fn update_holdings(&self, holding: (ProcessKey, u32, u32), held: bool) {
-        let mut holdings = self.holdings.borrow_mut();
-        _ = if held { holdings.insert(holding) } else { holdings.remove(&holding) };
+    fn update_holdings(&self, holder: ProcessKey, Link(thing, grant): Link, held: bool) {
+        self.holdings.borrow_mut().set(holder.0, u64::from(thing) << 32 | u64::from(grant), held);
     }
 
     fn watchers_of(&self, key: ProcessKey) -> Option<Rc<Listeners>> {

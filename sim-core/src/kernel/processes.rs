@@ -11,6 +11,7 @@ use super::names::{Name, Stems, Style};
 use super::nap::Nap;
 use super::ranked::Ranked;
 use super::task::BoxedTask;
+use crate::sort;
 use crate::trace::ProcessId;
 
 pub(super) const NO_ALARM: u32 = u32::MAX;
@@ -200,7 +201,7 @@ impl Processes {
     pub fn living(&self) -> Vec<ProcessKey> {
         let slots = (0..).zip(&self.slots).filter(|(_, slot)| slot.status == Status::Alive);
         let mut living: Vec<_> = slots.map(|(index, slot)| slot.key(index)).collect();
-        living.sort_unstable_by_key(|key| self.slots[key.slot() as usize].id);
+        sort::by_number(&mut living, |key| self.slots[key.slot() as usize].id);
         living
     }
 

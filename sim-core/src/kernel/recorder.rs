@@ -1,7 +1,7 @@
 //! Sends records to the trace and the narrator, and gives ids to lines of source.
 
 use std::cell::RefMut;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{HashMap, HashSet};
 use std::hint::cold_path;
 use std::io;
 use std::mem::ManuallyDrop;
@@ -49,10 +49,10 @@ pub(super) struct Recorder {
     acting: Option<Site>,
     /// The sites last asked for, by address: nearly every record has one.
     recent_sites: [(usize, SiteId); RECENT_SITES],
-    sites: BTreeMap<(&'static str, u32), SiteId>,
+    sites: HashMap<(&'static str, u32), SiteId>,
     /// The files whose text has been looked for, and those that macros have provided.
-    files_seen: BTreeSet<&'static str>,
-    files_embedded: BTreeSet<&'static str>,
+    files_seen: HashSet<&'static str>,
+    files_embedded: HashSet<&'static str>,
     pub notes: Notes,
 }
 
@@ -203,9 +203,9 @@ impl Sim {
             acting: None,
             narrator,
             recent_sites: [(0, 0); RECENT_SITES],
-            sites: BTreeMap::new(),
-            files_seen: BTreeSet::new(),
-            files_embedded: BTreeSet::new(),
+            sites: HashMap::new(),
+            files_seen: HashSet::new(),
+            files_embedded: HashSet::new(),
             notes: Notes::default(),
         };
         for (flag, name) in Flags::names() {
@@ -238,6 +238,25 @@ impl Sim {
     /// Out of line, so that a record costs a run without a trace one test, and no stack.
     #[inline(never)]
     fn make_record(&self, record: impl FnOnce() -> Record) {
+        self.emit(record());
+    }
+
+    #[inline(never)]
+    fn emit(&self, record: Record) {
+        self.with_recorder(|recorder| recorder.emit(self, record));
+    }
+
+    /// `record` for one that mostly has a short form. Each use compiles the encoder anew.
+    #[inline(always)]
+    pub fn record_common(&self, record: impl FnOnce() -> Record) {
+        if self.is_tracing() {
+            cold_path();
+            self.make_common_record(record);
+        }
+    }
+
+    #[inline(never)]
+    fn make_common_record(&self, record: impl FnOnce() -> Record) {
         let record = record();
         let Some(mut recorder) = self.recorder() else { return };
         if recorder.write_common(&record) {

@@ -4,6 +4,7 @@ use super::Sim;
 use super::agenda::Purpose;
 use super::notes::WaitNotes;
 use super::processes::ProcessKey;
+use crate::sort;
 use crate::trace::Record;
 
 impl Sim {
@@ -43,7 +44,9 @@ impl Sim {
         if state.is_some() {
             self.record(|| Record::State { process, path: state });
         }
-        for (frame, notes) in notes.frames {
+        let mut frames = Vec::from_iter(notes.frames);
+        sort::by_number(&mut frames, |(frame, _)| *frame);
+        for (frame, notes) in frames {
             if let Some((parent, name, site)) = notes.call {
                 self.record(|| Record::Call {
                     process,

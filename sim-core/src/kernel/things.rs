@@ -246,6 +246,14 @@ impl ThingCore {
         }
     }
 
+    /// `record` for a put, a get or a sample.
+    #[inline(always)]
+    pub fn record_common(&self, record: impl FnOnce(ThingId) -> Record) {
+        if let Some(home) = self.home.get() {
+            home.sim.record_common(move || record(home.id));
+        }
+    }
+
     /// Runs code of the model's that may look at the model but not change it.
     #[inline]
     pub fn observe<R>(&self, observer: &'static str, action: impl FnOnce() -> R) -> R {

@@ -1,10 +1,11 @@
 //! Asking for a state by its name. All names in the program are known, so a misspelt one is caught.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use crate::ProcessRef;
 use crate::kernel::misuse;
+use crate::sort;
 
 /// What `#[state_machine]` registers.
 #[derive(Debug)]
@@ -12,12 +13,8 @@ pub struct StateNames(pub &'static [&'static str]);
 
 inventory::collect!(StateNames);
 
-static NAMES: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
-    // `collect` would compile a sort and a bulk insertion.
-    let mut all = BTreeSet::new();
-    all.extend(inventory::iter::<StateNames>().flat_map(|names| names.0).copied());
-    all
-});
+static NAMES: LazyLock<HashSet<&str>> =
+    LazyLock::new(|| inventory::iter::<StateNames>().flat_map(|names| names.0).copied().collect());
 
 impl ProcessRef {
     /// Whether its [`state`](Self::state) is `path` or is nested in it: a process in `on/red` is
@@ -25,7 +22,7 @@ impl ProcessRef {
     #[track_caller]
     pub fn is_in(&self, path: &str) -> bool {
         if let Some(unknown) = path.split('/').find(|name| !NAMES.contains(name)) {
-            let known = Vec::from_iter(NAMES.iter().copied()).join(", ");
+            let known = sort::sorted(NAMES.iter().copied().collect()).join(", ");
             misuse(format_args!("no machine has a state {unknown:?}; the states are: {known}"));
         }
         let is_within = |rest: &str| rest.is_empty() || rest.starts_with('/');

@@ -144,7 +144,7 @@ impl Observations {
     #[inline]
     fn trace(&self, core: &ThingCore, value: Option<f64>) {
         let summary = &self.summary;
-        core.record(move |thing| Record::Sample {
+        core.record_common(move |thing| Record::Sample {
             thing,
             value,
             count: summary.count(),

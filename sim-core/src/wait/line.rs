@@ -6,6 +6,7 @@
 
 use crate::kernel::{Rank, Ranked, ThingCore};
 use crate::report::LineFigures;
+use crate::sort;
 use crate::trace::Record;
 
 /// Finds a waiter in its line.
@@ -222,7 +223,7 @@ impl<A> Line<A> {
         let strict = self.orders[0].iter().map(|(index, _)| index);
         let mut tickets: Vec<_> =
             strict.chain(self.orders[1].iter().map(|(index, _)| index | LENIENT)).collect();
-        tickets.sort_unstable_by_key(|&ticket| self.rank(ticket).1);
+        sort::by_number(&mut tickets, |&ticket| self.rank(ticket).1);
         tickets
     }
 

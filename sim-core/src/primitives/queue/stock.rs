@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::store::{Item, Store};
 use crate::kernel::{Contents, Purpose, Thing, ThingCore};
 use crate::report::{Figures, Level};
+use crate::sort;
 use crate::trace::{Record, Removal};
 use crate::wait::line::{Line, Ticket};
 use crate::wait::turn::{self, Desk, Priority};
@@ -97,7 +98,7 @@ impl<T> Stock<T> {
     }
 
     pub(super) fn record(&self, core: &ThingCore, item: &Item<T>) {
-        core.record(|thing| {
+        core.record_common(|thing| {
             let text = self
                 .show
                 .map(|show| core.observe("a `Debug` implementation", || show(&item.value)));
@@ -147,7 +148,7 @@ impl<T> Stock<T> {
     #[inline(always)]
     pub(super) fn hand_out(&mut self, core: &ThingCore, item: Item<T>, how: Removal) -> T {
         let serial = item.serial;
-        core.record(move |thing| Record::Take { thing, item: serial, how });
+        core.record_common(move |thing| Record::Take { thing, item: serial, how });
         self.set_len(core, self.len - 1);
         turn::serve::<Putters<T>>(self, core);
         item.value
@@ -205,7 +206,7 @@ impl<T> Stock<T> {
             .filter_map(|ticket| self.getters[ticket].ask.item.as_ref());
         let mut items: Vec<_> =
             (0..self.store.len()).map(|at| self.store.get(at)).chain(aside).collect();
-        items.sort_by_key(|item| item.serial);
+        sort::by_number(&mut items, |item| item.serial);
         items
     }
 }

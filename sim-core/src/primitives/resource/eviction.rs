@@ -1,6 +1,6 @@
 //! Preemption: choosing victims, and telling them.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::pool::{Pool, Share, Tenure};
 use crate::kernel::{Lease, ProcessKey, Sim, Site, ThingCore};
@@ -14,7 +14,7 @@ impl Pool {
         let Some(sim) = core.sim() else { return false };
         let Some(by) = Lease::of(sim, sim.owner_of(self.line[ticket].alarm)) else { return false };
         let Some(victims) = self.choose_victims(sim, ticket, by.key()) else { return false };
-        let mut told = BTreeSet::new();
+        let mut told = HashSet::new();
         for grant in victims {
             let Share { units, holder, since, tenure, .. } = self.shares[grant];
             self.set_in_use(core, self.in_use - units);

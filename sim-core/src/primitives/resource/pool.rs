@@ -8,6 +8,7 @@ use crate::kernel::{
     Actor, Contents, Link, ProcessKey, Purpose, Ranked, Sim, Site, Thing, ThingCore,
 };
 use crate::report::{Figures, Level};
+use crate::sort;
 use crate::trace::Record;
 use crate::wait::line::{Line, Ticket};
 use crate::wait::turn::{self, Desk, Priority};
@@ -234,10 +235,8 @@ impl Pool {
     fn grants(&self) -> Vec<u32> {
         let held = self.shares.iter().filter(|(_, share)| share.tenure == Tenure::Held);
         let mut grants: Vec<_> = held.map(|(grant, _)| grant).collect();
-        grants.sort_by(|&a, &b| {
-            let by_time = self.shares[a].since.total_cmp(&self.shares[b].since);
-            by_time.then(self.shares.rank(b).1.cmp(&self.shares.rank(a).1))
-        });
+        sort::by_number(&mut grants, |&grant| !self.shares.rank(grant).1);
+        sort::by_number(&mut grants, |&grant| sort::float_key(self.shares[grant].since));
         grants
     }
 
