@@ -205,8 +205,13 @@ impl Calendar {
     fn push_elsewhere(&mut self, moment: Moment, serial: u64, tag: u64) {
         match &mut self.far {
             Some(far) if moment > self.horizon => far.push(Entry { moment, serial, tag }),
-            _ => self.push_overflow(Entry { moment, serial, tag }),
+            _ => self.push_near(moment, serial, tag),
         }
+    }
+
+    #[inline(never)]
+    fn push_near(&mut self, moment: Moment, serial: u64, tag: u64) {
+        self.push_overflow(Entry { moment, serial, tag });
     }
 
     #[inline]

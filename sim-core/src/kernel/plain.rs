@@ -53,8 +53,15 @@ pub(crate) enum Yield {
     Waits,
     /// It has begun a nap that is clear, and later than the front of the calendar.
     NapsNear,
-    /// Anything else that is pending. A fifth case would cost a jump table.
-    Other,
+    /// It has begun any other nap. A fifth case would cost a jump table.
+    Naps,
+}
+
+impl Yield {
+    #[inline(always)]
+    pub fn poll(self) -> Poll<()> {
+        if self == Yield::Returned { Poll::Ready(()) } else { Poll::Pending }
+    }
 }
 
 /// What a task needs to go on to its next step by itself.
@@ -69,25 +76,21 @@ impl Pacer<'_> {
     #[inline(always)]
     pub fn go_on(&self) -> ControlFlow<Yield> {
         let sim = self.sim;
-        if !self.is_usual() {
-            cold_path();
-            return Break(Yield::Other);
-        }
         let Some(end) = lane::unfiled() else { return Break(Yield::Waits) };
         let (front, is_clear) = match sim.agenda.try_borrow_mut() {
             Ok(agenda) => (agenda.calendar.front(), agenda.calendar.is_clear_at(end)),
-            Err(_) => return Break(Yield::Other),
+            Err(_) => return Break(Yield::Naps),
         };
         if !is_clear {
-            return Break(Yield::Other);
+            return Break(Yield::Naps);
         }
         if front < end {
             return Break(Yield::NapsNear);
         }
         // Only a step that moves the clock is sure not to be a stall.
-        if front == end || end.time().to_bits() == sim.now().to_bits() {
+        if front == end || end.time().to_bits() == sim.now().to_bits() || !self.is_usual() {
             cold_path();
-            return Break(Yield::Other);
+            return Break(Yield::Naps);
         }
         sim.allowance.set(sim.limits.stall - 1);
         sim.begin_step(end.time());
@@ -137,6 +140,10 @@ impl Sim {
             self.begin_step(entry.moment.time());
             let yielded = task.as_mut().run(cx, Some(&pacer));
             let running = self.running();
+            if !pacer.is_usual() {
+                cold_path();
+                return Exit::After(task, yielded.poll());
+            }
             if yielded == Yield::NapsNear {
                 (agenda, processes) = self.borrow_tables();
                 let slot = processes.slot(running.key);
@@ -148,7 +155,7 @@ impl Sim {
                 self.suspend(processes.slot(running.key), task);
                 next = agenda.calendar.pop();
             } else if yielded == Yield::Returned {
-                if !pacer.is_usual() || lane::unfiled().is_some() {
+                if lane::unfiled().is_some() {
                     cold_path();
                     return Exit::After(task, Poll::Ready(()));
                 }
@@ -158,7 +165,7 @@ impl Sim {
                 }
                 (agenda, processes) = self.borrow_tables();
                 next = agenda.calendar.pop();
-            } else if pacer.is_usual() {
+            } else {
                 (agenda, processes) = self.borrow_tables();
                 let slot = processes.slot(running.key);
                 agenda.calendar.push(slot.file_nap(running.key.slot()));
@@ -169,9 +176,6 @@ impl Sim {
                 {
                     warm(batch, &processes);
                 }
-            } else {
-                cold_path();
-                return Exit::After(task, Poll::Pending);
             }
         }
         Exit::Paused

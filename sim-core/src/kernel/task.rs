@@ -47,7 +47,7 @@ pin_project_lite::pin_project! {
 impl dyn Task {
     #[inline(always)]
     pub fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        if self.run(cx, None) == Yield::Returned { Poll::Ready(()) } else { Poll::Pending }
+        self.run(cx, None).poll()
     }
 }
 
@@ -84,7 +84,7 @@ impl<F: Future + 'static> Task for Body<F> {
                 stage.set(Stage::Returned { value: Some(value) });
                 return Yield::Returned;
             }
-            let Some(pacer) = pacer else { return Yield::Other };
+            let Some(pacer) = pacer else { return Yield::Waits };
             if let Break(yielded) = pacer.go_on() {
                 return yielded;
             }

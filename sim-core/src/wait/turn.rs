@@ -46,7 +46,7 @@ pub(crate) trait Desk {
     fn shortcut(
         _contents: &mut Self::Contents,
         _ask: &mut Self::Ask,
-        _now: f64,
+        _sim: &Sim,
     ) -> Option<Self::Got> {
         None
     }
@@ -250,7 +250,7 @@ impl<D: Desk> Turn<D> {
         let Stage::New = self.stage else { return self.resume(cx) };
         if D::HAS_SHORTCUT
             && let Some((sim, mut contents)) = self.thing.unobserved()
-            && let Some(got) = D::shortcut(&mut contents, &mut self.ask, sim.now())
+            && let Some(got) = D::shortcut(&mut contents, &mut self.ask, sim)
         {
             D::line(&mut contents).figures.served_at_once();
             drop(contents);

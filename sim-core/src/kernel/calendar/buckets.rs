@@ -57,30 +57,33 @@ impl Buckets {
         let level = ((key ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (key >> (level * DIGIT_BITS)) as usize % DIGITS;
         let level = level as usize;
-        self.len += 1;
         let head = self.heads[level][digit];
         if let Some(block) = self.blocks.get_mut(head as usize)
             && let Some(place) = block.entries.get_mut(block.len as usize)
         {
             *place = entry;
             block.len += 1;
+            self.len += 1;
             return;
         }
-        if self.spare == NONE {
-            self.add_spare_block();
-        }
-        let block = &mut self.blocks[self.spare as usize];
+        let Some(block) = self.blocks.get_mut(self.spare as usize) else {
+            return self.grow_and_push(entry.moment, entry.serial, entry.tag);
+        };
         self.heads[level][digit] = self.spare;
         self.spare = std::mem::replace(&mut block.next, head);
         block.entries[0] = entry;
         block.len = 1;
         self.occupied[level] |= 1 << digit;
+        self.len += 1;
     }
 
+    /// As the last thing that `push` does, it leaves that no registers to save.
     #[cold]
-    fn add_spare_block(&mut self) {
+    #[inline(never)]
+    fn grow_and_push(&mut self, moment: Moment, serial: u64, tag: u64) {
         self.spare = self.blocks.len() as u32;
         self.blocks.push(Block { entries: [Entry::default(); BLOCK], len: 0, next: NONE });
+        self.push(Entry { moment, serial, tag });
     }
 
     /// Hands over the first few entries, and returns a moment that parts them from the rest.

@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 
 use super::store::{Item, Store};
-use crate::kernel::{Contents, Purpose, Thing, ThingCore};
+use crate::kernel::{Contents, Purpose, Sim, Thing, ThingCore};
 use crate::report::{Figures, Level};
 use crate::sort;
 use crate::trace::{Record, Removal};
-use crate::wait::line::{Line, Ticket};
+use crate::wait::line::{Line, Ticket, Waiter};
 use crate::wait::turn::{self, Desk, Priority};
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
@@ -121,15 +121,22 @@ impl<T> Stock<T> {
         if let Some(sim) = core.unobserved_sim()
             && let Some((.., getter)) = self.getters.head()
         {
-            let alarm = getter.alarm;
             getter.ask.item = Some(item);
-            self.getters.serve_head(sim.now());
-            return sim.signal(alarm);
+            return self.wake_first_getter(sim);
         }
         self.offered = Some(item);
         turn::serve::<Getters<T>>(self, core);
         if let Some(item) = self.offered.take() {
             self.store.insert(item);
+        }
+    }
+
+    /// Serves the `head` of the getters, who has been given an item.
+    #[inline(never)]
+    fn wake_first_getter(&mut self, sim: &Sim) {
+        if let Some((.., &mut Waiter { alarm, .. })) = self.getters.head() {
+            self.getters.serve_head(sim.now());
+            sim.signal(alarm);
         }
     }
 
@@ -241,14 +248,14 @@ impl<T> Desk for Getters<T> {
 
     /// While there is an item in store, only getters who let others pass can be waiting.
     #[inline(always)]
-    fn shortcut(stock: &mut Stock<T>, want: &mut Want<T>, now: f64) -> Option<T> {
+    fn shortcut(stock: &mut Stock<T>, want: &mut Want<T>, sim: &Sim) -> Option<T> {
         let (Store::Fifo(items), None) = (&mut stock.store, &want.filter) else { return None };
         if !stock.putters.is_empty() {
             return None;
         }
         let item = items.pop_front()?;
         stock.len -= 1;
-        stock.lengths.step_down(now);
+        stock.lengths.step_down(sim.now());
         Some(item.value)
     }
 
@@ -317,17 +324,25 @@ impl<T> Desk for Putters<T> {
 
     /// While there is room, no putter is waiting.
     #[inline(always)]
-    fn shortcut(stock: &mut Stock<T>, value: &mut Option<T>, now: f64) -> Option<()> {
-        let is_free = stock.has_room() && stock.getters.is_empty();
-        let (Store::Fifo(items), true) = (&mut stock.store, is_free) else { return None };
-        // With no growing, nothing here is a call.
-        if items.len() == items.capacity() {
+    fn shortcut(stock: &mut Stock<T>, value: &mut Option<T>, sim: &Sim) -> Option<()> {
+        if !stock.has_room() {
             return None;
         }
-        items.push_back(Item { value: value.take()?, serial: stock.arrivals });
+        let mut item = || Some(Item { value: value.take()?, serial: stock.arrivals });
+        if stock.getters.is_empty() {
+            let Store::Fifo(items) = &mut stock.store else { return None };
+            // With no growing, the push is no call.
+            if items.len() == items.capacity() {
+                return None;
+            }
+            items.push_back(item()?);
+        } else {
+            stock.getters.head()?.2.ask.item = Some(item()?);
+            stock.wake_first_getter(sim);
+        }
         stock.arrivals += 1;
         stock.len += 1;
-        stock.lengths.step_up(now);
+        stock.lengths.step_up(sim.now());
         Some(())
     }
 
