@@ -1,6 +1,7 @@
 //! Waits: for time, for conditions, for several things at once, and in a line.
 
 mod condition;
+pub(crate) mod desk;
 pub(crate) mod line;
 mod listener;
 pub(crate) mod race;

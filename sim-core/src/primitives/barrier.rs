@@ -7,8 +7,9 @@ use super::handle;
 use crate::kernel::{Contents, Purpose, Thing, ThingCore};
 use crate::report::Figures;
 use crate::trace::{Record, ThingKind};
+use crate::wait::desk::{self, Desk, Priority};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
+use crate::wait::turn::{Turn, wait_in_line};
 
 /// Holds processes until somebody releases them. Those who come later wait for the next release.
 ///
@@ -62,7 +63,7 @@ impl Barrier {
         let waiting = gate.line.len();
         self.0.core.record(|thing| Record::Open { thing });
         gate.open = true;
-        turn::serve::<Gate>(gate, &self.0.core);
+        desk::serve::<Gate>(gate, &self.0.core);
         gate.open = false;
         waiting
     }
@@ -113,6 +114,6 @@ impl Contents for Gate {
     }
 
     fn inherit_priority(thing: &Thing<Gate>, _: Purpose, ticket: Ticket, priority: i32) {
-        turn::inherit::<Gate>(thing, ticket, priority);
+        desk::inherit::<Gate>(thing, ticket, priority);
     }
 }

@@ -14,8 +14,9 @@ use crate::kernel::{Contents, Purpose, Site, Thing, ThingCore, misuse, misuse_at
 use crate::report::{Figures, Level};
 use crate::stats::TimeSeries;
 use crate::trace::{Record, ThingKind};
+use crate::wait::desk::{self, Desk, Priority};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
+use crate::wait::turn::{Turn, wait_in_line};
 
 /// An amount between zero and a capacity, such as the fuel in a tank.
 ///
@@ -104,14 +105,14 @@ impl<A: Amount> Container<A> {
     #[must_use = "nothing was taken if this is false"]
     #[track_caller]
     pub fn try_get(&self, amount: A) -> bool {
-        turn::try_now::<Side<A, false>>(&self.0, &mut { amount }, Location::caller()).is_some()
+        desk::try_now::<Side<A, false>>(&self.0, &mut { amount }, Location::caller()).is_some()
     }
 
     /// Adds `amount` if that needs no wait, and says whether it did.
     #[must_use = "nothing was added if this is false"]
     #[track_caller]
     pub fn try_put(&self, amount: A) -> bool {
-        turn::try_now::<Side<A, true>>(&self.0, &mut { amount }, Location::caller()).is_some()
+        desk::try_now::<Side<A, true>>(&self.0, &mut { amount }, Location::caller()).is_some()
     }
 
     /// How much it holds, including what is set aside for a waiter that has yet to run.
@@ -198,8 +199,8 @@ impl<A: Amount> Tank<A> {
         };
         self.levels.set(self.level.as_f64(), core.now());
         core.record(|thing| Record::Level { thing, level: self.level.as_f64() });
-        turn::serve::<Side<A, false>>(self, core);
-        turn::serve::<Side<A, true>>(self, core);
+        desk::serve::<Side<A, false>>(self, core);
+        desk::serve::<Side<A, true>>(self, core);
     }
 }
 
@@ -285,8 +286,8 @@ impl<A: Amount> Contents for Tank<A> {
 
     fn inherit_priority(thing: &Thing<Self>, purpose: Purpose, ticket: Ticket, priority: i32) {
         match purpose {
-            Purpose::Put => turn::inherit::<Side<A, true>>(thing, ticket, priority),
-            _ => turn::inherit::<Side<A, false>>(thing, ticket, priority),
+            Purpose::Put => desk::inherit::<Side<A, true>>(thing, ticket, priority),
+            _ => desk::inherit::<Side<A, false>>(thing, ticket, priority),
         }
     }
 }

@@ -7,8 +7,9 @@ use super::handle;
 use crate::kernel::{Contents, Purpose, Thing, ThingCore, misuse};
 use crate::report::Figures;
 use crate::trace::{Record, ThingKind};
+use crate::wait::desk::{self, Desk, Priority};
 use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{self, Desk, Priority, Turn, wait_in_line};
+use crate::wait::turn::{Turn, wait_in_line};
 
 /// Something that happens once, with a value for all who wait for it, before or after.
 ///
@@ -98,7 +99,7 @@ impl<T: Clone> Event<T> {
         if was_pending {
             news.outcome = Some(outcome);
             news.record(&self.0.core);
-            turn::serve::<News<T>>(news, &self.0.core);
+            desk::serve::<News<T>>(news, &self.0.core);
         }
         was_pending
     }
@@ -160,6 +161,6 @@ impl<T: Clone + 'static> Contents for News<T> {
     }
 
     fn inherit_priority(thing: &Thing<Self>, _: Purpose, ticket: Ticket, priority: i32) {
-        turn::inherit::<Self>(thing, ticket, priority);
+        desk::inherit::<Self>(thing, ticket, priority);
     }
 }

@@ -16,7 +16,8 @@ use super::handle;
 use crate::kernel::{Site, Thing, brief, misuse};
 use crate::stats::TimeSeries;
 use crate::trace::{Removal, ThingKind};
-use crate::wait::turn::{self, Turn, wait_in_line};
+use crate::wait::desk;
+use crate::wait::turn::{Turn, wait_in_line};
 
 /// Items that are given out in the order in which they came.
 ///
@@ -197,14 +198,14 @@ macro_rules! queue_methods {
             #[track_caller]
             pub fn try_put(&self, item: T) -> Result<(), T> {
                 let mut item = Some(item);
-                turn::try_now::<Putters<T>>(&self.0, &mut item, Location::caller());
+                desk::try_now::<Putters<T>>(&self.0, &mut item, Location::caller());
                 item.map_or(Ok(()), Err)
             }
 
             /// Takes the first item if that needs no wait.
             #[track_caller]
             pub fn try_get(&self) -> Option<T> {
-                turn::try_now::<Getters<T>>(&self.0, &mut Want::default(), Location::caller())
+                desk::try_now::<Getters<T>>(&self.0, &mut Want::default(), Location::caller())
             }
 
             /// Adds `item` without waiting. A full queue discards the item that it would give out

@@ -16,7 +16,8 @@ use crate::kernel::{Purpose, Site, Thing};
 use crate::process::ProcessRef;
 use crate::stats::TimeSeries;
 use crate::trace::ThingKind;
-use crate::wait::turn::{self, Turn, wait_in_line};
+use crate::wait::desk;
+use crate::wait::turn::{Turn, wait_in_line};
 
 /// A number of like units, such as tellers or beds, that processes acquire and release.
 ///
@@ -63,7 +64,7 @@ impl Resource {
     #[track_caller]
     pub fn try_acquire(&self) -> Option<Grant> {
         let site = Location::caller();
-        let share = turn::try_now::<Pool>(&self.0, &mut Request::new(1), site)?;
+        let share = desk::try_now::<Pool>(&self.0, &mut Request::new(1), site)?;
         Some(Grant::new(&self.0, share, site))
     }
 

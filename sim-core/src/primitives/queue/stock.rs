@@ -1,14 +1,16 @@
-//! The state of a queue, and how it serves getters and putters.
+//! The state of a queue.
 
-use std::marker::PhantomData;
+mod desks;
+
+pub(super) use desks::{Getters, Putters};
 
 use super::store::{Item, Store};
 use crate::kernel::{Contents, Purpose, Sim, Thing, ThingCore};
 use crate::report::{Figures, Level};
 use crate::sort;
 use crate::trace::{Record, Removal};
+use crate::wait::desk::{self, Desk};
 use crate::wait::line::{Line, Ticket, Waiter};
-use crate::wait::turn::{self, Desk, Priority};
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
 const FILTER: &str = "the filter of a queue";
@@ -97,13 +99,18 @@ impl<T> Stock<T> {
         item
     }
 
+    #[inline(always)]
     pub(super) fn record(&self, core: &ThingCore, item: &Item<T>) {
-        core.record_common(|thing| {
-            let text = self
-                .show
-                .map(|show| core.observe("a `Debug` implementation", || show(&item.value)));
-            Record::Put { thing, item: item.serial, text }
-        });
+        let serial = item.serial;
+        match self.show {
+            None => {
+                core.record_common(move |thing| Record::Put { thing, item: serial, text: None })
+            }
+            Some(show) => core.record(|thing| {
+                let text = core.observe("a `Debug` implementation", || show(&item.value));
+                Record::Put { thing, item: serial, text: Some(text) }
+            }),
+        }
     }
 
     /// Adds an item for which there is room.
@@ -125,7 +132,7 @@ impl<T> Stock<T> {
             return self.wake_first_getter(sim);
         }
         self.offered = Some(item);
-        turn::serve::<Getters<T>>(self, core);
+        desk::serve::<Getters<T>>(self, core);
         if let Some(item) = self.offered.take() {
             self.store.insert(item);
         }
@@ -157,7 +164,7 @@ impl<T> Stock<T> {
         let serial = item.serial;
         core.record_common(move |thing| Record::Take { thing, item: serial, how });
         self.set_len(core, self.len - 1);
-        turn::serve::<Putters<T>>(self, core);
+        desk::serve::<Putters<T>>(self, core);
         item.value
     }
 
@@ -195,7 +202,7 @@ impl<T> Stock<T> {
         self.count_reservations(core, self.reservations - 1);
         match value {
             Some(value) => self.add(core, value),
-            None => turn::serve::<Putters<T>>(self, core),
+            None => desk::serve::<Putters<T>>(self, core),
         }
     }
 
@@ -215,150 +222,6 @@ impl<T> Stock<T> {
             (0..self.store.len()).map(|at| self.store.get(at)).chain(aside).collect();
         sort::by_number(&mut items, |item| item.serial);
         items
-    }
-}
-
-pub(crate) struct Getters<T>(PhantomData<T>);
-
-impl<T> Desk for Getters<T> {
-    type Contents = Stock<T>;
-    type Ask = Want<T>;
-    type Got = T;
-    const PURPOSE: Purpose = Purpose::Get;
-    const HAS_SHORTCUT: bool = true;
-
-    #[inline]
-    fn line(stock: &mut Stock<T>) -> &mut Line<Want<T>> {
-        &mut stock.getters
-    }
-
-    #[inline(always)]
-    fn at_once(
-        stock: &mut Stock<T>,
-        core: &ThingCore,
-        want: &mut Want<T>,
-        _: Priority,
-    ) -> Option<T> {
-        let item = match &mut want.filter {
-            None => stock.store.pop(),
-            Some(filter) => stock.remove_first(core, filter),
-        };
-        Some(stock.hand_out(core, item?, Removal::Got))
-    }
-
-    /// While there is an item in store, only getters who let others pass can be waiting.
-    #[inline(always)]
-    fn shortcut(stock: &mut Stock<T>, want: &mut Want<T>, sim: &Sim) -> Option<T> {
-        let (Store::Fifo(items), None) = (&mut stock.store, &want.filter) else { return None };
-        if !stock.putters.is_empty() {
-            return None;
-        }
-        let item = items.pop_front()?;
-        stock.len -= 1;
-        stock.lengths.step_down(sim.now());
-        Some(item.value)
-    }
-
-    #[inline(always)]
-    fn unmet(stock: &Stock<T>, want: &Want<T>) -> Option<Want<T>> {
-        (want.filter.is_none() && stock.store.len() == 0).then(Want::default)
-    }
-
-    #[inline]
-    fn set_aside(stock: &mut Stock<T>, core: &ThingCore, ticket: Ticket) -> bool {
-        let want = &mut stock.getters[ticket].ask;
-        want.item = stock.offered.take_if(|item| {
-            want.filter.as_mut().is_none_or(|filter| core.observe(FILTER, || filter(&item.value)))
-        });
-        want.item.is_some()
-    }
-
-    #[inline(always)]
-    fn take(stock: &mut Stock<T>, core: &ThingCore, want: Want<T>) -> T {
-        stock.hand_out(core, want.item.expect("a served getter has an item"), Removal::Got)
-    }
-
-    fn give_back(stock: &mut Stock<T>, core: &ThingCore, want: &mut Want<T>) {
-        if let Some(item) = want.item.take() {
-            stock.offer(core, item);
-        }
-    }
-
-    #[inline]
-    fn lets_pass(want: &Want<T>) -> bool {
-        want.filter.is_some()
-    }
-
-    fn has_stock(stock: &Stock<T>, _: &ThingCore) -> bool {
-        stock.offered.is_some()
-    }
-}
-
-pub(crate) struct Putters<T>(PhantomData<T>);
-
-impl<T> Desk for Putters<T> {
-    type Contents = Stock<T>;
-    type Ask = Option<T>;
-    type Got = ();
-    const PURPOSE: Purpose = Purpose::Put;
-    const HAS_SHORTCUT: bool = true;
-
-    #[inline]
-    fn line(stock: &mut Stock<T>) -> &mut Line<Option<T>> {
-        &mut stock.putters
-    }
-
-    #[inline(always)]
-    fn at_once(
-        stock: &mut Stock<T>,
-        core: &ThingCore,
-        value: &mut Option<T>,
-        _: Priority,
-    ) -> Option<()> {
-        if !stock.has_room() {
-            return None;
-        }
-        stock.use_place(core, value.take());
-        Some(())
-    }
-
-    /// While there is room, no putter is waiting.
-    #[inline(always)]
-    fn shortcut(stock: &mut Stock<T>, value: &mut Option<T>, sim: &Sim) -> Option<()> {
-        if !stock.has_room() {
-            return None;
-        }
-        let mut item = || Some(Item { value: value.take()?, serial: stock.arrivals });
-        if stock.getters.is_empty() {
-            let Store::Fifo(items) = &mut stock.store else { return None };
-            // With no growing, the push is no call.
-            if items.len() == items.capacity() {
-                return None;
-            }
-            items.push_back(item()?);
-        } else {
-            stock.getters.head()?.2.ask.item = Some(item()?);
-            stock.wake_first_getter(sim);
-        }
-        stock.arrivals += 1;
-        stock.len += 1;
-        stock.lengths.step_up(sim.now());
-        Some(())
-    }
-
-    fn set_aside(stock: &mut Stock<T>, _: &ThingCore, _: Ticket) -> bool {
-        let has_room = stock.has_room();
-        stock.booked += usize::from(has_room);
-        has_room
-    }
-
-    fn take(stock: &mut Stock<T>, core: &ThingCore, value: Option<T>) {
-        stock.booked -= 1;
-        stock.use_place(core, value);
-    }
-
-    fn give_back(stock: &mut Stock<T>, _: &ThingCore, _: &mut Option<T>) {
-        stock.booked -= 1;
     }
 }
 
@@ -409,8 +272,8 @@ impl<T: 'static> Contents for Stock<T> {
 
     fn inherit_priority(thing: &Thing<Self>, purpose: Purpose, ticket: Ticket, priority: i32) {
         match purpose {
-            Purpose::Put => turn::inherit::<Putters<T>>(thing, ticket, priority),
-            _ => turn::inherit::<Getters<T>>(thing, ticket, priority),
+            Purpose::Put => desk::inherit::<Putters<T>>(thing, ticket, priority),
+            _ => desk::inherit::<Getters<T>>(thing, ticket, priority),
         }
     }
 }

@@ -13,9 +13,9 @@ use std::task::{Context, Poll};
 use super::pool::{Pool, Request};
 use super::{Acquire, Grant};
 use crate::kernel::{Alarm, Link, Purpose, Site, Thing, ThingCore, misuse};
+use crate::wait::desk::{self, Desk};
 use crate::wait::line::{Ticket, Waiter};
 use crate::wait::polled_again;
-use crate::wait::turn::{self, Desk};
 
 /// Waits until every resource can be had, and takes them all at once. It holds none meanwhile,
 /// and lets other requests pass. The grants come in the order of the requests.
@@ -185,7 +185,7 @@ impl Bundle {
                 pool.line.count(core.now());
             }
             for part in &self.parts {
-                turn::serve::<Pool>(&mut part.thing.undo_at(self.site), &part.thing.core);
+                desk::serve::<Pool>(&mut part.thing.undo_at(self.site), &part.thing.core);
             }
             return self.is_served(alarm);
         }
@@ -210,7 +210,7 @@ impl Bundle {
             Pool::give_back(&mut pool, core, &mut request);
         }
         for part in self.parts.iter().filter(|_| served) {
-            turn::serve::<Pool>(&mut part.thing.undo_at(self.site), &part.thing.core);
+            desk::serve::<Pool>(&mut part.thing.undo_at(self.site), &part.thing.core);
         }
     }
 }
