@@ -7,6 +7,7 @@ mod codec;
 mod error;
 mod index;
 mod meta;
+mod positional;
 mod reader;
 mod record;
 mod records;

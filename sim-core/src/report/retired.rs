@@ -1,7 +1,7 @@
 //! The figures of things that no longer exist, in bounded memory.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use super::{Figures, Row, ThingKind};
 use crate::sort;
@@ -16,7 +16,7 @@ const OTHERS: &str = "(others)";
 #[derive(Debug, Default)]
 pub(crate) struct Retired {
     /// With the lowest id among the things of each row.
-    rows: BTreeMap<(ThingKind, String), (u64, Figures)>,
+    rows: HashMap<(ThingKind, String), (u64, Figures)>,
     /// Names added since the last fold.
     new_names: usize,
 }
@@ -49,9 +49,11 @@ impl Retired {
     /// cover the most time stay too, however little happened to them.
     #[cold]
     fn fold(&mut self) {
-        let is_later = |name: &str, id| id >= FOUNDERS && name != OTHERS;
+        let names =
+            self.rows.iter().filter(|((_, name), (id, _))| *id >= FOUNDERS && name != OTHERS);
+        let names = sort::sorted(names.map(|(name, _)| name.clone()).collect());
         let mut later: Vec<_> =
-            self.rows.extract_if(.., |(_, name), (id, _)| is_later(name, *id)).collect();
+            names.iter().filter_map(|name| self.rows.remove_entry(name)).collect();
         let orders: [fn(&Figures) -> f64; 2] = [|f| f.evidence().0 as f64, |f| f.evidence().1];
         for size in orders {
             sort::by_number(&mut later, |(_, (_, figures))| sort::float_key(size(figures)));
@@ -67,8 +69,12 @@ impl Retired {
         *self = Self::default();
     }
 
-    pub(super) fn rows(&self) -> impl Iterator<Item = (u64, Row)> {
-        (self.rows.iter())
+    /// The rows of others share an id, and so must come in an order that does not vary.
+    pub(super) fn rows(&self) -> Vec<(u64, Row)> {
+        let mut rows: Vec<_> = (self.rows.iter())
             .map(|((kind, name), (id, figures))| (*id, Row::new(*kind, name, figures.clone())))
+            .collect();
+        sort::by_number(&mut rows, |(_, row)| row.kind as u64);
+        rows
     }
 }

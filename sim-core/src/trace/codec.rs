@@ -135,7 +135,7 @@ impl Memory {
     pub fn decode(&mut self, main: &mut &[u8], noise: &mut &[u8]) -> Option<Record> {
         let tag = *main.first()?;
         if tag < STEP_AS_DUE {
-            return take(main);
+            return Record::take(main);
         }
         *main = &main[1..];
         Some(match tag {
