@@ -128,7 +128,8 @@ impl<T> Desk for Putters<T> {
             }
             items.push_back(item()?);
         } else {
-            stock.getters.head()?.2.ask.item = Some(item()?);
+            let (.., getter) = stock.getters.head()?;
+            getter.ask.item = Some(item()?);
             stock.wake_first_getter(sim);
         }
         stock.arrivals += 1;
