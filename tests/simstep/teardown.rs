@@ -210,3 +210,28 @@ fn a_long_chain_of_processes_is_dropped_without_recursion() {
     });
     assert_eq!(census.0.get(), 0);
 }
+
+#[test]
+fn a_stall_drops_processes_in_the_order_of_spawning_with_a_trace_too() {
+    let folder = tempfile::tempdir().unwrap();
+    for simulation in [Simulation::new(1), Simulation::new(1).trace(folder.path().join("trace"))] {
+        let order = Rc::new(Cell::new(0));
+        let guards = [1, 2].map(|digit| {
+            let order = order.clone();
+            OnDrop(move || order.set(order.get() * 10 + digit))
+        });
+        let model = async {
+            for (guard, delay) in guards.into_iter().zip([5.0, 0.0]) {
+                spawn(async move {
+                    let _guard = guard;
+                    loop {
+                        hold(delay).await;
+                    }
+                });
+            }
+            hold(1.0).await;
+        };
+        assert_eq!(simulation.stall_limit(10).run(model).unwrap_err().kind(), FailureKind::Stall);
+        assert_eq!(order.get(), 12);
+    }
+}

@@ -63,7 +63,9 @@ impl Sim {
             let mut agenda = self.agenda.borrow_mut();
             let Some(entry) = agenda.calendar.pop() else { break };
             let Some(alarm) = agenda.ring(entry) else { continue };
-            let usual = self.take_usual_task(alarm);
+            // A stall would unwind through a task that was taken, and so drop it out of turn.
+            let left = self.allowance_at(entry.moment.time()).checked_sub(1);
+            let usual = left.and_then(|left| self.take_usual_task(alarm, left));
             drop(agenda);
             match usual {
                 Some((actor, task)) => self.step_usually(entry, actor, task, waker),
@@ -81,13 +83,14 @@ impl Sim {
 
     /// Takes up the owner of an alarm, unless more is to be done than to poll it.
     #[inline(always)]
-    fn take_usual_task(&self, alarm: &AlarmSlot) -> Option<(Actor, BoxedTask)> {
+    fn take_usual_task(&self, alarm: &AlarmSlot, allowance: u64) -> Option<(Actor, BoxedTask)> {
         let mut processes = self.processes.borrow_mut();
         let slot = processes.alive(alarm.owner)?;
         if alarm.foreign || slot.poke != NO_ALARM {
             return None;
         }
         let task = slot.task.take()?;
+        self.allowance.set(allowance);
         ambient::set_await_line(slot.line);
         Some((slot.actor(alarm.owner), task))
     }
@@ -102,10 +105,8 @@ impl Sim {
         waker: &mut SharedWaker,
     ) {
         self.running.set(actor);
-        self.allowance.set(self.allowance_at(entry.moment.time()));
         self.begin_step(entry.moment.time());
         self.note_step(entry.alarm(), None);
-        self.count_churn(None);
         waker.aim_at(actor.key);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
         self.end_step(actor.key, task, poll, waker);
