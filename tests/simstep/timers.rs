@@ -202,3 +202,46 @@ fn a_failure_blames_the_same_line_with_a_trace() {
     });
     assert!(stall.unwrap_err().ends_with(&format!("line: {line} }})")));
 }
+
+/// A hold that the running process has begun.
+async fn begun(delay: f64) -> Option<Hold> {
+    let mut timer = hold(delay);
+    futures::poll!(&mut timer).is_pending().then_some(timer)
+}
+
+#[test]
+fn a_hold_that_has_rung_is_not_blamed() {
+    // The second hold is an alarm, with or without a trace.
+    let line = line!() + 3;
+    let deadlock = either_way(|| async {
+        let _kept = (begun(1.0).await, begun(2.0).await);
+        hold(f64::INFINITY).await;
+    });
+    let report = deadlock.unwrap_err();
+    assert_eq!(report.matches("holds for ever").count(), 1, "{report}");
+    assert!(report.ends_with(&format!("line: {line} }})")), "{report}");
+
+    let line = line!() + 4;
+    let interrupt = either_way(|| async {
+        let sleeper = spawn(async {
+            let _kept = (begun(1.0).await, begun(2.0).await);
+            hold(9.0).await;
+        });
+        hold(3.0).await;
+        sleeper.interrupt(());
+        sleeper.await;
+    });
+    assert!(interrupt.unwrap_err().ends_with(&format!("line: {line} }})")));
+}
+
+#[test]
+fn a_hold_that_rings_as_an_interrupt_arrives_is_blamed() {
+    let line = line!() + 2;
+    let interrupt = either_way(|| async {
+        let sleeper = spawn(hold(1.0));
+        hold(1.0).await;
+        sleeper.interrupt(());
+        sleeper.await;
+    });
+    assert!(interrupt.unwrap_err().ends_with(&format!("line: {line} }})")));
+}

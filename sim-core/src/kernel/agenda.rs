@@ -60,6 +60,16 @@ pub(super) struct AlarmSlot {
     pub foreign: bool,
 }
 
+impl AlarmSlot {
+    /// Whether it is a timer that has rung, and so is no longer waited for. Reports must leave it
+    /// out, since a nap would have left no trace.
+    pub fn is_spent(&self) -> bool {
+        use Purpose::{EndOfInstant, Hold, Patience, Settled};
+        self.stage == Stage::Rung
+            && matches!(self.purpose, Hold | Patience | EndOfInstant | Settled)
+    }
+}
+
 /// Where naps are. It is borrowed only to look for cancelled entries.
 type Table = RefCell<Processes>;
 

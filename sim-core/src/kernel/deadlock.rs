@@ -159,7 +159,7 @@ impl Stuck<'_> {
                 text,
                 "\n{name} waits for a channel or another future that is not simstep's"
             );
-            if let Some(line) = self.sim.line_of(process) {
+            if let Some(line) = self.sim.line_of(process, None) {
                 let _ = write!(text, ", at {}", SourceLine::from(line));
             }
         }
@@ -175,6 +175,9 @@ impl Sim {
     pub(super) fn fail_on_deadlock(&self, root: &Lease) {
         let mut stuck = Stuck { sim: self, waits: HashMap::new() };
         for (alarm, slot) in self.agenda.borrow().alarms_by_age() {
+            if slot.is_spent() {
+                continue;
+            }
             let wait = Wait { alarm, purpose: slot.purpose, link: slot.link, site: slot.site };
             stuck.waits.entry(slot.owner).or_default().push(wait);
         }
@@ -197,8 +200,11 @@ impl Sim {
         let blamed = cycle.first().copied().unwrap_or(root.key());
         let actor = |key| self.processes.borrow().actor(key);
         self.running.set(actor(blamed).unwrap_or(root.actor()));
-        let line =
-            stuck.waits(blamed).first().map(|wait| wait.site).or_else(|| self.line_of(blamed));
+        let line = stuck
+            .waits(blamed)
+            .first()
+            .map(|wait| wait.site)
+            .or_else(|| self.line_of(blamed, None));
         let mut facts = self.facts(FailureKind::Deadlock, text, line.map(SourceLine::from));
         facts.cycle = cycle.iter().filter_map(|&key| Some(actor(key)?.id)).collect();
         self.store_failure(facts);

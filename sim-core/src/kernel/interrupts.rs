@@ -171,15 +171,15 @@ impl Sim {
         Some(self.processes.borrow().get(key)?.extras.as_ref()?.interrupts.front()?.step)
     }
 
-    /// Picks the scope for the running process's first pending interrupt.
-    pub(super) fn begin_delivery(&self) {
+    /// Picks the scope for the running process's first pending interrupt, in the step of `alarm`.
+    pub(super) fn begin_delivery(&self, alarm: u32) {
         let key = self.running().key;
         let mut processes = self.processes.borrow_mut();
         let extras = processes.slot(key).extras();
         let Some(scope) = extras.scopes.first() else {
             let notice = extras.interrupts.pop_front();
             drop(processes);
-            return notice.map_or((), |notice| self.fail_on(&notice));
+            return notice.map_or((), |notice| self.fail_on(&notice, alarm));
         };
         let waker = extras.scopes[scope].take();
         drop(processes);
@@ -219,7 +219,7 @@ impl Sim {
         drop(wakers);
     }
 
-    fn fail_on(&self, notice: &Notice) -> ! {
+    fn fail_on(&self, notice: &Notice, alarm: u32) -> ! {
         let key = self.running().key;
         let sender =
             notice.sender.as_ref().map_or("a scheduled closure or the host".into(), Lease::name);
@@ -230,6 +230,10 @@ impl Sim {
             notice.site.file(),
             notice.site.line(),
         );
-        fail_at(self.line_of(key).or(Some(notice.site)), FailureKind::Interrupt, message)
+        fail_at(
+            self.line_of(key, Some(alarm)).or(Some(notice.site)),
+            FailureKind::Interrupt,
+            message,
+        )
     }
 }

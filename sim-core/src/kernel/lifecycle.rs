@@ -281,11 +281,13 @@ impl Sim {
     }
 
     /// Where a process is suspended: its last `.await` if a macro has said, or else its oldest wait.
-    pub(super) fn line_of(&self, key: ProcessKey) -> Option<Site> {
+    /// A timer that has rung counts only if it is `ringing`, for a step that fails before its poll.
+    pub(super) fn line_of(&self, key: ProcessKey, ringing: Option<u32>) -> Option<Site> {
         let (processes, agenda) = (self.processes.borrow(), self.agenda.borrow());
         let ProcessSlot { line, nap, .. } = *processes.get(key)?;
         line.or_else(|| {
-            let alarms = agenda.open_alarms().map(|(_, slot)| slot);
+            let alarms = (agenda.open_alarms())
+                .filter_map(|(id, slot)| (!slot.is_spent() || ringing == Some(id)).then_some(slot));
             let waits = alarms.filter(|slot| slot.owner == key && slot.purpose != Purpose::Wake);
             let nap = (nap.serial != 0).then_some((nap.serial, nap.site));
             let first =

@@ -75,7 +75,7 @@ impl Sim {
             }
             if self.steps() >= self.limits.steps {
                 let message = format!("the run needs more than {} steps", self.limits.steps);
-                let line = self.line_of(self.running().key);
+                let line = self.line_of(self.running().key, None);
                 self.fail_from_outside(FailureKind::StepLimit, message, line);
                 return Pause::Failed;
             }
@@ -122,6 +122,9 @@ impl Sim {
         self.begin_step(time);
         self.note_step(alarm, interrupted);
         self.closures.borrow_mut().running = None;
+        if self.allowance.get() == 0 {
+            self.fail_on_stall(self.line_of(actor.key, Some(alarm)));
+        }
         self.count_churn(None);
         if purpose == Purpose::Closure {
             return self.run_closure(link.0);
@@ -137,7 +140,7 @@ impl Sim {
             self.cancel_poke(key, alarm);
         }
         if interrupted.is_some() {
-            self.begin_delivery();
+            self.begin_delivery(alarm);
         }
         let mut processes = self.processes.borrow_mut();
         let slot = processes.slot(key);
@@ -241,7 +244,7 @@ impl Sim {
              a loop needs a `hold`, or the model a higher `stall_limit`",
             self.limits.stall
         );
-        fail_at(site.or_else(|| self.line_of(self.running().key)), FailureKind::Stall, message)
+        fail_at(site, FailureKind::Stall, message)
     }
 
     /// Moves the clock to a time by which nothing is due.
