@@ -245,3 +245,46 @@ fn a_hold_that_rings_as_an_interrupt_arrives_is_blamed() {
     });
     assert!(interrupt.unwrap_err().ends_with(&format!("line: {line} }})")));
 }
+
+#[test]
+fn a_hold_that_is_dropped_in_another_simulation_is_cancelled_in_its_own() {
+    let ends = either_way(|| async {
+        let outer = (begun(5.0).await, begun(6.0).await);
+        // Both simulations have a hold in the same slot, and one in the same alarm.
+        let inner = crate::support::simulate(async {
+            let _kept = (begun(2.0).await, begun(3.0).await);
+            drop(outer);
+            settled().await;
+            now()
+        });
+        settled().await;
+        (inner, now())
+    });
+    assert_eq!(ends, Ok((3.0, 0.0)));
+}
+
+#[test]
+fn a_hold_that_outlives_its_run_cancels_nothing_in_the_next() {
+    let stale = crate::support::simulate(async { (begun(5.0).await, begun(6.0).await) });
+    let end = crate::support::simulate(async {
+        let _kept = (begun(2.0).await, begun(3.0).await);
+        drop(stale);
+        settled().await;
+        now()
+    });
+    assert_eq!(end, 3.0);
+}
+
+#[test]
+fn a_hold_that_is_polled_in_another_simulation_is_a_misuse() {
+    let failures = either_way(|| async {
+        let timers = [begun(1.0).await, begun(1.0).await];
+        // Having rung, they would be ready in their own.
+        settled().await;
+        timers.map(|timer| {
+            let failure = crate::support::failure(timer.unwrap());
+            (failure.kind(), failure.message().contains("another simulation"))
+        })
+    });
+    assert_eq!(failures, Ok([(FailureKind::Misuse, true); 2]));
+}
