@@ -235,3 +235,32 @@ fn a_stall_drops_processes_in_the_order_of_spawning_with_a_trace_too() {
         assert_eq!(order.get(), 12);
     }
 }
+
+#[test]
+fn a_process_in_reused_memory_drops_its_value_once_and_on_time() {
+    async fn short_lived<const SIZE: usize>(kept: Token, value: Token) -> (Token, [u8; SIZE]) {
+        hold(1.0).await;
+        drop(kept);
+        (value, [SIZE as u8; SIZE])
+    }
+    let census = Census::default();
+    let alive = census.clone();
+    simulate(async move {
+        // More than are kept, and of types whose sizes pick the same shelf.
+        for crowd in [3, 200, 3, 200] {
+            for _ in 0..crowd {
+                spawn(short_lived::<64>(alive.token(), alive.token()));
+                spawn(short_lived::<{ 64 + 256 }>(alive.token(), alive.token()));
+            }
+            let awaited = spawn(short_lived::<64>(alive.token(), alive.token()));
+            spawn(short_lived::<64>(alive.token(), alive.token())).stop();
+            assert_eq!(alive.0.get(), 4 * crowd + 2);
+            hold(2.0).await;
+            assert_eq!(alive.0.get(), 1);
+            assert_eq!(awaited.await.1, [64; 64]);
+            assert_eq!(alive.0.get(), 0);
+        }
+        spawn(short_lived::<64>(alive.token(), alive.token()));
+    });
+    assert_eq!((census.0.get(), Rc::strong_count(&census.0)), (0, 1));
+}
