@@ -109,3 +109,24 @@ fn the_fingerprint_covers_every_draw() {
     let all = [&[][..], &["a"], &["b"], &["a", "b"], &["b", "a"]].map(fingerprint);
     assert_eq!(std::collections::BTreeSet::from(all).len(), all.len());
 }
+
+/// Exponentials are worked out one draw early, which must not show. The figures are from 0.1.0.
+#[test]
+fn exponentials_among_other_draws_never_change() {
+    let draw = |turn: u64| match turn * turn % 23 {
+        0 => uniform(0.0, 1.0),
+        1 => normal(0.0, 1.0),
+        2 => rng().exponential(1.0),
+        3 => stream("other").exponential(1.0),
+        4 => erlang(2, 1.0),
+        _ => exponential(1.0),
+    };
+    let model = async move {
+        (0..20_000).fold(0_u64, |hash, turn| hash.rotate_left(7).wrapping_add(draw(turn).to_bits()))
+    };
+    let outcome = Simulation::new(42).run(model).unwrap();
+    assert_eq!(
+        (outcome.value, outcome.fingerprint),
+        (0xae86_b20a_7263_a707, 0x17db_8c33_4162_1d71)
+    );
+}
