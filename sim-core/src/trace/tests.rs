@@ -262,3 +262,37 @@ fn only_a_trace_is_ever_replaced() {
     assert!(error.to_string().contains("is not a trace"));
     assert_eq!(fs::read_to_string(&path).unwrap(), "notes");
 }
+
+#[test]
+fn numbers_of_every_width_are_staged_as_postcard_writes_them() {
+    let mut stream = stage::Stream::default();
+    let (mut found, mut expected) = (Vec::new(), Vec::new());
+    for number in (0..64).flat_map(|bits| [(1 << bits) - 1, 1 << bits]).chain([u64::MAX]) {
+        stream.short(9, [0, number, 0]);
+        stream.move_to(&mut found);
+        codec::append(&mut expected, &(9_u8, [0, number, 0]));
+    }
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn wide_and_long_records_survive_wherever_the_stage_fills() {
+    let (_folder, path) = scratch();
+    let mut writer = record(&path, 1, Options::default());
+    let mut expected = records_of(FIRST_STEP);
+    let (wait, process, frame) = (u32::MAX, Some(u64::MAX), u64::MAX);
+    // Each length leaves the records after it at another place in the stage.
+    for length in 0..2 * stage::STAGE_BYTES + 10 {
+        let records = [
+            Record::Step { time: 1e9, process, wait, cause: Some(u64::MAX) },
+            Record::Put { thing: 1, item: 2, text: Some("x".repeat(length)) },
+            Record::Wait { wait, process, kind: WaitKind::Hold, site: Some(u32::MAX), frame },
+            Record::Sample { thing: u64::MAX, value: Some(0.1), count: 1 << 63, mean: Some(0.2) },
+            Record::Due { wait, time: 2e9, priority: i32::MIN },
+        ];
+        records.iter().for_each(|record| writer.push(record));
+        expected.extend(records);
+    }
+    writer.finish(&End::default()).unwrap();
+    assert!(all(Reader::open(path).unwrap().records_from(0)) == expected);
+}
