@@ -213,3 +213,16 @@ fn a_reprioritised_item_moves_and_is_offered_again() {
         assert_eq!((surgeon.await, names(&triage)), ("c", "dba".into()));
     });
 }
+
+#[test]
+fn a_put_keeps_its_item_while_a_getter_with_a_filter_waits() {
+    let got = simulate(async {
+        let shelf = Queue::new("shelf");
+        let picky = spawn(shelf.get_if(|&item| item == 2));
+        hold(1.0).await;
+        shelf.put(1).await;
+        shelf.put(2).await;
+        (picky.within(1.0).await, shelf.try_get())
+    });
+    assert_eq!(got, (Some(2), Some(1)));
+}
