@@ -81,7 +81,7 @@ impl Machine {
     pub fn enter<F: Future>(&mut self, name: &'static str, body: F) -> InState<F> {
         let (sim, ledger) = (&self.sim, &self.enclosing.ledger);
         // States that follow each other without a wait could go on for ever.
-        sim.count_churn(Some(Location::caller()));
+        sim.count_churn(Location::caller());
         let mut accounts = ledger.borrow_at(self.site);
         if let Some(previous) = self.current {
             accounts.leave(previous, sim.now());

@@ -122,10 +122,10 @@ impl Sim {
         self.begin_step(time);
         self.note_step(alarm, interrupted);
         self.closures.borrow_mut().running = None;
-        if self.allowance.get() == 0 {
-            self.fail_on_stall(self.line_of(actor.key, Some(alarm)));
+        match self.allowance.get().checked_sub(1) {
+            Some(left) => self.allowance.set(left),
+            None => self.fail_on_stall(self.line_of(actor.key, Some(alarm))),
         }
-        self.count_churn(None);
         if purpose == Purpose::Closure {
             return self.run_closure(link.0);
         }
@@ -226,13 +226,13 @@ impl Sim {
         }
     }
 
-    /// Counts a step, or a wait at `site` that was served at once.
+    /// Counts a wait at `site` that was served at once.
     #[inline(always)]
-    pub fn count_churn(&self, site: Option<Site>) {
+    pub fn count_churn(&self, site: Site) {
         let (left, stalls) = self.allowance.get().overflowing_sub(1);
         self.allowance.set(left);
         if stalls {
-            self.fail_on_stall(site);
+            self.fail_on_stall(Some(site));
         }
     }
 

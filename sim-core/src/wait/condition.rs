@@ -63,7 +63,7 @@ impl<F: FnMut() -> bool> Future for When<F> {
             this.places.clear();
             match this.alarm.take() {
                 Some(mut alarm) => alarm.complete(),
-                None => sim.count_churn(Some(this.site)),
+                None => sim.count_churn(this.site),
             }
             return Poll::Ready(());
         }

@@ -40,7 +40,7 @@ impl Listener {
             return Poll::Pending;
         }
         if ready {
-            sim.count_churn(Some(self.site));
+            sim.count_churn(self.site);
             return Poll::Ready(());
         }
         let (purpose, link, listeners) = source();

@@ -62,7 +62,7 @@ impl<D: Desk> Turn<D> {
             D::line(&mut contents).figures.served_at_once();
             drop(contents);
             self.stage = Stage::Over;
-            sim.count_churn(Some(self.site));
+            sim.count_churn(self.site);
             return Poll::Ready(got);
         }
         if D::HAS_SHORTCUT {
@@ -105,7 +105,7 @@ impl<D: Desk> Turn<D> {
             drop(contents);
             self.stage = Stage::Over;
             drop(mem::take(&mut *self.ask));
-            sim.count_churn(Some(site));
+            sim.count_churn(site);
             return Poll::Ready(got);
         }
         let line = D::line(&mut contents);
@@ -126,7 +126,7 @@ impl<D: Desk> Turn<D> {
         line.count(sim.now());
         if forceful && line.is_served(ticket) {
             drop(contents);
-            sim.count_churn(Some(self.site));
+            sim.count_churn(self.site);
             return self.resume(cx);
         }
         Poll::Pending

@@ -248,7 +248,7 @@ impl Future for AcquireAll {
                 ));
                 bundle.join(alarm);
                 if alarm.is_signalled() {
-                    sim.count_churn(Some(this.site));
+                    sim.count_churn(this.site);
                 }
                 alarm
             }
