@@ -73,9 +73,13 @@ fn returning_process(mut function: ItemFn, body: TokenStream, facade: &Facade) -
     let root = facade.root(span);
     let output = launch::output_type(&function.sig.output);
     let process = syn::Type::Verbatim(quote_spanned!(span=> #root::Process<#output>));
-    // The debugger's call stack shows the line of the call.
-    if !function.attrs.iter().any(|attribute| attribute.path().is_ident("track_caller")) {
-        function.attrs.insert(0, parse_quote!(#[track_caller]));
+    // The debugger's call stack shows the line of the call, and an inlined call hands its process
+    // to `spawn` in registers.
+    for name in ["track_caller", "inline"] {
+        if !function.attrs.iter().any(|attribute| attribute.path().is_ident(name)) {
+            let name = syn::Ident::new(name, Span::call_site());
+            function.attrs.insert(0, parse_quote!(#[#name]));
+        }
     }
     function.sig.asyncness = None;
     function.sig.output = syn::ReturnType::Type(syn::Token![->](span), Box::new(process));

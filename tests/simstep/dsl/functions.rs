@@ -265,3 +265,16 @@ async fn a_macro_can_define_a_process() {
 
     assert_eq!(spawn(count(&Resource::new("till", 2))).await, 2);
 }
+
+#[test]
+#[deny(unused_attributes)]
+fn a_process_may_have_its_own_inline_attribute() {
+    #[process]
+    #[inline(never)]
+    async fn nap() -> f64 {
+        hold(2.0).await;
+        now()
+    }
+
+    assert_eq!(simulate(nap()), 2.0);
+}
