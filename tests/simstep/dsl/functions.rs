@@ -266,9 +266,9 @@ async fn a_macro_can_define_a_process() {
     assert_eq!(spawn(count(&Resource::new("till", 2))).await, 2);
 }
 
-#[test]
+#[simstep::test]
 #[deny(unused_attributes)]
-fn a_process_may_have_its_own_inline_attribute() {
+async fn a_process_may_have_its_own_inline_attribute() {
     #[process]
     #[inline(never)]
     async fn nap() -> f64 {
@@ -276,5 +276,5 @@ fn a_process_may_have_its_own_inline_attribute() {
         now()
     }
 
-    assert_eq!(simulate(nap()), 2.0);
+    assert_eq!(spawn(nap()).await, 2.0);
 }
