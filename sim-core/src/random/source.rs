@@ -1,6 +1,6 @@
 //! The generators of one run, and how a seed becomes their state.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rand::{Rng, SeedableRng};
@@ -17,7 +17,8 @@ pub(crate) struct Source {
     digest: u64,
     seed: u64,
     streams: Vec<(Rc<str>, Sfc64)>,
-    places: HashMap<Rc<str>, usize>,
+    /// A model may ask for a stream at each draw, and a few names are quicker to compare than to hash.
+    places: BTreeMap<Rc<str>, usize>,
 }
 
 /// The name of a stream, and where some run keeps its generator.
@@ -35,7 +36,7 @@ impl Source {
             digest: 0,
             seed,
             streams: Vec::new(),
-            places: HashMap::new(),
+            places: BTreeMap::new(),
         }
     }
 
