@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::agenda::{Link, Purpose};
-use super::calendar::Moment;
+use super::calendar::{Entry, Moment};
 use super::listeners::Listeners;
 use super::multimap::Multimap;
 use super::processes::ProcessKey;
@@ -230,10 +230,11 @@ impl Sim {
         };
         found.retain(|closure| closure.label.borrow().matches(pattern));
         let agenda = self.agenda.borrow();
-        let alarm = |closure: &Closure| &agenda.alarms[closure.alarm.get() as usize];
-        sort::by_number(&mut found, |closure| alarm(closure).serial);
-        sort::by_number(&mut found, |closure| sort::float_key(closure.priority.get().into()));
-        sort::by_number(&mut found, |closure| closure.time().abs().to_bits());
-        found
+        let entry = |(place, closure): (u32, &Rc<Closure>)| {
+            let serial = agenda.alarms[closure.alarm.get() as usize].serial;
+            Entry::new(Moment::at(closure.time()), closure.priority.get(), serial, place)
+        };
+        let order = sort::sorted((0..).zip(&found).map(entry).collect());
+        order.iter().map(|entry| found[entry.alarm() as usize].clone()).collect()
     }
 }
