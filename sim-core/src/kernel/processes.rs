@@ -18,7 +18,7 @@ pub(super) const NO_ALARM: u32 = u32::MAX;
 
 /// Finds a process in the table, and nothing once its slot has been given up.
 /// It is a slot and a generation in one word, to be moved and compared as one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ProcessKey(pub(super) u64);
 
 impl ProcessKey {

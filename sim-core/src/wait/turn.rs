@@ -68,6 +68,7 @@ impl<D: Desk> Turn<D> {
         if D::HAS_SHORTCUT {
             std::hint::cold_path();
         }
+        // `try_join` tests this too, but a recorded run would pay for the call.
         let has_joined = self.thing.core.unobserved_sim().is_some() && self.try_join(cx);
         if has_joined { Poll::Pending } else { self.begin(cx) }
     }

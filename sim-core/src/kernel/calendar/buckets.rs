@@ -77,7 +77,7 @@ impl Buckets {
         self.len += 1;
     }
 
-    /// As the last thing that `push` does, it leaves that no registers to save.
+    /// `push` calls this last, and so need save no registers.
     #[cold]
     #[inline(never)]
     fn grow_and_push(&mut self, moment: Moment, serial: u64, tag: u64) {

@@ -10,7 +10,7 @@ use crate::report::{Figures, Level};
 use crate::sort;
 use crate::trace::{Record, Removal};
 use crate::wait::desk::{self, Desk};
-use crate::wait::line::{Line, Ticket, Waiter};
+use crate::wait::line::{Line, Ticket};
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
 const FILTER: &str = "the filter of a queue";
@@ -129,7 +129,8 @@ impl<T> Stock<T> {
             && let Some((.., getter)) = self.getters.head()
         {
             getter.ask.item = Some(item);
-            return self.wake_first_getter(sim);
+            let alarm = getter.alarm;
+            return self.wake_first_getter(sim, alarm);
         }
         self.offered = Some(item);
         desk::serve::<Getters<T>>(self, core);
@@ -138,13 +139,11 @@ impl<T> Stock<T> {
         }
     }
 
-    /// Serves the `head` of the getters, who has been given an item.
+    /// Serves the `head` of the getters, who has this alarm and has been given an item.
     #[inline(never)]
-    fn wake_first_getter(&mut self, sim: &Sim) {
-        if let Some((.., &mut Waiter { alarm, .. })) = self.getters.head() {
-            self.getters.serve_head(sim.now());
-            sim.signal(alarm);
-        }
+    fn wake_first_getter(&mut self, sim: &Sim, alarm: u32) {
+        self.getters.serve_head(sim.now());
+        sim.signal(alarm);
     }
 
     /// Takes the first item that `wanted` accepts out of `store`.

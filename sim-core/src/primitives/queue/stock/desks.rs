@@ -130,7 +130,8 @@ impl<T> Desk for Putters<T> {
         } else {
             let (.., getter) = stock.getters.head()?;
             getter.ask.item = Some(item()?);
-            stock.wake_first_getter(sim);
+            let alarm = getter.alarm;
+            stock.wake_first_getter(sim, alarm);
         }
         stock.arrivals += 1;
         stock.len += 1;
