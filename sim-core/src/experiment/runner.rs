@@ -5,17 +5,14 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
 use super::export::hex;
 use super::journal::{Endings, Journal};
 use super::plan::Plan;
 use super::settings::Settings;
 use super::trial::{Ending, Mishap, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
-use crate::harness::{Origin, Replay, start_worker};
+use crate::harness::{Origin, Progress, Replay, start_worker};
 use crate::log::Flags;
-use crate::text::escape;
 use crate::{Failure, FailureKind, Simulation};
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
@@ -47,8 +44,8 @@ impl Runner<'_> {
         }
         let (next, first_fatal) = (AtomicUsize::new(0), AtomicU64::new(u64::MAX));
         let finished = Mutex::new((Ok(Endings::new()), journal));
-        let progress = self.progress_bar(numbers.len());
-        self.on_all_threads(numbers.len(), &|| {
+        let done = AtomicU64::new(0);
+        let work = || {
             while let Some(&number) = numbers.get(next.fetch_add(1, Relaxed))
                 && number < first_fatal.load(Relaxed)
             {
@@ -64,9 +61,14 @@ impl Runner<'_> {
                     return;
                 }
                 endings.insert(number, ending);
-                progress.inc(1);
+                done.fetch_add(1, Relaxed);
             }
-        })?;
+        };
+        let total = numbers.len() as u128;
+        let mut started = Ok(());
+        Progress { title: &self.plan.name, units: "trials", done: &done, total }
+            .show_during(&mut || started = self.on_all_threads(numbers.len(), &work));
+        started?;
         let (outcome, journal) = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
         let endings = outcome?;
         journal.map_or(Ok(()), |journal| journal.sync())?;
@@ -166,18 +168,5 @@ impl Runner<'_> {
             }
             Ok(())
         })
-    }
-
-    /// It draws only if standard error is a terminal.
-    #[inline]
-    fn progress_bar(&self, trials: usize) -> ProgressBar {
-        let style =
-            ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} trials, {eta} left");
-        let bar = ProgressBar::new(trials as u64)
-            .with_style(style.expect("the template is valid"))
-            .with_prefix(escape(&self.plan.name).into_owned())
-            .with_finish(ProgressFinish::AndClear);
-        bar.tick();
-        bar
     }
 }

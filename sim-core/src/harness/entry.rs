@@ -2,7 +2,6 @@
 
 use std::env;
 use std::fmt::Debug;
-use std::io::{self, IsTerminal};
 use std::ops::RangeInclusive;
 use std::process::{Command, ExitCode, Stdio};
 
@@ -164,8 +163,7 @@ impl Driver<'_> {
     fn hunt(&self, seeds: RangeInclusive<u64>) -> Result<(), String> {
         let first = *seeds.start();
         let is_asked = self.variables.seeds.is_some();
-        let shows_progress = is_asked && io::stderr().is_terminal();
-        let hunt = Hunt { seeds, threads: self.variables.threads, shows_progress };
+        let hunt = Hunt { seeds, threads: self.variables.threads, shows_progress: is_asked };
         let count = hunt.count();
         let Some((seed, failure)) = hunt.lowest_failure(|seed, moot| self.try_seed(seed, moot))
         else {

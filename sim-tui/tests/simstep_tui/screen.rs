@@ -1,5 +1,6 @@
 //! The debugger in a pseudo-terminal.
 
 mod manual;
+mod progress;
 mod pty;
 mod terminal;
