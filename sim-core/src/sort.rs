@@ -11,10 +11,15 @@ pub(crate) fn by_number<T>(items: &mut [T], key: impl Fn(&T) -> u64) {
     }
 }
 
-/// Each key with its index, in order. It is not generic, so all callers share one compiled sort.
+/// Sorts without allocating. It is not generic, so all callers share one compiled sort.
+pub(crate) fn pairs(pairs: &mut [(u64, usize)]) {
+    pairs.sort_unstable();
+}
+
+/// Each key with its index, in order.
 fn order(len: usize, key: &dyn Fn(usize) -> u64) -> Vec<(u64, usize)> {
     let mut order: Vec<_> = (0..len).map(|index| (key(index), index)).collect();
-    order.sort_unstable();
+    pairs(&mut order);
     order
 }
 

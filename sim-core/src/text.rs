@@ -7,16 +7,16 @@ use std::borrow::Cow;
 
 /// Spells out whatever would steer a terminal (`\n`, `\u{1b}`), so the text stays on one line.
 pub fn escape(text: &str) -> Cow<'_, str> {
-    escape_unless(text, |_| false)
+    escape_with(text, false)
 }
 
 /// As [`escape`], but keeps line breaks and tabs.
 pub fn escape_lines(text: &str) -> Cow<'_, str> {
-    escape_unless(text, |c| matches!(c, '\n' | '\t'))
+    escape_with(text, true)
 }
 
-fn escape_unless(text: &str, keep: impl Fn(char) -> bool) -> Cow<'_, str> {
-    let is_unsafe = |c| steers_terminal(c) && !keep(c);
+fn escape_with(text: &str, keeps_layout: bool) -> Cow<'_, str> {
+    let is_unsafe = |c| steers_terminal(c) && !(keeps_layout && matches!(c, '\n' | '\t'));
     if !text.chars().any(is_unsafe) {
         return Cow::Borrowed(text);
     }

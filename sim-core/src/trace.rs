@@ -2,6 +2,7 @@
 //!
 //! docs/formats.md specifies the format.
 
+mod cast;
 mod chunk;
 mod codec;
 mod error;
@@ -16,6 +17,7 @@ mod spool;
 mod stage;
 mod writer;
 
+pub(crate) use cast::Cast;
 pub use chunk::FORMAT_VERSION;
 pub use error::{Damage, ReadError};
 pub use meta::{End, Ending, FailureNote, Header};

@@ -1,9 +1,9 @@
 //! The first step at which the traces of two runs differ, in words.
 
-use std::collections::HashMap;
-
 use crate::sort;
-use crate::trace::{Definition, ProcessId, ReadError, Reader, Record, Records, SiteId, ThingId};
+use crate::trace::{
+    Cast, Definition, ProcessId, ReadError, Reader, Record, Records, SiteId, ThingId,
+};
 
 /// Where two runs part.
 #[derive(Debug)]
@@ -65,8 +65,7 @@ fn fold(record: &Record) -> String {
 struct Walk<'a> {
     reader: &'a Reader,
     records: Records,
-    processes: HashMap<ProcessId, String>,
-    things: HashMap<ThingId, String>,
+    cast: Cast,
     time: f64,
     running: Option<(ProcessId, String)>,
     /// The line that made the change in the latest record.
@@ -78,8 +77,7 @@ impl<'a> Walk<'a> {
         let mut walk = Self {
             reader,
             records: reader.records_from(0),
-            processes: HashMap::new(),
-            things: HashMap::new(),
+            cast: Cast::default(),
             time: 0.0,
             running: None,
             acting_at: None,
@@ -107,27 +105,19 @@ impl<'a> Walk<'a> {
     }
 
     fn note(&mut self, record: &Record) {
-        match *record {
-            Record::Step { time, process, .. } => {
-                self.time = time;
-                self.running = process.map(|id| (id, self.process(id)));
-            }
-            Record::Spawn { process, ref name, .. } => {
-                drop(self.processes.insert(process, name.clone()))
-            }
-            Record::Exit { process, .. } => drop(self.processes.remove(&process)),
-            Record::Create { thing, ref name, .. } => drop(self.things.insert(thing, name.clone())),
-            Record::Free { thing } => drop(self.things.remove(&thing)),
-            _ => {}
+        self.cast.note(record);
+        if let Record::Step { time, process, .. } = *record {
+            self.time = time;
+            self.running = process.map(|id| (id, self.process(id)));
         }
     }
 
     fn process(&self, id: ProcessId) -> String {
-        self.processes.get(&id).cloned().unwrap_or_else(|| format!("process {id}"))
+        self.cast.process(id).cloned().unwrap_or_else(|| format!("process {id}"))
     }
 
     fn thing(&self, id: ThingId) -> String {
-        self.things.get(&id).cloned().unwrap_or_else(|| format!("thing {id}"))
+        self.cast.thing(id).cloned().unwrap_or_else(|| format!("thing {id}"))
     }
 
     fn describe(&mut self, record: &Option<Record>) -> Result<Side, ReadError> {
@@ -189,7 +179,7 @@ impl<'a> Walk<'a> {
             Record::Sample { thing, value: Some(value), .. } => {
                 format!("records {value} in {}", self.thing(thing))
             }
-            _ => format!("causes {record:?}"),
+            _ => format!("causes {:?}", *record),
         }
     }
 }

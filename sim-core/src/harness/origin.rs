@@ -95,39 +95,30 @@ impl Origin {
 
     /// The command that records a run which failed at `step` and opens the debugger on it.
     pub fn command(&self, replay: Replay, step: u64) -> String {
-        let mut run = vec!["--seed".to_owned(), format!("{:#x}", replay.seed)];
-        if let Some(trial) = replay.trial {
-            run.extend(["--trial".to_owned(), trial.to_string()]);
-        }
-        if let Some(first) = first_step_to_record(step) {
-            run.extend(["--from".to_owned(), first.to_string()]);
-        }
-        let mut arguments: Vec<String> = match self.test() {
-            Some(_) => vec![],
-            None => env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect(),
-        };
-        let mut words = vec!["simstep".to_owned(), "run".to_owned()];
-        let mut build_flags = None;
+        let mut line = CommandLine("simstep run".to_owned());
         if let Some((built, (package, manifest_dir))) = built().zip(self.package()) {
-            words.extend(self.target(&built, &package, &manifest_dir));
-            words.extend(run);
-            words.extend(self.package_arguments(&package, &manifest_dir));
-            words.extend(built.profile_arguments());
+            self.add_target(&mut line, &built, &package, &manifest_dir);
+            line.add_run(replay, step);
+            line.add_package(&package, &manifest_dir);
+            line.add_profile(&built.profile_dir.file_name().unwrap_or_default().to_string_lossy());
             // Only `simstep run` knows which features it turned on. They are already quoted.
-            build_flags = env::var(LAUNCH).ok().filter(|flags| !flags.is_empty());
+            if let Some(flags) = env::var(LAUNCH).ok().filter(|flags| !flags.is_empty()) {
+                line.0 += &format!(" {flags}");
+            }
+            if self.test().is_none() && env::args_os().len() > 1 {
+                line.add(&["--"]);
+            }
         } else {
-            words.extend(run);
-            arguments.insert(0, program().to_string_lossy().into_owned());
-            let test = self.test().map(|test| [test, "--exact", "--include-ignored"]);
-            arguments.extend(test.into_iter().flatten().map(str::to_owned));
+            line.add_run(replay, step);
+            line.add(&["--", &program().to_string_lossy()]);
+            if let Some(test) = self.test() {
+                line.add(&[test, "--exact", "--include-ignored"]);
+            }
         }
-        let mut words: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
-        words.extend(build_flags);
-        if !arguments.is_empty() {
-            words.push("--".to_owned());
-            words.extend(arguments.iter().map(|word| shell_word(word)));
+        if self.test().is_none() {
+            env::args_os().skip(1).for_each(|argument| line.add(&[&argument.to_string_lossy()]));
         }
-        words.join(" ")
+        line.0
     }
 
     fn program_name(&self) -> String {
@@ -145,7 +136,13 @@ impl Origin {
         folder.join("Cargo.toml").is_file().then_some((name, folder))
     }
 
-    fn target(&self, built: &Built, package: &str, manifest_dir: &Path) -> Vec<String> {
+    fn add_target(
+        &self,
+        line: &mut CommandLine,
+        built: &Built,
+        package: &str,
+        manifest_dir: &Path,
+    ) {
         let name = self.program_name();
         let has = |folder: &str| {
             [name.clone(), name.replace('_', "-")].iter().any(|name| {
@@ -166,28 +163,55 @@ impl Origin {
             self.entry.is_none_or(|entry| entry.bin_name.is_none())
                 && workspace::is_library(manifest_dir, package, &name)
         };
-        let mut words = match built.place {
-            Place::Examples => vec!["--example".to_owned(), name],
-            Place::Binaries => vec!["--bin".to_owned(), name],
-            Place::Deps if in_tests => vec!["--test".to_owned(), name],
-            Place::Deps if is_library() => vec!["--lib".to_owned()],
-            Place::Deps if is_binary => vec!["--bin".to_owned(), name],
-            Place::Deps => vec!["--test".to_owned(), name],
-        };
-        words.extend(self.test().map(str::to_owned));
-        words
+        match built.place {
+            Place::Examples => line.add(&["--example", &name]),
+            Place::Binaries => line.add(&["--bin", &name]),
+            Place::Deps if in_tests => line.add(&["--test", &name]),
+            Place::Deps if is_library() => line.add(&["--lib"]),
+            Place::Deps if is_binary => line.add(&["--bin", &name]),
+            Place::Deps => line.add(&["--test", &name]),
+        }
+        line.add(self.test().as_slice());
+    }
+}
+
+/// A line for a POSIX shell.
+struct CommandLine(String);
+
+impl CommandLine {
+    fn add(&mut self, words: &[&str]) {
+        for word in words {
+            self.0.push(' ');
+            self.0.push_str(&shell_word(word));
+        }
+    }
+
+    fn add_run(&mut self, replay: Replay, step: u64) {
+        self.add(&["--seed", &format!("{:#x}", replay.seed)]);
+        if let Some(trial) = replay.trial {
+            self.add(&["--trial", &trial.to_string()]);
+        }
+        if let Some(first) = first_step_to_record(step) {
+            self.add(&["--from", &first.to_string()]);
+        }
     }
 
     /// What it takes to find the package from the folder in which the user works.
-    fn package_arguments(&self, package: &str, manifest_dir: &Path) -> Vec<String> {
+    fn add_package(&mut self, package: &str, manifest_dir: &Path) {
         let root = workspace::root(manifest_dir);
         if user_dir().and_then(|folder| workspace::root(&folder)) != root {
-            let manifest = manifest_dir.join("Cargo.toml");
-            vec!["--manifest-path".into(), manifest.to_string_lossy().into()]
+            self.add(&["--manifest-path", &manifest_dir.join("Cargo.toml").to_string_lossy()]);
         } else if root != manifest_dir.canonicalize().ok() {
-            vec!["-p".into(), package.into()]
-        } else {
-            vec![]
+            self.add(&["-p", package]);
+        }
+    }
+
+    /// The profile is kept, since debug assertions may decide a failure.
+    fn add_profile(&mut self, folder: &str) {
+        match folder {
+            "debug" => {}
+            "release" => self.add(&["--release"]),
+            other => self.add(&["--profile", other]),
         }
     }
 }

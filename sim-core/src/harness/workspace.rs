@@ -36,15 +36,6 @@ impl Built {
         let built = Self { profile_dir: profile_dir.into(), place, name: name.into() };
         profile_dir.join("deps").is_dir().then_some(built)
     }
-
-    /// The arguments that choose its profile, since debug assertions may decide a failure.
-    pub fn profile_arguments(&self) -> Vec<String> {
-        match &*self.profile_dir.file_name().unwrap_or_default().to_string_lossy() {
-            "debug" => vec![],
-            "release" => vec!["--release".into()],
-            other => vec!["--profile".into(), other.into()],
-        }
-    }
 }
 
 /// The folder of the workspace that `folder` lies in, or else of its package.

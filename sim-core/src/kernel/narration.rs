@@ -5,12 +5,11 @@ use std::collections::HashMap;
 use super::Sim;
 use crate::log;
 use crate::text::number;
-use crate::trace::{ProcessId, Record, Removal, ThingId, WaitId, WaitKind};
+use crate::trace::{Cast, Record, Removal, WaitId, WaitKind};
 
 #[derive(Default)]
 pub(super) struct Narrator {
-    processes: HashMap<ProcessId, String>,
-    things: HashMap<ThingId, String>,
+    cast: Cast,
     waits: HashMap<WaitId, WaitKind>,
 }
 
@@ -19,13 +18,8 @@ impl Narrator {
         if let Some(text) = self.words(record) {
             log::narrate(sim, format_args!("{text}"));
         }
+        self.cast.note(record);
         match record {
-            Record::Spawn { process, name, .. } => {
-                drop(self.processes.insert(*process, name.clone()))
-            }
-            Record::Exit { process, .. } => drop(self.processes.remove(process)),
-            Record::Create { thing, name, .. } => drop(self.things.insert(*thing, name.clone())),
-            Record::Free { thing } => drop(self.things.remove(thing)),
             Record::Wait { wait, kind, .. } => drop(self.waits.insert(*wait, kind.clone())),
             Record::Done { wait, .. } => drop(self.waits.remove(wait)),
             _ => {}
@@ -33,8 +27,8 @@ impl Narrator {
     }
 
     fn words(&self, record: &Record) -> Option<String> {
-        let process = |id| self.processes.get(id);
-        let thing = |id| self.things.get(id);
+        let process = |&id| self.cast.process(id);
+        let thing = |&id| self.cast.thing(id);
         Some(match record {
             Record::Spawn { name, parent: Some(_), .. } => format!("spawns {name}"),
             Record::Exit { stopped: false, .. } => "returns".into(),

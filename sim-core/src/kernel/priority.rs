@@ -7,6 +7,7 @@ use super::lifecycle::Lease;
 use super::listeners::Listeners;
 use super::processes::ProcessKey;
 use super::{Sim, Site, mode};
+use crate::sort;
 use crate::trace::Record;
 
 impl Lease {
@@ -63,8 +64,9 @@ impl Sim {
         let (mut processes, agenda) = (self.processes.borrow_mut(), self.agenda.borrow());
         let Some(slot) = processes.alive(key) else { return Vec::new() };
         self.prune(&mut slot.extras().alarms, key);
-        let wait =
-            |&id: &u32| (id, agenda.alarms[id as usize].purpose, agenda.alarms[id as usize].link);
+        let wait = |&(_, id): &(u64, usize)| {
+            (id as u32, agenda.alarms[id].purpose, agenda.alarms[id].link)
+        };
         slot.extras().alarms.iter().map(wait).collect()
     }
 
@@ -93,17 +95,18 @@ impl Sim {
                 self.prune(alarms, owner);
                 alarms.reserve(alarms.len());
             }
-            alarms.push(id);
+            alarms.push((0, id as usize));
         }
     }
 
-    fn prune(&self, alarms: &mut Vec<u32>, owner: ProcessKey) {
+    fn prune(&self, alarms: &mut Vec<(u64, usize)>, owner: ProcessKey) {
         let agenda = self.agenda.borrow();
-        alarms.retain(|&id| {
-            let slot = &agenda.alarms[id as usize];
+        alarms.retain_mut(|(opened, id)| {
+            let slot = &agenda.alarms[*id];
+            *opened = slot.opened;
             slot.stage != Stage::Vacant && slot.owner == owner
         });
-        alarms.sort_unstable_by_key(|&id| agenda.alarms[id as usize].opened);
+        sort::pairs(alarms);
         alarms.dedup();
     }
 }

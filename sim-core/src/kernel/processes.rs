@@ -104,8 +104,9 @@ pub(super) struct Extras {
     pub joiners: Option<Rc<Listeners>>,
     /// Told when it finishes or changes its state.
     pub watchers: Option<Rc<Listeners>>,
-    /// Its alarms, among others that once were. Kept only in the `INDEXED` mode.
-    pub alarms: Vec<u32>,
+    /// Its alarms, among others that once were, each after a key to sort by. Kept only in the
+    /// `INDEXED` mode.
+    pub alarms: Vec<(u64, usize)>,
 }
 
 impl Extras {
