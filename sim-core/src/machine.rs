@@ -43,6 +43,7 @@ pub struct Machine {
 impl Machine {
     /// Begins a run. Only an outermost machine uses its `name`, for its row in the report.
     #[track_caller]
+    #[inline]
     pub fn new(
         name: fmt::Arguments<'_>,
         states: &[&'static str],
@@ -104,6 +105,7 @@ impl Machine {
     }
 
     /// Takes its state from its process, when it ends or is moved to another.
+    #[inline]
     fn withdraw(&self) {
         self.sim.set_state(self.process, self.id, None);
         self.sim.announce_state(self.process);
@@ -111,6 +113,7 @@ impl Machine {
 }
 
 impl Drop for Machine {
+    #[inline]
     fn drop(&mut self) {
         let Some(state) = self.current else { return };
         let Place { ledger, state: parent } = &self.enclosing;
@@ -125,6 +128,7 @@ impl Drop for Machine {
 }
 
 impl fmt::Debug for Machine {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.enclosing.ledger.fmt(f)
     }
@@ -165,6 +169,7 @@ impl<F> fmt::Debug for InState<F> {
 struct Polled<'a>(&'a mut Option<Place>);
 
 impl<'a> Polled<'a> {
+    #[inline]
     fn begin(place: &'a mut Option<Place>) -> Polled<'a> {
         *place = POLLED.replace(place.take());
         Polled(place)
@@ -172,6 +177,7 @@ impl<'a> Polled<'a> {
 }
 
 impl Drop for Polled<'_> {
+    #[inline]
     fn drop(&mut self) {
         *self.0 = POLLED.replace(self.0.take());
     }

@@ -42,6 +42,7 @@ pub struct Scheduled(Rc<Closure>);
 
 impl Scheduled {
     #[track_caller]
+    #[inline]
     fn change(&self) -> &Closure {
         self.0.sim.before_change("a change to a scheduled closure");
         &self.0
@@ -57,6 +58,7 @@ impl Scheduled {
 
     /// Says who it is about, for patterns.
     #[track_caller]
+    #[inline]
     pub fn with_subject(self, subject: u64) -> Scheduled {
         self.change().relabel(|label| label.subject = Some(subject));
         self
@@ -64,6 +66,7 @@ impl Scheduled {
 
     /// Says what else it concerns, for patterns.
     #[track_caller]
+    #[inline]
     pub fn with_object(self, object: u64) -> Scheduled {
         self.change().relabel(|label| label.object = Some(object));
         self
@@ -71,6 +74,7 @@ impl Scheduled {
 
     /// Sets its place among the steps at its time. Lower is more urgent, and the default is 0.
     #[track_caller]
+    #[inline]
     pub fn priority(self, priority: i32) -> Scheduled {
         self.reprioritise(priority);
         self
@@ -78,12 +82,14 @@ impl Scheduled {
 
     /// Drops the closure without running it. Returns `false` if it was no longer pending.
     #[track_caller]
+    #[inline]
     pub fn cancel(&self) -> bool {
         self.change().cancel()
     }
 
     /// Schedules it anew, for `delay` from now. Returns `false` if it was no longer pending.
     #[track_caller]
+    #[inline]
     pub fn reschedule(&self, delay: f64) -> bool {
         check_delay(delay, Location::caller());
         self.change().reschedule(self.0.sim.now() + delay)
@@ -92,43 +98,51 @@ impl Scheduled {
     /// Changes its priority, and keeps its order of scheduling. Returns `false` if it was no
     /// longer pending.
     #[track_caller]
+    #[inline]
     pub fn reprioritise(&self, priority: i32) -> bool {
         self.change().reprioritise(priority)
     }
 
     /// What it was [`named`](Self::named), or else `closure`.
+    #[inline]
     pub fn name(&self) -> String {
         self.label().name().to_owned()
     }
 
     /// Its subject, if it was given one.
+    #[inline]
     pub fn subject(&self) -> Option<u64> {
         self.label().subject
     }
 
     /// Its object, if it was given one.
+    #[inline]
     pub fn object(&self) -> Option<u64> {
         self.label().object
     }
 
+    #[inline]
     fn label(&self) -> Label {
         self.0.sim.track_closures();
         self.0.label()
     }
 
     /// Whether it has neither run nor been cancelled.
+    #[inline]
     pub fn is_pending(&self) -> bool {
         self.0.sim.track_closures();
         self.0.outcome().is_none()
     }
 
     /// When it will run, if it is pending.
+    #[inline]
     pub fn time(&self) -> Option<f64> {
         self.is_pending().then(|| self.0.time())
     }
 }
 
 impl fmt::Debug for Scheduled {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Scheduled({:?})", self.0.label().name())
     }
@@ -165,6 +179,7 @@ pub struct Follow {
 impl Future for Follow {
     type Output = bool;
 
+    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<bool> {
         let Follow { listener, scheduled: Scheduled(closure) } = self.get_mut();
         let source = || (Purpose::Follow, closure.link(), closure.followers());

@@ -71,6 +71,7 @@ impl Simulation {
     /// assert_eq!(outcome.end, 3.0);
     /// # Ok::<(), simstep_core::Failure>(())
     /// ```
+    #[inline]
     pub fn from_env() -> Simulation {
         let read = || {
             let (variables, origin) = (Variables::read_for_one_run()?, Origin::detect());

@@ -79,11 +79,13 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {}
 
 impl From<VariableError> for Error {
+    #[inline]
     fn from(error: VariableError) -> Self {
         Self::Setup(error.to_string())
     }
 }
 
+#[inline]
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

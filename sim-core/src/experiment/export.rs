@@ -146,6 +146,7 @@ impl Serialize for Object<'_> {
 }
 
 /// Seeds and fingerprints are text, because many readers round large integers.
+#[inline]
 pub(super) fn hex(value: u64) -> String {
     format!("{value:#x}")
 }
@@ -165,6 +166,7 @@ fn json(value: &impl Serialize) -> String {
 
 /// Ends JSON text with a line break, and escapes those characters that JSON allows in a string
 /// but that would steer a terminal.
+#[inline]
 pub(super) fn tame(text: &str) -> String {
     let mut safe = String::with_capacity(text.len() + 1);
     for c in text.chars() {

@@ -59,16 +59,19 @@ impl Journal {
     }
 
     /// Some file systems report a failed write only now.
+    #[inline]
     pub fn sync(&self) -> Result<(), Error> {
         self.confirm(self.file.sync_data())
     }
 
+    #[inline]
     fn confirm(&self, written: io::Result<()>) -> Result<(), Error> {
         written.map_err(|error| problem(&self.path, format!("cannot be written: {error}")))
     }
 }
 
 /// The journal of one shard, beside the experiment's own.
+#[inline]
 pub(super) fn shard_path(path: &Path, shard: u64, shards: u64) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(format!(".shard-{shard}-of-{shards}"));
@@ -128,14 +131,17 @@ fn gather(path: &Path, contents: Contents, endings: &mut Endings) -> Result<(), 
     Ok(())
 }
 
+#[inline]
 fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+#[inline]
 fn unreadable(path: &Path, error: io::Error) -> Error {
     problem(path, format!("cannot be read: {error}"))
 }
 
+#[inline]
 pub(super) fn problem(path: &Path, problem: String) -> Error {
     Error::Journal { path: path.to_owned(), problem }
 }

@@ -105,6 +105,7 @@ impl Metrics {
 }
 
 impl Debug for Metrics {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.values.iter().map(|(name, value)| (name, value))).finish()
     }
@@ -174,6 +175,7 @@ impl<M: Into<Metrics>, E: Debug> From<Result<M, E>> for Metrics {
 }
 
 impl From<f64> for Metrics {
+    #[inline]
     fn from(value: f64) -> Self {
         Some(value).into()
     }

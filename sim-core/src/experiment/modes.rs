@@ -42,6 +42,7 @@ struct Farewell {
     failed: bool,
 }
 
+#[inline]
 fn exit(farewell: Farewell) -> ! {
     let _ = io::stdout().flush();
     // Not `eprintln!`: a test harness would capture that, and have no chance to show it.
@@ -230,6 +231,7 @@ impl Runner<'_> {
         }
     }
 
+    #[inline]
     fn journal_for_shards(&self) -> Result<&Path, Error> {
         let problem = "SIMSTEP_SHARD needs a journal: set SIMSTEP_JOURNAL, or call `journal(path)`";
         self.plan.journal.as_deref().ok_or_else(|| Error::Setup(problem.to_owned()))

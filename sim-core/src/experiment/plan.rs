@@ -122,6 +122,7 @@ impl Plan {
         number / self.scenarios.len() as u64
     }
 
+    #[inline]
     pub fn seed_of(&self, number: u64) -> u64 {
         // By its text, a scenario keeps its seeds when others are added around it.
         let family = if self.shares_seeds { "" } else { &self.scenarios[self.scenario_of(number)] };

@@ -76,17 +76,20 @@ impl Results {
     }
 
     /// The scenario with this label.
+    #[inline]
     pub fn get(&self, label: &str) -> Option<&Scenario> {
         self.scenarios.iter().find(|scenario| scenario.label == label)
     }
 
     /// All trials, in order of number.
+    #[inline]
     pub fn trials(&self) -> impl Iterator<Item = &Trial> {
         let most = self.scenarios.iter().map(|scenario| scenario.trials.len()).fold(0, usize::max);
         (0..most).flat_map(|index| self.scenarios.iter().filter_map(move |s| s.trials.get(index)))
     }
 
     /// The trials that failed, in order of number.
+    #[inline]
     pub fn failures(&self) -> impl Iterator<Item = &Trial> {
         self.trials().filter(|trial| trial.failure().is_some())
     }
@@ -161,12 +164,14 @@ impl Index<&str> for Results {
 
 impl Shared {
     /// What is wrong with asking for `metric`. If every trial failed, no name can be judged.
+    #[inline]
     pub fn unknown_metric(&self, metric: &str) -> Option<String> {
         (!self.metrics.is_empty() && !self.metrics.iter().any(|known| known == metric))
             .then(|| format!("no metric is called {metric:?}; the metrics are {:?}", self.metrics))
     }
 
     #[track_caller]
+    #[inline]
     fn expect_metric(&self, metric: &str) {
         if let Some(problem) = self.unknown_metric(metric) {
             panic!("{problem}");

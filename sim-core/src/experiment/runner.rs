@@ -83,6 +83,7 @@ impl Runner<'_> {
         self.attempt(number, simulation)
     }
 
+    #[inline]
     fn simulation(&self, number: u64) -> Simulation {
         let plan = self.plan;
         let mut simulation = Simulation::new(plan.seed_of(number))

@@ -61,6 +61,7 @@ impl Settings {
     }
 }
 
+#[inline]
 fn parse_shard(text: &str) -> Result<Part, &'static str> {
     if text.trim().eq_ignore_ascii_case("merge") {
         return Ok(Part::Merge);
@@ -76,6 +77,7 @@ fn parse_shard(text: &str) -> Result<Part, &'static str> {
     }
 }
 
+#[inline]
 fn parse_journal(text: &str) -> Result<PathBuf, &'static str> {
     if text.trim().is_empty() || text.ends_with(std::path::is_separator) {
         Err("expected the name of a file")

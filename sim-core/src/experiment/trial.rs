@@ -41,6 +41,7 @@ pub(super) struct Mishap {
 }
 
 impl Mishap {
+    #[inline]
     pub fn outside(kind: FailureKind, message: String) -> Box<Self> {
         Box::new(Self {
             kind: kind.to_string(),
@@ -52,6 +53,7 @@ impl Mishap {
         })
     }
 
+    #[inline]
     pub fn is(&self, kind: FailureKind) -> bool {
         self.kind == kind.to_string()
     }
@@ -82,6 +84,7 @@ pub struct TrialFailure {
 
 impl TrialFailure {
     /// The kind of failure. One that only a later release knows, from its journal, is an `Error`.
+    #[inline]
     pub fn kind(&self) -> FailureKind {
         FailureKind::from_text(&self.facts.kind).unwrap_or(FailureKind::Error)
     }
@@ -141,11 +144,13 @@ impl Trial {
     }
 
     /// The fingerprint of its run, unless it failed.
+    #[inline]
     pub fn fingerprint(&self) -> Option<u64> {
         crate::typed::parse_u64(&self.outcome.as_ref().ok()?.fingerprint).ok()
     }
 
     /// Its value of a metric, if it has one.
+    #[inline]
     pub fn metric(&self, name: &str) -> Option<f64> {
         self.metrics().find(|&(own, _)| own == name)?.1
     }

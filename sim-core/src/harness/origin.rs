@@ -67,6 +67,7 @@ impl Origin {
         Self { entry: Some(entry), thread: None }
     }
 
+    #[inline]
     pub(super) fn of_test(entry: Entry) -> Self {
         let mut path: Vec<_> = entry.module.split("::").skip(1).collect();
         path.push(entry.function);

@@ -216,6 +216,7 @@ impl Sim {
         }
     }
 
+    #[inline]
     pub(super) fn reorder(&self, id: u32, priority: i32) {
         let was_due = self.agenda.borrow_mut().reorder(id, priority, &self.processes);
         if was_due {

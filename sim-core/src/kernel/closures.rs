@@ -26,6 +26,7 @@ impl Label {
         self.name.as_deref().unwrap_or("closure")
     }
 
+    #[inline]
     fn matches(&self, pattern: &Label) -> bool {
         pattern.name.as_ref().is_none_or(|name| name == self.name())
             && pattern.subject.is_none_or(|subject| self.subject == Some(subject))
@@ -78,6 +79,7 @@ impl Closures {
 }
 
 impl Closure {
+    #[inline]
     pub fn schedule(
         sim: &Rc<Sim>,
         time: f64,
@@ -124,6 +126,7 @@ impl Closure {
         Link(self.slot.get(), 0)
     }
 
+    #[inline]
     pub fn followers(&self) -> Rc<Listeners> {
         self.followers.get_or_init(Rc::default).clone()
     }
@@ -150,6 +153,7 @@ impl Closure {
     }
 
     /// These three say whether the closure was still pending.
+    #[inline]
     pub fn reschedule(&self, time: f64) -> bool {
         if self.outcome().is_none() {
             self.time.set(time);
@@ -162,6 +166,7 @@ impl Closure {
         self.outcome().is_none()
     }
 
+    #[inline]
     pub fn reprioritise(&self, priority: i32) -> bool {
         if self.outcome().is_none() {
             self.priority.set(priority);
@@ -191,6 +196,7 @@ impl Closure {
 
 impl Sim {
     /// Lets a condition that is being tested know that it depends on the scheduled closures.
+    #[inline]
     pub fn track_closures(&self) {
         if self.is(super::mode::TRACKING) {
             self.reads.add(self.closures.borrow_mut().watchers.get_or_insert_default(), None);
@@ -218,6 +224,7 @@ impl Sim {
     }
 
     /// The pending closures that match, in the order in which they would run.
+    #[inline]
     pub fn closures_matching(&self, pattern: &Label) -> Vec<Rc<Closure>> {
         self.track_closures();
         let closures = self.closures.borrow();

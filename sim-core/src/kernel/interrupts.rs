@@ -47,6 +47,7 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
+    #[inline]
     pub fn open(sim: &Rc<Sim>) -> Scope {
         let process = sim.running().key;
         let rank = (-sim.delivery.depth.get(), !sim.next_arrival());
@@ -62,6 +63,7 @@ impl Scope {
     }
 
     /// The interrupt that this step brings to this scope, if any.
+    #[inline]
     pub fn take_notice(&self) -> Option<Notice> {
         let sim = &*self.sim;
         if sim.delivery.scope.get() != Some(self.ticket) {
@@ -92,6 +94,7 @@ impl Scope {
     }
 
     /// Has an interrupt wake `cx`.
+    #[inline]
     pub fn suspend(&self, cx: &Context<'_>) {
         let waker = (!self.sim.is_own(cx.waker())).then(|| cx.waker().clone());
         let mut processes = self.sim.processes.borrow_mut();
@@ -107,6 +110,7 @@ impl Scope {
 }
 
 impl Drop for Scope {
+    #[inline]
     fn drop(&mut self) {
         let mut processes = self.sim.processes.borrow_mut();
         let waker =
@@ -122,6 +126,7 @@ impl Drop for Scope {
 
 impl Sim {
     /// Returns false if the target has finished.
+    #[inline]
     pub fn send_interrupt(&self, target: ProcessKey, notice: Notice) -> bool {
         let Some(id) = self.processes.borrow_mut().alive(target).map(|slot| slot.id) else {
             return false;

@@ -102,11 +102,13 @@ impl Lease {
         self.sim.processes.borrow_mut().slot(self.key).status
     }
 
+    #[inline]
     pub fn state(&self) -> Option<String> {
         self.sim.processes.borrow_mut().slot(self.key).extras.as_ref()?.state()
     }
 
     /// Lets a condition that is being tested know that it depends on this process.
+    #[inline]
     pub fn track(&self) {
         if self.sim.is(mode::TRACKING) {
             let mut processes = self.sim.processes.borrow_mut();
@@ -126,6 +128,7 @@ impl Lease {
         take_value(&mut task)
     }
 
+    #[inline]
     pub fn stop(&self, site: Site) {
         let sim = &self.sim;
         sim.before_change_at(site, "stopping a process");
@@ -250,6 +253,7 @@ impl Sim {
     }
 
     /// Sets the state path of one of a process's machines, or with none says that it has ended.
+    #[inline]
     pub fn set_state(&self, key: ProcessKey, machine: u64, path: Option<Rc<str>>) {
         let mut processes = self.processes.borrow_mut();
         let Some(slot) = processes.alive(key) else { return };
@@ -262,6 +266,7 @@ impl Sim {
     }
 
     /// Has the conditions that have read a process's state tested again.
+    #[inline]
     pub fn announce_state(&self, key: ProcessKey) {
         let watchers =
             self.processes.borrow_mut().alive(key).and_then(|slot| slot.extras().watchers.clone());

@@ -23,6 +23,7 @@ pub(crate) struct Listening {
 }
 
 impl Listeners {
+    #[inline]
     pub fn add(self: Rc<Self>, alarm: &Alarm, arrival: u64) -> Listening {
         let ticket = self.alarms.borrow_mut().insert((0, arrival), alarm.id());
         Listening { listeners: self, ticket }
@@ -44,6 +45,7 @@ impl Listeners {
 }
 
 impl Drop for Listening {
+    #[inline]
     fn drop(&mut self) {
         self.listeners.alarms.borrow_mut().remove(self.ticket);
     }
@@ -57,6 +59,7 @@ pub(super) struct Reads {
 }
 
 impl Reads {
+    #[inline]
     pub fn add(&self, listeners: &Rc<Listeners>, thing: Option<ThingId>) {
         if listeners.read_in.replace(self.tests.get()) != self.tests.get() {
             self.sources.borrow_mut().push((listeners.clone(), thing));
@@ -76,6 +79,7 @@ impl Sim {
     }
 
     /// Has `alarm` signalled when anything changes that the last condition read.
+    #[inline]
     pub fn listen_to_reads(&self, alarm: &Alarm, arrival: u64, places: &mut Vec<Listening>) {
         let mut sources = self.reads.sources.borrow_mut();
         if self.is_noting() {

@@ -124,6 +124,7 @@ impl Sim {
         !self.has_failed() && self.after_recorded_step()
     }
 
+    #[inline]
     pub fn add_invariant(&self, name: String, holds: Box<dyn FnMut() -> bool>, site: Site) {
         self.before_change_at(site, "adding an invariant");
         self.invariants.borrow_mut().push(Invariant { name, holds, site });

@@ -11,6 +11,7 @@ use crate::sort;
 use crate::trace::Record;
 
 impl Lease {
+    #[inline]
     pub fn set_priority(&self, priority: i32, site: Site) {
         let sim = self.sim();
         sim.before_change_at(site, "changing a priority");
@@ -49,6 +50,7 @@ impl Lease {
 impl Sim {
     /// The waits that a process has in progress, oldest first. Most models never ask, so the index that
     /// answers this is kept only from the first time that one does.
+    #[inline]
     pub fn waits_of(&self, key: ProcessKey) -> Vec<(u32, Purpose, Link)> {
         if !self.is(mode::INDEXED) {
             self.switch(mode::INDEXED, true);
@@ -78,10 +80,12 @@ impl Sim {
     }
 
     #[cold]
+    #[inline]
     fn update_holdings(&self, holder: ProcessKey, Link(thing, grant): Link, held: bool) {
         self.holdings.borrow_mut().set(holder.0, u64::from(thing) << 32 | u64::from(grant), held);
     }
 
+    #[inline]
     fn watchers_of(&self, key: ProcessKey) -> Option<Rc<Listeners>> {
         self.processes.borrow().get(key)?.extras.as_ref()?.watchers.clone()
     }

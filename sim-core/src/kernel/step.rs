@@ -248,6 +248,7 @@ impl Sim {
     }
 
     /// Moves the clock to a time by which nothing is due.
+    #[inline]
     pub fn skip_to(&self, time: f64) {
         if time > self.now() {
             self.now.set(time);
@@ -257,6 +258,7 @@ impl Sim {
     }
 
     /// When the next step is due.
+    #[inline]
     pub fn next_time(&self) -> Option<f64> {
         self.empty_inbox();
         let first = self.agenda.borrow_mut().first_moment(&self.processes)?;

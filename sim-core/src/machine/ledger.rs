@@ -43,6 +43,7 @@ impl Account {
 
 impl Ledger {
     /// The account of a state, which is opened if it has none.
+    #[inline]
     pub fn account(
         &mut self,
         parent: Option<StateIndex>,
@@ -69,6 +70,7 @@ impl Ledger {
         })
     }
 
+    #[inline]
     pub fn enter(
         &mut self,
         parent: Option<StateIndex>,
@@ -82,11 +84,13 @@ impl Ledger {
         state
     }
 
+    #[inline]
     pub fn leave(&mut self, state: StateIndex, now: f64) {
         self.accounts[state].settle(now).present -= 1;
     }
 
     /// Makes `state` the machine's value in the trace, and returns its path.
+    #[inline]
     pub fn show(&mut self, state: StateIndex, core: &ThingCore) -> Rc<str> {
         self.shown = Some(state);
         self.snapshot(core);
@@ -94,6 +98,7 @@ impl Ledger {
     }
 
     /// The states from the outermost down to `state`.
+    #[inline]
     fn lineage(&self, state: StateIndex) -> Vec<StateIndex> {
         let mut lineage: Vec<_> =
             iter::successors(Some(state), |&state| self.accounts[state].parent).collect();
@@ -103,6 +108,7 @@ impl Ledger {
 }
 
 impl Contents for Ledger {
+    #[inline]
     fn figures(&self, now: f64) -> Option<Figures> {
         let states = (0..self.accounts.len()).map(|state| (self.lineage(state), state));
         let states = sort::sorted(states.collect());
@@ -112,12 +118,14 @@ impl Contents for Ledger {
         }))
     }
 
+    #[inline]
     fn reset(&mut self, now: f64) {
         for account in &mut self.accounts {
             (account.time, account.changed, account.entries) = (0.0, now, 0);
         }
     }
 
+    #[inline]
     fn snapshot(&self, core: &ThingCore) {
         if let Some(state) = self.shown {
             core.record(|thing| Record::Value {

@@ -20,6 +20,7 @@ impl ProcessRef {
     /// Whether its [`state`](Self::state) is `path` or is nested in it: a process in `on/red` is
     /// also in `on`. A name that no machine has as a state is a misuse.
     #[track_caller]
+    #[inline]
     pub fn is_in(&self, path: &str) -> bool {
         if let Some(unknown) = path.split('/').find(|name| !NAMES.contains(name)) {
             let known = sort::sorted(NAMES.iter().copied().collect()).join(", ");

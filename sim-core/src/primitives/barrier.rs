@@ -58,6 +58,7 @@ impl Barrier {
 
     /// Lets all who wait go on, and says how many they are.
     #[track_caller]
+    #[inline]
     pub fn release(&self) -> usize {
         let gate = &mut *self.0.change();
         let waiting = gate.line.len();
@@ -70,6 +71,7 @@ impl Barrier {
 
     /// How many wait.
     #[track_caller]
+    #[inline]
     pub fn waiting(&self) -> usize {
         self.0.read().line.len()
     }
@@ -81,6 +83,7 @@ impl Desk for Gate {
     type Got = ();
     const PURPOSE: Purpose = Purpose::Signal;
 
+    #[inline]
     fn line(gate: &mut Gate) -> &mut Line<()> {
         &mut gate.line
     }
@@ -89,6 +92,7 @@ impl Desk for Gate {
         None
     }
 
+    #[inline]
     fn set_aside(gate: &mut Gate, _: &ThingCore, _: Ticket) -> bool {
         gate.open
     }
@@ -101,18 +105,22 @@ impl Contents for Gate {
         Some(Figures::new().line(&self.line.figures, now))
     }
 
+    #[inline]
     fn reset(&mut self, now: f64) {
         self.line.figures.reset(now);
     }
 
+    #[inline]
     fn snapshot(&self, core: &ThingCore) {
         self.line.snapshot(core, Gate::amount, |_| true);
     }
 
+    #[inline]
     fn explain(&self, name: &str, _: Purpose, _: Ticket) -> String {
         format!("the barrier {name}")
     }
 
+    #[inline]
     fn inherit_priority(thing: &Thing<Gate>, _: Purpose, ticket: Ticket, priority: i32) {
         desk::inherit::<Gate>(thing, ticket, priority);
     }

@@ -70,6 +70,7 @@ impl Resource {
 
     /// Changes the number of units. Lowering it evicts nobody: units go as they are released.
     #[track_caller]
+    #[inline]
     pub fn set_capacity(&self, capacity: usize) {
         self.0.change().set_capacity(&self.0.core, capacity);
     }
@@ -77,6 +78,7 @@ impl Resource {
     /// Gives the requests with which `process` waits here another priority. They keep their
     /// order of arrival. Returns `false` if it does not wait here.
     #[track_caller]
+    #[inline]
     pub fn reprioritise(&self, process: &ProcessRef, priority: i32) -> bool {
         let (site, core) = (Location::caller(), &self.0.core);
         process.0.sim().before_change_at(site, "changing a priority");
@@ -139,6 +141,7 @@ impl Resource {
     /// [`line_history`](Self::line_history).
     #[must_use]
     #[track_caller]
+    #[inline]
     pub fn keep_history(self) -> Resource {
         let (mut pool, now) = (self.0.change(), self.0.core.now());
         self.0.core.forgo_shortcuts();
@@ -150,12 +153,14 @@ impl Resource {
 
     /// The units in use over time, if that is being kept.
     #[track_caller]
+    #[inline]
     pub fn history(&self) -> Option<TimeSeries> {
         self.0.read().usage.history(self.0.core.now())
     }
 
     /// The number of waiting requests over time, if that is being kept.
     #[track_caller]
+    #[inline]
     pub fn line_history(&self) -> Option<TimeSeries> {
         self.0.read().line.figures.history(self.0.core.now())
     }
@@ -225,6 +230,7 @@ impl Grant {
 
     /// Changes the priority by which it may be preempted, which was that of its request.
     #[track_caller]
+    #[inline]
     pub fn set_priority(&self, priority: i32) {
         let (pool, core) = (&mut *self.resource.change(), &self.resource.core);
         pool.shares[self.share].inherits = false;
@@ -234,6 +240,7 @@ impl Grant {
     /// Makes the running process its holder, in place of the one that acquired it and handed it
     /// on. The holder is who a preemption interrupts, and who a deadlock report names.
     #[track_caller]
+    #[inline]
     pub fn adopt(&self) {
         self.resource.change().adopt(&self.resource.core, self.share);
     }
@@ -252,6 +259,7 @@ impl Drop for Grant {
 }
 
 impl fmt::Debug for Grant {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Grant").field(&self.resource).finish()
     }

@@ -53,6 +53,7 @@ impl ProcessRef {
     }
 
     /// The state of the machine that it runs, as a path such as `on/red`.
+    #[inline]
     pub fn state(&self) -> Option<String> {
         self.0.track();
         self.0.state()
@@ -67,6 +68,7 @@ impl ProcessRef {
     /// Changes its priority. Its scheduled steps follow, and so do its requests and grants, unless
     /// they were given a priority of their own.
     #[track_caller]
+    #[inline]
     pub fn set_priority(&self, priority: i32) {
         self.0.set_priority(priority, Location::caller());
     }
@@ -84,6 +86,7 @@ impl ProcessRef {
     /// Drops it, which releases what it holds and withdraws its waits. A process that stops
     /// itself ends at its next wait. Stopping one that has finished does nothing.
     #[track_caller]
+    #[inline]
     pub fn stop(&self) {
         self.0.stop(Location::caller());
     }
@@ -104,12 +107,14 @@ impl PartialEq for ProcessRef {
 impl Eq for ProcessRef {}
 
 impl fmt::Debug for ProcessRef {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ProcessRef({:?})", self.name())
     }
 }
 
 impl fmt::Display for ProcessRef {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.name())
     }

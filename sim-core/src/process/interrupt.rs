@@ -20,18 +20,21 @@ impl Interrupt {
     }
 
     /// The process that sent it, unless a scheduled closure or the run's host did.
+    #[inline]
     pub fn sender(&self) -> Option<ProcessRef> {
         self.0.sender.clone().map(ProcessRef)
     }
 }
 
 impl fmt::Display for Interrupt {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "interrupted ({})", self.0.text())
     }
 }
 
 impl fmt::Debug for Interrupt {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Interrupt({})", self.0.text())
     }

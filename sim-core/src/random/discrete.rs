@@ -89,6 +89,7 @@ distributions! {
 }
 
 impl Bits<'_> {
+    #[inline]
     pub(super) fn weighted_index(&mut self, weights: &[f64], total: f64) -> usize {
         let mut left = self.unit() * total;
         let mut chosen = 0;

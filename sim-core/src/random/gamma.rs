@@ -7,11 +7,13 @@ const FEW: f64 = 32.0;
 
 impl Bits<'_> {
     /// Gamma with scale 1.
+    #[inline]
     pub(super) fn gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 { libm::exp(self.log_gamma(shape)) } else { self.gamma_from_one(shape) }
     }
 
     /// The logarithm of a gamma variate, which exists even where the variate underflows.
+    #[inline]
     pub(super) fn log_gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 {
             (libm::log(self.gamma_from_one(shape + 1.0)) - self.exponential() / shape).max(f64::MIN)
@@ -21,6 +23,7 @@ impl Bits<'_> {
     }
 
     /// Marsaglia and Tsang's method, for a shape of at least 1.
+    #[inline]
     fn gamma_from_one(&mut self, shape: f64) -> f64 {
         let d = shape - 1.0 / 3.0;
         let c = 1.0 / (3.0 * d.sqrt());
@@ -39,6 +42,7 @@ impl Bits<'_> {
         }
     }
 
+    #[inline]
     pub(super) fn beta(&mut self, alpha: f64, beta: f64) -> f64 {
         let odds_against = if alpha >= 1.0 && beta >= 1.0 {
             self.gamma(beta) / self.gamma(alpha)
@@ -50,6 +54,7 @@ impl Bits<'_> {
 
     /// The successes are the uniform variates below `p`. The middle one of them all has a beta
     /// distribution, and settles half of the rest, so the cost grows with the logarithm.
+    #[inline]
     pub(super) fn binomial(&mut self, mut trials: u64, mut p: f64) -> u64 {
         let mut successes = 0;
         while trials as f64 * p.min(1.0 - p) > FEW {
@@ -70,6 +75,7 @@ impl Bits<'_> {
     }
 
     /// Skips from one success to the next.
+    #[inline]
     fn rare_successes(&mut self, mut trials: u64, p: f64) -> u64 {
         let mut successes = 0;
         while p > 0.0
@@ -80,12 +86,14 @@ impl Bits<'_> {
         successes
     }
 
+    #[inline]
     pub(super) fn geometric(&mut self, p: f64) -> u64 {
         ((self.exponential() / -libm::log1p(-p)) as u64).saturating_add(1)
     }
 
     /// Counts the events of a process of rate 1 in `time`, leaping over most of them at once:
     /// the time of the nth event has a gamma distribution.
+    #[inline]
     pub(super) fn poisson(&mut self, mut time: f64) -> u64 {
         let mut events = 0;
         while time > FEW {

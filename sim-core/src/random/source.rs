@@ -155,6 +155,7 @@ pub(crate) fn split(seed: u64, index: u64) -> u64 {
 }
 
 /// A seed for what is called `name` under `seed`, unrelated to that of any other name.
+#[inline]
 pub(crate) fn derive_seed(seed: u64, name: &[u8]) -> u64 {
     let start = split(!seed, name.len() as u64);
     name.iter().fold(start, |hash, &byte| split(hash, byte.into()))

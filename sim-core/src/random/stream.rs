@@ -190,16 +190,19 @@ impl TryRng for Stream {
     type Error = Infallible;
 
     #[track_caller]
+    #[inline]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
         Ok((self.word() >> 32) as u32)
     }
 
     #[track_caller]
+    #[inline]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
         Ok(self.word())
     }
 
     #[track_caller]
+    #[inline]
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
         self.draw(|bits| {
             for chunk in bytes.chunks_mut(8) {
@@ -211,6 +214,7 @@ impl TryRng for Stream {
 }
 
 impl fmt::Debug for Stream {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.key {
             Some(key) => write!(f, "stream({:?})", key.name),

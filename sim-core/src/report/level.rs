@@ -92,12 +92,14 @@ impl Level {
         }
     }
 
+    #[inline]
     pub(crate) fn keep_history(&mut self, now: f64) {
         if self.history.is_none() {
             self.history.insert(Box::default()).record(now, self.value);
         }
     }
 
+    #[inline]
     pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
         let mut history = TimeSeries::clone(self.history.as_ref()?);
         history.extend_to(now);

@@ -52,10 +52,12 @@ impl LineFigures {
         self.waits = Waits::default();
     }
 
+    #[inline]
     pub(crate) fn keep_history(&mut self, now: f64) {
         self.length.keep_history(now);
     }
 
+    #[inline]
     pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
         self.length.history(now)
     }

@@ -41,6 +41,7 @@ impl Correlogram {
         Self::checked(values, self.observations)
     }
 
+    #[inline]
     fn checked(values: Vec<f64>, observations: usize) -> Option<Self> {
         values.iter().all(|value| value.is_finite()).then_some(Self { values, observations })
     }

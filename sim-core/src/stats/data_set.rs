@@ -25,12 +25,14 @@ impl DataSet {
 
     /// Adds one observation. One that is NaN or infinite is a misuse.
     #[track_caller]
+    #[inline]
     pub fn record(&mut self, value: f64) {
         require::finite("an observation", value);
         self.values.push(value);
     }
 
     /// Adds the observations of `other` at the end.
+    #[inline]
     pub fn merge(&mut self, other: &Self) {
         self.values.extend(&other.values);
     }
@@ -51,6 +53,7 @@ impl DataSet {
     }
 
     /// The mean, the variance and the other figures that need no samples.
+    #[inline]
     pub fn summary(&self) -> Summary {
         self.values.iter().copied().collect()
     }

@@ -77,6 +77,7 @@ impl Histogram {
     }
 
     /// The bins, with one that has no outer edge on each side where anything lies outside.
+    #[inline]
     fn all_bins(&self) -> impl Iterator<Item = Bin> + Clone {
         let outer = |low, high, weight| (weight > 0.0).then_some(Bin { low, high, weight });
         let below = self.bins.first().and_then(|bin| outer(f64::NEG_INFINITY, bin.low, self.below));

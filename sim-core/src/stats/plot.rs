@@ -49,6 +49,7 @@ impl Plot {
 
     /// Sets the width and the height within the axes, each from 2 to 1,000 characters.
     #[track_caller]
+    #[inline]
     pub fn size(self, columns: usize, rows: usize) -> Self {
         let fits = [columns, rows].iter().all(|size| (2..=1000).contains(size));
         require(fits, "Plot::size: columns and rows", "from 2 to 1000", [columns, rows]);
@@ -129,6 +130,7 @@ impl Plot {
     }
 }
 
+#[inline]
 fn cells_between(from: (usize, usize), to: (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
     let steps = from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)).max(1);
     let between = move |from, to, step| (from * (steps - step) + to * step + steps / 2) / steps;
@@ -149,6 +151,7 @@ impl Axis {
         Some(Self { min: min - margin, max: max + margin, cells })
     }
 
+    #[inline]
     fn cell(self, value: f64) -> usize {
         let last = self.cells - 1;
         last.min(((value - self.min) / (self.max - self.min) * last as f64).round() as usize)
@@ -159,6 +162,7 @@ impl Axis {
         self.min * (1.0 - share) + self.max * share
     }
 
+    #[inline]
     fn label(self, cell: usize) -> String {
         number_to(self.value(cell), self.max - self.min)
     }

@@ -30,6 +30,7 @@ impl TimeSeries {
 
     /// The value becomes `value` at `time`, which must not be before the [`end`](Self::end).
     #[track_caller]
+    #[inline]
     pub fn record(&mut self, time: f64, value: f64) {
         require::finite("a value", value);
         self.extend_to(time);
@@ -40,6 +41,7 @@ impl TimeSeries {
 
     /// The last value lasts until `time`, which must not be before the [`end`](Self::end).
     #[track_caller]
+    #[inline]
     pub fn extend_to(&mut self, time: f64) {
         require::ordered("a series' end and the next time", [self.end.unwrap_or(time), time]);
         self.end = Some(time);
@@ -61,6 +63,7 @@ impl TimeSeries {
     }
 
     /// The value after all changes at `time`, if the series covers that time.
+    #[inline]
     pub fn value_at(&self, time: f64) -> Option<f64> {
         let known = self.points.partition_point(|&(changed, _)| changed <= time);
         let &(_, value) = self.points[..known].last()?;
@@ -68,6 +71,7 @@ impl TimeSeries {
     }
 
     /// Each value that lasted any time between `from` and `to`, with how long.
+    #[inline]
     fn spells(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
         let first = self.points.partition_point(|&(time, _)| time <= from).saturating_sub(1);
         let points = &self.points[first..];
@@ -78,6 +82,7 @@ impl TimeSeries {
             .filter(|&(_, duration)| duration > 0.0)
     }
 
+    #[inline]
     fn all_spells(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.spells(f64::NEG_INFINITY, f64::INFINITY)
     }

@@ -114,6 +114,7 @@ impl Tally {
     ///
     /// It can be trusted once a batch is much longer than the model's memory.
     #[track_caller]
+    #[inline]
     pub fn batch_means(&self, level: f64) -> Option<Interval> {
         let observations = self.0.read();
         observations.batches.interval(&observations.summary, level)
@@ -122,6 +123,7 @@ impl Tally {
     /// Keeps each observation from now on, at 8 bytes apiece, for [`samples`](Self::samples).
     #[must_use]
     #[track_caller]
+    #[inline]
     pub fn keep_samples(self) -> Self {
         self.0.change().samples.get_or_insert_default();
         self
@@ -130,6 +132,7 @@ impl Tally {
     /// A copy of the observations, if they are being kept: for quantiles, histograms and
     /// autocorrelations.
     #[track_caller]
+    #[inline]
     pub fn samples(&self) -> Option<DataSet> {
         self.0.read().samples.clone()
     }

@@ -82,6 +82,7 @@ pub enum Ending {
 }
 
 impl fmt::Display for Ending {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Complete(End { failure: None, .. }) => f.write_str("the run finished"),

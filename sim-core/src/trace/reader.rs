@@ -57,6 +57,7 @@ impl Reader {
     }
 
     /// Tests every checksum, and gives a reader that ends before the first damaged chunk.
+    #[inline]
     pub fn verify(&self) -> Result<Self, ReadError> {
         Self::scan(Arc::clone(&self.source), true)
     }
@@ -100,6 +101,7 @@ impl Reader {
     }
 
     /// The time of the last step, or else of the first snapshot.
+    #[inline]
     pub fn last_time(&self) -> Option<f64> {
         let stepped = self.index.run.iter().rev().find(|chunk| chunk.frame.label.steps > 0);
         (stepped.map(|chunk| chunk.frame.label.time)).or(self.snapshots().first().map(|s| s.time))
@@ -111,6 +113,7 @@ impl Reader {
     }
 
     /// The latest snapshot from which `step` can be replayed.
+    #[inline]
     pub fn snapshot_before(&self, step: u64) -> Option<&Snapshot> {
         let snapshots = self.snapshots();
         snapshots[..snapshots.partition_point(|snapshot| snapshot.next_step <= step)].last()
@@ -135,6 +138,7 @@ impl Reader {
     }
 
     /// The first step at or after `time`.
+    #[inline]
     pub fn step_at_time(&self, time: f64) -> Result<Option<u64>, ReadError> {
         let chunk = self.index.run.partition_point(|chunk| chunk.frame.label.time < time);
         let mut records = Records::of_run(self.clone(), chunk, None);

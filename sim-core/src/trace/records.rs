@@ -56,6 +56,7 @@ impl Records {
     }
 
     /// One more than the number of the last [`Record::Step`] that was read.
+    #[inline]
     pub fn next_step(&self) -> u64 {
         self.next_step
     }

@@ -42,6 +42,7 @@ pub(super) struct Contents {
 }
 
 impl Heading {
+    #[inline]
     pub fn of(plan: &Plan) -> Self {
         Self {
             simstep_journal: VERSION,
@@ -148,6 +149,7 @@ fn line(value: &impl Serialize) -> String {
     crate::experiment::export::tame(&serde_json::to_string(value).expect("every key is a string"))
 }
 
+#[inline]
 fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
     if !String::from_utf8_lossy(text).contains("\"simstep_journal\"") {
         "is some other file: its first line is not a journal's heading".to_owned()
@@ -158,6 +160,7 @@ fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
     }
 }
 
+#[inline]
 fn damaged(line: u64, problem: &str) -> String {
     format!("is damaged: line {line} {problem}; delete that line, and its trial will run again")
 }

@@ -82,6 +82,7 @@ pub(super) struct Bundles {
 }
 
 impl Bundles {
+    #[inline]
     fn add(&mut self, bundle: &Rc<Bundle>) {
         let same = |a: &Part, b: &Part| Rc::ptr_eq(&a.thing, &b.thing) && a.units == b.units;
         let includes =
@@ -93,12 +94,14 @@ impl Bundles {
         self.count += 1;
     }
 
+    #[inline]
     fn remove(&mut self) {
         self.count -= 1;
         self.alike.take_if(|_| self.count == 0);
     }
 
     /// False if none of them can be served, with `available` units at `here`.
+    #[inline]
     pub fn may_be_served(&self, here: &ThingCore, available: usize) -> bool {
         let Some(bundle) = &self.alike else { return available > 0 };
         bundle.parts.iter().all(|part| {
@@ -110,32 +113,38 @@ impl Bundles {
 }
 
 impl Bundle {
+    #[inline]
     pub fn parts(&self) -> &[Part] {
         &self.parts
     }
 
     /// The parts but the one at `here`, whose pool the caller has borrowed.
+    #[inline]
     fn elsewhere(&self, here: &ThingCore) -> impl Iterator<Item = &Part> {
         let here = std::ptr::from_ref(here);
         self.parts.iter().filter(move |part| !std::ptr::eq(&part.thing.core, here))
     }
 
+    #[inline]
     pub fn links_elsewhere(&self, here: &ThingCore) -> Vec<Link> {
         self.elsewhere(here).map(|part| part.thing.core.link(part.ticket.get())).collect()
     }
 
+    #[inline]
     fn is_free(&self, part: &Part) -> bool {
         let (pool, ticket) = (part.thing.borrow_at(self.site), part.ticket.get());
         let in_line = !pool.line.is_served(ticket);
         in_line && part.units <= pool.available() && pool.line.is_open_at(pool.line.rank(ticket))
     }
 
+    #[inline]
     fn set_aside(&self, part: &Part) {
         let (mut pool, core) = (part.thing.undo_at(self.site), &part.thing.core);
         pool.allot_to(core, part.ticket.get());
         pool.line.serve(core, part.ticket.get());
     }
 
+    #[inline]
     pub fn set_aside_elsewhere(&self, here: &ThingCore) -> bool {
         let free = self.elsewhere(here).all(|part| self.is_free(part));
         if free {
@@ -144,6 +153,7 @@ impl Bundle {
         free
     }
 
+    #[inline]
     fn join(self: &Rc<Self>, alarm: &Alarm) {
         let (sim, arrival) = (alarm.sim(), alarm.sim().next_arrival());
         for part in &self.parts {
@@ -170,6 +180,7 @@ impl Bundle {
 
     /// Whether everything is set aside. If a preemption has taken a part back, the others are
     /// given back too, and the wait keeps its places.
+    #[inline]
     fn is_served(&self, alarm: &Alarm) -> bool {
         let has_share = |part: &Part| {
             part.thing.borrow_at(self.site).line[part.ticket.get()].ask.share.is_some()
@@ -192,6 +203,7 @@ impl Bundle {
         alarm.is_signalled()
     }
 
+    #[inline]
     fn take(&self, part: &Part) -> Grant {
         let (mut pool, core) = (part.thing.change_at(self.site), &part.thing.core);
         pool.bundles.remove();
@@ -200,6 +212,7 @@ impl Bundle {
     }
 
     /// Leaves every line before any is served again, so that none finds a part missing.
+    #[inline]
     fn leave(&self) {
         let mut served = false;
         for part in &self.parts {
@@ -226,6 +239,7 @@ pub struct AcquireAll {
 impl Future for AcquireAll {
     type Output = Vec<Grant>;
 
+    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Vec<Grant>> {
         let this = self.get_mut();
         let Some(bundle) = this.bundle.clone() else { polled_again(this.site) };
@@ -263,6 +277,7 @@ impl Future for AcquireAll {
 }
 
 impl Drop for AcquireAll {
+    #[inline]
     fn drop(&mut self) {
         if let (Some(alarm), Some(bundle)) = (self.alarm.take(), &self.bundle) {
             drop(alarm);
@@ -272,6 +287,7 @@ impl Drop for AcquireAll {
 }
 
 impl fmt::Debug for AcquireAll {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = self.bundle.iter().flat_map(|bundle| &bundle.parts);
         parts.fold(&mut f.debug_tuple("AcquireAll"), |list, part| list.field(&part.thing)).finish()
