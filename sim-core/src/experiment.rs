@@ -25,7 +25,7 @@ use plan::{Goal, Plan, Width};
 pub use results::{Results, Scenario};
 pub use trial::{Trial, TrialFailure};
 
-use crate::log::Flags;
+use crate::Flags;
 
 /// Runs a model many times for each of several scenarios.
 ///
@@ -175,7 +175,7 @@ impl<S> Experiment<S> {
         modes::run(&self.plan, &|scenario, simulation, check| {
             let root = || model(self.scenarios[scenario].clone());
             let outcome = if check {
-                crate::harness::check(simulation, root)
+                crate::__internals::check(simulation, root)
             } else {
                 simulation.run(root())
             }?;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Results, Trial};
-use crate::harness::VariableError;
+use crate::__internals::VariableError;
 use crate::text::{escape, escape_lines};
 
 /// Why an experiment has no clean results.

@@ -12,7 +12,7 @@ use format::{Contents, Heading};
 use super::Error;
 use super::plan::Plan;
 use super::trial::Ending;
-use crate::sort;
+use crate::__internals::sorted;
 
 /// Finished trials, by number.
 pub(super) type Endings = BTreeMap<u64, Ending>;
@@ -93,7 +93,7 @@ pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut paths: Vec<PathBuf> =
         listing.map_err(|error| problem(path, format!("cannot be looked for: {error}")))?;
     paths.retain(is_shard);
-    Ok(sort::sorted(paths))
+    Ok(sorted(paths))
 }
 
 /// Adds the trials of a journal to `endings`, and leaves the file as it is.

@@ -12,11 +12,9 @@ use super::results::describe_failures;
 use super::runner::{Model, Runner};
 use super::settings::{Part, Settings};
 use super::{Error, Results, Trial};
-use crate::FailureKind;
-use crate::harness::Origin;
-use crate::log::Flags;
-use crate::sort;
+use crate::__internals::{Origin, sort_by_number};
 use crate::text::escape;
+use crate::{FailureKind, Flags};
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;
@@ -250,7 +248,7 @@ impl Runner<'_> {
     fn spot_check(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
         let mut numbers: Vec<_> =
             endings.iter().filter(|(_, e)| e.is_ok()).map(|(&n, _)| n).collect();
-        sort::by_number(&mut numbers, |&number| self.plan.scenario_of(number) as u64);
+        sort_by_number(&mut numbers, |&number| self.plan.scenario_of(number) as u64);
         let checks = numbers.len().div_ceil(10).min(SPOT_CHECKS);
         let spread = |check| numbers[check * (numbers.len() - 1) / (checks - 1).max(1)];
         let mut chosen: Vec<_> = (0..checks).map(spread).collect();

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::error::{counted, listed};
 use super::plan::Plan;
 use super::{Estimate, Estimates, Trial};
+use crate::__internals::bar_plot;
 use crate::stats::{DataSet, Interval, Plot, Summary};
 use crate::text::escape;
 
@@ -143,7 +144,7 @@ impl Results {
             let half_width = scenario.interval(metric).map_or(0.0, |interval| interval.half_width);
             [x, scenario.mean(metric).unwrap_or(f64::NAN), half_width]
         });
-        Plot::new().bars(&label, bars)
+        bar_plot(&label, bars)
     }
 }
 

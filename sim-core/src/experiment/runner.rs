@@ -11,9 +11,10 @@ use super::plan::Plan;
 use super::settings::Settings;
 use super::trial::{Ending, Mishap, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
-use crate::harness::{Origin, Progress, Replay, start_worker};
-use crate::log::Flags;
-use crate::{Failure, FailureKind, Simulation};
+use crate::__internals::{
+    Origin, Progress, Replay, observed, panic_message, repeated_by, start_worker,
+};
+use crate::{Failure, FailureKind, Flags, Simulation};
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
 /// metrics and its fingerprint.
@@ -79,16 +80,16 @@ impl Runner<'_> {
     #[inline]
     pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
         let simulation =
-            self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
+            observed(self.simulation(number).log(log), &self.settings.variables, self.origin);
         self.attempt(number, simulation)
     }
 
     #[inline]
     fn simulation(&self, number: u64) -> Simulation {
         let plan = self.plan;
-        let mut simulation = Simulation::new(plan.seed_of(number))
-            .repeated_by(self.origin, self.replay(number))
-            .log(plan.log.unwrap_or(Flags::WARNING));
+        let simulation =
+            Simulation::new(plan.seed_of(number)).log(plan.log.unwrap_or(Flags::WARNING));
+        let mut simulation = repeated_by(simulation, self.origin, self.replay(number));
         if let Some(steps) = plan.max_steps {
             simulation = simulation.max_steps(steps);
         }
@@ -104,9 +105,8 @@ impl Runner<'_> {
         // The simulation catches its own panics. This is for the code that builds the root.
         let run =
             panic::catch_unwind(AssertUnwindSafe(|| (self.model)(scenario, simulation, check)));
-        let (metrics, fingerprint) = run.map_err(|payload| {
-            Mishap::outside(FailureKind::Panic, crate::kernel::panic_message(&*payload))
-        })??;
+        let (metrics, fingerprint) =
+            run.map_err(|payload| Mishap::outside(FailureKind::Panic, panic_message(&*payload)))??;
         Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint) })
     }
 

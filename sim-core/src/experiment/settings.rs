@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Error;
 use super::plan::Plan;
-use crate::harness::{Variables, variable};
+use crate::__internals::{Variables, variable};
 use crate::typed::parse_u64;
 
 thread_local! {

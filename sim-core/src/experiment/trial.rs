@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::metrics::Values;
+use crate::__internals::{failure_kind, source_line};
 use crate::text::escape;
 use crate::{Failure, FailureKind, SourceLine};
 
@@ -86,7 +87,7 @@ impl TrialFailure {
     /// The kind of failure. One that only a later release knows, from its journal, is an `Error`.
     #[inline]
     pub fn kind(&self) -> FailureKind {
-        FailureKind::from_text(&self.facts.kind).unwrap_or(FailureKind::Error)
+        failure_kind(&self.facts.kind).unwrap_or(FailureKind::Error)
     }
 
     /// What went wrong.
@@ -113,7 +114,7 @@ impl TrialFailure {
     #[inline]
     pub fn location(&self) -> Option<SourceLine> {
         let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
-        Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
+        Some(source_line(file.to_owned(), line.parse().ok()?))
     }
 
     /// The command that opens just this trial in the debugger.
