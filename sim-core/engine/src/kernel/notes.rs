@@ -200,7 +200,7 @@ impl Sim {
     }
 
     /// `note_wait` and `note_due` in one, for a hold of whoever is running.
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn note_hold(&self, wait: u32, site: Site, time: f64) {
         let Some(mut recorder) = self.recorder() else { return };
         let (process, priority) = (self.running().process_id(), self.running().priority);

@@ -6,10 +6,10 @@ use std::task::Context;
 use super::agenda::AlarmSlot;
 use super::calendar::{Entry, Moment};
 use super::nap::NAP;
-use super::processes::{Actor, NO_ALARM};
+use super::processes::NO_ALARM;
 use super::task::BoxedTask;
 use super::waker::SharedWaker;
-use super::{Sim, Site, ambient, fail_at};
+use super::{Sim, Site, ambient, fail_at, mode};
 use crate::failure::FailureKind;
 
 pub(super) struct Invariant {
@@ -42,7 +42,8 @@ impl Sim {
                 if self.is_tracing() && self.invariants.borrow().is_empty() {
                     return self.run_recorded_steps(waker);
                 }
-                if !self.is_noting() || self.must_look_up() {
+                let must_look_up = self.steps() >= self.checkpoint.get() || self.is_snapshot_due();
+                if must_look_up || !self.is_noting() {
                     break;
                 }
             }
@@ -51,39 +52,38 @@ impl Sim {
         true
     }
 
-    #[inline(always)]
-    fn must_look_up(&self) -> bool {
-        self.steps() >= self.checkpoint.get() || self.is_snapshot_due()
-    }
-
-    /// The same loop for a recording with no invariant. Adding one lowers the checkpoint.
+    /// The same loop for a recording with no invariant. Adding one lowers the checkpoint, as does
+    /// the need for a snapshot.
     #[inline(never)]
     fn run_recorded_steps(&self, waker: &mut SharedWaker) -> bool {
-        while !self.must_look_up() {
+        while self.steps() < self.checkpoint.get() {
             let mut agenda = self.agenda.borrow_mut();
             let Some(entry) = agenda.calendar.pop() else { break };
             let Some(alarm) = agenda.ring(entry) else { continue };
-            // A stall would unwind through a task that was taken, and so drop it out of turn.
-            let left = self.allowance_at(entry.moment.time()).checked_sub(1);
-            let usual = left.and_then(|left| self.take_usual_task(alarm, left));
-            drop(agenda);
-            match usual {
-                Some((actor, task)) => self.step_usually(entry, actor, task, waker),
+            let line = match self.take_usual_task(alarm, entry.moment.time()) {
+                Some(task) => {
+                    drop(agenda);
+                    self.step_usually(entry, task, waker)
+                }
                 None => {
                     cold_path();
+                    drop(agenda);
                     self.step_fully(entry.alarm(), entry.moment.time(), waker);
+                    self.suspended_at()
                 }
-            }
-            if !self.look_back() {
+            };
+            if !(self.is_sound() && self.after_recorded_step(line)) {
                 return false;
             }
         }
         true
     }
 
-    /// Takes up the owner of an alarm, unless more is to be done than to poll it.
+    /// Makes the owner of an alarm the running process, unless more is to be done than to poll it.
     #[inline(always)]
-    fn take_usual_task(&self, alarm: &AlarmSlot, allowance: u64) -> Option<(Actor, BoxedTask)> {
+    fn take_usual_task(&self, alarm: &AlarmSlot, time: f64) -> Option<BoxedTask> {
+        // A stall would unwind through a task that was taken, and so drop it out of turn.
+        let allowance = self.allowance_at(time).checked_sub(1)?;
         let mut processes = self.processes.borrow_mut();
         let slot = processes.alive(alarm.owner)?;
         if alarm.foreign || slot.poke != NO_ALARM {
@@ -91,37 +91,49 @@ impl Sim {
         }
         let task = slot.task.take()?;
         self.allowance.set(allowance);
+        self.running.set(slot.actor(alarm.owner));
         ambient::set_await_line(slot.line);
-        Some((slot.actor(alarm.owner), task))
+        Some(task)
     }
 
-    /// What `step_fully` comes to for such an alarm. The lane stays closed.
+    /// What `step_fully` and `suspended_at` come to for such an alarm. The lane stays closed.
     #[inline(always)]
     fn step_usually(
         &self,
         entry: Entry,
-        actor: Actor,
         mut task: BoxedTask,
         waker: &mut SharedWaker,
-    ) {
-        self.running.set(actor);
+    ) -> Option<Site> {
+        let key = self.running().key;
         self.begin_step(entry.moment.time());
+        waker.aim_at(key);
         self.note_step(entry.alarm(), None);
-        waker.aim_at(actor.key);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
-        self.end_step(actor.key, task, poll, waker);
+        if poll.is_pending() && !self.is(mode::GATED) && !waker.is_kept() {
+            self.suspend(self.processes.borrow_mut().slot(key), task);
+            return ambient::await_line();
+        }
+        self.end_step(key, task, poll, waker);
+        self.suspended_at()
+    }
+
+    /// The `.await` at which the last step left its process.
+    fn suspended_at(&self) -> Option<Site> {
+        self.processes.borrow_mut().alive(self.running().key)?.line
     }
 
     /// Follows a step with its invariants and its last record. Returns false if the run has failed.
-    #[inline(always)]
     pub(super) fn look_back(&self) -> bool {
-        if self.has_failed() {
-            return false;
-        }
-        if !self.invariants.borrow().is_empty() {
+        self.is_sound() && (!self.is_tracing() || self.after_recorded_step(self.suspended_at()))
+    }
+
+    /// Whether the run has not failed, and its invariants hold.
+    #[inline(always)]
+    fn is_sound(&self) -> bool {
+        if !self.has_failed() && !self.invariants.borrow().is_empty() {
             self.test_invariants();
         }
-        !self.has_failed() && self.after_recorded_step()
+        !self.has_failed()
     }
 
     #[inline]

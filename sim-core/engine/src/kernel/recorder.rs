@@ -29,6 +29,13 @@ pub(crate) struct Recording {
     pub snapshot_every_step: bool,
 }
 
+impl Recording {
+    #[inline(always)]
+    fn is_snapshot_due(&self, steps: u64) -> bool {
+        (self.snapshot_every_step || self.writer.wants_snapshot()) && steps >= self.first_step
+    }
+}
+
 /// Enough that the sites of one model seldom share a place.
 const RECENT_SITES: usize = 512;
 
@@ -95,7 +102,7 @@ impl Recorder {
         if let Some(site) = self.acting.take() {
             let site = self.site(site);
             if let Some(recording) = self.recording.as_mut().filter(|_| self.writing) {
-                recording.writer.push_common(&Record::At { site });
+                recording.writer.push_common(&ManuallyDrop::new(Record::At { site }));
             }
         }
     }
@@ -297,15 +304,11 @@ impl Sim {
         });
     }
 
-    #[inline(always)]
     pub(super) fn is_snapshot_due(&self) -> bool {
-        let recorder = self.recorder.borrow();
-        recorder.as_ref().and_then(|recorder| recorder.recording.as_ref()).is_some_and(
-            |recording| {
-                self.steps() >= recording.first_step
-                    && (recording.snapshot_every_step || recording.writer.wants_snapshot())
-            },
-        )
+        let is_due = |recorder: &mut Recorder| {
+            recorder.recording.as_ref().is_some_and(|trace| trace.is_snapshot_due(self.steps()))
+        };
+        self.with_recorder(is_due) == Some(true)
     }
 
     #[cold]
@@ -329,17 +332,18 @@ impl Sim {
         around(false);
     }
 
-    /// Records the end of a step. Returns false if the trace can no longer be written.
+    /// Records that a step has ended at `line`. Returns false if the trace can no longer be written.
     #[inline(always)]
-    pub(super) fn after_recorded_step(&self) -> bool {
-        if !self.is_tracing() {
-            return true;
-        }
-        let line = self.processes.borrow_mut().alive(self.running().key).and_then(|slot| slot.line);
+    pub(super) fn after_recorded_step(&self, line: Option<Site>) -> bool {
+        let check = self.fingerprint() as u16;
         let Some(mut recorder) = self.recorder() else { return true };
-        let (site, check) = (line.map(|line| recorder.site(line)), self.fingerprint() as u16);
+        let site = line.map(|line| recorder.site(line));
         recorder.put(self, || Record::Suspend { site, check });
-        !recorder.recording.as_ref().is_some_and(|recording| recording.writer.has_failed())
+        let Some(recording) = &recorder.recording else { return true };
+        if recording.is_snapshot_due(self.steps()) {
+            self.checkpoint.set(0);
+        }
+        !recording.writer.has_failed()
     }
 
     /// Takes the trace out of the simulation, to be ended by what this returns.
