@@ -15,9 +15,9 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use buckets::Buckets;
 pub(crate) use entry::{Entry, Moment};
-use soon::Soon;
+use soon::{ROOM, Soon};
 
-/// How many entries come out of the buckets at once, at the least.
+/// About how many entries come out of the buckets at once. A batch of several costs less for each.
 const BATCH: usize = 16;
 
 pub(crate) struct Calendar {
@@ -162,6 +162,8 @@ impl Calendar {
         let Some((first, _)) = self.first_near() else { return };
         self.horizon = first.moment;
         let far = self.far.get_or_insert_default();
+        // Every batch passes through it.
+        self.backlog.reserve(ROOM.saturating_sub(self.backlog.len()));
         far.rebase(first.moment);
         let mut stays = |entry: &Entry| {
             if entry.moment > first.moment {
@@ -187,24 +189,18 @@ impl Calendar {
         let Calendar { soon, backlog, far, horizon, .. } = self;
         *horizon = Moment::SETTLED;
         if let Some(far) = far {
-            // A bucket may have one entry, and a batch of several costs less for each.
-            while soon.len() < BATCH {
-                let take = |entry| {
-                    if soon.has_room() {
-                        soon.insert_reversed(entry);
-                    } else {
-                        backlog.push(entry);
-                    }
-                };
-                *horizon = far.drain_first(take).unwrap_or(Moment::SETTLED);
-                if *horizon == Moment::SETTLED {
-                    break;
-                }
+            let span = far.drain_batch(backlog);
+            // With only a few entries left, `soon` alone will do again.
+            if far.len() > 0 || backlog.len() >= BATCH {
+                *horizon = *span.end();
             }
-            soon.reverse();
-        }
-        if !backlog.is_empty() {
-            backlog.sort_unstable_by(|a, b| b.cmp(a));
+            if backlog.len() <= ROOM {
+                soon.fill(backlog, span);
+                backlog.clear();
+            } else {
+                backlog.sort_unstable_by(|a, b| b.cmp(a));
+                backlog.drain(backlog.len() - ROOM..).for_each(|entry| soon.insert(entry));
+            }
         }
         self.set_crowded(!self.backlog.is_empty());
         self.allow_growth();

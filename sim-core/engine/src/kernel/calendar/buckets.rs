@@ -4,7 +4,9 @@
 //! highest digit in which its moment differs from `base`, and a bucket is split only when it comes
 //! first. Entries move a few times each, in sequence, and no width has to suit the model's delays.
 
-use super::{Entry, Moment};
+use std::ops::RangeInclusive;
+
+use super::{BATCH, Entry, Moment, ROOM};
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -17,6 +19,13 @@ struct Block {
     entries: [Entry; BLOCK],
     len: u32,
     next: u32,
+}
+
+impl Block {
+    #[inline]
+    fn entries(&self) -> &[Entry] {
+        &self.entries[..self.len as usize]
+    }
 }
 
 pub(super) struct Buckets {
@@ -86,23 +95,47 @@ impl Buckets {
         self.push(Entry { moment, serial, tag });
     }
 
-    /// Hands over the first few entries, and returns a moment that parts them from the rest.
+    /// Moves the first few entries to an empty `batch`, unsorted, and returns moments that enclose
+    /// them and no others. Only ties make a batch longer than [`ROOM`].
     #[inline]
-    pub fn drain_first(&mut self, mut take: impl FnMut(Entry)) -> Option<Moment> {
-        loop {
-            let level = self.occupied.iter().position(|&buckets| buckets != 0)?;
-            let digit = self.occupied[level].trailing_zeros();
-            let chain = self.detach(level, digit as usize);
-            let shift = level as u32 * DIGIT_BITS;
-            let start = ((self.base >> shift) & !(DIGITS as u64 - 1) | u64::from(digit)) << shift;
-            if level == 0 || self.blocks[chain as usize].next == NONE {
-                self.empty_chain(chain, |_, entry| take(entry));
-                self.base = start | ((1 << shift) - 1);
-                return Some(Moment(self.base));
+    pub fn drain_batch(&mut self, batch: &mut Vec<Entry>) -> RangeInclusive<Moment> {
+        let (from, mut to) = (self.base, self.base);
+        while batch.len() < BATCH
+            && let Some(level) = self.occupied.iter().position(|&buckets| buckets != 0)
+        {
+            let digit = self.occupied[level].trailing_zeros() as usize % DIGITS;
+            let chain = self.heads[level][digit];
+            let len = self.len_if_short(chain);
+            if len.is_some_and(|len| batch.len() + len > ROOM) {
+                break;
             }
-            self.base = start;
-            self.empty_chain(chain, Buckets::push);
+            self.occupied[level] &= !(1 << digit);
+            self.heads[level][digit] = NONE;
+            let shift = level as u32 * DIGIT_BITS;
+            self.base = ((self.base >> shift) & !(DIGITS as u64 - 1) | digit as u64) << shift;
+            if len.is_some() || level == 0 {
+                self.empty_chain(chain, |buckets, block| {
+                    batch.extend_from_slice(buckets.blocks[block].entries());
+                });
+                self.base |= (1 << shift) - 1;
+                to = self.base;
+            } else {
+                self.sort_again(chain, |_| true);
+                // An entry may be at the base itself.
+                to = self.base - 1;
+            }
         }
+        Moment(from)..=Moment(to)
+    }
+
+    /// The number of entries in a chain, if one batch can hold them.
+    #[inline]
+    fn len_if_short(&self, chain: u32) -> Option<usize> {
+        let head = &self.blocks[chain as usize];
+        let Some(next) = self.blocks.get(head.next as usize) else {
+            return Some(head.len as usize);
+        };
+        Some(head.len as usize + BLOCK).filter(|&len| next.next == NONE && len <= ROOM)
     }
 
     /// Makes room for entries from `moment` on, which is not after any that are here.
@@ -116,32 +149,32 @@ impl Buckets {
         let occupied = std::mem::take(&mut self.occupied);
         for (mut digits, heads) in occupied.into_iter().zip(&heads) {
             while digits != 0 {
-                self.empty_chain(heads[digits.trailing_zeros() as usize], |buckets, entry| {
-                    if keep(&entry) {
-                        buckets.push(entry);
-                    }
-                });
+                self.sort_again(heads[digits.trailing_zeros() as usize], &mut keep);
                 digits &= digits - 1;
             }
         }
     }
 
+    /// Pushes those entries of a detached chain that `keep` accepts.
     #[inline]
-    fn detach(&mut self, level: usize, digit: usize) -> u32 {
-        self.occupied[level] &= !(1 << digit);
-        std::mem::replace(&mut self.heads[level][digit], NONE)
+    fn sort_again(&mut self, chain: u32, mut keep: impl FnMut(&Entry) -> bool) {
+        self.empty_chain(chain, |buckets, block| {
+            for index in 0..buckets.blocks[block].len as usize {
+                let entry = buckets.blocks[block].entries[index];
+                if keep(&entry) {
+                    buckets.push(entry);
+                }
+            }
+        });
     }
 
+    /// Frees the blocks of a detached chain, each after `read` has been given its index.
     #[inline]
-    fn empty_chain(&mut self, mut chain: u32, mut each: impl FnMut(&mut Buckets, Entry)) {
+    fn empty_chain(&mut self, mut chain: u32, mut read: impl FnMut(&mut Buckets, usize)) {
         while chain != NONE {
             let at = chain as usize;
-            let len = self.blocks[at].len as usize;
-            self.len -= len;
-            for index in 0..len {
-                let entry = self.blocks[at].entries[index];
-                each(self, entry);
-            }
+            self.len -= self.blocks[at].len as usize;
+            read(self, at);
             let next = std::mem::replace(&mut self.blocks[at].next, self.spare);
             self.spare = std::mem::replace(&mut chain, next);
         }

@@ -1,9 +1,13 @@
 //! The next few entries of the calendar, in a sorted list.
 
+use std::ops::RangeInclusive;
+
 use super::{Entry, Moment};
 
 /// Up to this length, shifting entries along a list is quicker than sifting a heap.
 const PLACES: usize = 32;
+/// The most entries that the list holds.
+pub(super) const ROOM: usize = PLACES - 1;
 
 /// It comes after every entry, so that a search needs no test for the end of the list.
 const STOP: Entry = Entry::new(Moment(u64::MAX), 0, 0, 0);
@@ -30,7 +34,7 @@ impl Soon {
 
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        self.len < PLACES - 1
+        self.len < ROOM
     }
 
     /// The first entry, or one that is later than any moment. The remainder spares a bounds check.
@@ -61,36 +65,53 @@ impl Soon {
     #[inline(always)]
     pub fn insert(&mut self, entry: Entry) {
         self.len += 1;
-        self.sink(entry, |_, other| other.precedes(&entry));
+        self.sink(entry);
     }
 
-    /// `insert` for entries that come nearly in order, into a list that is then to be reversed.
-    #[inline(always)]
-    pub fn insert_reversed(&mut self, entry: Entry) {
-        self.len += 1;
-        self.sink(entry, |at, other| at > 0 && entry.precedes(other));
-    }
-
-    pub fn reverse(&mut self) {
-        self.entries[1..=self.len].reverse();
+    /// Fills an empty list with a batch for which there is room, whose moments are all in `span`.
+    ///
+    /// Inserting entries in random order would mispredict a branch for each. So they are first
+    /// placed by a rough rank, which takes a few vector comparisons, and then hardly any move.
+    #[inline]
+    pub fn fill(&mut self, batch: &[Entry], span: RangeInclusive<Moment>) {
+        const INDEX_BITS: u32 = PLACES.ilog2();
+        const MOMENT_BITS: u32 = u16::BITS - 1 - INDEX_BITS;
+        let (from, to) = (span.start().0, span.end().0);
+        let shift = (u64::BITS - (to - from).leading_zeros()).saturating_sub(MOMENT_BITS);
+        // The index makes the keys distinct, so that no two entries get one place.
+        let mut keys = [0_u16; PLACES];
+        for (index, (key, entry)) in keys.iter_mut().zip(batch).enumerate() {
+            *key = (((entry.moment.0 - from) >> shift) << INDEX_BITS | index as u64) as u16;
+        }
+        for (key, entry) in keys.iter().zip(batch) {
+            // A sum of sign bits stays in vectors, where a count of comparisons does not.
+            let later: u16 = keys.iter().map(|&other| key.wrapping_sub(other) >> 15).sum();
+            self.entries[(usize::from(later) + 1) % PLACES] = *entry;
+        }
+        self.len = batch.len();
+        if !self.entries().is_sorted_by(|later, earlier| earlier.moment < later.moment) {
+            std::hint::cold_path();
+            for at in 1..=std::mem::take(&mut self.len) {
+                self.insert(self.entries[at]);
+            }
+        }
     }
 
     /// Takes the first entry and adds a later one.
     #[inline(always)]
     pub fn replace_first(&mut self, entry: Entry) -> Entry {
         let first = *self.front();
-
-        self.sink(entry, |_, other| other.precedes(&entry));
+        self.sink(entry);
         first
     }
 
-    /// Puts an entry in the place of the first, or below all that it `passes`.
+    /// Puts an entry in the place of the first, or below all that precede it.
     #[inline(always)]
-    fn sink(&mut self, entry: Entry, passes: impl Fn(usize, &Entry) -> bool) {
+    fn sink(&mut self, entry: Entry) {
         let mut gap = self.len % PLACES;
         loop {
             let below = gap.wrapping_sub(1) % PLACES;
-            if !passes(below, &self.entries[below]) {
+            if !self.entries[below].precedes(&entry) {
                 break;
             }
             self.entries[gap] = self.entries[below];

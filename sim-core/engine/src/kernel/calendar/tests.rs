@@ -16,6 +16,18 @@ struct Trial {
 }
 
 impl Trial {
+    fn new(seed: u64) -> Trial {
+        let rng = Sfc64::seed_from_u64(seed);
+        Trial { calendar: Calendar::new(), live: BTreeSet::new(), now: 0.0, serial: 0, rng }
+    }
+
+    fn push_at(&mut self, moment: Moment) {
+        self.serial += 1;
+        let entry = Entry::new(moment, 0, self.serial, 0);
+        self.calendar.push(entry);
+        self.live.insert(entry);
+    }
+
     fn push(&mut self, delay: fn(&mut Sfc64) -> f64) -> Entry {
         self.serial += 1;
         let priority = [0, 0, 0, -1, 2][self.rng.random_range(0..5)];
@@ -111,19 +123,34 @@ fn entries_come_out_as_from_a_sorted_list() {
     ];
     for (seed, delay) in (0..).zip(delays) {
         for cancelled in [0.0, 0.3, 0.98] {
-            let rng = Sfc64::seed_from_u64(seed);
-            let mut trial = Trial {
-                calendar: Calendar::new(),
-                live: BTreeSet::new(),
-                now: 0.0,
-                serial: 0,
-                rng,
-            };
+            let mut trial = Trial::new(seed);
             for pushes in [900, 520, 300, 800, 500] {
                 (0..3000).for_each(|_| trial.act(delay, pushes, cancelled));
             }
             while trial.pop(Moment::SETTLED) {}
             assert_eq!(trial.calendar.len(), 0);
         }
+    }
+}
+
+/// Ties fill buckets of every length, and stand at their very edges.
+#[test]
+fn groups_of_ties_keep_their_order_across_batches() {
+    for seed in 0..300 {
+        let mut trial = Trial::new(seed);
+        let mut moments = Vec::new();
+        for time in 64..80 {
+            for fraction in [0.0, 0.125, 0.5] {
+                let ties = trial.rng.random_range(0..40) * trial.rng.random_range(0..2);
+                moments.extend(vec![Moment::at(f64::from(time) + fraction); ties]);
+            }
+        }
+        moments.iter().for_each(|&moment| trial.push_at(moment));
+        while trial.pop(Moment::SETTLED) {
+            if trial.rng.random_bool(0.3) {
+                trial.push_at(Moment::at(trial.now.ceil()));
+            }
+        }
+        assert_eq!(trial.calendar.len(), 0);
     }
 }
