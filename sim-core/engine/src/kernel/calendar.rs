@@ -28,6 +28,7 @@ pub(crate) struct Calendar {
     /// Other entries up to `horizon`, once `soon` is full.
     overflow: BinaryHeap<Reverse<Entry>>,
     /// What `soon` had no room for of a bucket full of ties, sorted once, with the first at the end.
+    /// `refill` also gathers each batch here.
     backlog: Vec<Entry>,
     /// Whether any of those three may have entries.
     crowded: bool,
@@ -162,7 +163,7 @@ impl Calendar {
         let Some((first, _)) = self.first_near() else { return };
         self.horizon = first.moment;
         let far = self.far.get_or_insert_default();
-        // Every batch passes through it.
+        // So that `refill` does not allocate in a model that is warm.
         self.backlog.reserve(ROOM.saturating_sub(self.backlog.len()));
         far.rebase(first.moment);
         let mut stays = |entry: &Entry| {

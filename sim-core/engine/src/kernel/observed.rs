@@ -42,6 +42,7 @@ impl Sim {
                 if self.is_tracing() && self.invariants.borrow().is_empty() {
                     return self.run_recorded_steps(waker);
                 }
+                // Until a late trace begins, no record lowers the checkpoint for its first snapshot.
                 let must_look_up = self.steps() >= self.checkpoint.get() || self.is_snapshot_due();
                 if must_look_up || !self.is_noting() {
                     break;
@@ -109,6 +110,7 @@ impl Sim {
         waker.aim_at(key);
         self.note_step(entry.alarm(), None);
         let poll = task.as_mut().poll(&mut Context::from_waker(&waker.waker));
+        // `end_step` would only suspend it, and its line needs no second look-up.
         if poll.is_pending() && !self.is(mode::GATED) && !waker.is_kept() {
             self.suspend(self.processes.borrow_mut().slot(key), task);
             return ambient::await_line();

@@ -102,6 +102,7 @@ impl Recorder {
         if let Some(site) = self.acting.take() {
             let site = self.site(site);
             if let Some(recording) = self.recording.as_mut().filter(|_| self.writing) {
+                // It owns nothing, and this spares the call that would drop it.
                 recording.writer.push_common(&ManuallyDrop::new(Record::At { site }));
             }
         }
@@ -333,6 +334,7 @@ impl Sim {
     }
 
     /// Records that a step has ended at `line`. Returns false if the trace can no longer be written.
+    /// A snapshot that falls due lowers the checkpoint, so that the hot loop need not ask for it.
     #[inline(always)]
     pub(super) fn after_recorded_step(&self, line: Option<Site>) -> bool {
         let check = self.fingerprint() as u16;
