@@ -19,6 +19,7 @@ mod preemption;
 mod processes;
 mod queues;
 mod races;
+mod release;
 mod resources;
 mod running;
 mod scale;

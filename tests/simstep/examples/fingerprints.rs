@@ -6,9 +6,10 @@ use std::fs;
 use std::path::Path;
 
 use simstep::prelude::*;
-use simstep::trace::Reader;
 
 use super::*;
+use crate::release::Reader;
+use crate::release::runs::assert_as_released;
 
 const SEED: u64 = 0x5eed;
 
@@ -46,6 +47,7 @@ macro_rules! pinned {
             fn $example() {
                 let found = fingerprint(|| $model);
                 assert_eq!(found, $fingerprint, "found {found:#018x}");
+                assert_as_released(stringify!($example), || $model);
             }
         )*
     };
