@@ -5,8 +5,8 @@
 use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
-use simstep_core::text::steers_terminal;
-use simstep_core::trace::Reader;
+use simstep_core::__cli::text::steers_terminal;
+use simstep_core::__cli::trace::Reader;
 use simstep_tui::replay::{Direction, Query, Target, Trace};
 
 static TRACE: LazyLock<Trace> = LazyLock::new(|| {

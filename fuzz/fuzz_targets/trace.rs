@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
-use simstep_core::trace::{Reader, Record};
+use simstep_core::__cli::trace::{Reader, Record};
 use simstep_tui::replay::{self, Measure, Replay, Trace};
 
 const PREAMBLE: usize = 16;

@@ -25,7 +25,7 @@ use plan::{Goal, Plan, Width};
 pub use results::{Results, Scenario};
 pub use trial::{Trial, TrialFailure};
 
-use crate::Flags;
+use crate::data::flags::Flags;
 
 /// Runs a model many times for each of several scenarios.
 ///
@@ -175,7 +175,7 @@ impl<S> Experiment<S> {
         modes::run(&self.plan, &|scenario, simulation, check| {
             let root = || model(self.scenarios[scenario].clone());
             let outcome = if check {
-                crate::__internals::check(simulation, root)
+                crate::run::harness::check(simulation, root)
             } else {
                 simulation.run(root())
             }?;

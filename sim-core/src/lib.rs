@@ -2,19 +2,121 @@
 
 #![forbid(unsafe_code)]
 
+// Each of these imports only from those before it.
+mod util;
+
+mod trace;
+
+mod data;
+
+mod kernel;
+
+mod wait;
+
+mod model;
+
+mod run;
+
 #[cfg(feature = "experiments")]
 pub mod experiment;
 
+#[doc(hidden)]
+#[path = "macro_support.rs"]
+pub mod __private;
+
+/// What the `simstep` command needs. None of it is public API.
+#[doc(hidden)]
+pub mod __cli {
+    /// Numbers and shell words as people type them.
+    pub mod parse {
+        pub use crate::util::parse::*;
+    }
+
+    /// Text that is safe to print.
+    pub mod text {
+        pub use crate::util::text::*;
+    }
+
+    /// Reading and writing trace files.
+    pub mod trace {
+        pub use crate::trace::*;
+    }
+}
+
+pub use data::failure::{Failure, FailureKind, SourceLine};
+pub use data::flags::{Flags, ParseFlagsError};
+pub use data::report::Report;
 #[cfg(feature = "experiments")]
 pub use experiment::{Experiment, Metrics};
+pub use model::figures::{report, reset_stats};
+pub use model::handle::Handle;
+pub use model::primitives::{
+    Amount, Barrier, Container, Event, Grant, PriorityQueue, Queue, Reservation, Resource, Var,
+    acquire_all,
+};
+pub use model::process::{
+    Interrupt, Preempted, Process, ProcessHandle, ProcessRef, current, spawn,
+};
+pub use model::random;
+pub use model::random::*;
+pub use model::schedule::{Pattern, Scheduled, schedule, scheduled};
+pub use model::{Gauge, Tally, WaitExt};
+/// The version of `rand` whose traits [`sample`] and [`rng`] use.
 #[doc(no_inline)]
-pub use simstep_engine::rand;
-pub use simstep_engine::*;
+pub use rand;
+pub use run::driver::{Outcome, Run};
+pub use run::simulation::Simulation;
+pub use trace::ThingKind;
+pub use wait::{all_of, end_of_instant, first_of, hold, hold_until, invariant, now, settled, when};
+
+/// The figures of a run.
+pub mod report {
+    pub use crate::data::report::{Report, Row, StateTime};
+    #[doc(inline)]
+    pub use crate::trace::ThingKind;
+}
+
+/// Summaries, samples and confidence intervals.
+///
+/// [`Tally`] and [`Gauge`] belong to a run: they appear in its report and its trace. The other
+/// types are plain data, and work anywhere.
+///
+/// A figure that the data cannot give, such as the mean of nothing, is `None`.
+pub mod stats {
+    pub use crate::data::stats::{
+        Bin, Correlogram, DataSet, FiveNumbers, Histogram, Interval, Plot, Summary, TimeSeries,
+        WeightedSummary,
+    };
+    pub use crate::model::{Gauge, Tally};
+}
+
+/// The futures that waits return. A model seldom needs to name them.
+pub mod waits {
+    pub use crate::model::primitives::{
+        Acquire, AcquireAll, BarrierWait, Drain, EventWait, Fill, Get, Put, Reserve,
+    };
+    pub use crate::model::process::{Finished, Interruptible};
+    pub use crate::model::schedule::Follow;
+    pub use crate::wait::{Hold, When, Within};
+}
 
 /// What nearly every model uses.
 pub mod prelude {
-    pub use simstep_engine::prelude::*;
-
     #[cfg(feature = "experiments")]
     pub use crate::experiment::{Experiment, Metrics};
+    pub use crate::model::figures::{report, reset_stats};
+    pub use crate::model::handle::Handle;
+    pub use crate::random::*;
+    pub use crate::stats::{Gauge, Tally};
+    pub use crate::{
+        Barrier, Container, Event, Failure, FailureKind, Flags, Grant, Interrupt, Outcome,
+        Preempted, PriorityQueue, Process, ProcessHandle, ProcessRef, Queue, Report, Resource,
+        Scheduled, Simulation, Var, WaitExt,
+    };
+    pub use crate::{
+        acquire_all, all_of, current, end_of_instant, first_of, hold, hold_until, invariant, now,
+        schedule, scheduled, settled, spawn, when,
+    };
+    pub use crate::{error, fatal, info, log, log_flags, warn};
+    pub use crate::{sim_assert, sim_assert_eq, sim_debug_assert, watch};
 }

@@ -12,7 +12,7 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
 
 use signal_hook::consts::SIGINT;
-use simstep_core::typed::shell_word;
+use simstep_core::__cli::parse::shell_word;
 
 pub use self::args::{HuntArgs, RunArgs};
 use self::args::{KeepArgs, ModelArgs};

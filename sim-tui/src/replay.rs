@@ -44,7 +44,7 @@ pub use pictures::{Bucket, Cell, Lane, Lanes, Measure, Series, Stay};
 pub use progress::Progress;
 pub use query::{Query, QueryError};
 pub use scan::{Direction, Target};
-pub use simstep_core::trace::{ProcessId, ThingId, ThingKind};
+pub use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind};
 pub use step::{Event, Kind, Step};
 pub use trace::{Failure, Trace};
 pub use why::{LINKS, Link, Why};

@@ -11,7 +11,7 @@ mod traces;
 
 use std::path::{Path, PathBuf};
 
-pub use simstep::trace::{Reader, Record};
+pub use simstep::__cli::trace::{Reader, Record};
 
 /// The path of a file that the release wrote.
 fn stored(name: &str) -> PathBuf {

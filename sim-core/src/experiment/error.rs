@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Results, Trial};
-use crate::__internals::VariableError;
-use crate::text::{escape, escape_lines};
+use crate::run::harness::VariableError;
+use crate::util::text::{escape, escape_lines};
 
 /// Why an experiment has no clean results.
 ///

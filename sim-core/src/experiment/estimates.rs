@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::__internals::{Table, digits};
-use crate::stats::{Interval, Summary};
-use crate::text::{escape, number_or_dash};
+use crate::data::stats::{Interval, Summary};
+use crate::util::text::table::Table;
+use crate::util::text::{escape, number_or_dash};
 
 /// An estimate for each scenario and metric: their means, or their differences from a baseline.
 /// It prints as a table.
@@ -59,7 +59,7 @@ impl fmt::Display for Estimates {
         let scenarios: Vec<_> = self.rows.chunk_by(|a, b| a.scenario == b.scenario).collect();
         for metric in 0..scenarios.first().map_or(0, |metrics| metrics.len()) {
             for (index, row) in scenarios.iter().map(|metrics| &metrics[metric]).enumerate() {
-                let (mean, half_width) = match row.interval.map(digits) {
+                let (mean, half_width) = match row.interval.map(|interval| interval.digits(None)) {
                     Some((mean, half_width)) => (mean, format!("± {half_width}")),
                     None => (number_or_dash(row.summary.mean()), "-".to_owned()),
                 };

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::trial::Mishap;
 use super::{Estimate, Estimates, Results, Trial};
-use crate::text::{csv_cell, steers_terminal};
+use crate::util::text::{csv_cell, steers_terminal};
 
 const ESTIMATE_COLUMNS: [&str; 12] = [
     "scenario",

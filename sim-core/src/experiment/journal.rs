@@ -12,7 +12,7 @@ use format::{Contents, Heading};
 use super::Error;
 use super::plan::Plan;
 use super::trial::Ending;
-use crate::__internals::sorted;
+use crate::util::sort::sorted;
 
 /// Finished trials, by number.
 pub(super) type Endings = BTreeMap<u64, Ending>;

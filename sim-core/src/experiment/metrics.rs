@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Debug};
 
 use super::trial::Mishap;
-use crate::__internals::{has_line, is_bounded};
-use crate::FailureKind;
-use crate::report::{Report, Row, ThingKind};
+use crate::data::failure::FailureKind;
+use crate::data::report::{Report, Row, ThingKind};
 
 /// The figures of one trial, by name. The root of a model returns anything that converts:
 ///
@@ -83,7 +82,7 @@ impl Metrics {
                 add("max", row.max());
             }
         }
-        if is_bounded(row) {
+        if row.is_bounded() {
             add("utilization", row.utilization());
         }
         if let Some(tally) = row.summary() {
@@ -93,8 +92,8 @@ impl Metrics {
             add("discarded", row.discarded().value());
         }
         let put_line = row.put_line();
-        let own = has_line(row).then_some((if put_line.is_some() { "get." } else { "" }, row));
-        let putters = put_line.as_ref().filter(|_| is_bounded(row)).map(|line| ("put.", line));
+        let own = row.has_line().then_some((if put_line.is_some() { "get." } else { "" }, row));
+        let putters = put_line.as_ref().filter(|_| row.is_bounded()).map(|line| ("put.", line));
         for (side, line) in own.into_iter().chain(putters) {
             add(&format!("{side}mean_line"), line.mean_line());
             add(&format!("{side}mean_wait"), line.mean_wait());

@@ -12,9 +12,11 @@ use super::results::describe_failures;
 use super::runner::{Model, Runner};
 use super::settings::{Part, Settings};
 use super::{Error, Results, Trial};
-use crate::__internals::{Origin, sort_by_number};
-use crate::text::escape;
-use crate::{FailureKind, Flags};
+use crate::data::failure::FailureKind;
+use crate::data::flags::Flags;
+use crate::run::harness::Origin;
+use crate::util::sort::by_number as sort_by_number;
+use crate::util::text::escape;
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{Error, Scenario};
-use crate::__internals::{derive_seed, split};
-use crate::Flags;
+use crate::data::flags::Flags;
+use crate::data::generator::{derive_seed, split};
 
 /// Results are kept in memory, so far more than this is surely a slip.
 const MOST_TRIALS: u64 = 1_000_000_000;

@@ -8,9 +8,8 @@ use std::sync::Arc;
 use super::error::{counted, listed};
 use super::plan::Plan;
 use super::{Estimate, Estimates, Trial};
-use crate::__internals::bar_plot;
-use crate::stats::{DataSet, Interval, Plot, Summary};
-use crate::text::escape;
+use crate::data::stats::{DataSet, Interval, Plot, Summary};
+use crate::util::text::escape;
 
 /// The rest are listed by number.
 const FAILURES_IN_FULL: usize = 5;
@@ -144,7 +143,7 @@ impl Results {
             let half_width = scenario.interval(metric).map_or(0.0, |interval| interval.half_width);
             [x, scenario.mean(metric).unwrap_or(f64::NAN), half_width]
         });
-        bar_plot(&label, bars)
+        Plot::new().bars(&label, bars)
     }
 }
 

@@ -11,10 +11,11 @@ use super::plan::Plan;
 use super::settings::Settings;
 use super::trial::{Ending, Mishap, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
-use crate::__internals::{
-    Origin, Progress, Replay, observed, panic_message, repeated_by, start_worker,
-};
-use crate::{Failure, FailureKind, Flags, Simulation};
+use crate::data::failure::{Failure, FailureKind};
+use crate::data::flags::Flags;
+use crate::kernel::panic_message;
+use crate::run::harness::{Origin, Progress, Replay, start_worker};
+use crate::run::simulation::Simulation;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
 /// metrics and its fingerprint.
@@ -80,7 +81,7 @@ impl Runner<'_> {
     #[inline]
     pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
         let simulation =
-            observed(self.simulation(number).log(log), &self.settings.variables, self.origin);
+            self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
         self.attempt(number, simulation)
     }
 
@@ -89,7 +90,7 @@ impl Runner<'_> {
         let plan = self.plan;
         let simulation =
             Simulation::new(plan.seed_of(number)).log(plan.log.unwrap_or(Flags::WARNING));
-        let mut simulation = repeated_by(simulation, self.origin, self.replay(number));
+        let mut simulation = simulation.repeated_by(self.origin, self.replay(number));
         if let Some(steps) = plan.max_steps {
             simulation = simulation.max_steps(steps);
         }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::Error;
 use super::plan::Plan;
-use crate::__internals::{Variables, variable};
-use crate::typed::parse_u64;
+use crate::run::harness::{Variables, variable};
+use crate::util::parse::parse_u64;
 
 thread_local! {
     /// How many experiments this thread has begun. Each test has a thread of its own.

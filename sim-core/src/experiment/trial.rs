@@ -5,9 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::metrics::Values;
-use crate::__internals::{failure_kind, source_line};
-use crate::text::escape;
-use crate::{Failure, FailureKind, SourceLine};
+use crate::data::failure::{Failure, FailureKind, SourceLine};
+use crate::util::text::escape;
 
 /// One run of the model in an experiment. It prints as its name, and its failure if it failed.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,7 +86,7 @@ impl TrialFailure {
     /// The kind of failure. One that only a later release knows, from its journal, is an `Error`.
     #[inline]
     pub fn kind(&self) -> FailureKind {
-        failure_kind(&self.facts.kind).unwrap_or(FailureKind::Error)
+        FailureKind::from_text(&self.facts.kind).unwrap_or(FailureKind::Error)
     }
 
     /// What went wrong.
@@ -114,7 +113,7 @@ impl TrialFailure {
     #[inline]
     pub fn location(&self) -> Option<SourceLine> {
         let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
-        Some(source_line(file.to_owned(), line.parse().ok()?))
+        Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
     }
 
     /// The command that opens just this trial in the debugger.
@@ -147,7 +146,7 @@ impl Trial {
     /// The fingerprint of its run, unless it failed.
     #[inline]
     pub fn fingerprint(&self) -> Option<u64> {
-        crate::typed::parse_u64(&self.outcome.as_ref().ok()?.fingerprint).ok()
+        crate::util::parse::parse_u64(&self.outcome.as_ref().ok()?.fingerprint).ok()
     }
 
     /// Its value of a metric, if it has one.
@@ -191,7 +190,7 @@ impl fmt::Display for TrialFailure {
         let place = [
             facts.location.as_ref().map(|location| format!("at {location}")),
             facts.process.as_ref().map(|process| format!("in {process}")),
-            facts.time.map(|time| format!("time {}", crate::text::number(time))),
+            facts.time.map(|time| format!("time {}", crate::util::text::number(time))),
             facts.step.map(|step| format!("step {step}")),
         ];
         let place: Vec<_> = place.into_iter().flatten().collect();

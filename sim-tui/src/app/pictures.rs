@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use simstep_core::trace::ThingKind;
+use simstep_core::__cli::trace::ThingKind;
 
 use super::job::Derived;
 use super::selection::rotate;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
-use simstep_core::typed::parse_u64;
+use simstep_core::__cli::parse::parse_u64;
 
 use crate::launch::{HuntArgs, RunArgs};
 use crate::replay::LINKS;

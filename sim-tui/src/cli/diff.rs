@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use serde::Serialize;
-use simstep_core::text::escape;
+use simstep_core::__cli::text::escape;
 
 use super::args::DiffArgs;
 use super::input::Input;

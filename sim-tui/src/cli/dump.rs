@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use simstep_core::text::escape;
+use simstep_core::__cli::text::escape;
 
 use super::args::DumpArgs;
 use super::input::Input;

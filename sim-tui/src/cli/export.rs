@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use simstep_core::text::csv_cell;
+use simstep_core::__cli::text::csv_cell;
 
 use super::args::{ExportArgs, Format};
 use super::input::{Input, blame, name_of};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
-use simstep_core::trace::{Definition, Ending, FailureNote, Reader};
+use simstep_core::__cli::trace::{Definition, Ending, FailureNote, Reader};
 
 use super::input::{blame, name_of};
 use super::text::Table;

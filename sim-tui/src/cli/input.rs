@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
 
-use simstep_core::text::escape;
-use simstep_core::trace::Ending;
+use simstep_core::__cli::text::escape;
+use simstep_core::__cli::trace::Ending;
 
 use super::args::{At, Span};
 use super::{Error, Result, text};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::ser::Formatter;
-use simstep_core::text::steers_terminal;
+use simstep_core::__cli::text::steers_terminal;
 
 use crate::replay::{Event, Name, Step, Trace};
 

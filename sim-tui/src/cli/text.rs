@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use simstep_core::text::{escape, escape_lines};
+use simstep_core::__cli::text::{escape, escape_lines};
 use unicode_width::UnicodeWidthStr;
 
 use crate::replay::{Clock, Location, Step};

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use simstep_core::typed::{parse_seeds, parse_size, parse_u64};
+use simstep_core::__cli::parse::{parse_seeds, parse_size, parse_u64};
 
 const MODEL: &str = "Choosing the model";
 const BUILD: &str = "Building it";

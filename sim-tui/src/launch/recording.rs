@@ -7,8 +7,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
-use simstep_core::text::escape;
-use simstep_core::trace::{ReadError, Reader};
+use simstep_core::__cli::text::escape;
+use simstep_core::__cli::trace::{ReadError, Reader};
 use tempfile::TempDir;
 
 use super::Error;

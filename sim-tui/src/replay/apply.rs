@@ -1,6 +1,6 @@
 //! What each record does to the state.
 
-use simstep_core::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
 
 use super::model::{Due, Frame, Grant, Item, Label, Note, Place, Process, Thing, Wait};
 use super::state::State;

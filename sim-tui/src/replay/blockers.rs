@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use serde::Serialize;
-use simstep_core::trace::{ProcessId, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, WaitKind};
 
 use super::model::Wait;
 use super::names::list;

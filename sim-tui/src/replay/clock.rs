@@ -1,6 +1,6 @@
 //! How the times of one trace are written.
 
-use simstep_core::trace::{Reader, Record};
+use simstep_core::__cli::trace::{Reader, Record};
 
 use super::number;
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use simstep_core::trace::Record;
+use simstep_core::__cli::trace::Record;
 
 use super::narrate::Detail;
 use super::player::Player;

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use simstep_core::trace::{ProcessId, Record, ThingId};
+use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 
 use super::progress::Meter;
 use super::{Direction, Progress, Result, Trace};

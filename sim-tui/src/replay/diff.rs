@@ -1,6 +1,6 @@
 //! The first step at which two runs part.
 
-use simstep_core::trace::{Record, Records};
+use simstep_core::__cli::trace::{Record, Records};
 
 use super::progress::Meter;
 use super::{Clock, Progress, Result, Trace};

@@ -10,7 +10,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// The file is missing, foreign or damaged.
     #[error(transparent)]
-    Read(#[from] simstep_core::trace::ReadError),
+    Read(#[from] simstep_core::__cli::trace::ReadError),
     /// The file is sound, but its records contradict each other.
     #[error("the trace contradicts itself at step {step}: {reason}")]
     Inconsistent {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use simstep_core::trace::{ProcessId, ThingId, WaitId, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, ThingId, WaitId, WaitKind};
 
 use super::model::{Grant, Place, Wait};
 

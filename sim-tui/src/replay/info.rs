@@ -1,7 +1,7 @@
 //! The state at the cursor, as values that are ready to show. They are also the JSON of `state`.
 
 use serde::{Serialize, Serializer};
-use simstep_core::trace::{ProcessId, ThingId, ThingKind};
+use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind};
 
 use super::{Activity, Location, Name, kind_name};
 

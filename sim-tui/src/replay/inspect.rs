@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use simstep_core::trace::{FrameId, NoteKind, ProcessId, SiteId, ThingId};
+use simstep_core::__cli::trace::{FrameId, NoteKind, ProcessId, SiteId, ThingId};
 
 use super::info::{
     FrameInfo, Held, HolderInfo, ItemInfo, Note, Pending, ProcessInfo, ThingInfo, WaitInfo,

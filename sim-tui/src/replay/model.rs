@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use simstep_core::trace::{FrameId, NoteKind, ProcessId, SiteId, ThingId, ThingKind, WaitKind};
+use simstep_core::__cli::trace::{
+    FrameId, NoteKind, ProcessId, SiteId, ThingId, ThingKind, WaitKind,
+};
 
 #[derive(Clone, Debug)]
 pub(super) struct Process {

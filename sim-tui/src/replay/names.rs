@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
-use simstep_core::trace::ThingKind;
+use simstep_core::__cli::trace::ThingKind;
 
 /// A process or a thing. Names may repeat; ids do not. In JSON it is the name alone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

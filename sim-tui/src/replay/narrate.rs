@@ -6,7 +6,7 @@ mod waits;
 
 use std::collections::BTreeMap;
 
-use simstep_core::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
+use simstep_core::__cli::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
 
 use super::state::State;
 use super::trace::caused_by;

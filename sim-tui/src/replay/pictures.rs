@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, Record, ThingId};
+use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 
 use super::model::Thing;
 use super::player::Player;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use simstep_core::trace::{Record, Records, Snapshot};
+use simstep_core::__cli::trace::{Record, Records, Snapshot};
 
 use super::narrate::{Detail, Narrator};
 use super::state::State;

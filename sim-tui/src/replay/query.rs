@@ -10,7 +10,7 @@ mod syntax;
 use std::fmt;
 use std::ops::Range;
 
-use simstep_core::text::escape;
+use simstep_core::__cli::text::escape;
 use unicode_width::UnicodeWidthStr;
 
 use self::eval::Scene;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
-use simstep_core::trace::{ProcessId, Record, ThingId};
+use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 
 use super::narrate::Detail;
 use super::player::Player;

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, ThingId, ThingKind, WaitId};
+use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind, WaitId};
 
 use super::indexes::{Indexes, line_key};
 use super::model::{Grant, Item, Place, Process, Thing, Wait};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simstep_core::trace::{ProcessId, ThingId, WaitId, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, ThingId, WaitId, WaitKind};
 
 use super::model::{Note, Process};
 use super::{Location, Name};

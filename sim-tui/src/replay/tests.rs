@@ -5,7 +5,7 @@ mod jumble;
 mod nonsense;
 mod searches;
 
-use simstep_core::trace::{Options, Reader, Record, Writer};
+use simstep_core::__cli::trace::{Options, Reader, Record, Writer};
 
 use super::Trace;
 

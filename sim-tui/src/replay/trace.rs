@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use simstep_core::trace::{Definition, Ending, ProcessId, Reader, Record, SiteId};
+use simstep_core::__cli::trace::{Definition, Ending, ProcessId, Reader, Record, SiteId};
 
 use super::{Clock, Error, Location, Result};
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use simstep_core::trace::{Record, WaitKind};
+use simstep_core::__cli::trace::{Record, WaitKind};
 
 use super::narrate::Detail;
 use super::player::Player;

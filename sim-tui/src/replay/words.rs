@@ -1,6 +1,6 @@
 //! Plain words for what a process waits for and how a thing stands.
 
-use simstep_core::trace::{ProcessId, ThingKind, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, ThingKind, WaitKind};
 
 use super::model::{Label, Place, Thing, Wait};
 use super::names::{list, number};

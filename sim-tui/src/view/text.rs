@@ -4,7 +4,7 @@
 //! names, messages and source are made harmless.
 
 use ratatui::buffer::CellWidth;
-use simstep_core::text::escape;
+use simstep_core::__cli::text::escape;
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::theme::Ink;

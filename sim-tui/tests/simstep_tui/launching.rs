@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 use tempfile::TempDir;
 
 const SIMSTEP: &str = env!("CARGO_BIN_EXE_simstep");

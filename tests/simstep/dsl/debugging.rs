@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::fmt;
 use std::rc::Rc;
 
+use simstep::__cli::trace::{Definition, Reader, Record, SiteId};
 use simstep::prelude::*;
-use simstep::trace::{Definition, Reader, Record, SiteId};
 
 const SOURCE: &str = include_str!("debugging.rs");
 

@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::fs;
 use std::path::Path;
 
+use simstep::__cli::trace::Reader;
 use simstep::prelude::*;
 
 use super::*;

@@ -171,7 +171,7 @@ fn failures_survive_a_merge() {
 
 /// The seed of the run in a trace, and whether it failed.
 fn traced(path: &Path) -> (u64, bool) {
-    let reader = simstep::trace::Reader::open(path).unwrap();
+    let reader = simstep::__cli::trace::Reader::open(path).unwrap();
     (reader.header().seed, reader.end().unwrap().failure.is_some())
 }
 

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use simstep_core::text::steers_terminal;
+use simstep_core::__cli::text::steers_terminal;
 
 use super::comparing::two_shops;
 use super::models::{crowd, dinner, quiet_shop, record, unruly};

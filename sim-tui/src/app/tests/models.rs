@@ -2,7 +2,7 @@
 
 use simstep::Flags;
 use simstep::prelude::*;
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 
 use crate::replay::Trace;
 

@@ -1,6 +1,6 @@
 //! The events of processes: spawning, ending, interrupts, calls and states.
 
-use simstep_core::trace::{ProcessId, Record, SiteId};
+use simstep_core::__cli::trace::{ProcessId, Record, SiteId};
 
 use super::Narrator;
 use crate::replay::model::{Frame, Note, Process};

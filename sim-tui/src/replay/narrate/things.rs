@@ -1,6 +1,6 @@
 //! The events of resources, queues, containers, signals and statistics.
 
-use simstep_core::trace::{Record, Removal, ThingId, ThingKind};
+use simstep_core::__cli::trace::{Record, Removal, ThingId, ThingKind};
 
 use super::{Detail, Narrator, difference};
 use crate::replay::model::Thing;

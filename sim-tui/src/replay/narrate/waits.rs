@@ -1,6 +1,6 @@
 //! The events of waits: beginning, waking, timing out and leaving.
 
-use simstep_core::trace::{Record, WaitId, WaitKind};
+use simstep_core::__cli::trace::{Record, WaitId, WaitKind};
 
 use super::{Detail, Narrator, difference};
 use crate::replay::Kind;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use simstep_core::trace::{Record, ThingKind};
+use simstep_core::__cli::trace::{Record, ThingKind};
 
 use super::eval::{mask, matches};
 use super::spelling::{Unmet, as_typed};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use simstep_core::trace::ThingKind;
+use simstep_core::__cli::trace::ThingKind;
 
 use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
 use crate::replay::model::{Note, Process, Thing};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use simstep_core::trace::Record;
+use simstep_core::__cli::trace::Record;
 
 use super::QueryError;
 use super::eval::{with_family, with_outer_states};

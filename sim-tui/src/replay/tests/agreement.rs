@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 
 use super::jumble::{self, Reading};
 use super::{Dice, thin_out};

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use simstep::prelude::*;
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 
 /// What the model's own handles said of a thing after a step: its name, level and line.
 pub type Reading = (&'static str, Option<f64>, Option<usize>);

@@ -1,6 +1,6 @@
 //! Records that pass their checksums and make no sense give an error, never a panic.
 
-use simstep_core::trace::Record;
+use simstep_core::__cli::trace::Record;
 
 use super::{Dice, jumble, thin_out};
 use crate::replay::{Direction, Error, Measure, Query, Replay, Result, Target, Trace, diff};

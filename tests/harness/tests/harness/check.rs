@@ -1,6 +1,6 @@
 //! `SIMSTEP_CHECK`.
 
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 
 use crate::program::{
     Ran, after, assert_has, files, losing_seeds, messages, run, scratch, trouble,

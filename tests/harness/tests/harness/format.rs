@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use simstep_core::trace::{
+use simstep_core::__cli::trace::{
     Definition, Ending, NoteKind, Reader, Record, Removal, ThingKind, WaitKind,
 };
 

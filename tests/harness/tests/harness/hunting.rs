@@ -1,6 +1,6 @@
 //! `SIMSTEP_SEEDS` and `seeds = N`.
 
-use simstep_core::trace::Reader;
+use simstep_core::__cli::trace::Reader;
 
 use crate::program::{after, assert_has, losing_seeds, run, scratch, subjects, trouble};
 

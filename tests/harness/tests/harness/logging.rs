@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use simstep::prelude::*;
-use simstep_core::trace::{Definition, Reader};
+use simstep_core::__cli::trace::{Definition, Reader};
 
 use crate::program::{assert_has, messages, run, scratch, trouble};
 

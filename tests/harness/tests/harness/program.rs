@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use simstep::Simulation;
-use simstep_core::trace::{Reader, Record};
+use simstep_core::__cli::trace::{Reader, Record};
 use simstep_harness_tests::lottery;
 use tempfile::TempDir;
 

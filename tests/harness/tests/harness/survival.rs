@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use simstep_core::trace::{Ending, Reader, Record};
+use simstep_core::__cli::trace::{Ending, Reader, Record};
 
 use crate::program::{assert_has, command, messages, run, scratch, trouble};
 

@@ -1,6 +1,6 @@
 //! Seeds and the other variables, and the report of a failure.
 
-use simstep_core::trace::{Reader, Record};
+use simstep_core::__cli::trace::{Reader, Record};
 
 use crate::program::{
     after, assert_has, command, files, losing_seeds, run, scratch, subjects, trouble,

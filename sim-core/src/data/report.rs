@@ -1,0 +1,115 @@
+//! The figures of a run.
+
+mod figures;
+mod level;
+mod line;
+mod retired;
+mod row;
+mod table;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::ops::Index;
+
+pub(crate) use figures::Figures;
+pub(crate) use level::Level;
+pub(crate) use line::LineFigures;
+pub(crate) use retired::Retired;
+pub use row::{Row, StateTime};
+
+#[doc(inline)]
+pub use crate::trace::ThingKind;
+use crate::util::sort;
+
+/// The figures of every named thing in a run, since its start or the last `reset_stats()`.
+///
+/// It prints as a table, and `report["tellers"]` gives one [`Row`]. Things of the same kind and
+/// name share a row, whether or not they still exist.
+///
+/// ```
+/// # use simstep_core::{Resource, Simulation, hold};
+/// let outcome = Simulation::new(1).run(async {
+///     let tellers = Resource::new("tellers", 2);
+///     let _turn = tellers.acquire().await;
+///     hold(10.0).await;
+/// })?;
+/// assert_eq!(outcome.report["tellers"].utilization(), Some(0.5));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Report {
+    since: f64,
+    until: f64,
+    rows: Vec<Row>,
+}
+
+impl Report {
+    pub(crate) fn new(since: f64, now: f64, mut live: Vec<(u64, Row)>, retired: &Retired) -> Self {
+        live.extend(retired.rows());
+        sort::by_number(&mut live, |&(id, _)| id);
+        let mut rows: Vec<Row> = Vec::with_capacity(live.len());
+        let mut places = HashMap::with_capacity(live.len());
+        for (_, row) in live {
+            match places.entry((row.kind, row.name.clone())) {
+                Entry::Vacant(place) => {
+                    place.insert(rows.len());
+                    rows.push(row);
+                }
+                Entry::Occupied(place) => rows[*place.get()].figures.merge(&row.figures),
+            }
+        }
+        Self { since, until: now, rows }
+    }
+
+    /// When the figures begin: 0, or the time of the last `reset_stats()`.
+    pub fn since(&self) -> f64 {
+        self.since
+    }
+
+    /// When the report was made.
+    pub fn until(&self) -> f64 {
+        self.until
+    }
+
+    /// All rows, in the order in which their things joined the run.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The row called `name`.
+    ///
+    /// # Panics
+    ///
+    /// If things of different kinds have that name: [`find`](Self::find) tells them apart.
+    #[track_caller]
+    pub fn get(&self, name: &str) -> Option<&Row> {
+        let mut named = self.rows.iter().filter(|row| row.name == name);
+        let first = named.next()?;
+        if let Some(second) = named.next() {
+            panic!(
+                "the report has a {:?} and a {:?} called {name:?}: use `find(kind, name)`",
+                first.kind, second.kind
+            );
+        }
+        Some(first)
+    }
+
+    /// The row of this kind and name.
+    pub fn find(&self, kind: ThingKind, name: &str) -> Option<&Row> {
+        self.rows.iter().find(|row| row.kind == kind && row.name == name)
+    }
+}
+
+/// As [`Report::get`], but panics if there is no such row.
+impl Index<&str> for Report {
+    type Output = Row;
+
+    #[track_caller]
+    fn index(&self, name: &str) -> &Row {
+        let Some(row) = self.get(name) else {
+            let names: Vec<_> = self.rows.iter().take(20).map(Row::name).collect();
+            panic!("the report has no row called {name:?}; its rows include {names:?}");
+        };
+        row
+    }
+}

@@ -1,0 +1,112 @@
+//! All that one thing reports, in a form that can be added up.
+
+use super::StateTime;
+use super::level::{Level, LevelTotals};
+use super::line::{LineFigures, LineTotals};
+use crate::data::stats::{Summary, WeightedSummary};
+
+/// The figures of a thing at one time. Each kind of thing fills in the parts that it has.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Figures {
+    pub(super) instances: u64,
+    pub(super) level: Option<LevelTotals>,
+    /// The area under the capacity. Without a bound it is not finite.
+    pub(super) capacity: Option<f64>,
+    pub(super) line: Option<LineTotals>,
+    pub(super) put_line: Option<LineTotals>,
+    pub(super) discarded: u64,
+    pub(super) samples: Option<Summary>,
+    pub(super) weighted: Option<WeightedSummary>,
+    pub(super) states: Vec<StateTime>,
+}
+
+impl Figures {
+    pub(crate) fn new() -> Self {
+        Self { instances: 1, ..Self::default() }
+    }
+
+    /// Units in use, items queued or the amount held.
+    pub(crate) fn level(self, level: &Level, now: f64) -> Self {
+        Self { level: Some(level.totals(now)), ..self }
+    }
+
+    pub(crate) fn capacity(self, capacity: &Level, now: f64) -> Self {
+        let area = capacity.area(now);
+        Self { capacity: area.is_finite().then_some(area), ..self }
+    }
+
+    /// The line of those who acquire, get or wait.
+    pub(crate) fn line(self, line: &LineFigures, now: f64) -> Self {
+        Self { line: Some(line.totals(now)), ..self }
+    }
+
+    /// The line of those who wait for room.
+    pub(crate) fn put_line(self, line: &LineFigures, now: f64) -> Self {
+        Self { put_line: Some(line.totals(now)), ..self }
+    }
+
+    pub(crate) fn discarded(self, discarded: u64) -> Self {
+        Self { discarded, ..self }
+    }
+
+    pub(crate) fn samples(self, samples: Summary) -> Self {
+        Self { samples: Some(samples), ..self }
+    }
+
+    pub(crate) fn weighted(self, weighted: WeightedSummary) -> Self {
+        Self { weighted: Some(weighted), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn state(mut self, path: &str, time: f64, entries: u64) -> Self {
+        self.add_state(path, time, entries);
+        self
+    }
+
+    fn add_state(&mut self, path: &str, time: f64, entries: u64) {
+        match self.states.iter_mut().find(|state| state.path == path) {
+            Some(state) => {
+                state.time += time;
+                state.entries += entries;
+            }
+            None => self.states.push(StateTime { path: path.to_owned(), time, entries }),
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: &Self) {
+        self.instances += other.instances;
+        // One thing without a bound leaves the whole without one.
+        self.capacity = self.capacity.zip(other.capacity).map(|(own, other)| own + other);
+        self.discarded += other.discarded;
+        merge_part(&mut self.level, &other.level, LevelTotals::merge);
+        merge_part(&mut self.line, &other.line, LineTotals::merge);
+        merge_part(&mut self.put_line, &other.put_line, LineTotals::merge);
+        merge_part(&mut self.samples, &other.samples, Summary::merge);
+        merge_part(&mut self.weighted, &other.weighted, WeightedSummary::merge);
+        for state in &other.states {
+            self.add_state(&state.path, state.time, state.entries);
+        }
+    }
+
+    /// How much these figures rest on: the number of observations, and then the time covered.
+    #[inline]
+    pub(super) fn evidence(&self) -> (u64, f64) {
+        let lines = self.line.iter().chain(&self.put_line);
+        let count = self.instances
+            + lines.map(|line| line.waits.served + line.waits.gave_up).sum::<u64>()
+            + self.samples.as_ref().map_or(0, Summary::count)
+            + self.states.iter().map(|state| state.entries).sum::<u64>();
+        let time = self.level.or(self.line.map(|line| line.length)).map_or(0.0, |level| level.span)
+            + self.weighted.as_ref().map_or(0.0, WeightedSummary::duration)
+            + self.states.iter().map(|state| state.time).sum::<f64>();
+        (count, time)
+    }
+}
+
+fn merge_part<T: Clone>(own: &mut Option<T>, other: &Option<T>, merge: fn(&mut T, &T)) {
+    match (own.as_mut(), other) {
+        (Some(own), Some(other)) => merge(own, other),
+        (None, _) => own.clone_from(other),
+        (_, None) => {}
+    }
+}

@@ -1,0 +1,136 @@
+//! A time-weighted figure that is cheap enough for every put, get and acquire.
+
+use crate::data::stats::TimeSeries;
+
+/// The area under a value that is never negative, and its peak.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    value: f64,
+    changed: f64,
+    /// From `since` to `changed`.
+    area: f64,
+    peak: f64,
+    since: f64,
+    history: Option<Box<TimeSeries>>,
+}
+
+#[cold]
+#[inline(never)]
+fn huge(count: usize) -> f64 {
+    count as f64
+}
+
+impl Level {
+    pub(crate) fn new(value: f64, now: f64) -> Self {
+        Self { value, changed: now, area: 0.0, peak: value, since: now, history: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, value: f64, now: f64) {
+        self.raise_peak(value);
+        self.move_to(value, now);
+        if self.history.is_some() {
+            self.remember();
+        }
+    }
+
+    /// A shortcut to `set`, for a count that keeps no history.
+    #[inline(always)]
+    pub(crate) fn step_up(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value + 1.0, now);
+        self.raise_peak(self.value);
+    }
+
+    /// As `step_up`.
+    #[inline(always)]
+    pub(crate) fn step_down(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value - 1.0, now);
+    }
+
+    /// As `step_up`, for a fall and an equal rise. It rounds the area as they would.
+    #[inline(always)]
+    pub(crate) fn stay(&mut self, now: f64) {
+        debug_assert!(self.history.is_none());
+        self.move_to(self.value, now);
+    }
+
+    #[inline(always)]
+    fn raise_peak(&mut self, value: f64) {
+        // One instruction, where `f64::max` would also test for NaN.
+        self.peak = if self.peak > value { self.peak } else { value };
+    }
+
+    #[inline(always)]
+    fn move_to(&mut self, value: f64, now: f64) {
+        self.area += self.value * (now - self.changed);
+        self.value = value;
+        self.changed = now;
+    }
+
+    /// `set` for a count. One that fits converts as a signed integer, which is one instruction.
+    #[inline]
+    pub(crate) fn set_count(&mut self, count: usize, now: f64) {
+        self.set(i64::try_from(count).map_or_else(|_| huge(count), |count| count as f64), now);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn remember(&mut self) {
+        if let Some(history) = &mut self.history {
+            history.record(self.changed, self.value);
+        }
+    }
+
+    /// Forgets all before `now`, the history included.
+    pub(crate) fn reset(&mut self, now: f64) {
+        let kept = self.history.is_some();
+        *self = Self::new(self.value, now);
+        if kept {
+            self.keep_history(now);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn keep_history(&mut self, now: f64) {
+        if self.history.is_none() {
+            self.history.insert(Box::default()).record(now, self.value);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
+        let mut history = TimeSeries::clone(self.history.as_ref()?);
+        history.extend_to(now);
+        Some(history)
+    }
+
+    pub(crate) fn area(&self, now: f64) -> f64 {
+        self.area + self.value * (now - self.changed)
+    }
+
+    pub(super) fn totals(&self, now: f64) -> LevelTotals {
+        LevelTotals { area: self.area(now), span: now - self.since, peak: self.peak }
+    }
+}
+
+/// A [`Level`] frozen at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct LevelTotals {
+    pub(super) area: f64,
+    pub(super) span: f64,
+    pub(super) peak: f64,
+}
+
+impl LevelTotals {
+    pub(super) fn merge(&mut self, other: &Self) {
+        self.area += other.area;
+        self.span += other.span;
+        self.peak = self.peak.max(other.peak);
+    }
+
+    pub(super) fn mean(&self) -> Option<f64> {
+        (self.span > 0.0).then(|| self.area / self.span)
+    }
+}

@@ -1,0 +1,121 @@
+//! A report as text: one table for each family of figures.
+
+use std::fmt;
+
+use super::{Report, Row, ThingKind};
+use crate::util::text::table::Table;
+use crate::util::text::{number, number_or_dash};
+
+/// A model with more things than this is better read as data.
+const MOST_ROWS: usize = 200;
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Report from time {} to {}", number(self.since), number(self.until))?;
+        let (shown, hidden) = self.rows.split_at(self.rows.len().min(MOST_ROWS));
+        for table in [levels(shown), lines(shown), tallies(shown), gauges(shown), states(shown)] {
+            if !table.is_empty() {
+                write!(f, "\n\n{table}")?;
+            }
+        }
+        if !hidden.is_empty() {
+            write!(f, "\n\n{} more rows are in `Report::rows()`", hidden.len())?;
+        }
+        Ok(())
+    }
+}
+
+fn label(row: &Row, suffix: &str) -> String {
+    match row.instances() {
+        1 => format!("{}{suffix}", row.name),
+        instances => format!("{}{suffix} ×{instances}", row.name),
+    }
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+fn levels(rows: &[Row]) -> Table {
+    let mut table = Table::new(2, &["level", "of", "mean", "max", "utilization", "discarded"]);
+    for row in rows.iter().filter(|row| row.figures.level.is_some()) {
+        let measure = match row.kind {
+            ThingKind::Resource => "units in use",
+            ThingKind::Queue | ThingKind::PriorityQueue => "items",
+            _ => "amount",
+        };
+        table.push(&[
+            label(row, ""),
+            measure.to_owned(),
+            number_or_dash(row.mean()),
+            number_or_dash(row.max()),
+            row.utilization().map(percent).unwrap_or_default(),
+            if row.discarded() > 0 { row.discarded().to_string() } else { String::new() },
+        ]);
+    }
+    table
+}
+
+fn lines(rows: &[Row]) -> Table {
+    let headings =
+        ["line", "served", "gave up", "mean wait", "max wait", "mean length", "max length"];
+    let mut table = Table::new(1, &headings);
+    let mut push = |row: &Row, suffix| {
+        table.push(&[
+            label(row, suffix),
+            row.served().to_string(),
+            row.gave_up().to_string(),
+            number_or_dash(row.mean_wait()),
+            number_or_dash(row.max_wait()),
+            number_or_dash(row.mean_line()),
+            row.max_line().to_string(),
+        ]);
+    };
+    for row in rows {
+        // Where nobody ever waited for room, that line has nothing to tell.
+        let put_line = row.put_line().filter(|line| line.max_line() > 0);
+        if row.figures.line.is_some_and(|line| line.is_used()) {
+            push(row, if row.figures.put_line.is_some() { " (get)" } else { "" });
+        }
+        if let Some(put_line) = put_line {
+            push(&put_line, " (put)");
+        }
+    }
+    table
+}
+
+fn tallies(rows: &[Row]) -> Table {
+    let mut table = Table::new(1, &["tally", "count", "mean", "sd", "min", "max"]);
+    for (row, tally) in rows.iter().filter_map(|row| Some((row, row.summary()?))) {
+        let [mean, sd, min, max] =
+            [tally.mean(), tally.std_dev(), tally.min(), tally.max()].map(number_or_dash);
+        table.push(&[label(row, ""), tally.count().to_string(), mean, sd, min, max]);
+    }
+    table
+}
+
+fn gauges(rows: &[Row]) -> Table {
+    let mut table = Table::new(1, &["gauge", "mean", "sd", "min", "max"]);
+    for (row, gauge) in rows.iter().filter_map(|row| Some((row, row.weighted_summary()?))) {
+        let [mean, sd, min, max] =
+            [gauge.mean(), gauge.std_dev(), gauge.min(), gauge.max()].map(number_or_dash);
+        table.push(&[label(row, ""), mean, sd, min, max]);
+    }
+    table
+}
+
+fn states(rows: &[Row]) -> Table {
+    let mut table = Table::new(2, &["machine", "state", "time", "share", "entries"]);
+    for row in rows {
+        for (index, state) in row.states().iter().enumerate() {
+            table.push(&[
+                if index == 0 { label(row, "") } else { String::new() },
+                state.path.clone(),
+                number(state.time),
+                row.share(&state.path).map_or("-".to_owned(), percent),
+                state.entries.to_string(),
+            ]);
+        }
+    }
+    table
+}

@@ -1,0 +1,128 @@
+//! What the macros expand to. None of it is public API.
+
+use std::fmt;
+use std::panic::Location;
+
+pub use inventory::submit as register;
+
+pub use crate::__debug_or_opaque as debug_or_opaque;
+use crate::data::failure::FailureKind;
+pub use crate::data::flags::FlagName;
+use crate::kernel;
+pub use crate::kernel::{Name, Source};
+pub use crate::model::handle::capture::{Captured, Field, Peel, PlainField, lend};
+pub use crate::model::log::{is_logged, log_and_fail, log_message, model_flag};
+pub use crate::model::machine::{Machine, StateNames};
+use crate::model::process::Process;
+pub use crate::run::harness::{Entry, Verdict, run_main, run_test};
+use crate::trace::NoteKind;
+pub use crate::wait::Kept;
+pub use crate::wait::race::{Winner, arm, race};
+
+/// What `#[process]` makes of a body.
+#[inline]
+#[track_caller]
+pub fn process<F: Future + 'static>(
+    name: Name,
+    source: &'static Source,
+    body: F,
+) -> Process<F::Output> {
+    Process::with_source(name, Some(source), body)
+}
+
+/// Gives the trace a file's text.
+pub fn source(source: &'static Source) {
+    kernel::try_with(|sim| sim.offer_source(source));
+}
+
+/// Notes the line of an `.await`.
+#[inline(always)]
+#[track_caller]
+pub fn at<F>(awaited: F) -> F {
+    kernel::set_await_line(Some(Location::caller()));
+    awaited
+}
+
+/// Whether arguments and watched values are wanted.
+#[inline(always)]
+pub fn noting() -> bool {
+    kernel::is_noting()
+}
+
+/// Notes an argument of the running process.
+pub fn argument(name: &'static str, value: &dyn fmt::Debug) {
+    note(NoteKind::Argument, name, value);
+}
+
+/// Notes a watched value.
+pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
+    note(NoteKind::Watch, name, value);
+}
+
+#[cold]
+fn note(kind: NoteKind, name: &'static str, value: &dyn fmt::Debug) {
+    let text = observe("a `Debug` implementation", || kernel::brief(value));
+    kernel::try_with(|sim| sim.note_value(kind, &as_written(name), text));
+}
+
+/// Quoted code as the user wrote it, before `#[process]` renamed a borrowed `self`.
+fn as_written(code: &str) -> String {
+    code.replace("__self", "self")
+}
+
+/// Runs code that may look at the model but not change it.
+pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
+    match kernel::try_with(std::rc::Rc::clone) {
+        Some(sim) => sim.observe(observer, action),
+        None => action(),
+    }
+}
+
+/// Ends the run for a `sim_assert!`.
+#[cold]
+#[track_caller]
+pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) -> ! {
+    let condition = as_written(condition);
+    let text = message.map_or(condition.clone(), |message| format!("{condition} ({message})"));
+    kernel::fail(FailureKind::Assertion, text)
+}
+
+/// A value that is shown by `Debug` if its type has that. Method lookup tries [`ShowDebug`] first,
+/// since that needs one reference less.
+#[derive(Debug)]
+pub struct Shown<'a, T: ?Sized>(pub &'a T);
+
+/// See [`Shown`].
+pub trait ShowDebug<'a, T: ?Sized> {
+    /// The value.
+    fn shown(&self) -> &'a T;
+}
+
+impl<'a, T: fmt::Debug + ?Sized> ShowDebug<'a, T> for Shown<'a, T> {
+    fn shown(&self) -> &'a T {
+        self.0
+    }
+}
+
+/// See [`Shown`].
+pub trait ShowOpaque {
+    /// A mark in place of the value.
+    fn shown(&self) -> fmt::Arguments<'static> {
+        format_args!("…")
+    }
+}
+
+impl<T: ?Sized> ShowOpaque for &Shown<'_, T> {}
+
+/// A `&dyn Debug` for a value of any type, to be used within the statement.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __debug_or_opaque {
+    ($value:expr) => {
+        &{
+            #[allow(unused_imports)]
+            use $crate::__private::{ShowDebug as _, ShowOpaque as _};
+            (&$crate::__private::Shown(&$value)).shown()
+        }
+    };
+}

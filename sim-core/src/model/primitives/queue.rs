@@ -1,0 +1,323 @@
+//! Queues of items, in order of arrival or of urgency.
+
+mod min_max;
+mod stock;
+mod store;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::panic::Location;
+use std::rc::Rc;
+
+use stock::{Getters, Putters, Stock, UNBOUNDED, Want};
+use store::Store;
+
+use super::handle;
+use crate::data::stats::TimeSeries;
+use crate::kernel::{Site, Thing, brief, misuse};
+use crate::trace::{Removal, ThingKind};
+use crate::wait::desk;
+use crate::wait::turn::{Turn, wait_in_line};
+
+/// Items that are given out in the order in which they came.
+///
+/// ```
+/// # use simstep_core::{Queue, Simulation, hold, now, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let orders = Queue::bounded("orders", 8);
+///     let counter = orders.clone();
+///     spawn(async move {
+///         hold(2.0).await;
+///         counter.put("espresso").await;
+///     });
+///     (orders.get().await, now())
+/// })?;
+/// assert_eq!(outcome.value, ("espresso", 2.0));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+pub struct Queue<T>(Rc<Thing<Stock<T>>>);
+
+/// Items that are given out smallest first, and equal ones in the order in which they came.
+///
+/// ```
+/// # use simstep_core::PriorityQueue;
+/// let triage = PriorityQueue::bounded("triage", 2);
+/// assert_eq!(triage.put_or_discard((3, "cough")), None);
+/// assert_eq!(triage.put_or_discard((2, "sprain")), None);
+/// assert_eq!(triage.put_or_discard((1, "burn")), Some((3, "cough")));
+/// assert_eq!(triage.try_get(), Some((1, "burn")));
+/// ```
+pub struct PriorityQueue<T>(Rc<Thing<Stock<T>>>);
+
+wait_in_line! {
+    /// The wait of a queue's `get` and `get_if`.
+    Get<T>(Getters<T>) -> T = |_, item| item
+}
+
+wait_in_line! {
+    /// The wait of a queue's `put`.
+    Put<T>(Putters<T>) -> () = |_, ()| ()
+}
+
+wait_in_line! {
+    /// The wait of a queue's `reserve`.
+    Reserve<T>(Putters<T>) -> Reservation<T> =
+        |turn, ()| Reservation { queue: turn.thing.clone(), item: None, site: turn.site }
+}
+
+/// A place in a queue, kept until an item is put in it or this is dropped.
+#[must_use = "the place is given up when this is dropped"]
+pub struct Reservation<T> {
+    queue: Rc<Thing<Stock<T>>>,
+    item: Option<T>,
+    site: Site,
+}
+
+impl<T> Reservation<T> {
+    /// Puts `item` in the place.
+    #[track_caller]
+    pub fn put(mut self, item: T) {
+        (self.item, self.site) = (Some(item), Location::caller());
+    }
+}
+
+impl<T> Drop for Reservation<T> {
+    fn drop(&mut self) {
+        let (queue, site) = (&self.queue, self.site);
+        let mut stock =
+            if self.item.is_some() { queue.change_at(site) } else { queue.undo_at(site) };
+        stock.end_reservation(&queue.core, self.item.take());
+    }
+}
+
+impl<T> fmt::Debug for Reservation<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Reservation").field(&self.queue).finish()
+    }
+}
+
+#[track_caller]
+fn create<T: 'static>(
+    kind: ThingKind,
+    name: String,
+    store: Store<T>,
+    capacity: usize,
+) -> Rc<Thing<Stock<T>>> {
+    if capacity == 0 {
+        misuse(format_args!("the capacity of {name} must be at least 1, but is 0"));
+    }
+    Thing::new(kind, name, |now| Stock::new(store, capacity, now))
+}
+
+impl<T: 'static> Queue<T> {
+    /// An empty queue with no bound.
+    #[track_caller]
+    pub fn new(name: impl Into<String>) -> Queue<T> {
+        Queue::bounded(name, UNBOUNDED)
+    }
+
+    /// An empty queue for at most `capacity` items, which must not be 0.
+    #[track_caller]
+    pub fn bounded(name: impl Into<String>, capacity: usize) -> Queue<T> {
+        Queue(create(ThingKind::Queue, name.into(), Store::Fifo(VecDeque::new()), capacity))
+    }
+}
+
+impl<T: Ord + 'static> PriorityQueue<T> {
+    /// An empty queue with no bound.
+    #[track_caller]
+    pub fn new(name: impl Into<String>) -> PriorityQueue<T> {
+        PriorityQueue::bounded(name, UNBOUNDED)
+    }
+
+    /// An empty queue for at most `capacity` items, which must not be 0.
+    #[track_caller]
+    pub fn bounded(name: impl Into<String>, capacity: usize) -> PriorityQueue<T> {
+        PriorityQueue(create(ThingKind::PriorityQueue, name.into(), Store::sorted(), capacity))
+    }
+}
+
+impl<T> PriorityQueue<T> {
+    /// Changes the first item that `wanted` accepts, and moves it to its new place. It keeps its
+    /// order of arrival. Returns `false` if there is none.
+    #[track_caller]
+    pub fn reprioritise(
+        &self,
+        wanted: impl FnMut(&T) -> bool,
+        change: impl FnOnce(&mut T),
+    ) -> bool {
+        let (stock, core) = (&mut *self.0.change(), &self.0.core);
+        let Some(mut item) = stock.remove_first(core, wanted) else { return false };
+        change(&mut item.value);
+        stock.record(core, &item);
+        stock.offer(core, item);
+        true
+    }
+}
+
+/// The methods that both queues have.
+macro_rules! queue_methods {
+    ($queue:ident) => {
+        handle!($queue<T>);
+
+        impl<T> $queue<T> {
+            /// Waits for room, and adds `item`. If the wait is dropped, the item is dropped with
+            /// it: to keep an item through a lost race, [`reserve`](Self::reserve) first.
+            #[inline]
+            #[track_caller]
+            pub fn put(&self, item: T) -> Put<T> {
+                Put(Turn::new(&self.0, Some(item), Location::caller()))
+            }
+
+            /// Waits for room, and keeps it for an item to be given later.
+            #[track_caller]
+            pub fn reserve(&self) -> Reserve<T> {
+                Reserve(Turn::new(&self.0, None, Location::caller()))
+            }
+
+            /// Waits for the first item.
+            #[inline]
+            #[track_caller]
+            pub fn get(&self) -> Get<T> {
+                Get(Turn::new(&self.0, Want::new(None), Location::caller()))
+            }
+
+            /// Waits for the first item that `wanted` accepts, and lets other getters pass.
+            ///
+            /// Each item is tested once, when it is on offer, so the answer should depend on the
+            /// item alone. `wanted` may not change the model or draw a number.
+            #[track_caller]
+            pub fn get_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> Get<T> {
+                Get(Turn::new(&self.0, Want::new(Some(Box::new(wanted))), Location::caller()))
+            }
+
+            /// Adds `item` if that needs no wait.
+            ///
+            /// # Errors
+            /// The item, if the queue is full.
+            #[track_caller]
+            pub fn try_put(&self, item: T) -> Result<(), T> {
+                let mut item = Some(item);
+                desk::try_now::<Putters<T>>(&self.0, &mut item, Location::caller());
+                item.map_or(Ok(()), Err)
+            }
+
+            /// Takes the first item if that needs no wait.
+            #[track_caller]
+            pub fn try_get(&self) -> Option<T> {
+                desk::try_now::<Getters<T>>(&self.0, &mut Want::default(), Location::caller())
+            }
+
+            /// Adds `item` without waiting. A full queue discards the item that it would give out
+            /// last, which may be this one, counts that in its report and returns it.
+            #[track_caller]
+            pub fn put_or_discard(&self, item: T) -> Option<T> {
+                self.0.change().add_or_discard(&self.0.core, item)
+            }
+
+            /// A copy of the first available item that `wanted` accepts.
+            #[track_caller]
+            pub fn find(&self, wanted: impl FnMut(&T) -> bool) -> Option<T>
+            where
+                T: Clone,
+            {
+                let store = &self.0.read().store;
+                store.locate(wanted).map(|at| store.get(at).value.clone())
+            }
+
+            /// How many available items are ahead of the first that `wanted` accepts.
+            #[track_caller]
+            pub fn position(&self, wanted: impl FnMut(&T) -> bool) -> Option<usize> {
+                let store = &self.0.read().store;
+                store.locate(wanted).map(|at| store.count_before(at))
+            }
+
+            /// Takes out the first available item that `wanted` accepts.
+            #[track_caller]
+            pub fn remove(&self, wanted: impl FnMut(&T) -> bool) -> Option<T> {
+                let (stock, core) = (&mut *self.0.change(), &self.0.core);
+                let item = stock.remove_first(core, wanted)?;
+                Some(stock.hand_out(core, item, Removal::Removed))
+            }
+
+            /// The number of items, including any set aside for a getter that has yet to run.
+            #[inline]
+            #[track_caller]
+            pub fn len(&self) -> usize {
+                self.0.read().len
+            }
+
+            /// Whether [`len`](Self::len) is 0.
+            #[track_caller]
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+
+            /// The number of items that are not set aside.
+            #[track_caller]
+            pub fn available(&self) -> usize {
+                self.0.read().store.len()
+            }
+
+            /// The most items that it can have, if it is bounded.
+            #[track_caller]
+            pub fn capacity(&self) -> Option<usize> {
+                Some(self.0.read().capacity).filter(|&capacity| capacity != UNBOUNDED)
+            }
+
+            /// How many wait to get.
+            #[track_caller]
+            pub fn waiting(&self) -> usize {
+                self.0.read().getters.len()
+            }
+
+            /// How many wait to put or to reserve.
+            #[track_caller]
+            pub fn waiting_to_put(&self) -> usize {
+                self.0.read().putters.len()
+            }
+
+            /// Puts the text of each item in the trace.
+            #[must_use]
+            #[track_caller]
+            pub fn show_items(self) -> Self
+            where
+                T: fmt::Debug,
+            {
+                let mut stock = self.0.change();
+                stock.show = Some(|item| brief(item));
+                stock.items().into_iter().for_each(|item| stock.record(&self.0.core, item));
+                drop(stock);
+                self
+            }
+
+            /// Keeps every change from now on, for [`history`](Self::history) and
+            /// [`line_history`](Self::line_history).
+            #[must_use]
+            #[track_caller]
+            pub fn keep_history(self) -> Self {
+                let (mut stock, now) = (self.0.change(), self.0.core.now());
+                self.0.core.forgo_shortcuts();
+                stock.lengths.keep_history(now);
+                stock.getters.figures.keep_history(now);
+                drop(stock);
+                self
+            }
+
+            /// The number who wait to get over time, if that is being kept.
+            #[track_caller]
+            pub fn line_history(&self) -> Option<TimeSeries> {
+                self.0.read().getters.figures.history(self.0.core.now())
+            }
+
+            /// The length over time, if it is being kept.
+            #[track_caller]
+            pub fn history(&self) -> Option<TimeSeries> {
+                self.0.read().lengths.history(self.0.core.now())
+            }
+        }
+    };
+}
+
+queue_methods!(Queue);
+queue_methods!(PriorityQueue);

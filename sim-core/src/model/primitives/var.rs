@@ -1,0 +1,91 @@
+//! A shared variable.
+
+use std::fmt::Debug;
+use std::rc::Rc;
+
+use super::handle;
+use crate::kernel::{Contents, Thing, ThingCore, brief};
+use crate::trace::{Record, ThingKind};
+
+/// A value that processes share. Its changes are traced, and wake each [`when`](crate::when) that
+/// has read it.
+///
+/// ```
+/// # use simstep_core::Var;
+/// let stock = Var::new("stock", 10);
+/// stock.update(|stock| *stock -= 3);
+/// assert_eq!(stock.get(), 7);
+/// ```
+pub struct Var<T>(Rc<Thing<Value<T>>>);
+
+struct Value<T> {
+    value: T,
+    /// Kept here so that only `new` needs the bound.
+    text: fn(&T) -> String,
+}
+
+handle!(Var<T>);
+
+impl<T: Debug + 'static> Var<T> {
+    /// A variable with this value.
+    #[track_caller]
+    pub fn new(name: impl Into<String>, value: T) -> Var<T> {
+        Var(Thing::new(ThingKind::Var, name.into(), |_| Value {
+            value,
+            text: |value| brief(value),
+        }))
+    }
+}
+
+impl<T> Var<T> {
+    /// A copy of the value.
+    #[track_caller]
+    pub fn get(&self) -> T
+    where
+        T: Clone,
+    {
+        self.0.read().value.clone()
+    }
+
+    /// Looks at the value without copying it.
+    #[track_caller]
+    pub fn with<R>(&self, look: impl FnOnce(&T) -> R) -> R {
+        look(&self.0.read().value)
+    }
+
+    /// Sets the value.
+    #[track_caller]
+    pub fn set(&self, value: T) {
+        self.replace(value);
+    }
+
+    /// Sets the value, and returns the old one.
+    #[track_caller]
+    pub fn replace(&self, mut value: T) -> T {
+        self.update(|current| std::mem::swap(current, &mut value));
+        value
+    }
+
+    /// Changes the value in place.
+    #[track_caller]
+    pub fn update(&self, change: impl FnOnce(&mut T)) {
+        let mut contents = self.0.change();
+        change(&mut contents.value);
+        contents.record(&self.0.core);
+    }
+}
+
+impl<T> Value<T> {
+    fn record(&self, core: &ThingCore) {
+        core.record(|thing| {
+            let text = core.observe("a `Debug` implementation", || (self.text)(&self.value));
+            Record::Value { thing, text }
+        });
+    }
+}
+
+impl<T: 'static> Contents for Value<T> {
+    fn snapshot(&self, core: &ThingCore) {
+        self.record(core);
+    }
+}

@@ -1,0 +1,195 @@
+//! Processes: making them, spawning them, and calling them as subroutines.
+
+mod handle;
+mod interrupt;
+
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::Location;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, ready};
+
+pub use handle::{Finished, ProcessHandle, ProcessRef, current};
+pub(crate) use interrupt::notice;
+pub use interrupt::{Interrupt, Interruptible, Preempted};
+
+use crate::kernel::{self, BoxedTask, Frame, Lease, Name, Sim, Site, Source};
+
+/// A process that has not started: what a `#[process]` function returns.
+///
+/// [`spawn`] it to run it beside the caller, or `.await` it to run it as a subroutine, which is
+/// part of the caller and has the caller's priority.
+///
+/// ```
+/// # use simstep_core::{Process, Simulation, hold, spawn};
+/// let drive = || Process::new("drive", hold(3.0));
+/// let outcome = Simulation::new(1).run(async move {
+///     assert_eq!(spawn(drive()).name(), "drive#0");
+///     drive().await;
+/// })?;
+/// assert_eq!(outcome.end, 3.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[must_use = "a process does nothing until it is spawned or awaited"]
+pub struct Process<T> {
+    task: BoxedTask,
+    name: Name,
+    priority: i32,
+    source: Option<&'static Source>,
+    site: Site,
+    /// Its place in the caller's stack, once it is awaited under a trace.
+    frame: Option<Frame>,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T: 'static> Process<T> {
+    /// Makes a process without the macro. Its instances are called `name#0`, `name#1`, and so on.
+    #[inline]
+    #[track_caller]
+    pub fn new(name: &'static str, body: impl Future<Output = T> + 'static) -> Process<T> {
+        Process::with_source(Name::numbered(name), None, body)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn with_source(
+        name: Name,
+        source: Option<&'static Source>,
+        body: impl Future<Output = T> + 'static,
+    ) -> Process<T> {
+        let (task, site) = (kernel::boxed_task(body), Location::caller());
+        Process { task, name, priority: 0, source, site, frame: None, value: PhantomData }
+    }
+
+    /// The same process, which passes its value through `finish` in its last step.
+    pub(crate) fn map<U: 'static>(self, finish: fn(T) -> U) -> Process<U> {
+        let Process { mut task, name, priority, source, site, .. } = self;
+        let task = kernel::boxed_task(async move {
+            std::future::poll_fn(|cx| task.as_mut().poll(cx)).await;
+            finish(kernel::take_value(&mut task).expect("a body that has returned has a value"))
+        });
+        Process { task, name, priority, source, site, frame: None, value: PhantomData }
+    }
+
+    /// Keeps a process as it is, and makes one called `name` of any other future.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn from_future<F: Future<Output = T> + 'static>(
+        future: F,
+        name: Name,
+    ) -> Process<T> {
+        // The types are known, so the test costs nothing at run time.
+        let mut future = Some(future);
+        let process = (&mut future as &mut dyn Any).downcast_mut::<Option<Process<T>>>();
+        match (process.and_then(Option::take), future) {
+            (Some(process), _) => process,
+            (None, Some(future)) => Process::with_source(name, None, future),
+            (None, None) => unreachable!("the future was taken only as a process"),
+        }
+    }
+}
+
+impl<T> Process<T> {
+    /// Sets the priority with which it is spawned. Lower is more urgent, and the default is 0.
+    #[inline]
+    pub fn priority(mut self, priority: i32) -> Process<T> {
+        self.priority = priority;
+        self
+    }
+
+    /// Gives it exactly this name.
+    pub fn named(mut self, name: impl fmt::Display) -> Process<T> {
+        self.name = Name::formatted(format_args!("{name}"));
+        self
+    }
+
+    pub(crate) fn name_text(&self) -> &str {
+        self.name.text()
+    }
+
+    pub(crate) fn into_root(mut self, sim: &Rc<Sim>) -> Lease {
+        self.name = self.name.unnumbered();
+        Lease::spawn(sim, self.task, &self.name, self.priority, self.source, self.site)
+    }
+
+    #[cold]
+    fn enter_frame(&mut self, sim: &Rc<Sim>) {
+        if !self.frame.as_ref().is_some_and(Frame::is_current) {
+            self.source.inspect(|source| sim.offer_source(source));
+            self.frame = Frame::open(sim, self.name.text(), self.site);
+        }
+    }
+}
+
+impl<T: 'static> Future for Process<T> {
+    type Output = T;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<T> {
+        let this = self.get_mut();
+        if kernel::is_noting() {
+            kernel::try_with(|sim| this.enter_frame(sim));
+        }
+        ready!(match &this.frame {
+            Some(frame) => frame.inside(|| this.task.as_mut().poll(cx)),
+            None => this.task.as_mut().poll(cx),
+        });
+        this.frame = None;
+        Poll::Ready(
+            kernel::take_value(&mut this.task)
+                .unwrap_or_else(|| crate::wait::polled_again(this.site)),
+        )
+    }
+}
+
+impl<T> fmt::Debug for Process<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Process({:?})", self.name.text())
+    }
+}
+
+/// Starts a process, or any other `'static` future as one. It first runs after the caller suspends.
+///
+/// Await the handle for the process's value, or drop it to let the process run on by itself.
+///
+/// ```
+/// # use simstep_core::{Simulation, hold, now, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let baker = spawn(async {
+///         hold(40.0).await;
+///         "bread"
+///     });
+///     hold(10.0).await;
+///     (baker.await, now())
+/// })?;
+/// assert_eq!(outcome.value, ("bread", 40.0));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[inline(always)]
+#[track_caller]
+pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
+    let site = Location::caller();
+    // Taken apart in the caller, the process is never built in memory.
+    let Process { task, name, priority, source, .. } =
+        Process::from_future(process, Name::numbered("process"));
+    let lease = match name.numbered_stem().zip(kernel::try_briefly(Sim::launching)) {
+        Some((stem, sim)) => Lease::spawn_plainly(sim, task, stem, priority, site),
+        None => launch(task, name, priority, source, site),
+    };
+    ProcessHandle::new(lease, site)
+}
+
+#[inline(never)]
+fn launch(
+    task: BoxedTask,
+    name: Name,
+    priority: i32,
+    source: Option<&'static Source>,
+    site: Site,
+) -> Lease {
+    kernel::with_at(site, |sim| {
+        sim.before_change_at(site, "a spawn");
+        Lease::spawn(sim, task, &name, priority, source, site)
+    })
+}

@@ -1,0 +1,200 @@
+//! Handles to spawned processes.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::panic::Location;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, ready};
+
+use super::notice;
+use crate::kernel::{self, Lease, Link, Purpose, Site, Status};
+use crate::wait::{Listener, polled_again};
+
+/// A handle to a process, without its value.
+///
+/// ```
+/// # use simstep_core::{Simulation, hold, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let oven = spawn(hold(60.0)).process();
+///     hold(5.0).await;
+///     oven.stop();
+///     oven.finished().await;
+/// })?;
+/// assert_eq!(outcome.end, 5.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[derive(Clone)]
+pub struct ProcessRef(pub(crate) Lease);
+
+/// The running process.
+#[track_caller]
+pub fn current() -> ProcessRef {
+    let lease = kernel::with(|sim| Lease::of(sim, sim.running().key));
+    match lease {
+        Some(lease) => ProcessRef(lease),
+        None => {
+            kernel::misuse(format_args!("`current()` was called in a closure, which is no process"))
+        }
+    }
+}
+
+impl ProcessRef {
+    /// Its name, such as `customer#17`.
+    pub fn name(&self) -> String {
+        self.0.name()
+    }
+
+    /// Whether it has neither returned nor been stopped.
+    pub fn is_alive(&self) -> bool {
+        self.0.track();
+        self.0.status() == Status::Alive
+    }
+
+    /// The state of the machine that it runs, as a path such as `on/red`.
+    #[inline]
+    pub fn state(&self) -> Option<String> {
+        self.0.track();
+        self.0.state()
+    }
+
+    /// Its priority.
+    pub fn priority(&self) -> i32 {
+        self.0.track();
+        self.0.actor().priority
+    }
+
+    /// Changes its priority. Its scheduled steps follow, and so do its requests and grants, unless
+    /// they were given a priority of their own.
+    #[track_caller]
+    #[inline]
+    pub fn set_priority(&self, priority: i32) {
+        self.0.set_priority(priority, Location::caller());
+    }
+
+    /// Ends its innermost [`interruptible`](crate::WaitExt::interruptible) wait, at this instant.
+    /// The run fails if it is in none. Returns `false`, and does nothing, if it has finished.
+    #[track_caller]
+    pub fn interrupt(&self, cause: impl std::any::Any) -> bool {
+        let (sim, site) = (self.0.sim(), Location::caller());
+        sim.before_change_at(site, "an interrupt");
+        sim.act_at(Some(site));
+        sim.send_interrupt(self.0.key(), notice(sim, cause, site))
+    }
+
+    /// Drops it, which releases what it holds and withdraws its waits. A process that stops
+    /// itself ends at its next wait. Stopping one that has finished does nothing.
+    #[track_caller]
+    #[inline]
+    pub fn stop(&self) {
+        self.0.stop(Location::caller());
+    }
+
+    /// Waits until it has returned or been stopped.
+    #[track_caller]
+    pub fn finished(&self) -> Finished {
+        Finished { listener: Listener::new(Location::caller()), process: self.clone() }
+    }
+}
+
+impl PartialEq for ProcessRef {
+    fn eq(&self, other: &ProcessRef) -> bool {
+        Rc::ptr_eq(self.0.sim(), other.0.sim()) && self.0.key() == other.0.key()
+    }
+}
+
+impl Eq for ProcessRef {}
+
+impl fmt::Debug for ProcessRef {
+    #[inline]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "ProcessRef({:?})", self.name())
+    }
+}
+
+impl fmt::Display for ProcessRef {
+    #[inline]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name())
+    }
+}
+
+/// The wait of [`ProcessRef::finished`].
+#[derive(Debug)]
+#[must_use = "a wait does nothing until it is awaited"]
+pub struct Finished {
+    listener: Listener,
+    process: ProcessRef,
+}
+
+impl Future for Finished {
+    type Output = ();
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        let Finished { listener, process: ProcessRef(lease) } = self.get_mut();
+        let link = Link(lease.key().slot(), lease.key().generation());
+        let ready = lease.status() != Status::Alive;
+        listener.poll(lease.sim(), cx, ready, || (Purpose::Finish, link, lease.joiners()))
+    }
+}
+
+/// What [`spawn`](crate::spawn) returns. Await it for the process's value, or drop it to let the
+/// process run on. It has every method of [`ProcessRef`].
+///
+/// To await the value of a process that was stopped is a misuse: await
+/// [`finished`](ProcessRef::finished) where that can happen.
+pub struct ProcessHandle<T> {
+    finished: Finished,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T> ProcessHandle<T> {
+    #[inline]
+    pub(super) fn new(lease: Lease, site: Site) -> ProcessHandle<T> {
+        let finished = Finished { listener: Listener::new(site), process: ProcessRef(lease) };
+        ProcessHandle { finished, value: PhantomData }
+    }
+
+    /// A handle to the same process that can be cloned.
+    pub fn process(&self) -> ProcessRef {
+        self.finished.process.clone()
+    }
+}
+
+impl<T> Deref for ProcessHandle<T> {
+    type Target = ProcessRef;
+
+    fn deref(&self) -> &ProcessRef {
+        &self.finished.process
+    }
+}
+
+impl<T: 'static> Future for ProcessHandle<T> {
+    type Output = T;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<T> {
+        let finished = &mut self.get_mut().finished;
+        // The `.await`, where a macro has told it, says more than the line of the spawn.
+        let site = kernel::await_line().unwrap_or(finished.listener.site);
+        finished.listener.site = site;
+        ready!(Pin::new(&mut *finished).poll(cx));
+        let lease = &finished.process.0;
+        if lease.status() == Status::Stopped {
+            let name = lease.name();
+            kernel::misuse_at(
+                site,
+                format_args!(
+                    "{name} was stopped, so it has no value to await; await `finished()` instead"
+                ),
+            );
+        }
+        Poll::Ready(lease.take_value().unwrap_or_else(|| polled_again(site)))
+    }
+}
+
+impl<T> fmt::Debug for ProcessHandle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "ProcessHandle({:?})", self.name())
+    }
+}

@@ -1,0 +1,197 @@
+//! The first step at which the traces of two runs differ, in words.
+
+use crate::trace::{
+    Cast, Definition, ProcessId, ReadError, Reader, Record, Records, SiteId, ThingId,
+};
+use crate::util::sort;
+
+/// Where two runs part.
+#[derive(Debug)]
+pub(super) struct Parting {
+    pub step: u64,
+    pub sides: [Side; 2],
+}
+
+/// What one run does at the step.
+#[derive(Debug)]
+pub(super) struct Side {
+    pub time: f64,
+    pub process: Option<(ProcessId, String)>,
+    pub location: Option<(String, u32)>,
+    /// Such as `waits until 3`.
+    pub action: String,
+}
+
+pub(super) fn first_difference(traces: [&Reader; 2]) -> Result<Option<Parting>, ReadError> {
+    let mut walks = [Walk::new(traces[0])?, Walk::new(traces[1])?];
+    loop {
+        let records = [walks[0].next()?, walks[1].next()?];
+        match &records {
+            [None, None] => return Ok(None),
+            [Some(first), Some(second)]
+                if is_same(first, second) && walks[0].acting_at == walks[1].acting_at => {}
+            _ => {
+                let step = walks[0].step().max(walks[1].step());
+                let [first, second] = [0, 1].map(|side| walks[side].describe(&records[side]));
+                return Ok(Some(Parting { step, sides: [first?, second?] }));
+            }
+        }
+    }
+}
+
+fn is_same(first: &Record, second: &Record) -> bool {
+    // By its text, a NaN is the same as itself.
+    first == second || fold(first) == fold(second)
+}
+
+/// Showing a hash table does not make a model depend on its order, so the order of the characters
+/// in a value that has braces does not count. The model's own messages are compared as they are.
+fn fold(record: &Record) -> String {
+    let mut record = record.clone();
+    if let Record::Note { text, .. }
+    | Record::Value { text, .. }
+    | Record::Put { text: Some(text), .. } = &mut record
+        && text.contains('{')
+    {
+        let characters = sort::sorted(text.chars().collect());
+        // Of a value that was cut short, each run shows another part.
+        *text =
+            if text.ends_with('…') { String::new() } else { characters.into_iter().collect() };
+    }
+    format!("{record:?}")
+}
+
+/// Follows one trace, and keeps the names that are in use.
+struct Walk<'a> {
+    reader: &'a Reader,
+    records: Records,
+    cast: Cast,
+    time: f64,
+    running: Option<(ProcessId, String)>,
+    /// The line that made the change in the latest record.
+    acting_at: Option<SiteId>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(reader: &'a Reader) -> Result<Self, ReadError> {
+        let mut walk = Self {
+            reader,
+            records: reader.records_from(0),
+            cast: Cast::default(),
+            time: 0.0,
+            running: None,
+            acting_at: None,
+        };
+        if let Some(snapshot) = reader.snapshots().first() {
+            for record in reader.snapshot_records(snapshot) {
+                walk.note(&record?);
+            }
+            walk.records = reader.records_after(snapshot);
+        }
+        Ok(walk)
+    }
+
+    fn step(&self) -> u64 {
+        self.records.next_step().saturating_sub(1)
+    }
+
+    fn next(&mut self) -> Result<Option<Record>, ReadError> {
+        let mut record = self.records.next().transpose()?;
+        self.acting_at = None;
+        if let Some(Record::At { site }) = record {
+            (self.acting_at, record) = (Some(site), self.records.next().transpose()?);
+        }
+        Ok(record.inspect(|record| self.note(record)))
+    }
+
+    fn note(&mut self, record: &Record) {
+        self.cast.note(record);
+        if let Record::Step { time, process, .. } = *record {
+            self.time = time;
+            self.running = process.map(|id| (id, self.process(id)));
+        }
+    }
+
+    fn process(&self, id: ProcessId) -> String {
+        self.cast.process(id).cloned().unwrap_or_else(|| format!("process {id}"))
+    }
+
+    fn thing(&self, id: ThingId) -> String {
+        self.cast.thing(id).cloned().unwrap_or_else(|| format!("thing {id}"))
+    }
+
+    fn describe(&mut self, record: &Option<Record>) -> Result<Side, ReadError> {
+        let Some(record) = record else {
+            let failure = self.reader.end().and_then(|end| end.failure.as_ref());
+            let action = failure.map_or("ends the run".into(), |f| format!("fails: {}", f.message));
+            let location = failure.and_then(|failure| failure.location.clone());
+            return Ok(Side { time: self.time, process: self.running.clone(), location, action });
+        };
+        let (time, process, action) = (self.time, self.running.clone(), self.action(record));
+        // A record without a line of its own gets the next one that the step comes to.
+        let mut site = site_of(record).or(self.acting_at);
+        while site.is_none() {
+            match self.next()? {
+                None | Some(Record::Step { .. }) => break,
+                Some(later) => site = site_of(&later).or(self.acting_at),
+            }
+        }
+        let location = self.reader.definitions().iter().find_map(|definition| match definition {
+            Definition::Site { site: id, path, line } if site == Some(*id) => {
+                Some((path.clone(), *line))
+            }
+            _ => None,
+        });
+        Ok(Side { time, process, location, action })
+    }
+
+    fn action(&self, record: &Record) -> String {
+        match *record {
+            Record::Step { .. } => "runs".into(),
+            Record::Suspend { check, .. } => {
+                format!("ends its step, with the random draws so far hashing to {check:#06x}")
+            }
+            Record::Wait { ref kind, .. } => format!("begins a wait ({kind:?})"),
+            Record::Due { time, .. } => format!("schedules a step for time {time}"),
+            Record::Join { thing, amount, .. } => {
+                format!("waits for {amount} of {}", self.thing(thing))
+            }
+            Record::Spawn { ref name, .. } => format!("spawns {name}"),
+            Record::Exit { stopped: false, .. } => "returns".into(),
+            Record::Interrupt { target, .. } => format!("interrupts {}", self.process(target)),
+            Record::Call { ref name, .. } => format!("calls {name}"),
+            Record::Note { ref name, ref text, .. } => format!("has {name} = {text}"),
+            Record::State { path: Some(ref path), .. } => format!("is now in {path}"),
+            Record::Message { ref text, .. } => format!("logs {text:?}"),
+            Record::Create { ref name, .. } => format!("creates {name}"),
+            Record::Acquire { thing, units, .. } => {
+                format!("acquires {units} of {}", self.thing(thing))
+            }
+            Record::Release { thing, .. } => format!("releases {}", self.thing(thing)),
+            Record::Put { thing, ref text, .. } => {
+                format!("puts {} in {}", text.as_deref().unwrap_or("an item"), self.thing(thing))
+            }
+            Record::Take { thing, item, .. } => {
+                format!("takes item {item} from {}", self.thing(thing))
+            }
+            Record::Level { thing, level } => format!("brings {} to {level}", self.thing(thing)),
+            Record::Value { thing, ref text } => format!("sets {} to {text}", self.thing(thing)),
+            Record::Sample { thing, value: Some(value), .. } => {
+                format!("records {value} in {}", self.thing(thing))
+            }
+            _ => format!("causes {:?}", *record),
+        }
+    }
+}
+
+fn site_of(record: &Record) -> Option<SiteId> {
+    match *record {
+        Record::Suspend { site, .. }
+        | Record::Wait { site, .. }
+        | Record::Spawn { site, .. }
+        | Record::Call { site, .. }
+        | Record::Message { site, .. }
+        | Record::Create { site, .. } => site,
+        _ => None,
+    }
+}

@@ -1,0 +1,104 @@
+//! The `SIMSTEP_*` environment variables.
+
+use std::env;
+use std::fmt::Display;
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use rand::TryRng;
+use rand::rngs::SysRng;
+
+use crate::data::flags::Flags;
+use crate::util::parse::{parse_seeds, parse_size, parse_u64};
+
+/// The variables that are set.
+#[derive(Clone, Debug, Default)]
+#[doc(hidden)]
+pub struct Variables {
+    pub seed: Option<u64>,
+    pub trace: Option<PathBuf>,
+    pub trace_from: Option<u64>,
+    pub trace_limit: Option<u64>,
+    pub log: Option<Flags>,
+    pub seeds: Option<RangeInclusive<u64>>,
+    pub check: bool,
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Variables {
+    /// All of them, for a model that can be built again.
+    pub fn read() -> Result<Self, VariableError> {
+        let variables = Self {
+            seeds: variable("SIMSTEP_SEEDS", parse_seeds)?,
+            check: variable("SIMSTEP_CHECK", parse_switch)?.unwrap_or(false),
+            threads: variable("SIMSTEP_THREADS", parse_threads)?,
+            ..Self::read_for_one_run()?
+        };
+        if variables.seed.is_some() && variables.seeds.is_some() {
+            return Err(VariableError(
+                "SIMSTEP_SEED asks for one seed and SIMSTEP_SEEDS for many; unset one".into(),
+            ));
+        }
+        Ok(variables)
+    }
+
+    /// Those that do not repeat a run.
+    pub fn read_for_one_run() -> Result<Self, VariableError> {
+        let trace = env::var_os("SIMSTEP_TRACE").map(PathBuf::from);
+        if trace.as_ref().is_some_and(|path| path.to_string_lossy().trim().is_empty()) {
+            return Err(VariableError::new("SIMSTEP_TRACE", "", "expected a file or a folder"));
+        }
+        Ok(Self {
+            seed: variable("SIMSTEP_SEED", parse_u64)?,
+            trace,
+            trace_from: variable("SIMSTEP_TRACE_FROM", parse_u64)?,
+            trace_limit: variable("SIMSTEP_TRACE_LIMIT", parse_size)?,
+            log: variable("SIMSTEP_LOG", str::parse)?,
+            ..Self::default()
+        })
+    }
+}
+
+/// Reads one variable. One that is set but empty is parsed like any other, so that a slip in a
+/// script is never a silent default.
+pub fn variable<T, E: Display>(
+    name: &str,
+    parse: impl FnOnce(&str) -> Result<T, E>,
+) -> Result<Option<T>, VariableError> {
+    let Some(value) = env::var_os(name) else { return Ok(None) };
+    let value = value.to_string_lossy();
+    parse(&value).map(Some).map_err(|problem| VariableError::new(name, &value, problem))
+}
+
+fn parse_switch(text: &str) -> Result<bool, &'static str> {
+    match text.trim() {
+        "1" => Ok(true),
+        "0" => Ok(false),
+        _ => Err("expected 1 or 0"),
+    }
+}
+
+fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    (parse_u64(text).ok().filter(|&threads| threads <= 4096))
+        .and_then(|threads| NonZeroUsize::new(threads as usize))
+        .ok_or("expected a number of threads from 1 to 4096")
+}
+
+/// A seed for a run that was given none.
+pub(super) fn system_seed() -> Result<u64, VariableError> {
+    SysRng.try_next_u64().map_err(|error| {
+        VariableError(format!("the system has no random seed to give ({error}); set SIMSTEP_SEED"))
+    })
+}
+
+/// A variable that cannot be used. The message names it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct VariableError(String);
+
+impl VariableError {
+    fn new(name: &str, value: &str, problem: impl Display) -> Self {
+        Self(format!("{name} is {value:?}: {problem}"))
+    }
+}

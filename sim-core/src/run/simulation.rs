@@ -1,0 +1,214 @@
+//! Setting up a run.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::data::failure::{Failure, FailureKind};
+use crate::data::flags::{Filter, Flags};
+use crate::kernel::{Limits, Name, Recording, Sim};
+use crate::model::process::Process;
+use crate::run::driver::{Command, Outcome, Run};
+use crate::run::harness::{self, Origin, Replay, VariableError, Variables};
+use crate::trace::{Header, Options, Writer};
+
+/// The settings of one run.
+///
+/// ```
+/// # use simstep_core::{Simulation, exponential, hold, now};
+/// let model = || async {
+///     hold(exponential(5.0)).await;
+///     now()
+/// };
+/// let first = Simulation::new(42).run(model())?;
+/// let again = Simulation::new(42).run(model())?;
+/// assert_eq!((first.value, first.fingerprint), (again.value, again.fingerprint));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a simulation does nothing until it is run"]
+pub struct Simulation {
+    seed: u64,
+    trace: Option<PathBuf>,
+    trace_from: u64,
+    trace_limit: u64,
+    /// `simstep run` is waiting for the trace, so the model cannot send it elsewhere.
+    is_launched: bool,
+    snapshot_every_step: bool,
+    log: Flags,
+    limits: Limits,
+    repeat: Option<(Origin, Replay)>,
+    bad_variable: Option<VariableError>,
+}
+
+impl Simulation {
+    /// A run that `seed` decides. It reads no environment variable.
+    pub fn new(seed: u64) -> Simulation {
+        Simulation {
+            seed,
+            trace: None,
+            trace_from: 0,
+            trace_limit: Options::default().size_limit,
+            is_launched: false,
+            snapshot_every_step: false,
+            log: Flags::default(),
+            limits: Limits::default(),
+            repeat: None,
+            bad_variable: None,
+        }
+    }
+
+    /// A run as the environment asks for it, so that `simstep run` can steer it and a failure
+    /// names the command that repeats it.
+    ///
+    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_TRACE`, `SIMSTEP_TRACE_FROM` and
+    /// `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it draws one and prints it
+    /// on stderr, but in a test it uses 0. A bad value fails the run before its first step, as a
+    /// [`FailureKind::Misuse`] that names the variable.
+    ///
+    /// ```
+    /// # use simstep_core::{Simulation, hold};
+    /// let outcome = Simulation::from_env().max_steps(1_000).run(async { hold(3.0).await })?;
+    /// assert_eq!(outcome.end, 3.0);
+    /// # Ok::<(), simstep_core::Failure>(())
+    /// ```
+    #[inline]
+    pub fn from_env() -> Simulation {
+        let read = || {
+            let (variables, origin) = (Variables::read_for_one_run()?, Origin::detect());
+            let seed = variables.seed.map_or_else(|| origin.default_seed(), Ok)?;
+            let simulation = Simulation::new(seed).observed(&variables, &origin);
+            Ok(simulation.repeated_by(&origin, Replay { seed, trial: None }))
+        };
+        read()
+            .unwrap_or_else(|error| Simulation { bad_variable: Some(error), ..Simulation::new(0) })
+    }
+
+    /// The seed that decides the run.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Records the run in this file, for the debugger. An earlier trace there is replaced, but no
+    /// other kind of file. If the trace cannot be written, the run fails.
+    pub fn trace(self, path: impl Into<PathBuf>) -> Simulation {
+        if self.is_launched { self } else { self.record_to(path.into()) }
+    }
+
+    /// Records only from this step on, beginning with the full state.
+    pub fn trace_from(mut self, step: u64) -> Simulation {
+        self.trace_from = step;
+        self
+    }
+
+    /// Fails the run rather than let its trace outgrow this many bytes. The default is 2 GiB.
+    pub fn trace_limit(mut self, bytes: u64) -> Simulation {
+        self.trace_limit = bytes;
+        self
+    }
+
+    /// Prints the messages that have one of these flags, in place of [`Flags::DEFAULT`].
+    pub fn log(mut self, flags: impl Into<Flags>) -> Simulation {
+        self.log = flags.into();
+        self
+    }
+
+    /// Fails the run if it needs more steps than this.
+    pub fn max_steps(mut self, steps: u64) -> Simulation {
+        self.limits.steps = steps;
+        self
+    }
+
+    /// Fails the run if one instant has more steps and served waits than this. The default is
+    /// ten million.
+    pub fn stall_limit(mut self, limit: u64) -> Simulation {
+        self.limits.stall = limit;
+        self
+    }
+
+    /// Has the trace hold the live state before every step, to test replay against.
+    #[doc(hidden)]
+    pub fn snapshot_every_step(mut self) -> Simulation {
+        self.snapshot_every_step = true;
+        self
+    }
+
+    /// Runs until `root`, a process or any other future, returns.
+    ///
+    /// # Errors
+    /// A failed assert, a panic, a misuse, a deadlock or any other [`FailureKind`].
+    #[track_caller]
+    pub fn run<F: Future + 'static>(self, root: F) -> Result<Outcome<F::Output>, Failure> {
+        self.start(root).finish()
+    }
+
+    /// Prepares a run for the caller to drive. It takes no step yet.
+    #[track_caller]
+    pub fn start<F: Future + 'static>(self, root: F) -> Run<F::Output> {
+        let root = Process::from_future(root, Name::constant("main"));
+        let sim = Sim::new(self.seed, self.limits, Filter::new(self.log, self.trace.is_some()));
+        if let Some(error) = &self.bad_variable {
+            sim.fail_from_outside(FailureKind::Misuse, error.to_string(), None);
+        } else {
+            match self.recording(root.name_text()) {
+                Ok(recording) => sim.start_recording(recording),
+                Err(error) => sim.fail_from_outside(FailureKind::Trace, error.to_string(), None),
+            }
+        }
+        let command: Command = match self.repeat {
+            Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
+            None => Box::new(|_| None),
+        };
+        Run::new(sim, root, command)
+    }
+
+    fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {
+        let Some(path) = &self.trace else { return Ok(None) };
+        let model = self.origin().map_or_else(|| root_name.to_owned(), Origin::model);
+        let header = Header::new(model, self.seed, self.trace_from);
+        let options = Options { size_limit: self.trace_limit, ..Options::default() };
+        Ok(Some(Recording {
+            writer: Writer::create_with(path, &header, options)?,
+            first_step: self.trace_from,
+            snapshot_every_step: self.snapshot_every_step,
+        }))
+    }
+}
+
+/// What the harness and experiments set and read.
+impl Simulation {
+    /// Has a failure name the command that repeats it.
+    pub(crate) fn repeated_by(mut self, origin: &Origin, replay: Replay) -> Simulation {
+        self.repeat = Some((origin.clone(), replay));
+        self
+    }
+
+    /// Logs and records as the variables say.
+    pub(crate) fn observed(mut self, variables: &Variables, origin: &Origin) -> Simulation {
+        self.log = variables.log.unwrap_or(self.log);
+        if let Some(asked) = &variables.trace {
+            self = self.record_to(origin.trace_path(asked));
+            self.is_launched = harness::is_launched();
+        }
+        self.recording_as(variables)
+    }
+
+    /// Takes from the variables how to record, but not whether or where.
+    pub(crate) fn recording_as(mut self, variables: &Variables) -> Simulation {
+        self.trace_from = variables.trace_from.unwrap_or(self.trace_from);
+        self.trace_limit = variables.trace_limit.unwrap_or(self.trace_limit);
+        self
+    }
+
+    pub(crate) fn record_to(mut self, path: PathBuf) -> Simulation {
+        self.trace = Some(path);
+        self
+    }
+
+    pub(crate) fn trace_path(&self) -> Option<&Path> {
+        self.trace.as_deref()
+    }
+
+    pub(crate) fn origin(&self) -> Option<&Origin> {
+        self.repeat.as_ref().map(|(origin, _)| origin)
+    }
+}
