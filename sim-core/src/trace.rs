@@ -1,30 +1,22 @@
 //! The trace file. These items serve the `simstep` binary and are not part of the public API.
 //!
-//! docs/formats.md specifies the format.
+//! docs/formats.md specifies the format. `record` and `meta` are what a trace says, and `codec`
+//! and `chunk` are its bytes. `write`, `read` and `words` build on those, and not on each other.
 
-mod cast;
 mod chunk;
 mod codec;
-mod error;
-mod index;
 mod meta;
-mod positional;
-mod reader;
+mod read;
 mod record;
-mod records;
-mod sink;
-mod spool;
-mod stage;
-mod writer;
+mod words;
+mod write;
 
-pub(crate) use cast::Cast;
 pub use chunk::FORMAT_VERSION;
-pub use error::{Damage, ReadError};
-pub use meta::{End, Ending, FailureNote, Header};
-pub use reader::{Reader, Snapshot};
+pub use meta::{End, FailureNote, Header};
+pub use read::{Damage, Ending, ReadError, Reader, Records, Snapshot};
 pub use record::*;
-pub use records::Records;
-pub use writer::{Options, Writer};
+pub(crate) use words::{Names, Narrator};
+pub use write::{Options, Writer};
 
 #[cfg(test)]
 mod tests;

@@ -4,12 +4,14 @@
 //! which move times and hashes to a second stream and store counters as differences. What is left
 //! in the main stream repeats in long runs, which LZ4 packs several times faster and tighter.
 
+mod buffer;
+
 use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::stage::Stage;
-use super::{Record, Removal, ThingId, WaitId, WaitKind};
+pub(super) use self::buffer::{BUFFER_BYTES, StepBuffer};
+use super::record::{Record, Removal, ThingId, WaitId, WaitKind};
 
 const STEP_AS_DUE: u8 = 0x80;
 const STEP: u8 = 0x81;
@@ -34,15 +36,14 @@ pub(super) struct Streams {
 }
 
 impl Streams {
-    #[inline]
     pub fn len(&self) -> usize {
         self.main.len() + self.noise.len()
     }
 
     #[inline(always)]
-    pub fn append(&mut self, stage: &mut Stage) {
-        stage.main.move_to(&mut self.main);
-        stage.noise.move_to(&mut self.noise);
+    pub fn append(&mut self, buffer: &mut StepBuffer) {
+        buffer.main.move_to(&mut self.main);
+        buffer.noise.move_to(&mut self.noise);
     }
 
     /// The contents of a chunk: the length of the main stream, and then both streams.
@@ -75,8 +76,8 @@ impl Memory {
     /// Writes one of the commonest records, and returns false for any other. Inlined where the
     /// record is made, this comes down to the one arm.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn encode_common(&mut self, record: &Record, out: &mut Stage) -> bool {
-        let Stage { main, noise } = out;
+    pub fn encode_common(&mut self, record: &Record, out: &mut StepBuffer) -> bool {
+        let StepBuffer { main, noise } = out;
         match *record {
             Record::Step { time, process, wait, cause } => {
                 let as_due = *self.due(wait) == time.to_bits();
@@ -135,7 +136,7 @@ impl Memory {
     pub fn decode(&mut self, main: &mut &[u8], noise: &mut &[u8]) -> Option<Record> {
         let tag = *main.first()?;
         if tag < STEP_AS_DUE {
-            return Record::take(main);
+            return take(main);
         }
         *main = &main[1..];
         Some(match tag {
@@ -194,7 +195,6 @@ fn raise(counters: &mut [u64; 64], thing: ThingId, rise: u64) -> u64 {
     *counter
 }
 
-#[inline(never)]
 pub(super) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
     postcard::serialize_with_flavor(value, Append(bytes)).expect("a vector takes any value");
 }

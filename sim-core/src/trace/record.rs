@@ -7,8 +7,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::positional::read_by_position;
-
 /// Processes count from 0, the root, in the order of spawning.
 pub type ProcessId = u64;
 /// Things count from 0 in the order in which they join the simulation.
@@ -32,128 +30,114 @@ pub enum Definition {
     Flag { bit: u8, name: String },
 }
 
-read_by_position! {
-    /// One change to the state of a run. It belongs to the last [`Record::Step`] before it.
-    #[derive(Clone, Debug, PartialEq, Serialize)]
-    #[allow(missing_docs)]
-    pub enum Record {
-        /// A step begins: `wait` leaves the calendar, and `process` (none for a closure) runs.
-        /// `cause` is how many steps back lies the step that brought this one about.
-        Step { time: f64, process: Option<ProcessId>, wait: WaitId, cause: Option<u64> },
-        /// The step ends, with its process suspended at `site` if that is known. `check` is the low
-        /// bits of the fingerprint so far. A step that fails has no such record.
-        Suspend { site: Option<SiteId>, check: u16 },
-        /// The records that follow happened at `time`: in a snapshot, or between two steps.
-        Clock { time: f64 },
+/// One change to the state of a run. It belongs to the last [`Record::Step`] before it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Record {
+    /// A step begins: `wait` leaves the calendar, and `process` (none for a closure) runs.
+    /// `cause` is how many steps back lies the step that brought this one about.
+    Step { time: f64, process: Option<ProcessId>, wait: WaitId, cause: Option<u64> },
+    /// The step ends, with its process suspended at `site` if that is known. `check` is the low
+    /// bits of the fingerprint so far. A step that fails has no such record.
+    Suspend { site: Option<SiteId>, check: u16 },
+    /// The records that follow happened at `time`: in a snapshot, or between two steps.
+    Clock { time: f64 },
 
-        /// A wait begins. Only a scheduled closure has no process.
-        Wait {
-            wait: WaitId,
-            process: Option<ProcessId>,
-            kind: WaitKind,
-            site: Option<SiteId>,
-            frame: FrameId,
-        },
-        /// The wait goes on the calendar, behind all others of its time and priority.
-        Due { wait: WaitId, time: f64, priority: i32 },
-        /// The wait changes its priority on the calendar, and keeps its order of scheduling.
-        Reorder { wait: WaitId, priority: i32 },
-        /// The wait leaves the calendar without a step.
-        Undue { wait: WaitId },
-        /// The wait is over, and leaves the calendar and every line. If it is not `completed`, it
-        /// was dropped. A completed [`WaitKind::Patience`] is a timeout.
-        Done { wait: WaitId, completed: bool },
-        /// The wait joins the line at `thing`, ordered by priority and then by its first `Join`.
-        /// Sent again, it changes the priority. `acquire_all` joins several lines.
-        Join { wait: WaitId, thing: ThingId, amount: f64, priority: i32 },
-        /// What the wait asked of `thing` is set aside for it, or is taken back.
-        Aside { wait: WaitId, thing: ThingId, aside: bool },
-        /// The things that a condition read when it was last tested.
-        Reads { wait: WaitId, things: Vec<ThingId> },
+    /// A wait begins. Only a scheduled closure has no process.
+    Wait {
+        wait: WaitId,
+        process: Option<ProcessId>,
+        kind: WaitKind,
+        site: Option<SiteId>,
+        frame: FrameId,
+    },
+    /// The wait goes on the calendar, behind all others of its time and priority.
+    Due { wait: WaitId, time: f64, priority: i32 },
+    /// The wait changes its priority on the calendar, and keeps its order of scheduling.
+    Reorder { wait: WaitId, priority: i32 },
+    /// The wait leaves the calendar without a step.
+    Undue { wait: WaitId },
+    /// The wait is over, and leaves the calendar and every line. If it is not `completed`, it
+    /// was dropped. A completed [`WaitKind::Patience`] is a timeout.
+    Done { wait: WaitId, completed: bool },
+    /// The wait joins the line at `thing`, ordered by priority and then by its first `Join`.
+    /// Sent again, it changes the priority. `acquire_all` joins several lines.
+    Join { wait: WaitId, thing: ThingId, amount: f64, priority: i32 },
+    /// What the wait asked of `thing` is set aside for it, or is taken back.
+    Aside { wait: WaitId, thing: ThingId, aside: bool },
+    /// The things that a condition read when it was last tested.
+    Reads { wait: WaitId, things: Vec<ThingId> },
 
-        /// A process is spawned.
-        Spawn {
-            process: ProcessId,
-            name: String,
-            priority: i32,
-            parent: Option<ProcessId>,
-            site: Option<SiteId>,
-        },
-        /// A process returns or is stopped. Waits and grants that it left elsewhere outlive it.
-        Exit { process: ProcessId, stopped: bool },
-        /// A process changes its priority.
-        Priority { process: ProcessId, priority: i32 },
-        /// Where a process is suspended. Only snapshots need it.
-        Line { process: ProcessId, site: SiteId },
-        /// An interrupt is sent to `target`. `cause` is its text or the name of its type.
-        Interrupt { target: ProcessId, cause: String },
-        /// An interrupt is delivered to `process`.
-        Interrupted {
-            process: ProcessId,
-            by: Option<ProcessId>,
-            cause: String,
-            sender: Option<String>,
-            preempted: bool,
-        },
-        /// `process` calls a process as a subroutine, at `site` in the frame `parent`.
-        Call {
-            process: ProcessId,
-            frame: FrameId,
-            parent: FrameId,
-            name: String,
-            site: Option<SiteId>,
-        },
-        /// A subroutine returns or is dropped, and its notes go with it.
-        Return { process: ProcessId, frame: FrameId },
-        /// An argument or a watched value. It replaces one of the same frame, kind and name
-        /// in place.
-        Note { process: ProcessId, frame: FrameId, kind: NoteKind, name: String, text: String },
-        /// A process changes its state path, such as `on/red`.
-        State { process: ProcessId, path: Option<String> },
-        /// A message of the model, with the mask of its flags.
-        Message { flags: u32, site: Option<SiteId>, text: String },
+    /// A process is spawned.
+    Spawn {
+        process: ProcessId,
+        name: String,
+        priority: i32,
+        parent: Option<ProcessId>,
+        site: Option<SiteId>,
+    },
+    /// A process returns or is stopped. Waits and grants that it left elsewhere outlive it.
+    Exit { process: ProcessId, stopped: bool },
+    /// A process changes its priority.
+    Priority { process: ProcessId, priority: i32 },
+    /// Where a process is suspended. Only snapshots need it.
+    Line { process: ProcessId, site: SiteId },
+    /// An interrupt is sent to `target`. `cause` is its text or the name of its type.
+    Interrupt { target: ProcessId, cause: String },
+    /// An interrupt is delivered to `process`.
+    Interrupted {
+        process: ProcessId,
+        by: Option<ProcessId>,
+        cause: String,
+        sender: Option<String>,
+        preempted: bool,
+    },
+    /// `process` calls a process as a subroutine, at `site` in the frame `parent`.
+    Call { process: ProcessId, frame: FrameId, parent: FrameId, name: String, site: Option<SiteId> },
+    /// A subroutine returns or is dropped, and its notes go with it.
+    Return { process: ProcessId, frame: FrameId },
+    /// An argument or a watched value. It replaces one of the same frame, kind and name
+    /// in place.
+    Note { process: ProcessId, frame: FrameId, kind: NoteKind, name: String, text: String },
+    /// A process changes its state path, such as `on/red`.
+    State { process: ProcessId, path: Option<String> },
+    /// A message of the model, with the mask of its flags.
+    Message { flags: u32, site: Option<SiteId>, text: String },
 
-        /// A thing joins the simulation: empty, at level 0 and without a bound.
-        Create { thing: ThingId, kind: ThingKind, name: String, site: Option<SiteId> },
-        /// A thing's last handle is dropped.
-        Free { thing: ThingId },
-        /// The capacity of a resource, queue or container.
-        Capacity { thing: ThingId, capacity: f64 },
-        /// Units of a resource are taken. `grant` is unique among the resource's current holders.
-        /// Sent again, it changes the holder or the priority and keeps the time.
-        Acquire {
-            thing: ThingId,
-            grant: u32,
-            process: Option<ProcessId>,
-            units: u64,
-            priority: i32,
-        },
-        /// A grant ends.
-        Release { thing: ThingId, grant: u32, preempted: bool },
-        /// An item enters a queue. Items count from 0 for each queue, in order of arrival.
-        /// Sent again for an item that is there, it changes the text.
-        Put { thing: ThingId, item: u64, text: Option<String> },
-        /// An item leaves a queue. One that a full queue turns away is put and then discarded.
-        Take { thing: ThingId, item: u64, how: Removal },
-        /// The new level of a container or a gauge.
-        Level { thing: ThingId, level: f64 },
-        /// The new value of a `Var`, the outcome of an event, or the state of a machine.
-        Value { thing: ThingId, text: String },
-        /// A tally's figures, after it recorded `value` or (with none) in a snapshot or a reset.
-        Sample { thing: ThingId, value: Option<f64>, count: u64, mean: Option<f64> },
-        /// A barrier lets its waiters go.
-        Open { thing: ThingId },
-        /// The statistics are reset.
-        Reset,
-        /// What a scheduled closure is called and what it concerns. It replaces an earlier label.
-        Label { wait: WaitId, name: String, subject: Option<u64>, object: Option<u64> },
-        /// How many places in a queue are held by reservations.
-        Reserved { thing: ThingId, places: u64 },
-        /// A wait in progress was moved to another process, which now polls it in `frame`.
-        Handover { wait: WaitId, process: Option<ProcessId>, frame: FrameId },
-        /// The line that made the change in the next record. It is no part of the state.
-        At { site: SiteId },
-    }
+    /// A thing joins the simulation: empty, at level 0 and without a bound.
+    Create { thing: ThingId, kind: ThingKind, name: String, site: Option<SiteId> },
+    /// A thing's last handle is dropped.
+    Free { thing: ThingId },
+    /// The capacity of a resource, queue or container.
+    Capacity { thing: ThingId, capacity: f64 },
+    /// Units of a resource are taken. `grant` is unique among the resource's current holders.
+    /// Sent again, it changes the holder or the priority and keeps the time.
+    Acquire { thing: ThingId, grant: u32, process: Option<ProcessId>, units: u64, priority: i32 },
+    /// A grant ends.
+    Release { thing: ThingId, grant: u32, preempted: bool },
+    /// An item enters a queue. Items count from 0 for each queue, in order of arrival.
+    /// Sent again for an item that is there, it changes the text.
+    Put { thing: ThingId, item: u64, text: Option<String> },
+    /// An item leaves a queue. One that a full queue turns away is put and then discarded.
+    Take { thing: ThingId, item: u64, how: Removal },
+    /// The new level of a container or a gauge.
+    Level { thing: ThingId, level: f64 },
+    /// The new value of a `Var`, the outcome of an event, or the state of a machine.
+    Value { thing: ThingId, text: String },
+    /// A tally's figures, after it recorded `value` or (with none) in a snapshot or a reset.
+    Sample { thing: ThingId, value: Option<f64>, count: u64, mean: Option<f64> },
+    /// A barrier lets its waiters go.
+    Open { thing: ThingId },
+    /// The statistics are reset.
+    Reset,
+    /// What a scheduled closure is called and what it concerns. It replaces an earlier label.
+    Label { wait: WaitId, name: String, subject: Option<u64>, object: Option<u64> },
+    /// How many places in a queue are held by reservations.
+    Reserved { thing: ThingId, places: u64 },
+    /// A wait in progress was moved to another process, which now polls it in `frame`.
+    Handover { wait: WaitId, process: Option<ProcessId>, frame: FrameId },
+    /// The line that made the change in the next record. It is no part of the state.
+    At { site: SiteId },
 }
 
 /// What a wait is for.

@@ -244,7 +244,7 @@ fn a_huge_step_is_spread_over_chunks_and_a_huge_text_is_cut() {
     let records = all(reader.records_from(0));
     assert!(records[8] == message("é".repeat(1 << 19) + "…"));
     assert_eq!(records.len(), 100_009);
-    let sizes: Vec<_> = reader.index.run.iter().map(|chunk| chunk.frame.raw_bytes).collect();
+    let sizes: Vec<_> = reader.chunk_sizes().collect();
     assert_eq!(sizes.iter().filter(|&&size| size > 70 << 10).count(), 1, "{sizes:?}");
 }
 
@@ -264,25 +264,13 @@ fn only_a_trace_is_ever_replaced() {
 }
 
 #[test]
-fn numbers_of_every_width_are_staged_as_postcard_writes_them() {
-    let mut stream = stage::Stream::default();
-    let (mut found, mut expected) = (Vec::new(), Vec::new());
-    for number in (0..64).flat_map(|bits| [(1 << bits) - 1, 1 << bits]).chain([u64::MAX]) {
-        stream.short(9, [0, number, 0]);
-        stream.move_to(&mut found);
-        codec::append(&mut expected, &(9_u8, [0, number, 0]));
-    }
-    assert_eq!(found, expected);
-}
-
-#[test]
-fn wide_and_long_records_survive_wherever_the_stage_fills() {
+fn wide_and_long_records_survive_wherever_the_buffer_fills() {
     let (_folder, path) = scratch();
     let mut writer = record(&path, 1, Options::default());
     let mut expected = records_of(FIRST_STEP);
     let (wait, process, frame) = (u32::MAX, Some(u64::MAX), u64::MAX);
-    // Each length leaves the records after it at another place in the stage.
-    for length in 0..2 * stage::STAGE_BYTES + 10 {
+    // Each length leaves the records after it at another place in the buffer.
+    for length in 0..2 * codec::BUFFER_BYTES + 10 {
         let records = [
             Record::Step { time: 1e9, process, wait, cause: Some(u64::MAX) },
             Record::Put { thing: 1, item: 2, text: Some("x".repeat(length)) },

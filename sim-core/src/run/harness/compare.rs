@@ -1,8 +1,6 @@
 //! The first step at which the traces of two runs differ, in words.
 
-use crate::trace::{
-    Cast, Definition, ProcessId, ReadError, Reader, Record, Records, SiteId, ThingId,
-};
+use crate::trace::{Definition, Names, ProcessId, ReadError, Reader, Record, Records, SiteId};
 use crate::util::sort;
 
 /// Where two runs part.
@@ -65,7 +63,7 @@ fn fold(record: &Record) -> String {
 struct Walk<'a> {
     reader: &'a Reader,
     records: Records,
-    cast: Cast,
+    names: Names,
     time: f64,
     running: Option<(ProcessId, String)>,
     /// The line that made the change in the latest record.
@@ -77,7 +75,7 @@ impl<'a> Walk<'a> {
         let mut walk = Self {
             reader,
             records: reader.records_from(0),
-            cast: Cast::default(),
+            names: Names::default(),
             time: 0.0,
             running: None,
             acting_at: None,
@@ -105,19 +103,11 @@ impl<'a> Walk<'a> {
     }
 
     fn note(&mut self, record: &Record) {
-        self.cast.note(record);
+        self.names.note(record);
         if let Record::Step { time, process, .. } = *record {
             self.time = time;
-            self.running = process.map(|id| (id, self.process(id)));
+            self.running = process.map(|id| (id, self.names.process(id)));
         }
-    }
-
-    fn process(&self, id: ProcessId) -> String {
-        self.cast.process(id).cloned().unwrap_or_else(|| format!("process {id}"))
-    }
-
-    fn thing(&self, id: ThingId) -> String {
-        self.cast.thing(id).cloned().unwrap_or_else(|| format!("thing {id}"))
     }
 
     fn describe(&mut self, record: &Option<Record>) -> Result<Side, ReadError> {
@@ -127,7 +117,8 @@ impl<'a> Walk<'a> {
             let location = failure.and_then(|failure| failure.location.clone());
             return Ok(Side { time: self.time, process: self.running.clone(), location, action });
         };
-        let (time, process, action) = (self.time, self.running.clone(), self.action(record));
+        let (time, process, action) =
+            (self.time, self.running.clone(), self.names.describe(record));
         // A record without a line of its own gets the next one that the step comes to.
         let mut site = site_of(record).or(self.acting_at);
         while site.is_none() {
@@ -143,44 +134,6 @@ impl<'a> Walk<'a> {
             _ => None,
         });
         Ok(Side { time, process, location, action })
-    }
-
-    fn action(&self, record: &Record) -> String {
-        match *record {
-            Record::Step { .. } => "runs".into(),
-            Record::Suspend { check, .. } => {
-                format!("ends its step, with the random draws so far hashing to {check:#06x}")
-            }
-            Record::Wait { ref kind, .. } => format!("begins a wait ({kind:?})"),
-            Record::Due { time, .. } => format!("schedules a step for time {time}"),
-            Record::Join { thing, amount, .. } => {
-                format!("waits for {amount} of {}", self.thing(thing))
-            }
-            Record::Spawn { ref name, .. } => format!("spawns {name}"),
-            Record::Exit { stopped: false, .. } => "returns".into(),
-            Record::Interrupt { target, .. } => format!("interrupts {}", self.process(target)),
-            Record::Call { ref name, .. } => format!("calls {name}"),
-            Record::Note { ref name, ref text, .. } => format!("has {name} = {text}"),
-            Record::State { path: Some(ref path), .. } => format!("is now in {path}"),
-            Record::Message { ref text, .. } => format!("logs {text:?}"),
-            Record::Create { ref name, .. } => format!("creates {name}"),
-            Record::Acquire { thing, units, .. } => {
-                format!("acquires {units} of {}", self.thing(thing))
-            }
-            Record::Release { thing, .. } => format!("releases {}", self.thing(thing)),
-            Record::Put { thing, ref text, .. } => {
-                format!("puts {} in {}", text.as_deref().unwrap_or("an item"), self.thing(thing))
-            }
-            Record::Take { thing, item, .. } => {
-                format!("takes item {item} from {}", self.thing(thing))
-            }
-            Record::Level { thing, level } => format!("brings {} to {level}", self.thing(thing)),
-            Record::Value { thing, ref text } => format!("sets {} to {text}", self.thing(thing)),
-            Record::Sample { thing, value: Some(value), .. } => {
-                format!("records {value} in {}", self.thing(thing))
-            }
-            _ => format!("causes {:?}", *record),
-        }
     }
 }
 

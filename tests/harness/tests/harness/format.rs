@@ -60,7 +60,7 @@ fn every_tag_is_in_the_manual_and_in_the_sample() {
     };
     for (row, names) in [
         (None, variants!(Definition)),
-        (None, Record::NAMES.iter().map(ToString::to_string).collect()),
+        (None, variants!(Record)),
         (Some("WaitKind"), variants!(WaitKind)),
         (Some("ThingKind"), variants!(ThingKind)),
         (Some("NoteKind"), variants!(NoteKind)),

@@ -5,13 +5,14 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::io::{self, Write};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
-use std::{io, mem, thread};
+use std::{mem, thread};
 
-use super::chunk::{Kind, Label, MAX_DEFINITION_BYTES};
-use super::codec::{self, Streams};
-use super::sink::Sink;
+use super::file::TraceFile;
+use crate::trace::chunk::{Kind, Label, MAX_DEFINITION_BYTES};
+use crate::trace::codec::{self, Streams};
 
 const MAX_SEALED: usize = 16;
 /// The thread is woken for several chunks at once, since each waking costs the model a system call.
@@ -20,7 +21,7 @@ const WAKE_AT: usize = 4;
 const FLUSH_AFTER: Duration = Duration::from_millis(50);
 
 #[derive(Debug)]
-pub(super) struct Spool {
+pub(super) struct ChunkQueue {
     pending: Mutex<Pending>,
     changed: Condvar,
 }
@@ -55,8 +56,8 @@ impl Pending {
     }
 }
 
-impl Spool {
-    pub fn start(sink: Sink, first_step: u64) -> io::Result<Arc<Self>> {
+impl ChunkQueue {
+    pub fn start(file: TraceFile, first_step: u64) -> io::Result<Arc<Self>> {
         let pending = Pending {
             label: Label { first_step, ..Label::plain(Kind::Records) },
             records: Streams::default(),
@@ -66,10 +67,10 @@ impl Spool {
             closed: false,
             done: false,
         };
-        let spool = Arc::new(Self { pending: Mutex::new(pending), changed: Condvar::new() });
-        let shared = Arc::clone(&spool);
+        let queue = Arc::new(Self { pending: Mutex::new(pending), changed: Condvar::new() });
+        let shared = Arc::clone(&queue);
         thread::Builder::new().name("simstep-trace".into()).spawn(move || {
-            let result = shared.drain(sink);
+            let result = shared.drain(file);
             let mut pending = shared.lock();
             pending.error = result.err();
             pending.done = true;
@@ -78,10 +79,10 @@ impl Spool {
         // The list is gone only if this thread is already ending.
         let _ = OPEN.try_with(|open| {
             let mut open = open.0.borrow_mut();
-            open.retain(|spool| spool.strong_count() > 0);
-            open.push(Arc::downgrade(&spool));
+            open.retain(|queue| queue.strong_count() > 0);
+            open.push(Arc::downgrade(&queue));
         });
-        Ok(spool)
+        Ok(queue)
     }
 
     #[inline]
@@ -118,7 +119,7 @@ impl Spool {
         pending.error.take()
     }
 
-    fn drain(&self, mut sink: Sink) -> io::Result<()> {
+    fn drain(&self, mut file: TraceFile) -> io::Result<()> {
         let mut defined = 0;
         loop {
             let (label, raw) = self.next_chunk();
@@ -126,10 +127,10 @@ impl Spool {
                 defined += raw.len();
                 if defined > MAX_DEFINITION_BYTES {
                     let error = io::Error::other("the model's source is over the limit of 64 MiB");
-                    return Err(sink.abandon(&error));
+                    return Err(file.abandon(&error));
                 }
             }
-            sink.write(label, &raw)?;
+            file.write(label, &raw)?;
             if matches!(label.kind, Kind::End | Kind::Stop) {
                 return Ok(());
             }
@@ -156,18 +157,23 @@ impl Spool {
 }
 
 thread_local! {
-    static OPEN: OpenSpools = const { OpenSpools(RefCell::new(Vec::new())) };
+    static OPEN: OpenQueues = const { OpenQueues(RefCell::new(Vec::new())) };
 }
 
 /// `process::exit` unwinds nothing, but on most systems it drops the caller's thread-locals.
-struct OpenSpools(RefCell<Vec<Weak<Spool>>>);
+struct OpenQueues(RefCell<Vec<Weak<ChunkQueue>>>);
 
-impl Drop for OpenSpools {
+impl Drop for OpenQueues {
     fn drop(&mut self) {
-        for spool in self.0.get_mut().iter().filter_map(Weak::upgrade) {
-            if let Some(error) = spool.close(Kind::Stop, &"the program exited during the run") {
-                super::writer::report_lost(&error);
+        for queue in self.0.get_mut().iter().filter_map(Weak::upgrade) {
+            if let Some(error) = queue.close(Kind::Stop, &"the program exited during the run") {
+                report_lost(&error);
             }
         }
     }
+}
+
+/// Says on stderr what there is no caller left to return to.
+pub(super) fn report_lost(error: &io::Error) {
+    let _ = writeln!(io::stderr(), "simstep: {error}");
 }

@@ -1,13 +1,23 @@
 //! Reading a trace at any step, without loading it.
 
+mod ending;
+mod error;
+mod index;
+mod records;
+
 use std::fs::File;
 use std::io::{self, Cursor};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::index::{Index, Source};
-use super::{Definition, End, Ending, Header, ReadError, Record, Records};
+pub use self::ending::Ending;
+pub use self::error::{Damage, ReadError};
+pub use self::index::Snapshot;
+use self::index::{Index, Source};
+pub use self::records::Records;
+use super::meta::{End, Header};
+use super::record::{Definition, Record};
 
 /// A file up to this size has all its checksums tested on opening, which takes milliseconds.
 const VERIFY_UP_TO: u64 = 32 << 20;
@@ -17,21 +27,9 @@ const VERIFY_UP_TO: u64 = 32 << 20;
 /// It is cheap to clone, and clones can be read on other threads.
 #[derive(Clone, Debug)]
 pub struct Reader {
-    pub(super) source: Arc<Source>,
-    pub(super) index: Arc<Index>,
+    source: Arc<Source>,
+    index: Arc<Index>,
     ending: Arc<Ending>,
-}
-
-/// A place from which a trace can be replayed.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Snapshot {
-    /// It holds the state before this step.
-    pub next_step: u64,
-    /// The time on the clock.
-    pub time: f64,
-    pub(super) parts: Range<usize>,
-    /// The first chunk of the run that comes after it.
-    pub(super) resume: usize,
 }
 
 impl Reader {
@@ -51,13 +49,11 @@ impl Reader {
     }
 
     /// As [`open`](Self::open), for a trace in memory.
-    #[inline]
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, ReadError> {
         Self::scan(Arc::new(Source::new(Box::new(Cursor::new(bytes)))?), true)
     }
 
     /// Tests every checksum, and gives a reader that ends before the first damaged chunk.
-    #[inline]
     pub fn verify(&self) -> Result<Self, ReadError> {
         Self::scan(Arc::clone(&self.source), true)
     }
@@ -101,7 +97,6 @@ impl Reader {
     }
 
     /// The time of the last step, or else of the first snapshot.
-    #[inline]
     pub fn last_time(&self) -> Option<f64> {
         let stepped = self.index.run.iter().rev().find(|chunk| chunk.frame.label.steps > 0);
         (stepped.map(|chunk| chunk.frame.label.time)).or(self.snapshots().first().map(|s| s.time))
@@ -113,7 +108,6 @@ impl Reader {
     }
 
     /// The latest snapshot from which `step` can be replayed.
-    #[inline]
     pub fn snapshot_before(&self, step: u64) -> Option<&Snapshot> {
         let snapshots = self.snapshots();
         snapshots[..snapshots.partition_point(|snapshot| snapshot.next_step <= step)].last()
@@ -121,32 +115,37 @@ impl Reader {
 
     /// The records that rebuild the state of one of this reader's snapshots from nothing.
     pub fn snapshot_records(&self, snapshot: &Snapshot) -> Records {
-        Records::of_snapshot(self.clone(), snapshot)
+        Records::of_snapshot(&self.source, &self.index, snapshot)
     }
 
     /// The records of the run from one of this reader's snapshots to the end of the trace.
     /// Later snapshots are skipped.
     pub fn records_after(&self, snapshot: &Snapshot) -> Records {
-        Records::of_run(self.clone(), snapshot.resume, None)
+        Records::of_run(&self.source, &self.index, snapshot.resume, None)
     }
 
     /// The records of the run from the [`Record::Step`] of `step`, or of the first step after it,
     /// to the end of the trace. This reads no snapshot.
     pub fn records_from(&self, step: u64) -> Records {
         let chunk = self.index.run.partition_point(|chunk| chunk.frame.label.next_step() <= step);
-        Records::of_run(self.clone(), chunk, Some(step))
+        Records::of_run(&self.source, &self.index, chunk, Some(step))
     }
 
     /// The first step at or after `time`.
-    #[inline]
     pub fn step_at_time(&self, time: f64) -> Result<Option<u64>, ReadError> {
         let chunk = self.index.run.partition_point(|chunk| chunk.frame.label.time < time);
-        let mut records = Records::of_run(self.clone(), chunk, None);
+        let mut records = Records::of_run(&self.source, &self.index, chunk, None);
         while let Some(record) = records.next() {
             if matches!(record?, Record::Step { time: at, .. } if at >= time) {
                 return Ok(Some(records.next_step() - 1));
             }
         }
         Ok(None)
+    }
+
+    /// The bytes in each chunk of the run, before compression.
+    #[cfg(test)]
+    pub(super) fn chunk_sizes(&self) -> impl Iterator<Item = u32> {
+        self.index.run.iter().map(|chunk| chunk.frame.raw_bytes)
     }
 }

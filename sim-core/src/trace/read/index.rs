@@ -1,12 +1,17 @@
 //! Finding the chunks of a trace from their frames.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use serde::de::DeserializeOwned;
 
-use super::chunk::{self, FORMAT_VERSION, FRAME_BYTES, Frame, Kind, MAGIC, PREAMBLE_BYTES};
-use super::{Damage, Definition, Ending, Header, ReadError, Snapshot, codec};
+use super::ending::Ending;
+use super::error::{Damage, ReadError};
+use crate::trace::chunk::{self, FORMAT_VERSION, FRAME_BYTES, Frame, Kind, MAGIC, PREAMBLE_BYTES};
+use crate::trace::codec;
+use crate::trace::meta::Header;
+use crate::trace::record::Definition;
 
 pub(super) trait Bytes: Read + Seek + Send + std::fmt::Debug {}
 
@@ -109,6 +114,18 @@ impl Chunk {
     }
 }
 
+/// A place from which a trace can be replayed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Snapshot {
+    /// It holds the state before this step.
+    pub next_step: u64,
+    /// The time on the clock.
+    pub time: f64,
+    pub(super) parts: Range<usize>,
+    /// The first chunk of the run that comes after it.
+    pub(super) resume: usize,
+}
+
 /// The longest usable prefix of a trace.
 #[derive(Debug)]
 pub(super) struct Index {
@@ -175,7 +192,7 @@ impl Index {
                 if thorough {
                     source.stored(chunk)?;
                 }
-                self.place(chunk)?;
+                self.add_records(chunk)?;
             }
         }
         Ok(None)
@@ -197,7 +214,7 @@ impl Index {
         Ok(())
     }
 
-    fn place(&mut self, chunk: &Chunk) -> Result<(), ReadError> {
+    fn add_records(&mut self, chunk: &Chunk) -> Result<(), ReadError> {
         let label = chunk.frame.label;
         let in_order = match (self.previous, label.kind) {
             (Kind::Header | Kind::SnapshotPart, Kind::Records) => false,

@@ -1,17 +1,20 @@
 //! Recording a run.
 
-use std::io::{self, Write};
+mod file;
+mod queue;
+
+use std::io;
 use std::marker::PhantomData;
 use std::mem;
 use std::path::Path;
 use std::sync::{Arc, MutexGuard};
 
+use self::file::TraceFile;
+use self::queue::{ChunkQueue, Pending, report_lost};
 use super::chunk::{Kind, Label};
-use super::codec::{self, Memory};
-use super::sink::Sink;
-use super::spool::{Pending, Spool};
-use super::stage::{STAGE_BYTES, Stage};
-use super::{Definition, End, Header, Record, WaitKind};
+use super::codec::{self, BUFFER_BYTES, Memory, StepBuffer};
+use super::meta::{End, Header};
+use super::record::{Definition, Record, WaitKind};
 
 /// A longer text is cut, so that any record fits in a chunk.
 const MAX_TEXT_BYTES: usize = 1 << 20;
@@ -46,11 +49,11 @@ impl Default for Options {
 /// The first error is kept, later records are dropped, and [`finish`](Self::finish) returns it.
 #[derive(Debug)]
 pub struct Writer {
-    spool: Arc<Spool>,
+    queue: Arc<ChunkQueue>,
     options: Options,
     memory: Box<Memory>,
-    /// Records that are not yet in the spool, so that its lock is taken once a step.
-    staged: Stage,
+    /// Records that are not yet in the queue, so that its lock is taken once a step.
+    buffer: StepBuffer,
     /// A record that has no short form, on its way there.
     long: Vec<u8>,
     progress: Progress,
@@ -96,15 +99,15 @@ impl Writer {
         header: &Header,
         options: Options,
     ) -> io::Result<Self> {
-        let mut sink = Sink::create(path.as_ref(), options.size_limit)?;
+        let mut file = TraceFile::create(path.as_ref(), options.size_limit)?;
         let mut raw = Vec::new();
         codec::append(&mut raw, header);
-        sink.write(Label::plain(Kind::Header), &raw)?;
+        file.write(Label::plain(Kind::Header), &raw)?;
         Ok(Self {
-            spool: Spool::start(sink, header.first_step)?,
+            queue: ChunkQueue::start(file, header.first_step)?,
             options,
             memory: Box::default(),
-            staged: Stage::default(),
+            buffer: StepBuffer::default(),
             long: Vec::new(),
             progress: Progress::default(),
             snapshot_due: 0,
@@ -114,7 +117,7 @@ impl Writer {
 
     /// Adds a definition, which reaches the file before any later record.
     pub fn define(&mut self, definition: &Definition) {
-        let mut pending = self.spool.lock();
+        let mut pending = self.queue.lock();
         match definition {
             Definition::Source { path, text } if text.len() > MAX_SOURCE_BYTES => {
                 let mut text = text.clone();
@@ -126,7 +129,7 @@ impl Writer {
         }
         if pending.definitions.len() >= self.options.chunk_bytes {
             pending.seal();
-            self.spool.release(pending);
+            self.queue.release(pending);
         }
     }
 
@@ -136,8 +139,8 @@ impl Writer {
             return;
         }
         codec::append(&mut self.long, record);
-        if self.staged.len() + self.long.len() < STAGE_BYTES {
-            self.staged.main.extend(&self.long);
+        if self.buffer.len() + self.long.len() < BUFFER_BYTES {
+            self.buffer.main.extend(&self.long);
             self.long.clear();
         } else {
             self.clip_long(record);
@@ -151,13 +154,13 @@ impl Writer {
     /// `push` for the commonest records, none of which owns any memory. It returns false for others.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn push_common(&mut self, record: &Record) -> bool {
-        if !self.memory.encode_common(record, &mut self.staged) {
+        if !self.memory.encode_common(record, &mut self.buffer) {
             return false;
         }
         match *record {
             // A model that hangs or dies in this step leaves a trace that shows the step.
             Record::Step { time, .. } => self.publish_step(time),
-            _ if self.staged.is_full() => self.publish(),
+            _ if self.buffer.is_full() => self.publish(),
             _ => {}
         }
         true
@@ -178,10 +181,10 @@ impl Writer {
     /// Begins a snapshot of the state before `next_step`, with the clock at `time`.
     pub fn begin_snapshot(&mut self, next_step: u64, time: f64) {
         self.publish();
-        let mut pending = self.spool.lock();
+        let mut pending = self.queue.lock();
         pending.seal();
         pending.label = Label { first_step: next_step, time, ..Label::plain(Kind::SnapshotPart) };
-        self.spool.release(pending);
+        self.queue.release(pending);
         *self.memory = Memory::default();
         (self.progress.since_reset, self.progress.since_snapshot) = (0, 0);
     }
@@ -189,11 +192,11 @@ impl Writer {
     /// Ends the snapshot.
     pub fn end_snapshot(&mut self) {
         self.publish();
-        let mut pending = self.spool.lock();
+        let mut pending = self.queue.lock();
         pending.label.kind = Kind::SnapshotEnd;
         pending.seal();
         pending.label = Label { kind: Kind::Records, continues: false, ..pending.label };
-        self.spool.release(pending);
+        self.queue.release(pending);
         *self.memory = Memory::default();
         self.progress.since_reset = 0;
         let size = mem::take(&mut self.progress.since_snapshot);
@@ -207,31 +210,31 @@ impl Writer {
             clip(&mut failure.message, MAX_TEXT_BYTES);
         }
         self.publish();
-        self.spool.close(Kind::End, &end).map_or(Ok(()), Err)
+        self.queue.close(Kind::End, &end).map_or(Ok(()), Err)
     }
 
-    /// Hands over the staged records, and after them the long one.
+    /// Hands over the buffered records, and after them the long one.
     #[inline(never)]
     fn publish(&mut self) {
-        let mut pending = self.spool.lock();
-        let bytes = self.staged.len() + self.long.len();
-        pending.records.append(&mut self.staged);
+        let mut pending = self.queue.lock();
+        let bytes = self.buffer.len() + self.long.len();
+        pending.records.append(&mut self.buffer);
         pending.records.main.append(&mut self.long);
         if self.progress.add(bytes, &pending, &self.options) {
-            end_chunk(&self.spool, pending, &mut self.memory);
+            end_chunk(&self.queue, pending, &mut self.memory);
         }
     }
 
-    /// Hands over the staged records, of which the last begins a step.
+    /// Hands over the buffered records, of which the last begins a step.
     #[inline(never)]
     fn publish_step(&mut self, time: f64) {
-        let mut pending = self.spool.lock();
-        let bytes = self.staged.len();
-        pending.records.append(&mut self.staged);
+        let mut pending = self.queue.lock();
+        let bytes = self.buffer.len();
+        pending.records.append(&mut self.buffer);
         pending.label.steps += 1;
         pending.label.time = time;
         if self.progress.add(bytes, &pending, &self.options) {
-            end_chunk(&self.spool, pending, &mut self.memory);
+            end_chunk(&self.queue, pending, &mut self.memory);
         }
     }
 
@@ -271,10 +274,10 @@ impl Writer {
 
 /// A reader can start at the next chunk, since it owes nothing to earlier ones.
 #[cold]
-fn end_chunk(spool: &Spool, mut pending: MutexGuard<'_, Pending>, memory: &mut Memory) {
+fn end_chunk(queue: &ChunkQueue, mut pending: MutexGuard<'_, Pending>, memory: &mut Memory) {
     pending.seal();
     pending.label.continues = false;
-    spool.release(pending);
+    queue.release(pending);
     *memory = Memory::default();
 }
 
@@ -286,15 +289,10 @@ impl Drop for Writer {
         } else {
             "the run was dropped before it finished"
         };
-        if let Some(error) = self.spool.close(Kind::Stop, &reason) {
+        if let Some(error) = self.queue.close(Kind::Stop, &reason) {
             report_lost(&error);
         }
     }
-}
-
-/// Says on stderr what there is no caller left to return to.
-pub(super) fn report_lost(error: &io::Error) {
-    let _ = writeln!(io::stderr(), "simstep: {error}");
 }
 
 fn clip(text: &mut String, limit: usize) {

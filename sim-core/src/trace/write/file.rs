@@ -4,11 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::chunk::{self, FORMAT_VERSION, FRAME_BYTES, Frame, Kind, Label, MAGIC, MAX_RAW_BYTES};
-use super::codec;
+use crate::trace::chunk::{
+    self, FORMAT_VERSION, FRAME_BYTES, Frame, Kind, Label, MAGIC, MAX_RAW_BYTES,
+};
+use crate::trace::codec;
 
 #[derive(Debug)]
-pub(super) struct Sink {
+pub(super) struct TraceFile {
     file: File,
     path: PathBuf,
     /// The offset just after the last whole chunk.
@@ -16,7 +18,7 @@ pub(super) struct Sink {
     size_limit: u64,
 }
 
-impl Sink {
+impl TraceFile {
     pub fn create(path: &Path, size_limit: u64) -> io::Result<Self> {
         let create = || {
             make_room(path)?;

@@ -1,15 +1,18 @@
 //! Decoding a range of chunks, one record at a time.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::codec::Memory;
-use super::index::Chunk;
-use super::{ReadError, Reader, Record, Snapshot};
+use super::error::ReadError;
+use super::index::{Chunk, Index, Snapshot, Source};
+use crate::trace::codec::Memory;
+use crate::trace::record::Record;
 
 /// The records of a snapshot or of a run. It holds one chunk in memory, and ends at an error.
 #[derive(Debug)]
 pub struct Records {
-    reader: Reader,
+    source: Arc<Source>,
+    index: Arc<Index>,
     in_snapshot: bool,
     /// The chunks that are still to be loaded.
     chunks: Range<usize>,
@@ -25,24 +28,40 @@ pub struct Records {
 }
 
 impl Records {
-    pub(super) fn of_snapshot(reader: Reader, snapshot: &Snapshot) -> Self {
-        Self::new(reader, true, snapshot.parts.clone(), snapshot.next_step)
+    pub(super) fn of_snapshot(
+        source: &Arc<Source>,
+        index: &Arc<Index>,
+        snapshot: &Snapshot,
+    ) -> Self {
+        Self::new(source, index, true, snapshot.parts.clone(), snapshot.next_step)
     }
 
     /// Starts at the latest chunk up to `chunk` that can be decoded on its own.
-    pub(super) fn of_run(reader: Reader, chunk: usize, skip_to: Option<u64>) -> Self {
-        let run = &reader.index.run;
+    pub(super) fn of_run(
+        source: &Arc<Source>,
+        index: &Arc<Index>,
+        chunk: usize,
+        skip_to: Option<u64>,
+    ) -> Self {
+        let run = &index.run;
         let start = (run.get(..=chunk))
             .and_then(|earlier| earlier.iter().rposition(|chunk| !chunk.frame.label.continues))
             .unwrap_or(run.len());
-        let next_step = run.get(start).map_or(reader.steps().end, |c| c.frame.label.first_step);
+        let next_step = run.get(start).map_or(index.next_step, |c| c.frame.label.first_step);
         let chunks = start..run.len();
-        Self { skip_to, ..Self::new(reader, false, chunks, next_step) }
+        Self { skip_to, ..Self::new(source, index, false, chunks, next_step) }
     }
 
-    fn new(reader: Reader, in_snapshot: bool, chunks: Range<usize>, next_step: u64) -> Self {
+    fn new(
+        source: &Arc<Source>,
+        index: &Arc<Index>,
+        in_snapshot: bool,
+        chunks: Range<usize>,
+        next_step: u64,
+    ) -> Self {
         Self {
-            reader,
+            source: Arc::clone(source),
+            index: Arc::clone(index),
             in_snapshot,
             chunks,
             current: None,
@@ -56,7 +75,6 @@ impl Records {
     }
 
     /// One more than the number of the last [`Record::Step`] that was read.
-    #[inline]
     pub fn next_step(&self) -> u64 {
         self.next_step
     }
@@ -94,12 +112,12 @@ impl Records {
         {
             return Err(last.damage("it holds fewer records than it should"));
         }
-        let index = &self.reader.index;
+        let index = &self.index;
         let chunks = if self.in_snapshot { &index.parts } else { &index.run };
         let Some(&chunk) = self.chunks.next().and_then(|number| chunks.get(number)) else {
             return Ok(false);
         };
-        self.contents = self.reader.source.contents(&chunk)?;
+        self.contents = self.source.contents(&chunk)?;
         let main_bytes = (self.contents.split_first_chunk())
             .map(|(length, rest)| (u32::from_le_bytes(*length) as usize, rest))
             .and_then(|(length, rest)| (length <= rest.len()).then_some(length))

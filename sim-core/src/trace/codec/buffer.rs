@@ -1,15 +1,15 @@
-//! Where the records of one step gather, before they are handed to the spool.
+//! Where the records of one step gather, before they join the open chunk.
 
-/// A stage is handed over once it holds this many bytes.
-pub(super) const STAGE_BYTES: usize = 1024;
+/// A buffer is handed over once it holds this many bytes.
+pub(in crate::trace) const BUFFER_BYTES: usize = 1024;
 /// With room to spare for the record that fills it.
-const ROOM: usize = 2 * STAGE_BYTES;
+const ROOM: usize = 2 * BUFFER_BYTES;
 /// What a usual step adds to a stream, at most.
 const USUAL_BYTES: usize = 48;
 
 /// Bytes in an array. A vector would test its capacity and store its length for each one.
 #[derive(Debug)]
-pub(super) struct Stream {
+pub(in crate::trace) struct Stream {
     len: usize,
     bytes: [u8; ROOM],
 }
@@ -24,9 +24,9 @@ impl Stream {
     /// Adds bytes, after which it must not hold more than `ROOM`.
     #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8]) {
-        debug_assert!(self.len < STAGE_BYTES);
+        debug_assert!(self.len < BUFFER_BYTES);
         // Here and below, a remainder that changes nothing spares a bounds check.
-        self.bytes[self.len % STAGE_BYTES..][..bytes.len()].copy_from_slice(bytes);
+        self.bytes[self.len % BUFFER_BYTES..][..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len();
     }
 
@@ -34,7 +34,7 @@ impl Stream {
     /// and serde's calls are not inlined.
     #[inline(always)]
     pub fn short<const N: usize>(&mut self, tag: u8, numbers: [u64; N]) {
-        let start = self.len % STAGE_BYTES;
+        let start = self.len % BUFFER_BYTES;
         self.bytes[start] = tag;
         if numbers.iter().fold(0, |all, number| all | number) < 0x80 {
             for (byte, number) in self.bytes[start + 1..].iter_mut().zip(numbers) {
@@ -82,22 +82,40 @@ fn extend_by_call(all: &mut Vec<u8>, bytes: &[u8]) {
     all.extend_from_slice(bytes);
 }
 
-/// The two streams of a chunk.
+/// The latest records, as a chunk's two streams.
 #[derive(Debug, Default)]
-pub(super) struct Stage {
+pub(in crate::trace) struct StepBuffer {
     pub main: Stream,
     pub noise: Stream,
 }
 
-impl Stage {
-    #[inline(always)]
+impl StepBuffer {
+    #[inline]
     pub fn len(&self) -> usize {
         self.main.len + self.noise.len
     }
 
     /// Whether it must be handed over before it takes another record.
-    #[inline(always)]
+    #[inline]
     pub fn is_full(&self) -> bool {
-        self.len() >= STAGE_BYTES
+        self.len() >= BUFFER_BYTES
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trace::codec;
+
+    #[test]
+    fn numbers_of_every_width_are_buffered_as_postcard_writes_them() {
+        let mut stream = Stream::default();
+        let (mut found, mut expected) = (Vec::new(), Vec::new());
+        for number in (0..64).flat_map(|bits| [(1 << bits) - 1, 1 << bits]).chain([u64::MAX]) {
+            stream.short(9, [0, number, 0]);
+            stream.move_to(&mut found);
+            codec::append(&mut expected, &(9_u8, [0, number, 0]));
+        }
+        assert_eq!(found, expected);
     }
 }

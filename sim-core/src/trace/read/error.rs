@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::FORMAT_VERSION;
+use crate::trace::chunk::FORMAT_VERSION;
 
 /// Why a trace, or a part of one, cannot be read. The message does not name the file.
 #[derive(Debug, thiserror::Error)]
