@@ -1,11 +1,11 @@
 //! The 32 bits that select messages, and their names.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, Sub};
 use std::str::FromStr;
 
 use crate::util::parse::parse_u64;
-use crate::util::sort;
 
 /// A set of logger flags.
 ///
@@ -66,12 +66,12 @@ impl Flags {
 
     /// The name of each bit that has one, from the highest down. A model's name comes first.
     pub(crate) fn names() -> Vec<(Self, &'static str)> {
-        let named = inventory::iter::<FlagName>().map(|named| (named.name, named.flag.0));
+        let named = inventory::iter::<FlagName>().map(|named| (named.flag, named.name));
+        let mut names: Vec<_> = named.collect();
         // The order of registration is the linker's.
-        let named = sort::sorted(named.collect());
-        let mut names: Vec<_> = named.into_iter().map(|(name, bits)| (Self(bits), name)).collect();
+        names.sort_by_key(|&(_, name)| name);
         names.extend(OWN);
-        sort::by_number(&mut names, |&(flag, _)| (!flag.0).into());
+        names.sort_by_key(|&(flag, _)| Reverse(flag.0));
         names.dedup();
         names
     }

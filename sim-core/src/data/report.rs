@@ -19,7 +19,6 @@ pub use row::{Row, StateTime};
 
 #[doc(inline)]
 pub use crate::trace::ThingKind;
-use crate::util::sort;
 
 /// The figures of every named thing in a run, since its start or the last `reset_stats()`.
 ///
@@ -46,7 +45,7 @@ pub struct Report {
 impl Report {
     pub(crate) fn new(since: f64, now: f64, mut live: Vec<(u64, Row)>, retired: &Retired) -> Self {
         live.extend(retired.rows());
-        sort::by_number(&mut live, |&(id, _)| id);
+        live.sort_by_key(|&(id, _)| id);
         let mut rows: Vec<Row> = Vec::with_capacity(live.len());
         let mut places = HashMap::with_capacity(live.len());
         for (_, row) in live {

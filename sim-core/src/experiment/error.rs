@@ -44,7 +44,6 @@ impl Error {
 }
 
 impl fmt::Display for Error {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Setup(problem) => f.write_str(&escape_lines(problem)),
@@ -70,7 +69,6 @@ impl fmt::Display for Error {
 }
 
 impl fmt::Debug for Error {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
@@ -79,19 +77,16 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {}
 
 impl From<VariableError> for Error {
-    #[inline]
     fn from(error: VariableError) -> Self {
         Self::Setup(error.to_string())
     }
 }
 
-#[inline]
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Ascending numbers as `1, 4-7, 9`, cut short after many.
-#[inline]
 pub(super) fn listed(numbers: &[u64]) -> String {
     let mut runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),

@@ -45,7 +45,6 @@ impl Estimates {
 }
 
 impl fmt::Display for Estimates {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(baseline) = &self.baseline {
             write!(f, "Each scenario minus {}, paired by replication\n\n", escape(baseline))?;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::trial::Mishap;
+use super::trial::FailureFacts;
 use super::{Estimate, Estimates, Results, Trial};
 use crate::util::text::{csv_cell, steers_terminal};
 
@@ -23,7 +23,6 @@ const ESTIMATE_COLUMNS: [&str; 12] = [
 ];
 
 impl Estimates {
-    #[inline]
     fn cells(&self, row: &Estimate) -> [Value; ESTIMATE_COLUMNS.len()] {
         [
             row.scenario.as_str().into(),
@@ -41,7 +40,6 @@ impl Estimates {
         ]
     }
 
-    #[inline]
     fn objects(&self) -> Vec<Object<'static>> {
         let object = |row| Object(ESTIMATE_COLUMNS.into_iter().zip(self.cells(row)).collect());
         self.rows().iter().map(object).collect()
@@ -49,14 +47,12 @@ impl Estimates {
 
     /// A line for each estimate, with the columns `scenario`, `baseline`, `metric`, `n`, `failed`,
     /// `missing`, `mean`, `sd`, `level`, `half_width`, `low` and `high`.
-    #[inline]
     pub fn to_csv(&self) -> String {
         let lines = self.rows().iter().map(|row| csv_line(self.cells(row)));
         std::iter::once(csv_line(ESTIMATE_COLUMNS.map(Value::from))).chain(lines).collect()
     }
 
     /// An array of objects, whose keys are the columns of [`to_csv`](Self::to_csv).
-    #[inline]
     pub fn to_json(&self) -> String {
         json(&self.objects())
     }
@@ -64,14 +60,12 @@ impl Estimates {
 
 impl Results {
     /// The table of means, as [`Estimates::to_csv`] writes it.
-    #[inline]
     pub fn to_csv(&self) -> String {
         self.means().to_csv()
     }
 
     /// A line for each trial, with the columns `trial`, `scenario`, `replication`, `seed` and
     /// `failure`, and then one for each metric.
-    #[inline]
     pub fn trials_to_csv(&self) -> String {
         let metrics = || self.metrics().iter().map(String::as_str);
         let fixed = ["trial", "scenario", "replication", "seed", "failure"];
@@ -91,7 +85,6 @@ impl Results {
     }
 
     /// Everything, as an object with the keys `experiment`, `seed`, `means` and `trials`.
-    #[inline]
     pub fn to_json(&self) -> String {
         json(&Document {
             experiment: self.name(),
@@ -118,11 +111,10 @@ struct TrialObject<'a> {
     seed: String,
     fingerprint: Option<String>,
     metrics: Object<'a>,
-    failure: Option<&'a Mishap>,
+    failure: Option<&'a FailureFacts>,
 }
 
 impl<'a> From<&'a Trial> for TrialObject<'a> {
-    #[inline]
     fn from(trial: &'a Trial) -> Self {
         Self {
             trial: trial.number(),
@@ -146,7 +138,6 @@ impl Serialize for Object<'_> {
 }
 
 /// Seeds and fingerprints are text, because many readers round large integers.
-#[inline]
 pub(super) fn hex(value: u64) -> String {
     format!("{value:#x}")
 }
@@ -166,7 +157,6 @@ fn json(value: &impl Serialize) -> String {
 
 /// Ends JSON text with a line break, and escapes those characters that JSON allows in a string
 /// but that would steer a terminal.
-#[inline]
 pub(super) fn tame(text: &str) -> String {
     let mut safe = String::with_capacity(text.len() + 1);
     for c in text.chars() {

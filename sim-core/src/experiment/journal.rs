@@ -12,7 +12,6 @@ use format::{Contents, Heading};
 use super::Error;
 use super::plan::Plan;
 use super::trial::Ending;
-use crate::util::sort::sorted;
 
 /// Finished trials, by number.
 pub(super) type Endings = BTreeMap<u64, Ending>;
@@ -27,7 +26,6 @@ pub(super) struct Journal {
 impl Journal {
     /// Opens or begins a journal, and adds its trials to `endings`. A file that is refused is
     /// left as it was.
-    #[inline]
     pub fn open(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<Self, Error> {
         let unwritable = |error| problem(path, format!("cannot be written: {error}"));
         fs::create_dir_all(folder(path)).map_err(unwritable)?;
@@ -52,26 +50,22 @@ impl Journal {
     }
 
     /// One write for each trial, so that a kill loses none that has ended.
-    #[inline]
     pub fn append(&mut self, number: u64, ending: &Ending) -> Result<(), Error> {
         let written = self.file.write_all(self.heading.entry_line(number, ending).as_bytes());
         self.confirm(written)
     }
 
     /// Some file systems report a failed write only now.
-    #[inline]
     pub fn sync(&self) -> Result<(), Error> {
         self.confirm(self.file.sync_data())
     }
 
-    #[inline]
     fn confirm(&self, written: io::Result<()>) -> Result<(), Error> {
         written.map_err(|error| problem(&self.path, format!("cannot be written: {error}")))
     }
 }
 
 /// The journal of one shard, beside the experiment's own.
-#[inline]
 pub(super) fn shard_path(path: &Path, shard: u64, shards: u64) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(format!(".shard-{shard}-of-{shards}"));
@@ -79,7 +73,6 @@ pub(super) fn shard_path(path: &Path, shard: u64, shards: u64) -> PathBuf {
 }
 
 /// The journals of all shards that there are beside `path`, in order of name.
-#[inline]
 pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let prefix = format!("{}.shard-", path.file_name().unwrap_or_default().to_string_lossy());
     let is_shard = |path: &PathBuf| {
@@ -93,17 +86,16 @@ pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut paths: Vec<PathBuf> =
         listing.map_err(|error| problem(path, format!("cannot be looked for: {error}")))?;
     paths.retain(is_shard);
-    Ok(sorted(paths))
+    paths.sort();
+    Ok(paths)
 }
 
 /// Adds the trials of a journal to `endings`, and leaves the file as it is.
-#[inline]
 pub(super) fn load(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<(), Error> {
     let mut file = File::open(path).map_err(|error| unreadable(path, error))?;
     gather(path, read(path, &mut file, &Heading::of(plan))?.1, endings)
 }
 
-#[inline]
 fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Contents), Error> {
     // A device or a pipe might never end.
     if !file.metadata().map_err(|error| unreadable(path, error))?.is_file() {
@@ -116,7 +108,6 @@ fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Con
 }
 
 /// A failed trial runs again on resuming, so what comes later replaces a failure.
-#[inline]
 fn gather(path: &Path, contents: Contents, endings: &mut Endings) -> Result<(), Error> {
     for (number, ending) in contents.trials {
         match (endings.get(&number), &ending) {
@@ -131,17 +122,14 @@ fn gather(path: &Path, contents: Contents, endings: &mut Endings) -> Result<(), 
     Ok(())
 }
 
-#[inline]
 fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-#[inline]
 fn unreadable(path: &Path, error: io::Error) -> Error {
     problem(path, format!("cannot be read: {error}"))
 }
 
-#[inline]
 pub(super) fn problem(path: &Path, problem: String) -> Error {
     Error::Journal { path: path.to_owned(), problem }
 }

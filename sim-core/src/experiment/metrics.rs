@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Debug};
 
-use super::trial::Mishap;
+use super::trial::{FailureFacts, Values};
 use crate::data::failure::FailureKind;
 use crate::data::report::{Report, Row, ThingKind};
 
@@ -28,8 +28,6 @@ pub struct Metrics {
     error: Option<String>,
 }
 
-pub(super) type Values = Vec<(String, Option<f64>)>;
-
 impl Metrics {
     /// No metrics.
     pub fn new() -> Self {
@@ -43,18 +41,16 @@ impl Metrics {
         self
     }
 
-    #[inline]
     pub(super) fn or_report(self, report: &Report) -> Self {
         if self.wants_report { report.into() } else { self }
     }
 
     /// The values, or what is wrong with them.
-    #[inline]
-    pub(super) fn checked(self) -> Result<Values, Box<Mishap>> {
+    pub(super) fn checked(self) -> Result<Values, Box<FailureFacts>> {
         if let Some(error) = self.error {
-            return Err(Mishap::outside(FailureKind::Error, error));
+            return Err(FailureFacts::outside(FailureKind::Error, error));
         }
-        let misuse = |message| Err(Mishap::outside(FailureKind::Misuse, message));
+        let misuse = |message| Err(FailureFacts::outside(FailureKind::Misuse, message));
         let mut seen = BTreeSet::new();
         for (name, value) in &self.values {
             if let Some(value) = value.filter(|value| !value.is_finite()) {
@@ -69,7 +65,6 @@ impl Metrics {
         Ok(self.values)
     }
 
-    #[inline]
     fn add_row(&mut self, name: &str, row: &Row) {
         let mut add = |figure: &str, value| self.values.push((format!("{name}.{figure}"), value));
         match row.kind() {
@@ -105,7 +100,6 @@ impl Metrics {
 }
 
 impl Debug for Metrics {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.values.iter().map(|(name, value)| (name, value))).finish()
     }
@@ -139,7 +133,6 @@ macro_rules! metric_values {
 metric_values!(f64, i32, i64, u32, u64, usize);
 
 impl From<&Report> for Metrics {
-    #[inline]
     fn from(report: &Report) -> Self {
         let mut uses = BTreeMap::<&str, u32>::new();
         report.rows().iter().for_each(|row| *uses.entry(row.name()).or_default() += 1);
@@ -155,7 +148,6 @@ impl From<&Report> for Metrics {
 }
 
 impl From<Report> for Metrics {
-    #[inline]
     fn from(report: Report) -> Self {
         Self::from(&report)
     }
@@ -175,7 +167,6 @@ impl<M: Into<Metrics>, E: Debug> From<Result<M, E>> for Metrics {
 }
 
 impl From<f64> for Metrics {
-    #[inline]
     fn from(value: f64) -> Self {
         Some(value).into()
     }

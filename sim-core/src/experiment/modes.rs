@@ -15,13 +15,11 @@ use super::{Error, Results, Trial};
 use crate::data::failure::FailureKind;
 use crate::data::flags::Flags;
 use crate::run::harness::Origin;
-use crate::util::sort::by_number as sort_by_number;
 use crate::util::text::escape;
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;
 
-#[inline]
 pub(super) fn run(plan: &Plan, model: &Model<'_>) -> Result<Results, Error> {
     let mut plan = plan.clone();
     let settings = Settings::read(&mut plan)?;
@@ -42,7 +40,6 @@ struct Farewell {
     failed: bool,
 }
 
-#[inline]
 fn exit(farewell: Farewell) -> ! {
     let _ = io::stdout().flush();
     // Not `eprintln!`: a test harness would capture that, and have no chance to show it.
@@ -51,7 +48,6 @@ fn exit(farewell: Farewell) -> ! {
 }
 
 impl Runner<'_> {
-    #[inline]
     fn whole(&self) -> Result<Results, Error> {
         let mut endings = Endings::new();
         let mut journal = None;
@@ -65,7 +61,6 @@ impl Runner<'_> {
         self.replicate(endings, |numbers| self.run_many(&numbers, journal.as_mut()))
     }
 
-    #[inline]
     fn merge(&self) -> Result<Results, Error> {
         let path = self.journal_for_shards()?;
         let mut paths = journal::shard_paths(path)?;
@@ -81,7 +76,6 @@ impl Runner<'_> {
         self.replicate(endings, |numbers| Err(Error::MissingTrials(numbers)))
     }
 
-    #[inline]
     fn shard(&self, shard: u64, shards: u64) -> Result<Farewell, Error> {
         if !self.plan.goals.is_empty() {
             let problem = "a shard cannot tell when an interval is narrow enough: \
@@ -111,7 +105,6 @@ impl Runner<'_> {
         Ok(Farewell { text, failed: !failures.is_empty() && !self.plan.allows_failures })
     }
 
-    #[inline]
     fn one_trial(&self, number: u64) -> Result<Farewell, Error> {
         let last = self.plan.most_trials() - 1;
         if number > last {
@@ -129,7 +122,6 @@ impl Runner<'_> {
     }
 
     /// Tries each master seed in turn, and stops at the first with a failed trial.
-    #[inline]
     fn hunt(&self, seeds: RangeInclusive<u64>) -> Result<(), Error> {
         let mut plan = Plan { journal: None, allows_failures: false, ..self.plan.clone() };
         plan.log = self.settings.variables.log.or(Some(Flags::NONE));
@@ -149,7 +141,6 @@ impl Runner<'_> {
     }
 
     /// If a trace is asked for, records the first trial that failed, or else the first of all.
-    #[inline]
     fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
         let results = outcome.as_ref().map_or_else(Error::results, Some);
         let trial = match &outcome {
@@ -158,12 +149,12 @@ impl Runner<'_> {
         };
         if let Some(trial) = trial.filter(|_| self.settings.variables.trace.is_some()) {
             match self.run_observed(trial.number(), Flags::NONE) {
-                Err(mishap) if mishap.is(FailureKind::Trace) => {
+                Err(facts) if facts.is(FailureKind::Trace) => {
                     // The results matter more than the trace, so they are still returned.
                     eprintln!(
                         "simstep: trial {} has no trace: {}",
                         trial.number(),
-                        escape(&mishap.message)
+                        escape(&facts.message)
                     );
                 }
                 _ => eprintln!("simstep: the trace is of trial {}", trial.number()),
@@ -218,7 +209,6 @@ impl Runner<'_> {
         }
     }
 
-    #[inline]
     fn stop_if_fatal(&self, endings: &Endings) -> Result<(), Error> {
         match endings
             .iter()
@@ -231,14 +221,12 @@ impl Runner<'_> {
         }
     }
 
-    #[inline]
     fn journal_for_shards(&self) -> Result<&Path, Error> {
         let problem = "SIMSTEP_SHARD needs a journal: set SIMSTEP_JOURNAL, or call `journal(path)`";
         self.plan.journal.as_deref().ok_or_else(|| Error::Setup(problem.to_owned()))
     }
 
     /// Failed trials run again, for their cause may have been mended.
-    #[inline]
     fn prepare_to_resume(&self, path: &Path, endings: &mut Endings) -> Result<(), Error> {
         endings.retain(|_, ending| ending.is_ok());
         self.spot_check(path, endings)
@@ -246,11 +234,10 @@ impl Runner<'_> {
 
     /// A journal's heading cannot show that the model or its input has changed, but a trial that
     /// comes out differently does.
-    #[inline]
     fn spot_check(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
         let mut numbers: Vec<_> =
             endings.iter().filter(|(_, e)| e.is_ok()).map(|(&n, _)| n).collect();
-        sort_by_number(&mut numbers, |&number| self.plan.scenario_of(number) as u64);
+        numbers.sort_by_key(|&number| self.plan.scenario_of(number));
         let checks = numbers.len().div_ceil(10).min(SPOT_CHECKS);
         let spread = |check| numbers[check * (numbers.len() - 1) / (checks - 1).max(1)];
         let mut chosen: Vec<_> = (0..checks).map(spread).collect();

@@ -45,7 +45,6 @@ pub(super) enum Width {
 }
 
 impl Plan {
-    #[inline]
     pub fn new(name: String, scenarios: Vec<String>) -> Self {
         let label = |text: &String| match text.strip_prefix('"').and_then(|t| t.strip_suffix('"')) {
             Some(quoted) if !quoted.contains(['"', '\\']) => quoted.to_owned(),
@@ -71,7 +70,6 @@ impl Plan {
         }
     }
 
-    #[inline]
     pub fn validate(&self) -> Result<(), Error> {
         let mut labels = BTreeSet::new();
         let bad_width = self.goals.iter().find_map(|goal| {
@@ -122,7 +120,6 @@ impl Plan {
         number / self.scenarios.len() as u64
     }
 
-    #[inline]
     pub fn seed_of(&self, number: u64) -> u64 {
         // By its text, a scenario keeps its seeds when others are added around it.
         let family = if self.shares_seeds { "" } else { &self.scenarios[self.scenario_of(number)] };
@@ -131,7 +128,6 @@ impl Plan {
 
     /// The trials of one shard in `shards`. Dealing them out scenario by scenario gives each
     /// shard a like share of the slow ones.
-    #[inline]
     pub fn share(&self, shard: u64, shards: u64) -> Vec<u64> {
         let number =
             |turn| self.number((turn / self.replications) as usize, turn % self.replications);
@@ -143,7 +139,6 @@ impl Plan {
 
     /// How many replications `scenario` should have next: as many as it has, once it meets every
     /// goal or may have no more.
-    #[inline]
     pub fn next_replications(&self, scenario: &Scenario) -> u64 {
         let done = scenario.trials().len() as u64;
         let Some(excess) = self.excess_width(scenario) else { return done };
@@ -153,7 +148,6 @@ impl Plan {
     }
 
     /// The factor by which the worst of its intervals is too wide, if any is.
-    #[inline]
     pub fn excess_width(&self, scenario: &Scenario) -> Option<f64> {
         let excess = |goal: &Goal| {
             let Some(interval) = scenario.interval(&goal.metric) else {

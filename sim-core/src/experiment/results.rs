@@ -43,7 +43,6 @@ pub(super) struct Shared {
 
 impl Results {
     /// `trials` has those of each scenario, in order of replication.
-    #[inline]
     pub(super) fn new(plan: &Plan, trials: Vec<Vec<Trial>>) -> Self {
         let mut seen = BTreeSet::new();
         let names = trials.iter().flatten().flat_map(Trial::metrics).map(|(name, _)| name);
@@ -76,26 +75,22 @@ impl Results {
     }
 
     /// The scenario with this label.
-    #[inline]
     pub fn get(&self, label: &str) -> Option<&Scenario> {
         self.scenarios.iter().find(|scenario| scenario.label == label)
     }
 
     /// All trials, in order of number.
-    #[inline]
     pub fn trials(&self) -> impl Iterator<Item = &Trial> {
         let most = self.scenarios.iter().map(|scenario| scenario.trials.len()).fold(0, usize::max);
         (0..most).flat_map(|index| self.scenarios.iter().filter_map(move |s| s.trials.get(index)))
     }
 
     /// The trials that failed, in order of number.
-    #[inline]
     pub fn failures(&self) -> impl Iterator<Item = &Trial> {
         self.trials().filter(|trial| trial.failure().is_some())
     }
 
     /// The mean of each metric in each scenario.
-    #[inline]
     pub fn means(&self) -> Estimates {
         let each = self.scenarios.iter().flat_map(|scenario| {
             self.metrics().iter().map(|metric| scenario.estimate(metric, None))
@@ -109,7 +104,6 @@ impl Results {
     ///
     /// If there is no such scenario.
     #[track_caller]
-    #[inline]
     pub fn differences(&self, baseline: &str) -> Estimates {
         let baseline = &self[baseline];
         let others = self.scenarios.iter().filter(|scenario| scenario.label != baseline.label);
@@ -126,7 +120,6 @@ impl Results {
     ///
     /// If no trial gave such a metric.
     #[track_caller]
-    #[inline]
     pub fn plot(&self, metric: &str) -> Plot {
         self.shared.expect_metric(metric);
         let places: Result<Vec<f64>, _> = self.scenarios.iter().map(|s| s.label.parse()).collect();
@@ -152,7 +145,6 @@ impl Index<&str> for Results {
     type Output = Scenario;
 
     #[track_caller]
-    #[inline]
     fn index(&self, label: &str) -> &Scenario {
         let Some(scenario) = self.get(label) else {
             let labels: Vec<_> = self.scenarios.iter().map(Scenario::label).collect();
@@ -164,14 +156,12 @@ impl Index<&str> for Results {
 
 impl Shared {
     /// What is wrong with asking for `metric`. If every trial failed, no name can be judged.
-    #[inline]
     pub fn unknown_metric(&self, metric: &str) -> Option<String> {
         (!self.metrics.is_empty() && !self.metrics.iter().any(|known| known == metric))
             .then(|| format!("no metric is called {metric:?}; the metrics are {:?}", self.metrics))
     }
 
     #[track_caller]
-    #[inline]
     fn expect_metric(&self, metric: &str) {
         if let Some(problem) = self.unknown_metric(metric) {
             panic!("{problem}");
@@ -192,7 +182,6 @@ impl Scenario {
 
     /// The values of `metric`, from the trials that have one.
     #[track_caller]
-    #[inline]
     pub fn values(&self, metric: &str) -> DataSet {
         self.shared.expect_metric(metric);
         self.trials.iter().filter_map(|trial| trial.metric(metric)).collect()
@@ -200,14 +189,12 @@ impl Scenario {
 
     /// The mean of those values, if there are any.
     #[track_caller]
-    #[inline]
     pub fn mean(&self, metric: &str) -> Option<f64> {
         self.values(metric).summary().mean()
     }
 
     /// The confidence interval for that mean, if there are two values.
     #[track_caller]
-    #[inline]
     pub fn interval(&self, metric: &str) -> Option<Interval> {
         self.values(metric).summary().interval(self.shared.level)
     }
@@ -215,14 +202,12 @@ impl Scenario {
     /// The confidence interval for this scenario's `metric` minus that of `baseline`, from the
     /// replications in which both have a value.
     #[track_caller]
-    #[inline]
     pub fn minus(&self, baseline: &Scenario, metric: &str) -> Option<Interval> {
         self.shared.expect_metric(metric);
         baseline.shared.expect_metric(metric);
         self.estimate(metric, Some(baseline)).interval
     }
 
-    #[inline]
     fn estimate(&self, metric: &str, baseline: Option<&Scenario>) -> Estimate {
         let (mut summary, mut failed, mut missing) = (Summary::new(), 0, 0);
         let pairs = baseline.map_or(usize::MAX, |baseline| baseline.trials.len());
@@ -242,7 +227,6 @@ impl Scenario {
 }
 
 impl fmt::Display for Results {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scenarios = counted(self.scenarios.len(), "scenario");
         let trials = counted(self.trials().count(), "trial");

@@ -9,7 +9,7 @@ use super::export::hex;
 use super::journal::{Endings, Journal};
 use super::plan::Plan;
 use super::settings::Settings;
-use super::trial::{Ending, Mishap, Success};
+use super::trial::{Ending, FailureFacts, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
@@ -35,7 +35,6 @@ impl Runner<'_> {
     ///
     /// After a `fatal!`, no later trial starts. All earlier ones have started by then, so the
     /// first fatal trial is the same on any number of threads.
-    #[inline]
     pub fn run_many(
         &self,
         numbers: &[u64],
@@ -52,7 +51,7 @@ impl Runner<'_> {
                 && number < first_fatal.load(Relaxed)
             {
                 let ending = self.attempt(number, self.simulation(number));
-                if ending.as_ref().is_err_and(|mishap| mishap.is(FailureKind::Fatal)) {
+                if ending.as_ref().is_err_and(|facts| facts.is(FailureKind::Fatal)) {
                     first_fatal.fetch_min(number, Relaxed);
                 }
                 let (outcome, journal) =
@@ -78,14 +77,12 @@ impl Runner<'_> {
     }
 
     /// Runs one trial as a model runs alone: with its log, and with a trace if one is asked for.
-    #[inline]
     pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
         let simulation =
             self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
         self.attempt(number, simulation)
     }
 
-    #[inline]
     fn simulation(&self, number: u64) -> Simulation {
         let plan = self.plan;
         let simulation =
@@ -100,21 +97,20 @@ impl Runner<'_> {
         simulation
     }
 
-    #[inline]
     fn attempt(&self, number: u64, simulation: Simulation) -> Ending {
         let (scenario, check) = (self.plan.scenario_of(number), self.settings.variables.check);
         // The simulation catches its own panics. This is for the code that builds the root.
         let run =
             panic::catch_unwind(AssertUnwindSafe(|| (self.model)(scenario, simulation, check)));
-        let (metrics, fingerprint) =
-            run.map_err(|payload| Mishap::outside(FailureKind::Panic, panic_message(&*payload)))??;
+        let (metrics, fingerprint) = run.map_err(|payload| {
+            FailureFacts::outside(FailureKind::Panic, panic_message(&*payload))
+        })??;
         Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint) })
     }
 
     /// A trial as users see it.
-    #[inline]
     pub fn trial(&self, number: u64, ending: Ending) -> Trial {
-        let explain = |facts: Box<Mishap>| {
+        let explain = |facts: Box<FailureFacts>| {
             let command = self.command(number, facts.step.unwrap_or(0));
             TrialFailure { facts, command }
         };
@@ -127,7 +123,6 @@ impl Runner<'_> {
         }
     }
 
-    #[inline]
     fn command(&self, number: u64, step: u64) -> String {
         let Settings { variables, ordinal, .. } = self.settings;
         let mut command = self.origin.command(self.replay(number), step);
@@ -146,7 +141,6 @@ impl Runner<'_> {
     }
 
     /// Runs `work` once on each thread, or on none if one of them cannot start.
-    #[inline]
     fn on_all_threads(&self, trials: usize, work: &(dyn Fn() + Sync)) -> Result<(), Error> {
         let threads = match self.plan.threads {
             0 => thread::available_parallelism().map_or(1, usize::from),

@@ -35,7 +35,6 @@ pub(super) enum Part {
 
 impl Settings {
     /// Reads the variables, and lets them override the plan.
-    #[inline]
     pub fn read(plan: &mut Plan) -> Result<Self, Error> {
         let ordinal = BEGUN.replace(BEGUN.get() + 1);
         let mut variables = Variables::read()?;
@@ -61,7 +60,6 @@ impl Settings {
     }
 }
 
-#[inline]
 fn parse_shard(text: &str) -> Result<Part, &'static str> {
     if text.trim().eq_ignore_ascii_case("merge") {
         return Ok(Part::Merge);
@@ -77,7 +75,6 @@ fn parse_shard(text: &str) -> Result<Part, &'static str> {
     }
 }
 
-#[inline]
 fn parse_journal(text: &str) -> Result<PathBuf, &'static str> {
     if text.trim().is_empty() || text.ends_with(std::path::is_separator) {
         Err("expected the name of a file")

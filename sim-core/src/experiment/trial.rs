@@ -4,7 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::metrics::Values;
 use crate::data::failure::{Failure, FailureKind, SourceLine};
 use crate::util::text::escape;
 
@@ -18,8 +17,11 @@ pub struct Trial {
     pub(super) outcome: Result<Success, TrialFailure>,
 }
 
+/// A trial's metrics, by name.
+pub(super) type Values = Vec<(String, Option<f64>)>;
+
 /// What a journal keeps of a trial.
-pub(super) type Ending = Result<Success, Box<Mishap>>;
+pub(super) type Ending = Result<Success, Box<FailureFacts>>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Success {
@@ -30,7 +32,7 @@ pub(super) struct Success {
 
 /// The facts of a failure, which are the same on every machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Mishap {
+pub(super) struct FailureFacts {
     pub kind: String,
     pub message: String,
     /// There is none if the trial failed before or after its simulation.
@@ -40,8 +42,7 @@ pub(super) struct Mishap {
     pub location: Option<String>,
 }
 
-impl Mishap {
-    #[inline]
+impl FailureFacts {
     pub fn outside(kind: FailureKind, message: String) -> Box<Self> {
         Box::new(Self {
             kind: kind.to_string(),
@@ -53,24 +54,23 @@ impl Mishap {
         })
     }
 
-    #[inline]
     pub fn is(&self, kind: FailureKind) -> bool {
         self.kind == kind.to_string()
     }
 }
 
-impl From<Failure> for Box<Mishap> {
+impl From<Failure> for Box<FailureFacts> {
     fn from(failure: Failure) -> Self {
         let mut message = failure.message().to_owned();
         if let (FailureKind::Nondeterminism, Some(diff)) = (failure.kind(), failure.command()) {
             message += &format!("\ncompare them: {diff}");
         }
-        Box::new(Mishap {
+        Box::new(FailureFacts {
             step: Some(failure.step()),
             time: Some(failure.time()),
             process: failure.process().map(str::to_owned),
             location: failure.location().map(|location| location.to_string()),
-            ..*Mishap::outside(failure.kind(), message)
+            ..*FailureFacts::outside(failure.kind(), message)
         })
     }
 }
@@ -78,13 +78,12 @@ impl From<Failure> for Box<Mishap> {
 /// Why a trial failed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TrialFailure {
-    pub(super) facts: Box<Mishap>,
+    pub(super) facts: Box<FailureFacts>,
     pub(super) command: String,
 }
 
 impl TrialFailure {
     /// The kind of failure. One that only a later release knows, from its journal, is an `Error`.
-    #[inline]
     pub fn kind(&self) -> FailureKind {
         FailureKind::from_text(&self.facts.kind).unwrap_or(FailureKind::Error)
     }
@@ -110,7 +109,6 @@ impl TrialFailure {
     }
 
     /// The line at fault, if it is known.
-    #[inline]
     pub fn location(&self) -> Option<SourceLine> {
         let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
         Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
@@ -144,13 +142,11 @@ impl Trial {
     }
 
     /// The fingerprint of its run, unless it failed.
-    #[inline]
     pub fn fingerprint(&self) -> Option<u64> {
         crate::util::parse::parse_u64(&self.outcome.as_ref().ok()?.fingerprint).ok()
     }
 
     /// Its value of a metric, if it has one.
-    #[inline]
     pub fn metric(&self, name: &str) -> Option<f64> {
         self.metrics().find(|&(own, _)| own == name)?.1
     }
@@ -168,7 +164,6 @@ impl Trial {
 }
 
 impl fmt::Display for Trial {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { number, replication, seed, .. } = self;
         let scenario = escape(&self.scenario);
@@ -182,7 +177,6 @@ impl fmt::Display for Trial {
 
 /// Indented lines: what happened, where, and the command.
 impl fmt::Display for TrialFailure {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let facts = &self.facts;
         let message: Vec<_> = facts.message.lines().map(escape).collect();

@@ -38,7 +38,6 @@ pub fn steers_terminal(c: char) -> bool {
 
 /// One CSV cell of users' text, quoted where needed. Text that a spreadsheet would run as a
 /// formula gets a leading apostrophe; a plain number such as `-1.5` is left as it is.
-#[inline]
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
     let text = escape_lines(text);
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
@@ -69,7 +68,6 @@ pub fn number(value: f64) -> String {
 }
 
 /// A label on an axis, with places enough for three digits of `span`.
-#[inline]
 pub(crate) fn number_to(value: f64, span: f64) -> String {
     if (1e-6..1e15).contains(&span) && value.abs() < 1e15 {
         format!("{value:.*}", decimals(span, 3))

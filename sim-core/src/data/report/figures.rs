@@ -57,7 +57,6 @@ impl Figures {
         Self { weighted: Some(weighted), ..self }
     }
 
-    #[inline]
     pub(crate) fn state(mut self, path: &str, time: f64, entries: u64) -> Self {
         self.add_state(path, time, entries);
         self
@@ -89,7 +88,6 @@ impl Figures {
     }
 
     /// How much these figures rest on: the number of observations, and then the time covered.
-    #[inline]
     pub(super) fn evidence(&self) -> (u64, f64) {
         let lines = self.line.iter().chain(&self.put_line);
         let count = self.instances

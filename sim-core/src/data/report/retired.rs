@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use super::{Figures, Row, ThingKind};
-use crate::util::sort;
 
 /// The first things of a run always keep their names, for a model's main things are among them.
 const FOUNDERS: u64 = 1024;
@@ -24,7 +23,6 @@ pub(crate) struct Retired {
 impl Retired {
     /// To be called when a thing is made, as only that can bring new names without end. Nothing
     /// is made while a root returns, so its things all keep their names, however many they are.
-    #[inline]
     pub(crate) fn make_room(&mut self) {
         if self.new_names >= LATER_NAMES {
             self.fold();
@@ -51,12 +49,13 @@ impl Retired {
     fn fold(&mut self) {
         let names =
             self.rows.iter().filter(|((_, name), (id, _))| *id >= FOUNDERS && name != OTHERS);
-        let names = sort::sorted(names.map(|(name, _)| name.clone()).collect());
+        let mut names: Vec<_> = names.map(|(name, _)| name.clone()).collect();
+        names.sort();
         let mut later: Vec<_> =
             names.iter().filter_map(|name| self.rows.remove_entry(name)).collect();
         let orders: [fn(&Figures) -> f64; 2] = [|f| f.evidence().0 as f64, |f| f.evidence().1];
         for size in orders {
-            sort::by_number(&mut later, |(_, (_, figures))| sort::float_key(size(figures)));
+            later.sort_by(|(_, (_, a)), (_, (_, b))| size(a).total_cmp(&size(b)));
             self.rows.extend(later.drain(later.len().saturating_sub(LATER_NAMES / 4)..));
         }
         for ((kind, _), (_, figures)) in later {
@@ -74,7 +73,7 @@ impl Retired {
         let mut rows: Vec<_> = (self.rows.iter())
             .map(|((kind, name), (id, figures))| (*id, Row::new(*kind, name, figures.clone())))
             .collect();
-        sort::by_number(&mut rows, |(_, row)| row.kind as u64);
+        rows.sort_by_key(|(_, row)| row.kind);
         rows
     }
 }

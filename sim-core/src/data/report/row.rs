@@ -116,7 +116,6 @@ impl Row {
     }
 
     /// The line of those who put into a queue or a container, as a row of its own.
-    #[inline]
     pub fn put_line(&self) -> Option<Row> {
         let line = Some(self.figures.put_line?);
         let figures = Figures { line, instances: self.instances(), ..Figures::new() };
@@ -144,7 +143,6 @@ impl Row {
     }
 
     /// The share of a machine's time that it has spent in one state.
-    #[inline]
     pub fn share(&self, path: &str) -> Option<f64> {
         // The time of `on/red` is part of the time of `on`.
         let outermost = self.states().iter().filter(|state| !state.path.contains('/'));
@@ -153,7 +151,6 @@ impl Row {
     }
 
     /// The figures of one of its [`states`](Self::states).
-    #[inline]
     pub fn state(&self, path: &str) -> Option<&StateTime> {
         self.states().iter().find(|state| state.path == path)
     }

@@ -29,7 +29,6 @@ impl Batches {
     }
 
     #[cold]
-    #[inline]
     fn end_batch(&mut self, all: &Summary) {
         self.running_means.reserve_exact(MOST_BATCHES - self.running_means.len());
         self.running_means.extend(all.mean());
@@ -44,7 +43,6 @@ impl Batches {
     }
 
     #[track_caller]
-    #[inline]
     pub(crate) fn interval(&self, all: &Summary, level: f64) -> Option<Interval> {
         require::confidence(level);
         let mean = all.mean().filter(|_| self.size > 1)?;

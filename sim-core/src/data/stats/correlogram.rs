@@ -15,7 +15,6 @@ pub struct Correlogram {
 }
 
 impl Correlogram {
-    #[inline]
     pub(super) fn autocorrelations(data: &DataSet, max_lag: usize) -> Option<Self> {
         let mean = data.summary().mean().filter(|_| max_lag < data.len())?;
         let centred: Vec<f64> = data.values().iter().map(|value| value - mean).collect();
@@ -26,7 +25,6 @@ impl Correlogram {
 
     /// The Durbin-Levinson recursion: each value is the last coefficient of the best
     /// autoregression of its order.
-    #[inline]
     pub(super) fn partial(&self) -> Option<Self> {
         let (mut values, mut coefficients, mut unexplained) = (vec![1.0], Vec::<f64>::new(), 1.0);
         for lag in 1..self.values.len() {
@@ -41,7 +39,6 @@ impl Correlogram {
         Self::checked(values, self.observations)
     }
 
-    #[inline]
     fn checked(values: Vec<f64>, observations: usize) -> Option<Self> {
         values.iter().all(|value| value.is_finite()).then_some(Self { values, observations })
     }
@@ -58,7 +55,6 @@ impl Correlogram {
 }
 
 impl fmt::Display for Correlogram {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, " lag   value  (noise is within ±{:.3})", self.noise())?;
         for (lag, &value) in self.values.iter().enumerate().skip(1) {

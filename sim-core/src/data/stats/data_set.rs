@@ -32,7 +32,6 @@ impl DataSet {
     }
 
     /// Adds the observations of `other` at the end.
-    #[inline]
     pub fn merge(&mut self, other: &Self) {
         self.values.extend(&other.values);
     }
@@ -53,7 +52,6 @@ impl DataSet {
     }
 
     /// The mean, the variance and the other figures that need no samples.
-    #[inline]
     pub fn summary(&self) -> Summary {
         self.values.iter().copied().collect()
     }
@@ -61,20 +59,17 @@ impl DataSet {
     /// The value below which lies the share `p` (from 0 to 1) of the observations. It
     /// interpolates between neighbours, as NumPy and R do by default.
     #[track_caller]
-    #[inline]
     pub fn quantile(&self, p: f64) -> Option<f64> {
         require::probability("quantile: p", p);
         quantile(&mut self.values.clone(), p)
     }
 
     /// The 0.5 quantile.
-    #[inline]
     pub fn median(&self) -> Option<f64> {
         self.quantile(0.5)
     }
 
     /// The extremes, the quartiles and the median.
-    #[inline]
     pub fn five_numbers(&self) -> Option<FiveNumbers> {
         let mut values = self.values.clone();
         FiveNumbers::from_quantiles(|p| quantile(&mut values, p))
@@ -82,27 +77,23 @@ impl DataSet {
 
     /// Counts the observations in `bins` equal bins from the smallest to the largest.
     #[track_caller]
-    #[inline]
     pub fn histogram(&self, bins: usize) -> Histogram {
         Histogram::new(bins, None, self.values.iter().map(|&value| (value, 1.0)))
     }
 
     /// Counts the observations in `bins` equal bins from `min` to `max`, and those outside.
     #[track_caller]
-    #[inline]
     pub fn histogram_between(&self, min: f64, max: f64, bins: usize) -> Histogram {
         Histogram::new(bins, Some([min, max]), self.values.iter().map(|&value| (value, 1.0)))
     }
 
     /// The autocorrelations up to `max_lag`. They need more observations than that, and values
     /// that differ.
-    #[inline]
     pub fn acf(&self, max_lag: usize) -> Option<Correlogram> {
         Correlogram::autocorrelations(self, max_lag)
     }
 
     /// The partial autocorrelations up to `max_lag`, worked out from the [`acf`](Self::acf).
-    #[inline]
     pub fn pacf(&self, max_lag: usize) -> Option<Correlogram> {
         self.acf(max_lag)?.partial()
     }
@@ -112,7 +103,6 @@ impl DataSet {
     ///
     /// The earliest observations are left out if the batches do not come out even.
     #[track_caller]
-    #[inline]
     pub fn batch_means(&self, batches: usize, level: f64) -> Option<Interval> {
         require(batches >= 2, "batch_means: batches", "at least 2", batches);
         require::confidence(level);
@@ -124,21 +114,18 @@ impl DataSet {
     }
 
     /// The observations in order, as a text plot.
-    #[inline]
     pub fn plot(&self) -> Plot {
         let points = self.values.iter().enumerate().map(|(index, &value)| (index as f64, value));
         Plot::new().points("", points)
     }
 
     /// One column, headed `value`, with every digit.
-    #[inline]
     pub fn to_csv(&self) -> String {
         let lines = self.values.iter().map(|value| format!("{value:?}\n"));
         std::iter::once("value\n".to_owned()).chain(lines).collect()
     }
 }
 
-#[inline]
 fn quantile(values: &mut [f64], p: f64) -> Option<f64> {
     let rank = p * values.len().checked_sub(1)? as f64;
     let (_, &mut low, above) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);

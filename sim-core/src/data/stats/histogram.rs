@@ -77,7 +77,6 @@ impl Histogram {
     }
 
     /// The bins, with one that has no outer edge on each side where anything lies outside.
-    #[inline]
     fn all_bins(&self) -> impl Iterator<Item = Bin> + Clone {
         let outer = |low, high, weight| (weight > 0.0).then_some(Bin { low, high, weight });
         let below = self.bins.first().and_then(|bin| outer(f64::NEG_INFINITY, bin.low, self.below));
@@ -86,7 +85,6 @@ impl Histogram {
     }
 
     /// Columns `low`, `high` and `weight`. What lies outside has a line with one edge blank.
-    #[inline]
     pub fn to_csv(&self) -> String {
         let edge = |x: f64| if x.is_finite() { format!("{x:?}") } else { String::new() };
         let line = |bin: Bin| format!("{},{},{}\n", edge(bin.low), edge(bin.high), bin.weight);
@@ -95,7 +93,6 @@ impl Histogram {
 }
 
 impl fmt::Display for Histogram {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(first) = self.bins.first() else { return f.write_str("(no data)") };
         let edge = |x| number_to(x, first.high - first.low);

@@ -20,7 +20,6 @@ pub struct Interval {
 }
 
 impl Interval {
-    #[inline]
     pub(super) fn student(mean: f64, standard_error: f64, count: u64, level: f64) -> Self {
         Self { mean, half_width: critical_t(level, count - 1) * standard_error, level, count }
     }
@@ -36,13 +35,11 @@ impl Interval {
     }
 
     /// Whether `value` lies in the interval, ends included.
-    #[inline]
     pub fn contains(&self, value: f64) -> bool {
         (self.low()..=self.high()).contains(&value)
     }
 
     /// The mean and the half-width as text: to `places`, or else to two digits of the half-width.
-    #[inline]
     pub(crate) fn digits(&self, places: Option<usize>) -> (String, String) {
         let Self { mean, half_width, .. } = *self;
         let is_plain = (1e-8..1e15).contains(&half_width) && mean.abs() < 1e15;
@@ -54,7 +51,6 @@ impl Interval {
 }
 
 impl fmt::Display for Interval {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mean, half_width) = self.digits(f.precision());
         write!(f, "{mean} ± {half_width}")
@@ -62,7 +58,6 @@ impl fmt::Display for Interval {
 }
 
 /// The `t` for which Student's distribution has probability `level` between `-t` and `t`.
-#[inline]
 fn critical_t(level: f64, df: u64) -> f64 {
     let n = df as f64;
     if df <= 1000 {
@@ -81,7 +76,6 @@ fn critical_t(level: f64, df: u64) -> f64 {
 }
 
 /// The probability within `±√df × tan(angle)`, which is a finite series for a whole `df`.
-#[inline]
 fn central_mass(angle: f64, df: u64) -> f64 {
     let (sin, cos) = libm::sincos(angle);
     let is_odd = df % 2 == 1;

@@ -49,7 +49,6 @@ impl Plot {
 
     /// Sets the width and the height within the axes, each from 2 to 1,000 characters.
     #[track_caller]
-    #[inline]
     pub fn size(self, columns: usize, rows: usize) -> Self {
         let fits = [columns, rows].iter().all(|size| (2..=1000).contains(size));
         require(fits, "Plot::size: columns and rows", "from 2 to 1000", [columns, rows]);
@@ -92,7 +91,6 @@ impl Plot {
         self
     }
 
-    #[inline]
     fn axes(&self) -> Option<(Axis, Axis)> {
         let points = self.layers.iter().flat_map(|layer| &layer.points);
         let x = Axis::around(points.clone().map(|&[x, ..]| x), self.columns)?;
@@ -101,7 +99,6 @@ impl Plot {
     }
 
     /// The layers with their marks: lines first, so that points are drawn over them.
-    #[inline]
     fn marked_layers(&self) -> impl Iterator<Item = (&Layer, char)> {
         let (lines, points): (Vec<_>, Vec<_>) = self.layers.iter().partition(|layer| layer.is_line);
         let lines = lines.into_iter().zip(LINE_MARKS.into_iter().cycle());
@@ -109,7 +106,6 @@ impl Plot {
     }
 
     /// The rows of the picture, from the bottom up.
-    #[inline]
     fn draw(&self, x_axis: Axis, y_axis: Axis) -> Vec<Vec<char>> {
         let mut grid = vec![vec![' '; self.columns]; self.rows];
         for (layer, mark) in self.marked_layers() {
@@ -130,7 +126,6 @@ impl Plot {
     }
 }
 
-#[inline]
 fn cells_between(from: (usize, usize), to: (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
     let steps = from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)).max(1);
     let between = move |from, to, step| (from * (steps - step) + to * step + steps / 2) / steps;
@@ -151,7 +146,6 @@ impl Axis {
         Some(Self { min: min - margin, max: max + margin, cells })
     }
 
-    #[inline]
     fn cell(self, value: f64) -> usize {
         let last = self.cells - 1;
         last.min(((value - self.min) / (self.max - self.min) * last as f64).round() as usize)
@@ -162,14 +156,12 @@ impl Axis {
         self.min * (1.0 - share) + self.max * share
     }
 
-    #[inline]
     fn label(self, cell: usize) -> String {
         number_to(self.value(cell), self.max - self.min)
     }
 }
 
 impl fmt::Display for Plot {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some((x_axis, y_axis)) = self.axes() else { return f.write_str("(no data)") };
         let margin = (0..self.rows).map(|row| y_axis.label(row).len()).fold(0, usize::max);

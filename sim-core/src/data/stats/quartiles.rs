@@ -32,7 +32,6 @@ impl FiveNumbers {
 }
 
 impl fmt::Display for FiveNumbers {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [min, lower, median, upper, max] =
             [self.min, self.lower_quartile, self.median, self.upper_quartile, self.max].map(number);

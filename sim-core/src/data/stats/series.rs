@@ -41,7 +41,6 @@ impl TimeSeries {
 
     /// The last value lasts until `time`, which must not be before the [`end`](Self::end).
     #[track_caller]
-    #[inline]
     pub fn extend_to(&mut self, time: f64) {
         require::ordered("a series' end and the next time", [self.end.unwrap_or(time), time]);
         self.end = Some(time);
@@ -63,7 +62,6 @@ impl TimeSeries {
     }
 
     /// The value after all changes at `time`, if the series covers that time.
-    #[inline]
     pub fn value_at(&self, time: f64) -> Option<f64> {
         let known = self.points.partition_point(|&(changed, _)| changed <= time);
         let &(_, value) = self.points[..known].last()?;
@@ -71,7 +69,6 @@ impl TimeSeries {
     }
 
     /// Each value that lasted any time between `from` and `to`, with how long.
-    #[inline]
     fn spells(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
         let first = self.points.partition_point(|&(time, _)| time <= from).saturating_sub(1);
         let points = &self.points[first..];
@@ -82,26 +79,22 @@ impl TimeSeries {
             .filter(|&(_, duration)| duration > 0.0)
     }
 
-    #[inline]
     fn all_spells(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.spells(f64::NEG_INFINITY, f64::INFINITY)
     }
 
     /// The mean, the variance and the other figures that need no samples.
-    #[inline]
     pub fn summary(&self) -> WeightedSummary {
         summarise(self.all_spells())
     }
 
     /// The smallest value that the series was at or below for the share `p` of the time.
     #[track_caller]
-    #[inline]
     pub fn quantile(&self, p: f64) -> Option<f64> {
         require::probability("quantile: p", p);
         self.quantiles()(p)
     }
 
-    #[inline]
     fn quantiles(&self) -> impl Fn(f64) -> Option<f64> {
         let mut spells: Vec<_> = self.all_spells().collect();
         spells.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -118,27 +111,23 @@ impl TimeSeries {
     }
 
     /// The 0.5 quantile.
-    #[inline]
     pub fn median(&self) -> Option<f64> {
         self.quantile(0.5)
     }
 
     /// The extremes, the quartiles and the median.
-    #[inline]
     pub fn five_numbers(&self) -> Option<FiveNumbers> {
         FiveNumbers::from_quantiles(self.quantiles())
     }
 
     /// The time spent in `bins` equal bins from the smallest value to the largest.
     #[track_caller]
-    #[inline]
     pub fn histogram(&self, bins: usize) -> Histogram {
         Histogram::new(bins, None, self.all_spells())
     }
 
     /// The time spent in `bins` equal bins from `min` to `max`, and outside them.
     #[track_caller]
-    #[inline]
     pub fn histogram_between(&self, min: f64, max: f64, bins: usize) -> Histogram {
         Histogram::new(bins, Some([min, max]), self.all_spells())
     }
@@ -146,7 +135,6 @@ impl TimeSeries {
     /// The value at the start and after every `step` of time. Autocorrelations need such even
     /// spacing: `series.resample(1.0).acf(20)`.
     #[track_caller]
-    #[inline]
     pub fn resample(&self, step: f64) -> DataSet {
         require::positive("resample: step", step);
         let (Some(start), Some(end)) = (self.start(), self.end) else { return DataSet::new() };
@@ -158,7 +146,6 @@ impl TimeSeries {
     /// A confidence interval for the average over time, from the averages of `batches` equal
     /// stretches (20 is usual).
     #[track_caller]
-    #[inline]
     pub fn batch_means(&self, batches: usize, level: f64) -> Option<Interval> {
         require(batches >= 2, "batch_means: batches", "at least 2", batches);
         require::confidence(level);
@@ -169,7 +156,6 @@ impl TimeSeries {
     }
 
     /// The value against time, as a text plot.
-    #[inline]
     pub fn plot(&self) -> Plot {
         let ends = self.points.iter().skip(1).map(|&(time, _)| time).chain(self.end);
         let corners = self.points.iter().zip(ends).flat_map(|(&from, end)| [from, (end, from.1)]);
@@ -177,7 +163,6 @@ impl TimeSeries {
     }
 
     /// Columns `time` and `value`, with every digit: a line for each change, and one for the end.
-    #[inline]
     pub fn to_csv(&self) -> String {
         let last = self.points.last().zip(self.end).filter(|&(&(time, _), end)| time < end);
         let points = self.points.iter().copied().chain(last.map(|(&(_, value), end)| (end, value)));

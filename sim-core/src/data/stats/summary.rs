@@ -103,7 +103,6 @@ impl Summary {
     /// They must be independent, as the results of separate runs are. Successive waits in one
     /// run are not, and would give far too narrow an interval: use batch means for those.
     #[track_caller]
-    #[inline]
     pub fn interval(&self, level: f64) -> Option<Interval> {
         require::confidence(level);
         let standard_error = (self.variance()? / self.count as f64).sqrt();
@@ -130,7 +129,6 @@ impl FromIterator<f64> for Summary {
 }
 
 impl fmt::Display for Summary {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [mean, sd, min, max] =
             [self.mean(), self.std_dev(), self.min(), self.max()].map(number_or_dash);

@@ -44,37 +44,31 @@ impl WeightedSummary {
     }
 
     /// The total of the durations.
-    #[inline]
     pub fn duration(&self) -> f64 {
         self.moments.weight()
     }
 
     /// The smallest value.
-    #[inline]
     pub fn min(&self) -> Option<f64> {
         self.moments.min()
     }
 
     /// The largest value.
-    #[inline]
     pub fn max(&self) -> Option<f64> {
         self.moments.max()
     }
 
     /// The average over time.
-    #[inline]
     pub fn mean(&self) -> Option<f64> {
         self.moments.mean()
     }
 
     /// The average over time of the squared distance from the mean.
-    #[inline]
     pub fn variance(&self) -> Option<f64> {
         self.moments.variance(0.0)
     }
 
     /// The square root of the [variance](Self::variance).
-    #[inline]
     pub fn std_dev(&self) -> Option<f64> {
         self.variance().map(f64::sqrt)
     }
@@ -91,7 +85,6 @@ impl WeightedSummary {
 }
 
 impl fmt::Display for WeightedSummary {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [mean, sd, min, max] =
             [self.mean(), self.std_dev(), self.min(), self.max()].map(number_or_dash);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::export::hex;
 use crate::experiment::plan::Plan;
-use crate::experiment::trial::{Ending, Mishap, Success};
+use crate::experiment::trial::{Ending, FailureFacts, Success};
 
 const VERSION: u32 = 1;
 
@@ -29,7 +29,7 @@ struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     result: Option<Success>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    failure: Option<Box<Mishap>>,
+    failure: Option<Box<FailureFacts>>,
     check: u32,
 }
 
@@ -42,7 +42,6 @@ pub(super) struct Contents {
 }
 
 impl Heading {
-    #[inline]
     pub fn of(plan: &Plan) -> Self {
         Self {
             simstep_journal: VERSION,
@@ -53,12 +52,10 @@ impl Heading {
         }
     }
 
-    #[inline]
     pub fn line(&self) -> String {
         line(self)
     }
 
-    #[inline]
     pub fn entry_line(&self, trial: u64, ending: &Ending) -> String {
         let (result, failure) = (ending.clone().ok(), ending.clone().err());
         line(&Entry { trial, result, failure, check: self.check(trial, ending) })
@@ -66,7 +63,6 @@ impl Heading {
 
     /// Covers the values and not their spelling, so a line survives being reformatted. It also
     /// covers the heading, so a line pasted from another experiment does not.
-    #[inline]
     fn check(&self, trial: u64, ending: &Ending) -> u32 {
         let covered = (&self.experiment, &self.seed, self.shared_seeds, trial, ending);
         let scenario = &self.scenarios[(trial % self.scenarios.len() as u64) as usize];
@@ -74,7 +70,6 @@ impl Heading {
     }
 
     /// Reads a journal of this experiment. An error is a clause that follows the file's name.
-    #[inline]
     pub fn read(&self, bytes: &[u8]) -> Result<Contents, String> {
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
             return Err("is in UTF-16; save it as UTF-8".to_owned());
@@ -111,7 +106,6 @@ impl Heading {
         Ok(contents)
     }
 
-    #[inline]
     fn accept(&self, entry: Entry, line: u64) -> Result<(u64, Ending), String> {
         (entry.failure.map(Err).or(entry.result.map(Ok)))
             .filter(|ending| self.check(entry.trial, ending) == entry.check)
@@ -119,7 +113,6 @@ impl Heading {
             .ok_or_else(|| damaged(line, "has changed since it was written"))
     }
 
-    #[inline]
     fn compare(&self, text: &[u8]) -> Result<(), String> {
         let foreign = |error| not_a_heading(text, &error);
         let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
@@ -149,7 +142,6 @@ fn line(value: &impl Serialize) -> String {
     crate::experiment::export::tame(&serde_json::to_string(value).expect("every key is a string"))
 }
 
-#[inline]
 fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
     if !String::from_utf8_lossy(text).contains("\"simstep_journal\"") {
         "is some other file: its first line is not a journal's heading".to_owned()
@@ -160,7 +152,6 @@ fn not_a_heading(text: &[u8], error: &serde_json::Error) -> String {
     }
 }
 
-#[inline]
 fn damaged(line: u64, problem: &str) -> String {
     format!("is damaged: line {line} {problem}; delete that line, and its trial will run again")
 }

@@ -25,7 +25,6 @@ impl AliasTable {
     /// A table for `weights`, which need not sum to 1. None may be negative, and one must be
     /// positive.
     #[track_caller]
-    #[inline]
     pub fn new(weights: &[f64]) -> Self {
         let total = require::weights("AliasTable::new: weights", weights);
         let count = weights.len();

@@ -39,14 +39,12 @@ impl ArrivalRate {
     /// A rate that changes in steps, given as `(from this time, rate)` in ascending order of
     /// time. It is 0 before the first step, and the last step lasts for ever.
     #[track_caller]
-    #[inline]
     pub fn steps(steps: &[(f64, f64)]) -> Self {
         Self(Shape::Steps(Arc::new(Steps::new(steps, None))))
     }
 
     /// As [`steps`](Self::steps), beginning again after each `period`, such as a day.
     #[track_caller]
-    #[inline]
     pub fn repeating(period: f64, steps: &[(f64, f64)]) -> Self {
         positive("ArrivalRate: period", period);
         Self(Shape::Steps(Arc::new(Steps::new(steps, Some(period)))))
@@ -106,7 +104,6 @@ distributions! {
 
 impl Steps {
     #[track_caller]
-    #[inline]
     fn new(given: &[(f64, f64)], period: Option<f64>) -> Self {
         require(!given.is_empty(), "ArrivalRate: steps", "one or more", given);
         let mut steps = vec![Step { start: 0.0, rate: 0.0, before: 0.0 }];
@@ -124,7 +121,6 @@ impl Steps {
     }
 
     /// How long it takes from `now` for the expected number of arrivals to grow by `amount`.
-    #[inline]
     fn delay(&self, now: f64, amount: f64) -> f64 {
         let phase = self.period.map_or(now, |period| libm::fmod(now, period));
         let mut target = self.expected_by(phase) + amount;
@@ -145,7 +141,6 @@ impl Steps {
         (whole_periods + (step.start - phase) + (target - step.before) / step.rate).max(0.0)
     }
 
-    #[inline]
     fn expected_by(&self, time: f64) -> f64 {
         self.steps[self.steps.partition_point(|step| step.start <= time) - 1].expected_by(time)
     }
@@ -158,7 +153,6 @@ impl Step {
 }
 
 impl fmt::Debug for ArrivalRate {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("ArrivalRate");
         match &self.0 {

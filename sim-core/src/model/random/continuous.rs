@@ -162,7 +162,6 @@ distributions! {
 }
 
 #[track_caller]
-#[inline]
 fn phase_means(what: &str, means: &[f64]) {
     require(!means.is_empty(), what, "one or more", means);
     for &mean in means {
@@ -171,7 +170,6 @@ fn phase_means(what: &str, means: &[f64]) {
 }
 
 impl crate::data::generator::Bits<'_> {
-    #[inline]
     fn pert(&mut self, min: f64, mode: f64, max: f64, mode_weight: f64) -> f64 {
         let peak = if max > min { (mode - min) / (max - min) } else { 0.5 };
         let share = self.beta(1.0 + mode_weight * peak, 1.0 + mode_weight * (1.0 - peak));
@@ -179,7 +177,6 @@ impl crate::data::generator::Bits<'_> {
     }
 
     /// The logarithm of a chi-squared variate over its degrees of freedom.
-    #[inline]
     fn log_mean_square(&mut self, df: f64) -> f64 {
         self.log_gamma(df / 2.0) + std::f64::consts::LN_2 - libm::log(df)
     }

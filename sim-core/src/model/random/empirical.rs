@@ -27,7 +27,6 @@ impl Empirical {
     /// From one or more observations in any order. Each gap between neighbouring values is
     /// equally likely, so no draw lies outside their range.
     #[track_caller]
-    #[inline]
     pub fn new(observations: &[f64]) -> Self {
         require(!observations.is_empty(), "Empirical::new: observations", "one or more", 0);
         for &value in observations {
@@ -43,7 +42,6 @@ impl Empirical {
     /// From points `(value, probability of at most that value)`, in ascending order. The last
     /// probability must be 1. The first is the chance of exactly the first value.
     #[track_caller]
-    #[inline]
     pub fn from_cdf(points: &[(f64, f64)]) -> Self {
         let mut points = points.to_vec();
         // Probabilities that were added up in floating point may just miss 1.

@@ -1,7 +1,6 @@
 //! The first step at which the traces of two runs differ, in words.
 
 use crate::trace::{Definition, Names, ProcessId, ReadError, Reader, Record, Records, SiteId};
-use crate::util::sort;
 
 /// Where two runs part.
 #[derive(Debug)]
@@ -51,7 +50,8 @@ fn fold(record: &Record) -> String {
     | Record::Put { text: Some(text), .. } = &mut record
         && text.contains('{')
     {
-        let characters = sort::sorted(text.chars().collect());
+        let mut characters: Vec<char> = text.chars().collect();
+        characters.sort_unstable();
         // Of a value that was cut short, each run shows another part.
         *text =
             if text.ends_with('…') { String::new() } else { characters.into_iter().collect() };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::thread;
 
 use super::variables::{VariableError, system_seed};
-use super::workspace::{self, Built, Place};
+use super::workspace::{self, Built, TargetKind};
 use crate::data::log_line::print_error;
 use crate::util::parse::shell_word;
 
@@ -68,7 +68,6 @@ impl Origin {
         Self { entry: Some(entry), thread: None }
     }
 
-    #[inline]
     pub(super) fn of_test(entry: Entry) -> Self {
         let mut path: Vec<_> = entry.module.split("::").skip(1).collect();
         path.push(entry.function);
@@ -77,7 +76,8 @@ impl Origin {
 
     /// The name of the test, if this is one.
     pub(super) fn test(&self) -> Option<&str> {
-        let in_tests = || self.entry.is_some() || built().is_some_and(|b| b.place == Place::Deps);
+        let in_tests =
+            || self.entry.is_some() || built().is_some_and(|b| b.kind == TargetKind::Deps);
         self.thread.as_deref().filter(|_| in_tests())
     }
 
@@ -165,13 +165,13 @@ impl Origin {
             self.entry.is_none_or(|entry| entry.bin_name.is_none())
                 && workspace::is_library(manifest_dir, package, &name)
         };
-        match built.place {
-            Place::Examples => line.add(&["--example", &name]),
-            Place::Binaries => line.add(&["--bin", &name]),
-            Place::Deps if in_tests => line.add(&["--test", &name]),
-            Place::Deps if is_library() => line.add(&["--lib"]),
-            Place::Deps if is_binary => line.add(&["--bin", &name]),
-            Place::Deps => line.add(&["--test", &name]),
+        match built.kind {
+            TargetKind::Examples => line.add(&["--example", &name]),
+            TargetKind::Binaries => line.add(&["--bin", &name]),
+            TargetKind::Deps if in_tests => line.add(&["--test", &name]),
+            TargetKind::Deps if is_library() => line.add(&["--lib"]),
+            TargetKind::Deps if is_binary => line.add(&["--bin", &name]),
+            TargetKind::Deps => line.add(&["--test", &name]),
         }
         line.add(self.test().as_slice());
     }
@@ -239,7 +239,7 @@ pub(crate) fn path_word(path: &Path) -> String {
 
 /// Cargo starts a test in its package's folder, but leaves the shell's variable as it was.
 fn user_dir() -> Option<PathBuf> {
-    let is_test = built().is_some_and(|built| built.place == Place::Deps);
+    let is_test = built().is_some_and(|built| built.kind == TargetKind::Deps);
     env::var_os("PWD").filter(|_| is_test).map(PathBuf::from).or_else(|| env::current_dir().ok())
 }
 

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 pub(super) struct Built {
     /// The folder of its profile, such as `target/release`.
     pub profile_dir: PathBuf,
-    pub place: Place,
+    pub kind: TargetKind,
     /// The name of its file, without the hash that a test has.
     pub name: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum TargetKind {
     Binaries,
     Examples,
     /// Tests and benchmarks.
@@ -24,16 +24,16 @@ pub(super) enum Place {
 impl Built {
     pub fn locate(program: &Path) -> Option<Self> {
         let folder = program.parent()?;
-        let (place, profile_dir) = match folder.file_name()?.to_str()? {
-            _ if folder.join("deps").is_dir() => (Place::Binaries, folder),
-            "examples" => (Place::Examples, folder.parent()?),
-            "deps" => (Place::Deps, folder.parent()?),
+        let (kind, profile_dir) = match folder.file_name()?.to_str()? {
+            _ if folder.join("deps").is_dir() => (TargetKind::Binaries, folder),
+            "examples" => (TargetKind::Examples, folder.parent()?),
+            "deps" => (TargetKind::Deps, folder.parent()?),
             _ => return None,
         };
         let name = program.file_stem()?.to_str()?;
         let is_hash = |hash: &str| hash.len() == 16 && hash.chars().all(|c| c.is_ascii_hexdigit());
         let name = name.rsplit_once('-').filter(|(_, hash)| is_hash(hash)).map_or(name, |n| n.0);
-        let built = Self { profile_dir: profile_dir.into(), place, name: name.into() };
+        let built = Self { profile_dir: profile_dir.into(), kind, name: name.into() };
         profile_dir.join("deps").is_dir().then_some(built)
     }
 }
