@@ -50,6 +50,7 @@ const KIND_TEXTS: [(FailureKind, &str); 11] = [
 ];
 
 impl FailureKind {
+    #[cfg(feature = "experiments")]
     pub(crate) fn from_text(text: &str) -> Option<FailureKind> {
         KIND_TEXTS.iter().find(|kind| kind.1 == text).map(|kind| kind.0)
     }

@@ -1,9 +1,9 @@
 //! Runs trials, one or many at a time.
 
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::thread;
+use std::sync::{Mutex, PoisonError};
 
 use super::export::hex;
 use super::journal::{Endings, Journal};
@@ -14,7 +14,7 @@ use super::{Error, Metrics, Trial, TrialFailure};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
 use crate::kernel::panic_message;
-use crate::run::harness::{Origin, Progress, Replay, start_worker};
+use crate::run::harness::{Origin, Pool, Progress, Replay};
 use crate::run::simulation::Simulation;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
@@ -43,33 +43,28 @@ impl Runner<'_> {
         if numbers.is_empty() {
             return Ok(Endings::new());
         }
-        let (next, first_fatal) = (AtomicUsize::new(0), AtomicU64::new(u64::MAX));
-        let finished = Mutex::new((Ok(Endings::new()), journal));
-        let done = AtomicU64::new(0);
-        let work = || {
-            while let Some(&number) = numbers.get(next.fetch_add(1, Relaxed))
-                && number < first_fatal.load(Relaxed)
-            {
-                let ending = self.attempt(number, self.simulation(number));
-                if ending.as_ref().is_err_and(|facts| facts.is(FailureKind::Fatal)) {
-                    first_fatal.fetch_min(number, Relaxed);
-                }
-                let (outcome, journal) =
-                    &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
-                let Ok(endings) = outcome else { return };
-                if let Some(Err(error)) = journal.as_mut().map(|j| j.append(number, &ending)) {
-                    *outcome = Err(error);
-                    return;
-                }
-                endings.insert(number, ending);
-                done.fetch_add(1, Relaxed);
-            }
+        let pool = Pool {
+            last_job: numbers.len() as u64 - 1,
+            threads: NonZeroUsize::new(self.plan.threads),
+            thread_name: Some("trial runner"),
+            progress: Some(Progress { title: &self.plan.name, units: "trials" }),
         };
-        let total = numbers.len() as u128;
-        let mut started = Ok(());
-        Progress { title: &self.plan.name, units: "trials", done: &done, total }
-            .show_during(&mut || started = self.on_all_threads(numbers.len(), &work));
-        started?;
+        let finished = Mutex::new((Ok(Endings::new()), journal));
+        let started = pool.run_on_all_threads(&|job| {
+            let number = numbers[job.number as usize];
+            let ending = self.attempt(number, self.simulation(number));
+            let is_fatal = ending.as_ref().is_err_and(|facts| facts.is(FailureKind::Fatal));
+            let (outcome, journal) = &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
+            let Ok(endings) = outcome else { return ControlFlow::Break(()) };
+            if let Some(Err(error)) = journal.as_mut().map(|j| j.append(number, &ending)) {
+                *outcome = Err(error);
+                return ControlFlow::Break(());
+            }
+            endings.insert(number, ending);
+            if is_fatal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let refused = |error| format!("cannot start {} threads: {error}", pool.threads());
+        started.map_err(|error| Error::Setup(refused(error)))?;
         let (outcome, journal) = finished.into_inner().unwrap_or_else(PoisonError::into_inner);
         let endings = outcome?;
         journal.map_or(Ok(()), |journal| journal.sync())?;
@@ -138,31 +133,5 @@ impl Runner<'_> {
 
     fn replay(&self, number: u64) -> Replay {
         Replay { seed: self.plan.seed, trial: Some(number) }
-    }
-
-    /// Runs `work` once on each thread, or on none if one of them cannot start.
-    fn on_all_threads(&self, trials: usize, work: &(dyn Fn() + Sync)) -> Result<(), Error> {
-        let threads = match self.plan.threads {
-            0 => thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
-        let all_started = OnceLock::new();
-        let work = || {
-            if *all_started.wait() {
-                work();
-            }
-        };
-        thread::scope(|scope| {
-            let named = |index| thread::Builder::new().name(format!("trial runner {index}"));
-            let workers: Result<Vec<_>, _> = (0..threads.min(trials))
-                .map(|index| start_worker(scope, named(index), &work))
-                .collect();
-            all_started.get_or_init(|| workers.is_ok());
-            let refused = |error| Error::Setup(format!("cannot start {threads} threads: {error}"));
-            for worker in workers.map_err(refused)? {
-                worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
-            }
-            Ok(())
-        })
     }
 }

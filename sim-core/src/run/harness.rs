@@ -6,16 +6,16 @@ mod compare;
 mod entry;
 mod hunt;
 mod origin;
+mod pool;
 mod progress;
 mod trace_path;
 mod variables;
-mod worker;
 mod workspace;
 
 pub use check::check;
 pub use entry::{Verdict, run_main, run_test};
 pub(crate) use origin::is_launched;
 pub use origin::{Entry, Origin, Replay};
-pub use progress::Progress;
-pub use variables::{VariableError, Variables, variable};
-pub use worker::start_worker;
+pub use variables::{VariableError, Variables};
+#[cfg(feature = "experiments")]
+pub(crate) use {pool::Pool, progress::Progress, variables::variable};

@@ -103,10 +103,12 @@ impl Row {
         self.waits().gave_up
     }
 
+    #[cfg(feature = "experiments")]
     pub(crate) fn is_bounded(&self) -> bool {
         self.figures.capacity.is_some()
     }
 
+    #[cfg(feature = "experiments")]
     pub(crate) fn has_line(&self) -> bool {
         self.figures.line.is_some()
     }

@@ -1,14 +1,11 @@
 //! Trying many seeds on all cores.
 
 use std::num::NonZeroUsize;
-use std::ops::RangeInclusive;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::{Mutex, PoisonError};
-use std::thread;
 
+use super::pool::Pool;
 use super::progress::Progress;
-use super::start_worker;
 
 /// A search for the lowest seed that fails.
 #[derive(Debug)]
@@ -23,59 +20,37 @@ impl Hunt {
         u128::from(self.seeds.end() - self.seeds.start()) + 1
     }
 
-    /// Seeds are handed out in order, and every seed below a failing one is run to its end, so the
-    /// answer does not depend on the threads.
+    /// The answer does not depend on the threads.
     ///
     /// `attempt` is given a seed, and a test of whether a lower one has failed in the meantime.
     pub fn lowest_failure<F: Send>(
         &self,
         attempt: impl Fn(u64, &dyn Fn() -> bool) -> Option<F> + Sync,
     ) -> Option<(u64, F)> {
-        let (first, last) = (*self.seeds.start(), *self.seeds.end());
-        // Both count from the first seed. None above `bound` matters: it is the last, or has failed.
-        let (next, bound) = (AtomicU64::new(0), AtomicU64::new(last - first));
-        let failures = Mutex::new(Vec::new());
-        let work = || {
-            loop {
-                let offset = next.fetch_add(1, Relaxed);
-                let is_moot = || offset > bound.load(Relaxed);
-                if is_moot() {
-                    return;
-                }
-                if let Some(failure) = attempt(first + offset, &is_moot) {
-                    bound.fetch_min(offset, Relaxed);
-                    let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
-                    return failures.push((first + offset, failure));
-                }
-            }
+        let first = *self.seeds.start();
+        let pool = Pool {
+            last_job: self.seeds.end() - first,
+            threads: self.threads,
+            thread_name: None,
+            progress: self.shows_progress.then_some(Progress { title: "simstep", units: "seeds" }),
         };
-        if self.shows_progress {
-            let progress =
-                Progress { title: "simstep", units: "seeds", done: &next, total: self.count() };
-            progress.show_during(&mut || self.on_all_threads(&work));
-        } else {
-            self.on_all_threads(&work);
-        }
+        let failures = Mutex::new(Vec::new());
+        pool.run(&|job| {
+            let seed = first + job.number;
+            let Some(failure) = attempt(seed, &|| job.is_moot()) else {
+                return ControlFlow::Continue(());
+            };
+            failures.lock().unwrap_or_else(PoisonError::into_inner).push((seed, failure));
+            ControlFlow::Break(())
+        });
         let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
         failures.into_iter().min_by_key(|&(seed, _)| seed)
-    }
-
-    /// Runs `work` on as many threads as will start, or else on this one.
-    fn on_all_threads(&self, work: &(dyn Fn() + Sync)) {
-        let threads = self.threads.or(thread::available_parallelism().ok()).map_or(1, usize::from);
-        thread::scope(|scope| {
-            let started = (0..self.count().min(threads as u128))
-                .filter(|_| start_worker(scope, thread::Builder::new(), work).is_ok())
-                .count();
-            if started == 0 {
-                work();
-            }
-        });
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::thread;
     use std::time::Duration;
 
     use super::*;
@@ -123,7 +98,7 @@ mod tests {
     }
 
     #[test]
-    #[should_panic(expected = "a scoped thread panicked")]
+    #[should_panic(expected = "no attempt")]
     fn a_thread_that_panics_does_not_hang_the_hunt() {
         let hunt = Hunt { shows_progress: true, ..hunt(0..=9, 2) };
         hunt.lowest_failure::<()>(|_, _| panic!("no attempt"));
