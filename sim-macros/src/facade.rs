@@ -1,10 +1,8 @@
 //! How generated code reaches the `simstep` package, and the user's source file.
 
-mod manifest;
-
 use std::path::{self, Path};
-use std::{env, fs};
 
+use proc_macro_crate::{FoundCrate, crate_name};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -13,13 +11,12 @@ pub struct Facade(String);
 
 impl Facade {
     pub fn find() -> Self {
-        let renamed = env::var_os("CARGO_MANIFEST_DIR").and_then(|folder| {
-            let mut manifests = Path::new(&folder)
-                .ancestors()
-                .filter_map(|folder| fs::read_to_string(folder.join("Cargo.toml")).ok());
-            manifest::dependency_name(&manifests.next()?, manifests)
-        });
-        Self(renamed.map_or_else(|| "simstep".to_owned(), |name| name.replace('-', "_")))
+        match crate_name("simstep") {
+            Ok(FoundCrate::Name(name)) => Self(name),
+            // simstep's own examples and doctests count as itself, but are crates apart. A build
+            // without cargo has no manifest.
+            Ok(FoundCrate::Itself) | Err(_) => Self("simstep".to_owned()),
+        }
     }
 
     /// The path of the package.
