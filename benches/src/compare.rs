@@ -1,11 +1,13 @@
-//! Times workloads in child processes, interleaved, and sets the results beside their targets.
+//! Times workloads in child processes, interleaved, or counts their instructions.
 //!
 //! The speed of a shared machine drifts, so only ratios within one run mean anything.
 
+mod instructions;
 mod measure;
 mod plan;
 mod table;
 
+pub use instructions::count_instructions;
 pub use measure::Program;
 pub use plan::Comparison;
 pub use table::Tables;

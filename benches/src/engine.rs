@@ -102,7 +102,7 @@ impl Totals {
 
     fn answer(&self) -> Answer {
         let count = self.count.get();
-        Answer { count, mean: self.sum.get() / count as f64, bytes_a_step: None }
+        Answer { count, mean: self.sum.get() / count as f64, steps: None, bytes_a_step: None }
     }
 }
 
@@ -125,6 +125,7 @@ impl Random {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Line, Ordinary};
 
     #[test]
     fn every_engine_agrees_with_theory() {
@@ -136,6 +137,15 @@ mod tests {
                 .run(Workload { model: Model::Crowd(Delays::Exponential), size: 100, holds: 100 })
                 .unwrap();
         }
+    }
+
+    #[test]
+    fn the_line_gives_one_answer_however_it_is_written() {
+        let means = [Line::Plain, Line::States, Line::Invariant].map(|style| {
+            let workload = Workload::new(Model::Ordinary(Ordinary::Line(style)), 300);
+            Engine::Simstep.run(workload).unwrap().mean
+        });
+        assert_eq!(means, [means[0]; 3]);
     }
 
     #[test]

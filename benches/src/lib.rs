@@ -1,7 +1,8 @@
 //! Benchmarks of simstep beside its peers.
 //!
 //! A [`Workload`] is a model at a size. An [`Engine`] runs it and gives an [`Answer`], which is
-//! held to theory, so that a fast wrong run cannot count. [`compare`] times whole processes.
+//! held to theory, so that a fast wrong run cannot count. [`compare`] times whole processes,
+//! and counts their instructions.
 
 #![forbid(unsafe_code)]
 
@@ -11,4 +12,4 @@ mod theory;
 mod workload;
 
 pub use engine::Engine;
-pub use workload::{Answer, Delays, Model, Workload};
+pub use workload::{Answer, Delays, Line, Model, Ordinary, Workload};

@@ -11,10 +11,10 @@ use argh::FromArgs;
 use simstep_benches::compare::{self, Comparison, Program};
 use simstep_benches::{Engine, Model, Workload};
 
-/// Time the workloads in interleaved child processes; print medians, ratios and targets.
+/// Time the workloads in interleaved child processes; print medians and ratios.
 #[derive(FromArgs)]
 struct Options {
-    /// only this workload, as the tables name it, or group: peers, costs, calendar, crowded (repeatable)
+    /// only this workload, as the tables name it, or group: peers, ordinary, costs, calendar, crowded (repeatable)
     #[argh(option, short = 'w')]
     workload: Vec<String>,
     /// only this engine beside simstep: odem-rs, simu-des, plain, or simstep for none (repeatable)
@@ -27,7 +27,26 @@ struct Options {
     #[argh(option)]
     outside: Vec<Program>,
     #[argh(subcommand)]
-    once: Option<Once>,
+    command: Option<Command>,
+}
+
+#[derive(FromArgs)]
+#[argh(subcommand)]
+enum Command {
+    Once(Once),
+    Instructions(Instructions),
+}
+
+/// Count simstep's instructions a step under valgrind's callgrind, and print a table.
+#[derive(FromArgs)]
+#[argh(subcommand, name = "instructions")]
+struct Instructions {
+    /// only these models (default: queue, customers, renege and the group ordinary)
+    #[argh(positional)]
+    models: Vec<Model>,
+    /// this size in place of each model's usual one
+    #[argh(option)]
+    size: Option<NonZeroU32>,
 }
 
 /// Run one model in this process, as for a profiler, and print its answer.
@@ -58,8 +77,18 @@ impl Once {
 }
 
 fn run(options: Options) -> Result<(), Box<dyn Error>> {
-    if let Some(once) = options.once {
-        return Ok(writeln!(io::stdout(), "{}", once.engine.run(once.workload()?)?)?);
+    match options.command {
+        Some(Command::Once(once)) => {
+            return Ok(writeln!(io::stdout(), "{}", once.engine.run(once.workload()?)?)?);
+        }
+        Some(Command::Instructions(Instructions { models, size })) => {
+            if cfg!(debug_assertions) {
+                eprintln!("compare: these are the counts of a debug build; use --profile lto");
+            }
+            let table = compare::count_instructions(&models, size.map(|size| size.get().into()))?;
+            return Ok(write!(io::stdout(), "{table}")?);
+        }
+        None => {}
     }
     let comparisons = Comparison::select(&options.workload)?;
     if cfg!(debug_assertions) {

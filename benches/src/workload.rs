@@ -11,6 +11,17 @@ pub(crate) const MEAN_SERVICE: f64 = 1.0;
 pub(crate) const MEAN_PATIENCE: f64 = 2.0;
 pub(crate) const MEAN_HOLD: f64 = 1.0;
 pub(crate) const SEED: u64 = 1;
+/// For each kind of job in `jobshop`, the stations that it visits and its mean time at each.
+pub(crate) const ROUTES: [&[(usize, f64)]; 3] = [
+    &[(2, 0.50), (0, 0.60), (1, 0.85), (4, 0.50)],
+    &[(3, 1.10), (0, 0.80), (2, 0.75)],
+    &[(1, 1.20), (4, 0.25), (0, 0.70), (3, 0.90), (2, 1.00)],
+];
+pub(crate) const ROUTE_SHARES: [f64; 3] = [0.3, 0.5, 0.2];
+pub(crate) const TRIAGE_LOAD: f64 = 0.8;
+/// The stations of `line`, and the places before and after each.
+pub(crate) const STATIONS: usize = 10;
+pub(crate) const BUFFER: usize = 2;
 
 /// A model. Those after `Crowd(Delays::Exponential)` are written for simstep alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +48,30 @@ pub enum Model {
     Evictions,
     /// Random items put on a priority queue and then all taken.
     Sorting,
+    /// A model as a user would write it.
+    Ordinary(Ordinary),
+}
+
+/// Models that use more of simstep than the peers' do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ordinary {
+    /// Three kinds of job on their routes through five stations, drawn from named streams.
+    JobShop,
+    /// M/M/1 with three classes of patient, where a preempted one later resumes.
+    Triage,
+    /// Ten stations in a row with small buffers, and always a part at the entrance.
+    Line(Line),
+}
+
+/// How the line is written. All give the same answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    /// Each station is a loop.
+    Plain,
+    /// Each station is a state machine.
+    States,
+    /// As `Plain`, with one invariant.
+    Invariant,
 }
 
 /// The delays of a crowd. All but the first are awkward for some kind of calendar.
@@ -54,7 +89,7 @@ pub enum Delays {
     Cancelled,
 }
 
-const MODELS: [(&str, Model); 15] = [
+const MODELS: [(&str, Model); 20] = [
     ("queue", Model::Queue),
     ("customers", Model::Customers),
     ("renege", Model::Renege),
@@ -70,6 +105,11 @@ const MODELS: [(&str, Model); 15] = [
     ("holders", Model::Holders),
     ("evictions", Model::Evictions),
     ("sorting", Model::Sorting),
+    ("jobshop", Model::Ordinary(Ordinary::JobShop)),
+    ("line", Model::Ordinary(Ordinary::Line(Line::Plain))),
+    ("triage", Model::Ordinary(Ordinary::Triage)),
+    ("line-states", Model::Ordinary(Ordinary::Line(Line::States))),
+    ("line-invariant", Model::Ordinary(Ordinary::Line(Line::Invariant))),
 ];
 
 impl Model {
@@ -120,13 +160,16 @@ impl fmt::Display for Workload {
     }
 }
 
-/// The result of a run. As text it is `COUNT MEAN`, and then the bytes a step if it was traced.
+/// The result of a run. As text it is `COUNT MEAN`, and then those of the other figures
+/// that it has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Answer {
     /// Customers served, holds made or items taken.
     pub count: u64,
     /// The mean time in the system, length of a hold or value of an item.
     pub mean: f64,
+    /// The steps of the simulation, if the engine is simstep and there was just one.
+    pub steps: Option<u64>,
     /// The size of the trace over the number of steps.
     pub bytes_a_step: Option<f64>,
 }
@@ -134,6 +177,7 @@ pub struct Answer {
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", self.count, self.mean)?;
+        self.steps.map_or(Ok(()), |steps| write!(f, " {steps}"))?;
         self.bytes_a_step.map_or(Ok(()), |bytes| write!(f, " {bytes}"))
     }
 }
@@ -145,8 +189,9 @@ impl FromStr for Answer {
         let mut words = text.split_whitespace();
         let mut parse = || {
             let (count, mean) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?);
+            let steps = words.next().map(str::parse).transpose().ok()?;
             let bytes_a_step = words.next().map(str::parse).transpose().ok()?;
-            words.next().is_none().then_some(Answer { count, mean, bytes_a_step })
+            words.next().is_none().then_some(Answer { count, mean, steps, bytes_a_step })
         };
         parse().ok_or_else(|| format!("expected `COUNT MEAN`, but the output is {text:?}"))
     }

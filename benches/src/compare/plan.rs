@@ -1,6 +1,6 @@
-//! The comparisons that are made, and their targets.
+//! The comparisons that are made, and the figures that each reports.
 
-use crate::{Delays, Model, Workload};
+use crate::{Delays, Line, Model, Ordinary, Workload};
 
 const MILLION: u64 = 1_000_000;
 
@@ -11,16 +11,15 @@ pub struct Comparison {
     group: &'static str,
     pub(super) workload: Workload,
     pub(super) baseline: Option<Workload>,
-    pub(super) targets: Vec<(Figure, f64)>,
+    pub(super) figures: Vec<Figure>,
 }
 
-/// Something about simstep's run that has an upper limit.
+/// Something about simstep's run that is reported, beside any comparison with peers.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Figure {
-    TimeOverPeer(&'static str),
+    Milliseconds,
     TimeOverBaseline,
     MemoryOverBaseline,
-    Megabytes,
     BytesAStep,
     MicrosecondsEach,
 }
@@ -28,7 +27,7 @@ pub(super) enum Figure {
 impl Comparison {
     /// The comparisons with these names or in these groups; all of them if `wanted` is empty.
     pub fn select(wanted: &[String]) -> Result<Vec<Comparison>, String> {
-        let mut all: Vec<_> = peers().into_iter().chain(costs()).collect();
+        let mut all: Vec<_> = peers().into_iter().chain(ordinary()).chain(costs()).collect();
         all.extend(calendar().chain(crowded()));
         if let Some(unknown) = wanted.iter().find(|name| !all.iter().any(|c| c.answers_to(name))) {
             let mut groups: Vec<_> = all.iter().map(|c| c.group).collect();
@@ -58,57 +57,62 @@ impl Comparison {
             _ => model.name().into(),
         };
         let workload = Workload::new(model, size);
-        Comparison { name, group, workload, baseline: None, targets: Vec::new() }
+        Comparison { name, group, workload, baseline: None, figures: Vec::new() }
     }
 
     fn beside(self, model: Model, size: u64) -> Self {
         Comparison { baseline: Some(Workload::new(model, size)), ..self }
+            .showing(Figure::TimeOverBaseline)
     }
 
-    fn at_most(mut self, figure: Figure, limit: f64) -> Self {
-        self.targets.push((figure, limit));
+    fn showing(mut self, figure: Figure) -> Self {
+        self.figures.push(figure);
         self
     }
 }
 
 fn peers() -> [Comparison; 6] {
-    let [cimba, odem, simu] = ["Cimba", "odem-rs", "simu-des"].map(Figure::TimeOverPeer);
     let row = |model, size| Comparison::new("peers", model, size);
     let crowd = |size| row(Model::Crowd(Delays::Exponential), size);
     [
-        row(Model::Queue, MILLION).at_most(cimba, 0.9).at_most(odem, 0.55),
-        row(Model::Customers, MILLION).at_most(odem, 0.8),
-        row(Model::Renege, MILLION).at_most(cimba, 0.7).at_most(odem, 0.55),
-        crowd(1_000).at_most(cimba, 0.5).at_most(odem, 0.4),
-        crowd(100_000).at_most(simu, 0.33),
-        crowd(MILLION).at_most(simu, 0.33).at_most(Figure::Megabytes, 300.0),
+        row(Model::Queue, MILLION),
+        row(Model::Customers, MILLION),
+        row(Model::Renege, MILLION),
+        crowd(1_000),
+        crowd(100_000),
+        crowd(MILLION),
+    ]
+}
+
+fn ordinary() -> [Comparison; 5] {
+    let row = |model, size| Comparison::new("ordinary", Model::Ordinary(model), size);
+    let (plain, parts) = (Ordinary::Line(Line::Plain), 200_000);
+    let line = |style| row(Ordinary::Line(style), parts).beside(Model::Ordinary(plain), parts);
+    [
+        row(Ordinary::JobShop, 300_000).showing(Figure::Milliseconds),
+        row(plain, parts).showing(Figure::Milliseconds),
+        row(Ordinary::Triage, 500_000).showing(Figure::Milliseconds),
+        line(Line::States),
+        line(Line::Invariant),
     ]
 }
 
 fn costs() -> [Comparison; 3] {
     let row = |model, size| Comparison::new("costs", model, size);
     [
-        row(Model::TracedQueue, MILLION)
-            .beside(Model::Queue, MILLION)
-            .at_most(Figure::TimeOverBaseline, 5.0)
-            .at_most(Figure::BytesAStep, 32.0),
-        // Ten times the time and the same memory, with a tenth for noise.
+        row(Model::TracedQueue, MILLION).beside(Model::Queue, MILLION).showing(Figure::BytesAStep),
         row(Model::Customers, 10 * MILLION)
             .beside(Model::Customers, MILLION)
-            .at_most(Figure::TimeOverBaseline, 11.0)
-            .at_most(Figure::MemoryOverBaseline, 1.1),
-        row(Model::Trivial, MILLION).at_most(Figure::MicrosecondsEach, 5.0),
+            .showing(Figure::MemoryOverBaseline),
+        row(Model::Trivial, MILLION).showing(Figure::MicrosecondsEach),
     ]
 }
 
-/// Awkward delays may cost twice what exponential ones do, for each timer that is set.
 fn calendar() -> impl Iterator<Item = Comparison> {
-    let loads = [(Delays::Tied, 1), (Delays::Whole, 1), (Delays::Mixed, 1), (Delays::Cancelled, 4)];
-    loads.into_iter().flat_map(|(delays, timers_a_hold)| {
+    [Delays::Tied, Delays::Whole, Delays::Mixed, Delays::Cancelled].into_iter().flat_map(|delays| {
         [1_000, 100_000].map(|size| {
             Comparison::new("calendar", Model::Crowd(delays), size)
                 .beside(Model::Crowd(Delays::Exponential), size)
-                .at_most(Figure::TimeOverBaseline, 2.0 * f64::from(timers_a_hold))
         })
     })
 }
@@ -117,11 +121,9 @@ fn calendar() -> impl Iterator<Item = Comparison> {
 /// times, and more as the data outgrows the caches.
 fn crowded() -> impl Iterator<Item = Comparison> {
     let models = [Model::Leavers, Model::Ranked, Model::Holders, Model::Evictions, Model::Sorting];
-    models.into_iter().map(|model| {
-        Comparison::new("crowded", model, MILLION)
-            .beside(model, MILLION / 10)
-            .at_most(Figure::TimeOverBaseline, 30.0)
-    })
+    models
+        .into_iter()
+        .map(|model| Comparison::new("crowded", model, MILLION).beside(model, MILLION / 10))
 }
 
 #[cfg(test)]

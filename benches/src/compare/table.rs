@@ -6,13 +6,12 @@ use super::measure::Cost;
 use super::plan::Figure;
 use super::{Comparison, Program};
 
-/// Times and memory, simstep's ratio to each peer, and the targets. Shown as Markdown.
+/// Times and memory, simstep's ratio to each peer, and its other figures. Shown as Markdown.
 #[derive(Debug)]
 pub struct Tables {
-    programs: Vec<String>,
     costs: Table,
     ratios: Table,
-    targets: Table,
+    figures: Table,
 }
 
 impl Tables {
@@ -22,8 +21,7 @@ impl Tables {
         Tables {
             costs: Table::new(programs.clone()),
             ratios: Table::new(ratios),
-            targets: Table::new(["figure", "measured", "at most", "met"].map(String::from)),
-            programs,
+            figures: Table::new(["figure", "measured"].map(String::from)),
         }
     }
 
@@ -37,26 +35,23 @@ impl Tables {
             self.costs.add(&row.name, cells(costs, &time_and_memory));
             self.ratios.add(&row.name, cells(&costs[1..], &|c| figure(own.seconds / c.seconds)));
         }
-        for &(target, limit) in &row.targets {
-            let peer = |name| costs[self.programs.iter().position(|program| program == name)?];
-            if let Some((label, value)) = evaluate(target, row, own, baseline, peer) {
-                let met = if value <= limit { "yes" } else { "**no**" };
-                self.targets.add(&row.name, [label, figure(value), limit.to_string(), met.into()]);
+        for &shown in &row.figures {
+            if let Some((label, value)) = evaluate(shown, row, own, baseline) {
+                self.figures.add(&row.name, [label, figure(value)]);
             }
         }
     }
 }
 
-/// A figure's label and value; `None` if it needs a peer that did not run.
+/// A figure's label and value, if the run has it.
 fn evaluate(
     figure: Figure,
     row: &Comparison,
     own: Cost,
     baseline: Option<Cost>,
-    peer: impl Fn(&'static str) -> Option<Cost>,
 ) -> Option<(String, f64)> {
     Some(match figure {
-        Figure::TimeOverPeer(name) => (format!("time ÷ {name}"), own.seconds / peer(name)?.seconds),
+        Figure::Milliseconds => ("time in ms".into(), own.seconds * 1e3),
         Figure::TimeOverBaseline => {
             let label = format!("time ({:.0} ms) ÷ {}", own.seconds * 1e3, row.baseline?);
             (label, own.seconds / baseline?.seconds)
@@ -65,7 +60,6 @@ fn evaluate(
             let label = format!("memory ({:.1} MB) ÷ {}", own.megabytes, row.baseline?);
             (label, own.megabytes / baseline?.megabytes)
         }
-        Figure::Megabytes => ("peak MB".into(), own.megabytes),
         Figure::BytesAStep => ("bytes a step".into(), own.bytes_a_step?),
         Figure::MicrosecondsEach => {
             ("µs a simulation".into(), own.seconds * 1e6 / row.workload.size as f64)
@@ -89,23 +83,23 @@ fn figure(value: f64) -> String {
 impl fmt::Display for Tables {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let filled =
-            [&self.costs, &self.ratios, &self.targets].into_iter().filter(|t| t.has_data());
+            [&self.costs, &self.ratios, &self.figures].into_iter().filter(|t| t.has_data());
         f.write_str(&filled.map(Table::to_string).collect::<Vec<_>>().join("\n"))
     }
 }
 
 /// Rows of cells: the heading first, and the workload first in each.
 #[derive(Debug)]
-struct Table(Vec<Vec<String>>);
+pub(super) struct Table(Vec<Vec<String>>);
 
 impl Table {
-    fn new(headings: impl IntoIterator<Item = String>) -> Self {
+    pub fn new(headings: impl IntoIterator<Item = String>) -> Self {
         let mut table = Table(Vec::new());
         table.add("workload", headings);
         table
     }
 
-    fn add(&mut self, workload: &str, cells: impl IntoIterator<Item = String>) {
+    pub fn add(&mut self, workload: &str, cells: impl IntoIterator<Item = String>) {
         self.0.push([workload.to_string()].into_iter().chain(cells).collect());
     }
 
@@ -134,13 +128,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn targets_are_judged_against_the_peers_that_ran() {
+    fn simstep_is_set_beside_the_peers_that_ran() {
         let programs = ["simstep=a", "odem-rs=b", "Cimba=c"].map(|text| text.parse().unwrap());
         let cost = |seconds| Some(Cost { seconds, megabytes: 3.0, bytes_a_step: None });
-        let rows = Comparison::select(&["queue".into(), "renege".into()]).unwrap();
+        let rows = Comparison::select(&["queue".into(), "renege".into(), "triage".into()]).unwrap();
         let mut tables = Tables::new(&programs);
         tables.add(&rows[0], &[cost(0.05), cost(0.1), cost(0.04)], None);
         tables.add(&rows[1], &[cost(0.2), cost(0.25), None], None);
+        tables.add(&rows[2], &[cost(0.125)], None);
         let expected = "\
 | workload | simstep      | odem-rs      | Cimba       |
 | -------- | ------------ | ------------ | ----------- |
@@ -152,11 +147,9 @@ mod tests {
 | queue    | 0.50              | 1.25            |
 | renege   | 0.80              | fails           |
 
-| workload | figure         | measured | at most | met    |
-| -------- | -------------- | -------- | ------- | ------ |
-| queue    | time ÷ Cimba   | 1.25     | 0.9     | **no** |
-| queue    | time ÷ odem-rs | 0.50     | 0.55    | yes    |
-| renege   | time ÷ odem-rs | 0.80     | 0.55    | **no** |
+| workload | figure     | measured |
+| -------- | ---------- | -------- |
+| triage   | time in ms | 125.0    |
 ";
         assert_eq!(tables.to_string(), expected);
     }

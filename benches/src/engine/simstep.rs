@@ -2,6 +2,7 @@
 
 mod calendar;
 mod crowded;
+mod ordinary;
 
 use std::rc::Rc;
 
@@ -27,11 +28,12 @@ pub(super) fn run(Workload { model, size, holds }: Workload) -> Result<Answer, S
         Model::Holders => crowded::holders(size, totals),
         Model::Evictions => crowded::evictions(size, totals),
         Model::Sorting => crowded::sorting(size, totals),
+        Model::Ordinary(model) => return ordinary::run(model, size),
         Model::TracedQueue => return traced_queue(size, totals),
         Model::Trivial => return trivial(size, totals),
     };
-    Simulation::new(SEED).run(root).map_err(|failure| failure.to_string())?;
-    Ok(totals.answer())
+    let outcome = Simulation::new(SEED).run(root).map_err(|failure| failure.to_string())?;
+    Ok(Answer { steps: Some(outcome.steps), ..totals.answer() })
 }
 
 #[process]
@@ -116,7 +118,8 @@ fn traced_queue(customers: u64, totals: &Rc<Totals>) -> Result<Answer, String> {
     let outcome = Simulation::new(SEED).trace(&path).run(queue(customers, totals));
     let steps = outcome.map_err(|failure| failure.to_string())?.steps;
     let bytes = path.metadata().map_err(|error| format!("no trace was written: {error}"))?.len();
-    Ok(Answer { bytes_a_step: Some(bytes as f64 / steps as f64), ..totals.answer() })
+    let bytes_a_step = Some(bytes as f64 / steps as f64);
+    Ok(Answer { steps: Some(steps), bytes_a_step, ..totals.answer() })
 }
 
 fn trivial(runs: u64, totals: &Totals) -> Result<Answer, String> {
