@@ -7,10 +7,9 @@ mod error;
 mod export;
 mod info;
 mod input;
-mod json;
 mod open;
-mod perfetto;
 mod state;
+mod status;
 mod text;
 mod why;
 
@@ -21,16 +20,8 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::error::{Error, Result};
+use self::status::Status;
 use crate::launch;
-
-/// The exit status: as with `diff`, 1 is an answer and 2 is trouble.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Fine = 0,
-    /// The model failed, or the runs differ.
-    Negative = 1,
-    Trouble = 2,
-}
 
 /// Runs the command that this program's arguments give.
 pub fn main() -> ExitCode {

@@ -10,4 +10,5 @@ pub mod replay;
 pub mod terminal;
 
 mod app;
+mod export;
 mod view;

@@ -2,50 +2,35 @@
 //!
 //! A [`Trace`] answers questions about the whole run. A [`Replay`] is a cursor in it, which holds
 //! the state after one step. All text is as the model wrote it: escape it before showing it.
+//!
+//! Each module imports only from those before it: `error`, `trace`, `state`, `events`, `query`,
+//! `cursor`, `analysis`.
 
-mod apply;
-mod blockers;
-mod clock;
+mod analysis;
 mod cursor;
-mod deeds;
-mod diff;
 mod error;
-mod indexes;
-mod info;
-mod inspect;
-mod model;
-mod names;
-mod narrate;
-mod pictures;
-mod player;
-mod progress;
+mod events;
 mod query;
-mod scan;
 mod state;
-mod step;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod why;
-mod words;
 
-pub use blockers::Blocker;
-pub use clock::Clock;
-pub use cursor::Replay;
-pub use deeds::Deed;
-pub use diff::{Difference, Parting, diff};
-pub use error::{Error, Result};
-pub use info::{
-    FrameInfo, Held, HolderInfo, ItemInfo, Note, Pending, ProcessInfo, ThingInfo, WaitInfo,
-    WaiterInfo,
-};
-pub use names::{Location, Name, kind_name, list, number};
-pub use pictures::{Bucket, Cell, Lane, Lanes, Measure, Series, Stay};
-pub use progress::Progress;
-pub use query::{Query, QueryError};
-pub use scan::{Direction, Target};
 pub use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind};
-pub use step::{Event, Kind, Step};
-pub use trace::{Failure, Trace};
-pub use why::{LINKS, Link, Why};
-pub use words::Activity;
+
+pub use self::analysis::{
+    Activation, Bucket, Cell, Difference, LINKS, Lane, Lanes, Link, Measure, Parting, Series, Stay,
+    Why, diff,
+};
+pub(crate) use self::analysis::{Explanation, ExplanationRow, Inquiry, Question, Reason, suspects};
+pub use self::cursor::{
+    Blocker, FrameInfo, Held, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, Replay,
+    ThingInfo, WaitInfo, WaiterInfo,
+};
+pub use self::error::{Error, QueryError, Result};
+pub use self::events::{Event, Kind, Step};
+pub use self::query::{Query, Target};
+pub use self::state::Activity;
+pub use self::trace::{
+    Clock, Direction, Failure, Location, Name, Progress, Trace, kind_name, list, number,
+};

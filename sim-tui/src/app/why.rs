@@ -1,37 +1,10 @@
 //! The answer to "why?": a list of steps that the cursor can follow, and come back from.
 
-mod reasons;
-
-pub(super) use self::reasons::suspects;
-use self::reasons::{Inquiry, Question};
 use super::{App, Pane};
-use crate::replay::{Direction, Location, Name};
-
-/// A step that plays a part in the answer.
-#[derive(Clone, Debug)]
-pub(crate) struct Reason {
-    /// Absent if it ran before the recording began.
-    pub(crate) step: Option<u64>,
-    pub(crate) time: f64,
-    pub(crate) process: Option<Name>,
-    pub(crate) text: String,
-    pub(crate) location: Option<Location>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Row {
-    Heading(String),
-    Reason(Reason),
-}
-
-#[derive(Debug)]
-pub(crate) struct Explanation {
-    pub(crate) title: String,
-    pub(crate) rows: Vec<Row>,
-    pub(crate) selected: usize,
-    /// Where the cursor was when the question was asked.
-    origin: u64,
-}
+use crate::replay::Direction;
+pub(super) use crate::replay::suspects;
+pub(crate) use crate::replay::{Explanation, ExplanationRow as Row, Reason};
+use crate::replay::{Inquiry, Question};
 
 impl App {
     pub(super) fn is_at_deadlock(&self) -> bool {

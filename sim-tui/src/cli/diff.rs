@@ -7,10 +7,13 @@ use serde::Serialize;
 use simstep_core::__cli::text::escape;
 
 use super::args::DiffArgs;
-use super::input::Input;
-use super::state::State;
+use super::error::{Error, Result};
+use super::input::TraceFile;
+use super::open;
+use super::state::StateReport;
+use super::status::Status;
 use super::text::Table;
-use super::{Error, Result, Status, json, open};
+use crate::export::json;
 use crate::replay::{self, Difference, Parting, Replay};
 use crate::terminal;
 
@@ -18,38 +21,38 @@ use crate::terminal;
 const SHOWN: usize = 20;
 
 #[derive(Serialize)]
-struct Answer<'a> {
+struct DiffReport<'a> {
     same: bool,
     #[serde(flatten)]
-    first: Place<'a>,
-    behaviour: Option<Place<'a>>,
+    first: PartingReport<'a>,
+    behaviour: Option<PartingReport<'a>>,
 }
 
 /// A step at which the runs differ, and the state of each after it.
 #[derive(Default, Serialize)]
-struct Place<'a> {
+struct PartingReport<'a> {
     step: Option<u64>,
     reason: Option<&'a str>,
-    a: Option<State<'a>>,
-    b: Option<State<'a>>,
+    a: Option<StateReport<'a>>,
+    b: Option<StateReport<'a>>,
 }
 
 type Replays = [Option<Replay>; 2];
 
-impl<'a> Place<'a> {
+impl<'a> PartingReport<'a> {
     fn new(parting: &'a Parting, replays: &'a Replays) -> Self {
         let [a, b] = states(replays);
         Self { step: Some(parting.step), reason: Some(&parting.reason), a, b }
     }
 }
 
-fn states(replays: &Replays) -> [Option<State<'_>>; 2] {
-    replays.each_ref().map(|replay| replay.as_ref().map(State::of))
+fn states(replays: &Replays) -> [Option<StateReport<'_>>; 2] {
+    replays.each_ref().map(|replay| replay.as_ref().map(StateReport::of))
 }
 
 /// A cursor on `step` in each trace that holds it.
-fn replays([a, b]: &[Input; 2], step: u64) -> Result<Replays> {
-    let replay = |input: &Input| {
+fn replays([a, b]: &[TraceFile; 2], step: u64) -> Result<Replays> {
+    let replay = |input: &TraceFile| {
         let recorded = input.trace.first_step()..=input.trace.last_step();
         recorded.contains(&step).then(|| input.replay(step)).transpose()
     };
@@ -57,14 +60,14 @@ fn replays([a, b]: &[Input; 2], step: u64) -> Result<Replays> {
 }
 
 pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result {
-    let (mut a, mut b) = (Input::open(&args.a)?, Input::open(&args.b)?);
+    let (mut a, mut b) = (TraceFile::open(&args.a)?, TraceFile::open(&args.b)?);
     a.trace.share_clock(&mut b.trace);
     let inputs = [a, b];
     let [a, b] = &inputs;
     let difference = replay::diff(&a.trace, &b.trace, &mut |_| true).map_err(|error| {
         // The comparison does not say which of the two it could not read.
         let is_sound =
-            |input: &&Input| input.trace.reader().verify().is_ok_and(|r| r.end().is_some());
+            |input: &&TraceFile| input.trace.reader().verify().is_ok_and(|r| r.end().is_some());
         inputs.iter().find(|input| !is_sound(input)).unwrap_or(a).error(error)
     })?;
     let Some(difference) = difference else {
@@ -80,9 +83,9 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
     if args.json {
         let Difference { first, behaviour } = &difference;
         let earlier = (first.step != step).then(|| replays(&inputs, first.step)).transpose()?;
-        let first = Place::new(first, earlier.as_ref().unwrap_or(&shown));
-        let behaviour = behaviour.as_ref().map(|parting| Place::new(parting, &shown));
-        return Ok(json::write_line(out, &Answer { same: false, first, behaviour })?);
+        let first = PartingReport::new(first, earlier.as_ref().unwrap_or(&shown));
+        let behaviour = behaviour.as_ref().map(|parting| PartingReport::new(parting, &shown));
+        return Ok(json::write_line(out, &DiffReport { same: false, first, behaviour })?);
     }
 
     let [mut ours, mut theirs] = states(&shown);
@@ -101,7 +104,7 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
     Ok(())
 }
 
-fn same(inputs: &[Input; 2], as_json: bool, out: &mut dyn Write) -> Result {
+fn same(inputs: &[TraceFile; 2], as_json: bool, out: &mut dyn Write) -> Result {
     let [a, b] = inputs.each_ref().map(|input| &input.trace);
     let (first, last) = (a.first_step().max(b.first_step()), a.last_step().min(b.last_step()));
     if let Some((input, why)) = inputs.iter().find_map(|input| Some((input, input.trace.ending()?)))
@@ -114,13 +117,17 @@ fn same(inputs: &[Input; 2], as_json: bool, out: &mut dyn Write) -> Result {
         return Err(Error::Other(format!("{known}, but {name} ends early: {}", escape(&why))));
     }
     if as_json {
-        let answer = Answer { same: true, first: Place::default(), behaviour: None };
+        let answer = DiffReport { same: true, first: PartingReport::default(), behaviour: None };
         return Ok(json::write_line(out, &answer)?);
     }
     Ok(writeln!(out, "the runs are the same in steps {first} to {last}, and end alike")?)
 }
 
-fn write_side(input: &Input, side: Option<(&Replay, State<'_>)>, out: &mut dyn Write) -> Result {
+fn write_side(
+    input: &TraceFile,
+    side: Option<(&Replay, StateReport<'_>)>,
+    out: &mut dyn Write,
+) -> Result {
     writeln!(out, "\n== {}, seed {}", input.name, json::hex(input.trace.seed()))?;
     let Some((replay, mut state)) = side else {
         let (first, last) = (input.trace.first_step(), input.trace.last_step());

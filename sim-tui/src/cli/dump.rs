@@ -5,14 +5,14 @@ use std::io::Write;
 use simstep_core::__cli::text::escape;
 
 use super::args::DumpArgs;
-use super::input::Input;
-use super::json::{self, Row};
+use super::error::{Error, Result};
+use super::input::TraceFile;
 use super::text::{pad, warn};
-use super::{Error, Result};
+use crate::export::{EventRow, json};
 use crate::replay::{self, Query};
 
 pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
-    let input = Input::open(&args.file)?;
+    let input = TraceFile::open(&args.file)?;
     let trace = &input.trace;
     let range = input.steps(&args.span)?;
     let query = args.condition.as_deref().map(|text| compile(text, &input)).transpose()?;
@@ -23,7 +23,7 @@ pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
         let step = step.map_err(|error| input.error(error))?;
         is_empty = false;
         if args.json {
-            Row::all(trace, &step).try_for_each(|row| json::write_line(out, &row))?;
+            EventRow::all(trace, &step).try_for_each(|row| json::write_line(out, &row))?;
             continue;
         }
         let (at, time, actor) = (step.number, trace.clock().show(step.time), pad(step.actor(), 14));
@@ -40,7 +40,7 @@ pub fn dump(args: &DumpArgs, out: &mut dyn Write) -> Result {
     if range.end > trace.last_step() { input.check_end() } else { Ok(()) }
 }
 
-fn compile(text: &str, input: &Input) -> Result<Query> {
+fn compile(text: &str, input: &TraceFile) -> Result<Query> {
     Query::compile(text, &input.trace, &mut |_| true).map_err(|error| match error {
         replay::Error::Query(mistake) => Error::Other(mistake.render(text)),
         error => input.error(error),

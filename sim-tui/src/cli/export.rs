@@ -2,27 +2,28 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::ops::Range;
 use std::path::Path;
 
-use simstep_core::__cli::text::csv_cell;
-
 use super::args::{ExportArgs, Format};
-use super::input::{Input, blame, name_of};
-use super::json::Row;
-use super::{Error, Result, perfetto};
+use super::error::{Error, Result};
+use super::input::{TraceFile, blame, name_of};
+use crate::export::{ExportError, csv, perfetto};
 
 pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
     let format = args.format.or_else(|| format_of(args.output.as_deref()?)).ok_or_else(|| {
         Error::Other("give --format csv or perfetto, or end --output in .csv or .json".to_owned())
     })?;
-    let input = Input::open(&args.file)?;
+    let input = TraceFile::open(&args.file)?;
     let steps = input.steps(&args.span)?;
     let write = |out: &mut dyn Write| {
-        match format {
-            Format::Perfetto => perfetto::write(&input, steps.clone(), out)?,
-            Format::Csv => write_csv(&input, steps.clone(), out)?,
-        }
+        let written = match format {
+            Format::Perfetto => perfetto::write(&input.trace, steps.clone(), out),
+            Format::Csv => csv::write(&input.trace, steps.clone(), out),
+        };
+        written.map_err(|error| match error {
+            ExportError::Read(error) => input.error(error),
+            ExportError::Write(error) => Error::Output(error),
+        })?;
         Ok(out.flush()?)
     };
     match args.output.as_deref().filter(|path| *path != Path::new("-")) {
@@ -59,37 +60,5 @@ fn replace(path: &Path, trace: &Path, write: impl Fn(&mut dyn Write) -> Result) 
         .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
     write(&mut BufWriter::new(draft.as_file_mut()))?;
     draft.persist(path).map_err(|error| error.error)?;
-    Ok(())
-}
-
-fn write_csv(input: &Input, steps: Range<u64>, out: &mut dyn Write) -> Result {
-    fn cell(value: Option<impl ToString>) -> String {
-        value.map(|value| csv_cell(&value.to_string()).into_owned()).unwrap_or_default()
-    }
-    writeln!(
-        out,
-        "step,time,process,process_id,kind,thing,target,value,text,flags,file,line,cause"
-    )?;
-    for step in input.trace.steps(steps, None).map_err(|error| input.error(error))? {
-        let step = step.map_err(|error| input.error(error))?;
-        for row in Row::all(&input.trace, &step) {
-            let cells = [
-                row.step.to_string(),
-                row.time.to_string(),
-                cell(Some(row.process)),
-                cell(row.process_id),
-                row.kind.to_owned(),
-                cell(row.thing),
-                cell(row.target),
-                cell(row.value),
-                cell(Some(row.text)),
-                cell(Some(row.flags.join(" "))),
-                cell(row.file),
-                cell(row.line),
-                cell(row.cause),
-            ];
-            writeln!(out, "{}", cells.join(","))?;
-        }
-    }
     Ok(())
 }

@@ -6,13 +6,14 @@ use std::path::Path;
 use serde::Serialize;
 use simstep_core::__cli::trace::{Definition, Ending, FailureNote, Reader};
 
+use super::error::Result;
 use super::input::{blame, name_of};
 use super::text::Table;
-use super::{Result, json};
+use crate::export::json;
 use crate::replay::{Clock, Location};
 
 #[derive(Serialize)]
-struct Info<'a> {
+struct InfoReport<'a> {
     model: &'a str,
     seed: String,
     version: &'a str,
@@ -25,12 +26,12 @@ struct Info<'a> {
     outcome: &'static str,
     ending: String,
     fingerprint: Option<String>,
-    failure: Option<Failure<'a>>,
+    failure: Option<FailureReport<'a>>,
     sources: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
-struct Failure<'a> {
+struct FailureReport<'a> {
     kind: &'a str,
     message: &'a str,
     step: u64,
@@ -45,7 +46,7 @@ pub fn info(path: &Path, as_json: bool, out: &mut dyn Write) -> Result {
     let reader = Reader::open(path).and_then(|reader| reader.verify());
     let reader = reader.map_err(|error| blame(&name, error))?;
     if as_json {
-        json::write_line(out, &Info::of(&reader))?;
+        json::write_line(out, &InfoReport::of(&reader))?;
     } else {
         write_summary(&reader, out)?;
     }
@@ -56,7 +57,7 @@ pub fn info(path: &Path, as_json: bool, out: &mut dyn Write) -> Result {
 }
 
 pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
-    let (info, clock) = (Info::of(reader), Clock::of(reader));
+    let (info, clock) = (InfoReport::of(reader), Clock::of(reader));
     let mut table = Table::default();
     table.push(["model", info.model]);
     table.push(["seed", &info.seed]);
@@ -93,7 +94,7 @@ pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
     table.write(out)
 }
 
-impl<'a> Info<'a> {
+impl<'a> InfoReport<'a> {
     fn of(reader: &'a Reader) -> Self {
         let (header, steps, end) = (reader.header(), reader.steps(), reader.end());
         let failure = end.and_then(|end| end.failure.as_ref());
@@ -105,7 +106,7 @@ impl<'a> Info<'a> {
             .collect();
         sources.sort_unstable();
         sources.dedup();
-        Info {
+        InfoReport {
             model: &header.model,
             seed: json::hex(header.seed),
             version: &header.version,
@@ -124,17 +125,17 @@ impl<'a> Info<'a> {
             },
             ending: reader.ending().to_string(),
             fingerprint: end.map(|end| json::hex(end.fingerprint)),
-            failure: failure.map(Failure::of),
+            failure: failure.map(FailureReport::of),
             sources,
         }
     }
 }
 
-impl<'a> Failure<'a> {
+impl<'a> FailureReport<'a> {
     fn of(note: &'a FailureNote) -> Self {
         let location =
             |(path, line): &(String, u32)| Location { path: path[..].into(), line: *line };
-        Failure {
+        FailureReport {
             kind: &note.kind,
             message: &note.message,
             step: note.step,

@@ -8,10 +8,11 @@ use simstep_core::__cli::text::escape;
 use simstep_core::__cli::trace::Ending;
 
 use super::args::{At, Span};
-use super::{Error, Result, text};
+use super::error::{Error, Result};
+use super::text;
 use crate::replay::{Replay, Trace};
 
-pub struct Input {
+pub struct TraceFile {
     /// The path, safe to print.
     pub name: String,
     pub trace: Trace,
@@ -26,7 +27,7 @@ pub fn blame(name: &str, problem: impl Display) -> Error {
     Error::Other(format!("{name}: {}", escape(&problem.to_string())))
 }
 
-impl Input {
+impl TraceFile {
     pub fn open(path: &Path) -> Result<Self> {
         let name = name_of(path);
         let trace = Trace::open(path).map_err(|error| blame(&name, error))?;

@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::args::At;
-use super::input::Input;
+use super::error::{Error, Result};
+use super::info;
+use super::input::TraceFile;
+use super::status::Status;
 use super::text::Table;
 use super::why::write_blockers;
-use super::{Error, Result, Status, info};
 use crate::launch::Launched;
 use crate::{demo, terminal};
 
@@ -15,7 +17,7 @@ use crate::{demo, terminal};
 const SHOWN: u64 = 12;
 
 pub fn open(path: &Path, at: &At, out: &mut dyn Write) -> Result {
-    show(&Input::open(path)?, at, out)
+    show(&TraceFile::open(path)?, at, out)
 }
 
 pub fn launched(launched: Launched, out: &mut dyn Write, status: &mut Status) -> Result {
@@ -35,7 +37,7 @@ pub fn demo(seed: Option<u64>, at: &At, out: &mut dyn Write) -> Result {
     let folder = tempfile::tempdir().map_err(|error| cannot(error.to_string()))?;
     let path = folder.path().join("demo.trace");
     demo::record(&path, seed.unwrap_or(demo::SEED)).map_err(|error| cannot(error.to_string()))?;
-    let input = Input { name: "demo".to_owned(), ..Input::open(&path)? };
+    let input = TraceFile { name: "demo".to_owned(), ..TraceFile::open(&path)? };
     // Where an open file can be deleted, not even a kill leaves it behind.
     let _kept = cfg!(not(unix)).then_some(folder);
     show(&input, at, out)
@@ -45,7 +47,7 @@ pub fn terminal_error(error: io::Error) -> Error {
     Error::Other(format!("the terminal failed: {error}"))
 }
 
-fn show(input: &Input, at: &At, out: &mut dyn Write) -> Result {
+fn show(input: &TraceFile, at: &At, out: &mut dyn Write) -> Result {
     let trace = &input.trace;
     let start = match (trace.failure(), trace.ending()) {
         (Some(failure), _) => failure.step,

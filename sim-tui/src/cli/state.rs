@@ -5,22 +5,22 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::Result;
 use super::args::At;
-use super::input::Input;
-use super::json::{self, Row};
+use super::error::Result;
+use super::input::TraceFile;
 use super::text::{Table, mark, place};
+use crate::export::{EventRow, json};
 use crate::replay::{
-    Clock, FrameInfo, Name, Note, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list,
+    Clock, FrameInfo, Name, NoteInfo, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list,
 };
 
 /// The whole state after a step.
 #[derive(Serialize)]
-pub struct State<'a> {
+pub struct StateReport<'a> {
     step: u64,
     time: f64,
     process: &'a str,
-    events: Vec<Row<'a>>,
+    events: Vec<EventRow<'a>>,
     pub processes: Vec<ProcessInfo>,
     pub things: Vec<ThingInfo>,
     pub calendar: Vec<Pending>,
@@ -29,10 +29,10 @@ pub struct State<'a> {
 }
 
 pub fn state(path: &Path, at: &At, as_json: bool, out: &mut dyn Write) -> Result {
-    let input = Input::open(path)?;
+    let input = TraceFile::open(path)?;
     let replay = input.replay(input.step_or_end(at)?)?;
     input.warn_if_cut();
-    let state = State::of(&replay);
+    let state = StateReport::of(&replay);
     if as_json {
         return Ok(json::write_line(out, &state)?);
     }
@@ -42,14 +42,14 @@ pub fn state(path: &Path, at: &At, as_json: bool, out: &mut dyn Write) -> Result
     Ok(state.write(out)?)
 }
 
-impl<'a> State<'a> {
+impl<'a> StateReport<'a> {
     pub fn of(replay: &'a Replay) -> Self {
         let step = replay.step();
-        State {
+        StateReport {
             step: step.number,
             time: step.time,
             process: step.actor(),
-            events: Row::all(replay.trace(), step).collect(),
+            events: EventRow::all(replay.trace(), step).collect(),
             processes: replay.process_ids().filter_map(|id| replay.whole_process(id)).collect(),
             things: replay.thing_ids().filter_map(|id| replay.thing(id, usize::MAX)).collect(),
             calendar: replay.calendar(0, usize::MAX),
@@ -88,7 +88,7 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
         process.state.as_ref().map(|path| format!("state {path}")),
     ];
     let notes = |frame: &FrameInfo| {
-        let note = |note: &Note| format!("{} = {}", note.name, note.text);
+        let note = |note: &NoteInfo| format!("{} = {}", note.name, note.text);
         frame
             .arguments
             .iter()

@@ -5,13 +5,14 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::args::WhyArgs;
-use super::input::Input;
+use super::error::Result;
+use super::input::TraceFile;
 use super::text::{Table, place};
-use super::{Result, json};
+use crate::export::json;
 use crate::replay::{Blocker, Clock, Link, ProcessId, Replay, list};
 
 #[derive(Serialize)]
-struct Answer<'a> {
+struct WhyReport<'a> {
     #[serde(flatten)]
     step: &'a Link,
     causes: &'a [Link],
@@ -23,7 +24,7 @@ struct Answer<'a> {
 }
 
 pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
-    let input = Input::open(&args.file)?;
+    let input = TraceFile::open(&args.file)?;
     let replay = input.replay(input.step_or_end(&args.at)?)?;
     let waiter = match &args.process {
         Some(name) => Some(process_called(name, &replay, &input)?),
@@ -32,7 +33,7 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
     let why = input.trace.why_up_to(replay.step().number, args.limit, &mut |_| true);
     let why = why.map_err(|error| input.error(error))?;
     input.warn_if_cut();
-    let answer = Answer {
+    let answer = WhyReport {
         step: &why.causes[0],
         causes: &why.causes[1..],
         more_causes: why.more,
@@ -91,7 +92,7 @@ fn write_links(
     table.write_under(title, out)
 }
 
-fn process_called(name: &str, replay: &Replay, input: &Input) -> Result<ProcessId> {
+fn process_called(name: &str, replay: &Replay, input: &TraceFile) -> Result<ProcessId> {
     let alive = || replay.process_ids().filter_map(|id| replay.process(id));
     alive().find(|process| process.name == name).map(|process| process.id).ok_or_else(|| {
         let names = list(alive().map(|process| process.name), replay.process_ids().len());

@@ -9,8 +9,8 @@ use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 
-use super::Error;
 use super::args::ModelArgs;
+use super::error::Error;
 use super::target::{Workspace, list};
 
 /// Builds the model, and gives the command that runs it and cargo's target folder.

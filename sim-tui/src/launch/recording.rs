@@ -11,7 +11,7 @@ use simstep_core::__cli::text::escape;
 use simstep_core::__cli::trace::{ReadError, Reader};
 use tempfile::TempDir;
 
-use super::Error;
+use super::error::Error;
 
 #[derive(Debug)]
 pub(super) struct Recording {

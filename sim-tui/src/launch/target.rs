@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::Error;
 use super::args::ModelArgs;
+use super::error::Error;
 
 /// The part of `cargo metadata` that matters here.
 #[derive(Debug, Deserialize)]
@@ -22,7 +22,7 @@ pub(super) struct Package {
     name: String,
     manifest_path: PathBuf,
     default_run: Option<String>,
-    targets: Vec<Target>,
+    targets: Vec<CargoTarget>,
 }
 
 impl Package {
@@ -32,14 +32,14 @@ impl Package {
 }
 
 #[derive(Debug, Deserialize)]
-pub(super) struct Target {
+pub(super) struct CargoTarget {
     pub name: String,
     kind: Vec<String>,
     #[serde(default, rename = "required-features")]
     pub required_features: Vec<String>,
 }
 
-impl Target {
+impl CargoTarget {
     /// `example`, `bin`, `test` or `lib`, as cargo's options have it.
     pub fn kind(&self) -> &str {
         match self.kind.first().map_or("", String::as_str) {
@@ -52,7 +52,7 @@ impl Target {
 impl Workspace {
     /// Looks first where cargo would, and then in the whole workspace, so that a printed command
     /// works from any of its folders.
-    pub fn choose(&self, args: &ModelArgs) -> Result<(&Package, &Target), Error> {
+    pub fn choose(&self, args: &ModelArgs) -> Result<(&Package, &CargoTarget), Error> {
         let (kind, noun, name) = match (&args.example, &args.test) {
             (Some(name), _) => ("example", "example", Some(name)),
             (_, Some(name)) => ("test", "integration test", Some(name)),
@@ -88,7 +88,7 @@ impl Workspace {
             prefer(&mut found, |(package, t)| package.default_run.as_ref() == Some(&t.name));
         }
 
-        let option = |(package, target): &(&Package, &Target)| match kind {
+        let option = |(package, target): &(&Package, &CargoTarget)| match kind {
             "lib" => format!("-p {} --lib", package.name),
             _ => format!("-p {} --{kind} {}", package.name, target.name),
         };

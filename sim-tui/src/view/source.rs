@@ -4,7 +4,7 @@ use super::highlight::highlight;
 use super::pane::{PaneView, ink_if, window};
 use super::text::{Text, text, width};
 use super::theme::Ink;
-use crate::replay::{Location, Note};
+use crate::replay::{Location, NoteInfo};
 
 pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     let (app, side) = (view.app, view.side);
@@ -40,7 +40,7 @@ pub(super) fn draw(view: &mut PaneView<'_, '_>) {
     }
 }
 
-pub(super) fn note(note: &Note) -> Text {
+pub(super) fn note(note: &NoteInfo) -> Text {
     let ink = ink_if(note.changed);
     let name = text(if note.changed { "*" } else { "" }, ink).and(&note.name, ink);
     name.and(" = ", Ink::Faint).and(&note.text, ink)

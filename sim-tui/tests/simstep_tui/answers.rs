@@ -182,14 +182,18 @@ fn moving_by_time_and_by_instant() {
 }
 
 #[test]
-fn deeds_and_changes_are_found_without_a_state() {
+fn activations_and_changes_are_found_without_a_state() {
     let (trace, go_on) = (Recorded::of(shop(3.0)).trace(), &mut |_| true);
     // Process 1 is customer#0, and things 0 and 1 are the till and the stock.
-    let deeds = [(3, Some(0), 6.0), (2, None, 2.0), (1, Some(0), 1.0), (1, Some(0), 6.0)];
-    let deeds =
-        deeds.map(|(process, took, time)| simstep_tui::replay::Deed { process, took, time });
-    assert_eq!(trace.steps_of_deeds(&deeds, 11, go_on).unwrap(), [Some(9), Some(5), Some(4), None]);
-    assert_eq!(trace.steps_of_deeds(&deeds[..1], 8, go_on).unwrap(), [None]);
+    let activations = [(3, Some(0), 6.0), (2, None, 2.0), (1, Some(0), 1.0), (1, Some(0), 6.0)];
+    let activations = activations.map(|(process, acquired, time)| {
+        simstep_tui::replay::Activation { process, acquired, time }
+    });
+    assert_eq!(
+        trace.steps_of_activations(&activations, 11, go_on).unwrap(),
+        [Some(9), Some(5), Some(4), None]
+    );
+    assert_eq!(trace.steps_of_activations(&activations[..1], 8, go_on).unwrap(), [None]);
     assert_eq!(trace.last_changes(&[0, 1, 2], 8, go_on).unwrap(), [Some(4), Some(0), None]);
 }
 

@@ -5,17 +5,27 @@ use std::ops::ControlFlow;
 
 use simstep_core::__cli::trace::{Record, ThingKind};
 
-use super::eval::{mask, matches};
+use super::expression::Query;
+use super::pattern::{mask, matches};
 use super::spelling::{Unmet, as_typed};
 use super::syntax::{Expr, Field, Figure, Subject, Test};
-use super::{Query, QueryError};
-use crate::replay::progress::Meter;
-use crate::replay::{Direction, Progress, Result, Trace, kind_name};
+use crate::replay::error::{QueryError, Result};
+use crate::replay::trace::{Direction, Meter, Progress, Trace, kind_name};
 
 /// How many of the model's names an error offers.
 const OFFERED: usize = 40;
 
-pub(super) fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
+impl Query {
+    /// Reads an expression, and makes sure that its values and flags occur in the trace. So must
+    /// the processes, things and states that it names, unless it matches something without them.
+    pub fn compile(text: &str, trace: &Trace, progress: Progress<'_>) -> Result<Self> {
+        let query = Self::parse(text)?;
+        check(&query, trace, progress)?;
+        Ok(query)
+    }
+}
+
+fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
     let mut search = Search::default();
     let mut flags = Vec::new();
     for expr in &query.alternatives {

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use simstep_core::__cli::trace::ThingKind;
 
+use super::pattern::{mask, matches, with_family, with_outer_states};
 use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
-use crate::replay::model::{Note, Process, Thing};
-use crate::replay::player::Player;
-use crate::replay::{Event, Kind, Step, number};
+use crate::replay::events::{Event, Kind, Player, Step};
+use crate::replay::state::{Note, Process, Thing};
+use crate::replay::trace::number;
 
 /// An event and the state after its step, or only a state.
-pub(super) struct Scene<'a> {
+pub(super) struct Scope<'a> {
     pub player: &'a Player,
     pub step: Option<&'a Step>,
     pub event: Option<&'a Event>,
 }
 
-impl Scene<'_> {
+impl Scope<'_> {
     /// Whether the state alone decides the expression.
     pub fn can_decide(&self, expr: &Expr) -> bool {
         let mut can = true;
@@ -207,67 +208,5 @@ impl Figure {
             Figure::Value => kind != Barrier,
             Figure::Count | Figure::Mean => kind == Tally,
         }
-    }
-}
-
-/// Flags given as a number.
-pub(super) fn mask(text: &str) -> Option<u32> {
-    let text = text.replace('_', "").to_lowercase();
-    text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u32::from_str_radix(hex, 16)).ok()
-}
-
-/// `customer#17` and `customer 17` also answer to `customer`, which comes last.
-pub(super) fn with_family(name: &str) -> impl Iterator<Item = &str> {
-    let stem = name.rsplit_once('#').map(|(stem, _)| stem);
-    let numbered = stem.unwrap_or(name);
-    let word = numbered.trim_end_matches(|c: char| c.is_ascii_digit());
-    let family = Some(word.trim_end_matches([' ', '-', '_']))
-        .filter(|family| word.len() < numbered.len() && !family.is_empty());
-    std::iter::once(name).chain(stem).chain(family)
-}
-
-/// `on/red` also answers to `on`.
-pub(super) fn with_outer_states(path: &str) -> impl Iterator<Item = &str> {
-    std::iter::once(path).chain(path.match_indices('/').map(|(at, _)| &path[..at]))
-}
-
-/// Whether `text` fits a pattern in which `*` is any text and `?` any character.
-pub(super) fn matches(pattern: &str, text: &str) -> bool {
-    let (mut pattern, mut text) = (pattern.chars(), text.chars());
-    // Only the latest star ever needs to take more, so this is never exponential.
-    let mut retry = None;
-    loop {
-        let before = text.clone();
-        match (pattern.next(), text.next()) {
-            (Some('*'), _) => {
-                text = before;
-                retry = Some((pattern.clone(), text.clone()));
-            }
-            (None, None) => return true,
-            (Some(wanted), Some(found)) if wanted == '?' || wanted == found => {}
-            _ => {
-                let Some((after_star, taken)) = &mut retry else { return false };
-                if taken.next().is_none() {
-                    return false;
-                }
-                (pattern, text) = (after_star.clone(), taken.clone());
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::matches;
-
-    #[test]
-    fn stars_and_question_marks() {
-        for pattern in ["*", "c*", "*7", "c*t*#?7", "customer#17*", "**r#1?"] {
-            assert!(matches(pattern, "customer#17"), "{pattern}");
-        }
-        for pattern in ["", "c", "*8", "c*t*#?", "customer#17?", "C*"] {
-            assert!(!matches(pattern, "customer#17"), "{pattern}");
-        }
-        assert!(!matches(&"*a".repeat(50), &"a".repeat(49)));
     }
 }

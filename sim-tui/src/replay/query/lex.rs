@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::QueryError;
 use super::syntax::Operator;
+use crate::replay::error::QueryError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {

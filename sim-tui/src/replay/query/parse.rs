@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::QueryError;
-use super::eval::matches;
 use super::lex::{Token, lex};
+use super::pattern::matches;
 use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
-use crate::replay::Kind;
+use crate::replay::error::QueryError;
+use crate::replay::events::Kind;
 
 type Parsed<T = Expr> = Result<T, QueryError>;
 

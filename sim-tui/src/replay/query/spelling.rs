@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use simstep_core::__cli::trace::Record;
 
-use super::QueryError;
-use super::eval::{with_family, with_outer_states};
+use super::pattern::{with_family, with_outer_states};
 use super::syntax::{Field, Operator, Test};
+use crate::replay::error::QueryError;
 
 /// How many names are compared with a slip, and how many of them are offered.
 const COMPARED: usize = 2000;
@@ -82,18 +82,8 @@ pub(super) fn as_typed(text: &str) -> String {
 
 /// How many letters must be added, removed or replaced to turn one into the other, in any case.
 fn distance(a: &str, b: &str) -> usize {
-    let [a, b] = [a, b].map(|text| Vec::from_iter(text.to_lowercase().chars().take(LONGEST)));
-    let mut row = Vec::from_iter(0..=b.len());
-    for ours in a {
-        let mut diagonal = row[0];
-        row[0] += 1;
-        for (at, &theirs) in b.iter().enumerate() {
-            let replaced = diagonal + usize::from(ours != theirs);
-            diagonal = row[at + 1];
-            row[at + 1] = replaced.min(row[at] + 1).min(diagonal + 1);
-        }
-    }
-    row[b.len()]
+    let [a, b] = [a, b].map(|text| String::from_iter(text.to_lowercase().chars().take(LONGEST)));
+    strsim::levenshtein(&a, &b)
 }
 
 #[cfg(test)]

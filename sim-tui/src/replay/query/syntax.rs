@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::replay::Kind;
+use crate::replay::events::Kind;
 
 #[derive(Clone, Debug)]
 pub(super) enum Expr {

@@ -7,14 +7,14 @@ use simstep_core::__cli::trace::Reader;
 
 use super::jumble::{self, Reading};
 use super::{Dice, thin_out};
-use crate::replay::model::Wait;
 use crate::replay::state::State;
+use crate::replay::state::Wait;
 use crate::replay::{Kind, Replay, Trace};
 
 const SEEDS: u64 = 12;
 
 /// All of a state, in words. Serial numbers show only through the orders that they give.
-fn picture(state: &State) -> String {
+fn dump(state: &State) -> String {
     let mut text = format!("time {}\n", state.time);
     let wait = |wait: &Wait| {
         let due = wait.due.map(|due| (due.time, due.priority));
@@ -45,23 +45,23 @@ fn picture(state: &State) -> String {
 }
 
 /// What the engine's own structures held after each step but the last.
-fn engine_pictures(reader: &Reader) -> Vec<String> {
-    let pictures = reader.snapshots()[1..].iter().map(|snapshot| {
+fn engine_dumps(reader: &Reader) -> Vec<String> {
+    let dumps = reader.snapshots()[1..].iter().map(|snapshot| {
         let mut state = State::default();
         for record in reader.snapshot_records(snapshot) {
             state.apply(&record.unwrap(), None).unwrap();
         }
         state.time = snapshot.time;
         state.index();
-        picture(&state)
+        dump(&state)
     });
-    pictures.take(reader.steps().end as usize - 1).collect()
+    dumps.take(reader.steps().end as usize - 1).collect()
 }
 
 #[track_caller]
 fn assert_agrees(replay: &mut Replay, step: u64, engine: &[String], seed: u64) {
     replay.seek(step).unwrap();
-    let (ours, theirs) = (picture(replay.state()), &engine[step as usize]);
+    let (ours, theirs) = (dump(replay.state()), &engine[step as usize]);
     if let Some((ours, theirs)) = ours.lines().zip(theirs.lines()).find(|(a, b)| a != b) {
         panic!("seed {seed}, step {step}:\nreplayed: {ours}\n  engine: {theirs}");
     }
@@ -73,7 +73,7 @@ fn the_state_is_the_engines_forwards_backwards_and_after_a_jump() {
     let mut kinds = BTreeSet::new();
     for seed in 0..SEEDS {
         let (reader, readings) = jumble::record(seed);
-        let engine = engine_pictures(&reader);
+        let engine = engine_dumps(&reader);
         let steps = 0..reader.steps().end - 1;
         assert_eq!(engine.len() as u64, steps.end);
 

@@ -1,0 +1,10 @@
+//! A trace in the formats of other tools.
+
+pub mod csv;
+mod error;
+pub mod json;
+pub mod perfetto;
+mod row;
+
+pub use self::error::ExportError;
+pub use self::row::EventRow;

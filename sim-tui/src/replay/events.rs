@@ -1,0 +1,9 @@
+//! Plays the records of a step, and turns them into events.
+
+mod narrator;
+mod player;
+mod step;
+
+pub(super) use self::narrator::Detail;
+pub(super) use self::player::Player;
+pub use self::step::{Event, Kind, Step};

@@ -1,0 +1,206 @@
+//! Turns the records of a step into events.
+
+mod processes;
+mod things;
+mod waits;
+
+use std::collections::BTreeMap;
+
+use simstep_core::__cli::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
+
+use super::step::{Event, Kind, Step};
+use crate::replay::state::State;
+use crate::replay::trace::{Name, Trace, caused_by};
+
+/// How much to narrate. Formatting is most of the cost of a scan that does not read the words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Events have no text, except for messages.
+    Facts,
+    Words,
+}
+
+/// Sees each record of a step just before it is applied, while what it removes is still there.
+pub(crate) struct Narrator<'a> {
+    trace: &'a Trace,
+    detail: Detail,
+    step: Step,
+    things: BTreeMap<ThingId, Name>,
+    /// Events that are worded last, once all the records of their waits are in.
+    unworded: BTreeMap<WaitId, usize>,
+    /// The thing whose first figures may still follow, and the event of its creation.
+    new_thing: Option<(ThingId, usize)>,
+    /// Events that turned out to say nothing.
+    void: Vec<usize>,
+    /// The event of a new state path. Only if the state's own frame follows was a state entered:
+    /// the end of a machine also uncovers the path of one that runs beside it.
+    entering: Option<usize>,
+    /// The event of a machine's end, which goes without saying if a state or an exit comes next.
+    leaving: Option<usize>,
+    /// The line of the change in the next record.
+    acting_at: Option<SiteId>,
+    suspended_at: Option<SiteId>,
+    resumed_at: Option<SiteId>,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(trace: &'a Trace, number: u64, detail: Detail) -> Self {
+        Self {
+            trace,
+            detail,
+            step: Step { number, ..Step::default() },
+            things: BTreeMap::new(),
+            unworded: BTreeMap::new(),
+            new_thing: None,
+            void: Vec::new(),
+            entering: None,
+            leaving: None,
+            acting_at: None,
+            suspended_at: None,
+            resumed_at: None,
+        }
+    }
+
+    pub fn observe(&mut self, state: &State, record: &Record) {
+        if let Record::At { site } = *record {
+            self.acting_at = Some(site);
+            return;
+        }
+        if !self.is_first_figure(state, record) {
+            self.narrate(state, record);
+        }
+        self.acting_at = None;
+    }
+
+    fn narrate(&mut self, state: &State, record: &Record) {
+        if !matches!(record, Record::Due { .. } | Record::Call { .. }) {
+            self.void.extend(self.entering.take());
+        }
+        match *record {
+            Record::Step { time, process, wait, cause } => {
+                self.step.time = time;
+                self.step.process = process.map(|id| state.process_name(id));
+                self.step.cause = caused_by(self.step.number, cause);
+                self.step.wait = wait;
+                self.step.changes.processes.extend(process);
+                self.resume(state, process, wait);
+            }
+            Record::Suspend { site, .. } => self.suspended_at = site,
+            Record::Message { flags, site, ref text } => {
+                let event = self.say(Kind::Log, site, String::new);
+                (event.flags, event.text) = (flags, text.clone());
+            }
+            Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
+            _ => {
+                self.observe_process(state, record);
+                self.observe_wait(state, record);
+                self.observe_thing(state, record);
+            }
+        }
+    }
+
+    pub fn finish(mut self, state: &State) -> Step {
+        self.word_new_thing(state);
+        while let Some((wait, event)) = self.unworded.pop_first() {
+            self.word_wait(state, wait, event);
+        }
+        self.void.extend(self.entering.take());
+        self.void.sort_unstable();
+        let mut kept = (0..).map(|index| self.void.binary_search(&index).is_err());
+        self.step.events.retain(|_| kept.next() == Some(true));
+        let last_known = || self.step.events.iter().rev().find_map(|event| event.location.clone());
+        self.step.location = (self.trace.location(self.suspended_at))
+            .or_else(last_known)
+            .or_else(|| self.trace.location(self.resumed_at));
+        self.tell_failure();
+        if self.step.events.is_empty() {
+            // It has tested a condition in vain, or has only run code that the trace does not see.
+            let wait = state.wait(self.step.wait);
+            let event = self.say(Kind::Resume, self.suspended_at, || match wait {
+                Some(wait) => format!("still {}", state.describe(wait)),
+                None => "runs".into(),
+            });
+            event.thing = wait.and_then(|wait| wait.things().next()).map(|id| state.thing_name(id));
+        }
+        let mut step = self.step;
+        step.things = self.things.into_values().collect();
+        step.changes.processes.sort_unstable();
+        step.changes.processes.dedup();
+        step.changes.due.sort_unstable();
+        step
+    }
+
+    fn resume(&mut self, state: &State, process: Option<ProcessId>, wait: WaitId) {
+        let Some(wait) = state.wait(wait) else { return };
+        if let Some(process) = process {
+            self.resumed_at = state.process(process).and_then(|process| process.site);
+        } else {
+            self.step.closure = wait.label.as_ref().map(|label| label.name.clone());
+            self.say(Kind::Run, wait.site, || format!("runs {}", state.describe(wait)));
+        }
+    }
+
+    fn tell_failure(&mut self) {
+        let trace = self.trace;
+        let Some(failure) = trace.failure().filter(|f| f.step == self.step.number) else { return };
+        let target = failure.process.zip(failure.process_name.as_deref());
+        let target = target.map(|(id, name)| Name { id, name: name.into() });
+        let is_own = failure.process == self.running();
+        let event = self.say(Kind::Fail, None, || failure.headline());
+        event.location = failure.location.clone();
+        event.target = target.filter(|_| !is_own);
+        if is_own && failure.location.is_some() {
+            self.step.location = failure.location.clone();
+        }
+    }
+
+    fn say(
+        &mut self,
+        kind: Kind,
+        site: Option<SiteId>,
+        text: impl FnOnce() -> String,
+    ) -> &mut Event {
+        let mut event = Event::new(kind);
+        event.location = self.trace.location(site.or(self.acting_at));
+        if self.detail == Detail::Words {
+            event.text = text();
+        }
+        self.step.events.push_mut(event)
+    }
+
+    /// Marks a thing as changed, and gives its name.
+    fn touch(&mut self, state: &State, id: ThingId) -> Name {
+        let name = self.things.entry(id).or_insert_with(|| {
+            if let Some(thing) = state.thing(id).filter(|_| self.detail == Detail::Words) {
+                self.step.changes.before.push((id, thing.summary()));
+            }
+            state.thing_name(id)
+        });
+        name.clone()
+    }
+
+    fn running(&self) -> Option<ProcessId> {
+        self.step.process.as_ref().map(|process| process.id)
+    }
+
+    fn is_running(&self, process: ProcessId) -> bool {
+        self.running() == Some(process)
+    }
+
+    /// The name of a process, unless it is the one that runs.
+    fn other(&self, state: &State, process: Option<ProcessId>) -> Option<Name> {
+        process.filter(|&id| !self.is_running(id)).map(|id| state.process_name(id))
+    }
+
+    fn last_was(&self, kind: Kind, target: ProcessId) -> bool {
+        let last = self.step.events.last().filter(|event| event.kind == kind);
+        last.and_then(|event| event.target.as_ref()).is_some_and(|name| name.id == target)
+    }
+}
+
+/// What was added to `from` to give `to`. Subtracting alone would turn a hold of 0.1 that began at
+/// time 1 into 0.10000000000000009.
+fn difference(from: f64, to: f64) -> f64 {
+    let rounded = [1e3, 1e6, 1e9].map(|scale| ((to - from) * scale).round() / scale);
+    rounded.into_iter().find(|amount| from + amount == to).unwrap_or(to - from)
+}

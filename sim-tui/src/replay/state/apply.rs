@@ -1,0 +1,268 @@
+//! What each record does to the state.
+
+use simstep_core::__cli::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
+
+use super::rows::{Due, Frame, Grant, Item, Label, LineEntry, Note, Process, Thing, Wait};
+use super::tables::State;
+
+/// Applying fails with the reason why the record cannot be true.
+type Applied<T = ()> = Result<T, String>;
+
+impl State {
+    /// Applies a record. `running` is the process of the step that it belongs to.
+    pub(in crate::replay) fn apply(
+        &mut self,
+        record: &Record,
+        running: Option<ProcessId>,
+    ) -> Applied {
+        match *record {
+            Record::Step { time, process, wait, .. } => {
+                if time < self.time {
+                    return Err(format!("the clock goes back from {} to {time}", self.time));
+                }
+                if let Some(process) = process {
+                    self.known_process(process)?;
+                }
+                self.set_clock(time)?;
+                self.change_wait(wait, |wait| wait.due = None)?;
+            }
+            Record::Suspend { site, .. } => {
+                let moved = |id: &ProcessId| self.process(*id).is_some_and(|p| p.site != site);
+                if let Some(process) = running.filter(moved).filter(|_| site.is_some()) {
+                    self.change_process(process)?.site = site;
+                }
+            }
+            Record::Clock { time } => self.set_clock(time)?,
+
+            Record::Wait { wait, process, ref kind, site, frame } => {
+                if self.wait(wait).is_some() {
+                    return Err(format!("wait {wait} begins twice"));
+                }
+                let new = Wait {
+                    process,
+                    kind: kind.clone(),
+                    site,
+                    frame,
+                    since: self.time,
+                    label: None,
+                    due: None,
+                    places: Vec::new(),
+                    reads: Vec::new(),
+                };
+                self.set_wait(wait, Some(Box::new(new)));
+            }
+            Record::Due { wait, time, priority } => {
+                if time.is_nan() || time < 0.0 {
+                    return Err(format!("wait {wait} is due at {time}"));
+                }
+                let serial = self.next_serial();
+                self.change_wait(wait, |wait| wait.due = Some(Due { time, priority, serial }))?;
+            }
+            Record::Reorder { wait, priority } => self.change_wait(wait, |wait| {
+                wait.due = wait.due.map(|due| Due { priority, ..due });
+            })?,
+            Record::Undue { wait } => self.change_wait(wait, |wait| wait.due = None)?,
+            Record::Done { wait, .. } => {
+                self.wait(wait).ok_or_else(|| no_wait(wait))?;
+                self.set_wait(wait, None);
+            }
+            Record::Join { wait, thing, amount, priority } => {
+                self.known_thing(thing)?;
+                let place = match self.place(wait, thing) {
+                    Some(old) => LineEntry { amount, priority, ..old },
+                    None => {
+                        let puts = self.wait(wait).is_some_and(|wait| wait.kind == WaitKind::Put);
+                        let serial = self.next_serial();
+                        LineEntry { thing, puts, amount, priority, serial, aside: false }
+                    }
+                };
+                self.set_place(wait, place).ok_or_else(|| no_wait(wait))?;
+            }
+            Record::Aside { wait, thing, aside } => {
+                let place = self.place(wait, thing);
+                place
+                    .and_then(|place| self.set_place(wait, LineEntry { aside, ..place }))
+                    .ok_or_else(|| format!("wait {wait} is not in the line of thing {thing}"))?;
+            }
+            Record::Reads { wait, ref things } => {
+                self.change_wait(wait, |wait| wait.reads.clone_from(things))?;
+            }
+
+            Record::Handover { wait, process, frame } => {
+                let old = self.wait(wait).ok_or_else(|| no_wait(wait))?;
+                self.set_wait(wait, Some(Box::new(Wait { process, frame, ..old.clone() })));
+            }
+            Record::Label { wait, ref name, subject, object } => {
+                let label = Label { name: name.as_str().into(), subject, object };
+                self.change_wait(wait, |wait| wait.label = Some(label.into()))?;
+            }
+
+            Record::Spawn { process, ref name, priority, site, .. } => {
+                if self.process(process).is_some() {
+                    return Err(format!("process {process} is spawned twice"));
+                }
+                let new = Process {
+                    name: name.as_str().into(),
+                    priority,
+                    spawned_at: site,
+                    site: None,
+                    state: None,
+                    frames: Vec::new(),
+                    notes: Vec::new(),
+                };
+                self.set_process(process, Some(Box::new(new)));
+            }
+            Record::Exit { process, .. } => {
+                self.known_process(process)?;
+                self.set_process(process, None);
+            }
+            Record::Priority { process, priority } => {
+                self.change_process(process)?.priority = priority;
+            }
+            Record::Line { process, site } => self.change_process(process)?.site = Some(site),
+            Record::Call { process, frame, parent, ref name, site } => {
+                let call = Frame { id: frame, parent, name: name.as_str().into(), called_at: site };
+                self.change_process(process)?.frames.push(call);
+            }
+            Record::Return { process, frame } => {
+                // A subroutine that was kept elsewhere may be dropped after its process has ended.
+                if let Some(process) = self.edit_process(process) {
+                    process.frames.retain(|call| call.id != frame);
+                    process.notes.retain(|note| note.frame != frame);
+                }
+            }
+            Record::Note { process, frame, kind, ref name, ref text } => {
+                let new =
+                    Note { frame, kind, name: name.as_str().into(), text: text.as_str().into() };
+                let notes = &mut self.change_process(process)?.notes;
+                match notes.iter_mut().find(|old| old.is_same_as(&new)) {
+                    Some(old) => *old = new,
+                    None => notes.push(new),
+                }
+            }
+            Record::State { process, ref path } => {
+                self.change_process(process)?.state = path.as_deref().map(Into::into);
+            }
+
+            Record::Create { thing, kind, ref name, site } => {
+                if self.thing(thing).is_some() {
+                    return Err(format!("thing {thing} is created twice"));
+                }
+                let new = Thing {
+                    name: name.as_str().into(),
+                    kind,
+                    site,
+                    capacity: None,
+                    figure: None,
+                    value: None,
+                    samples: 0,
+                    reserved: 0,
+                    in_use: 0,
+                    holders: 0,
+                    items: 0,
+                    waiting: 0,
+                    aside: 0.0,
+                };
+                self.set_thing(thing, Some(Box::new(new)));
+            }
+            Record::Free { thing } => self.free(thing)?,
+            Record::Capacity { thing, capacity } => {
+                self.change_thing(thing)?.capacity = Some(capacity).filter(|c| c.is_finite());
+            }
+            Record::Acquire { thing, grant, process, units, priority } => {
+                self.known_thing(thing)?;
+                let since = self.grant(thing, grant).map_or(self.time, |old| old.since);
+                self.set_grant(thing, grant, Some(Grant { process, units, priority, since }));
+            }
+            Record::Release { thing, grant, .. } => {
+                if self.grant(thing, grant).is_none() {
+                    return Err(format!("grant {grant} of thing {thing} is not held"));
+                }
+                self.set_grant(thing, grant, None);
+            }
+            Record::Put { thing, item, ref text } => {
+                self.known_thing(thing)?;
+                let text = text.as_deref().map(Into::into);
+                self.set_item(thing, item, Some(Item { text }));
+            }
+            Record::Take { thing, item, .. } => {
+                if self.item(thing, item).is_none() {
+                    return Err(format!("item {item} is not in thing {thing}"));
+                }
+                self.set_item(thing, item, None);
+            }
+            Record::Reserved { thing, places } => self.change_thing(thing)?.reserved = places,
+            Record::Level { thing, level } => self.change_thing(thing)?.figure = Some(level),
+            Record::Value { thing, ref text } => {
+                self.change_thing(thing)?.value = Some(text.as_str().into());
+            }
+            Record::Sample { thing, count, mean, .. } => {
+                let tally = self.change_thing(thing)?;
+                (tally.samples, tally.figure) = (count, mean);
+            }
+            Record::Open { thing } => self.known_thing(thing)?,
+            Record::Interrupt { .. }
+            | Record::Interrupted { .. }
+            | Record::Message { .. }
+            | Record::At { .. }
+            | Record::Reset => {}
+        }
+        Ok(())
+    }
+
+    fn set_clock(&mut self, time: f64) -> Applied {
+        if !time.is_finite() || time < 0.0 {
+            return Err(format!("the time is {time}"));
+        }
+        self.time = time;
+        Ok(())
+    }
+
+    fn free(&mut self, thing: ThingId) -> Applied {
+        self.known_thing(thing)?;
+        for item in self.items_at(thing).map(|(id, _)| id).collect::<Vec<_>>() {
+            self.set_item(thing, item, None);
+        }
+        for grant in self.grants_at(thing).map(|(id, _)| id).collect::<Vec<_>>() {
+            self.set_grant(thing, grant, None);
+        }
+        self.set_thing(thing, None);
+        Ok(())
+    }
+
+    fn place(&self, wait: WaitId, thing: ThingId) -> Option<LineEntry> {
+        self.wait(wait)?.places.iter().find(|place| place.thing == thing).copied()
+    }
+
+    fn known_process(&self, id: ProcessId) -> Applied {
+        self.process(id).map(drop).ok_or_else(|| no_process(id))
+    }
+
+    fn known_thing(&self, id: ThingId) -> Applied {
+        self.thing(id).map(drop).ok_or_else(|| no_thing(id))
+    }
+
+    fn change_process(&mut self, id: ProcessId) -> Applied<&mut Process> {
+        self.edit_process(id).ok_or_else(|| no_process(id))
+    }
+
+    fn change_thing(&mut self, id: ThingId) -> Applied<&mut Thing> {
+        self.edit_thing(id).ok_or_else(|| no_thing(id))
+    }
+
+    fn change_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Applied {
+        self.edit_wait(id, edit).ok_or_else(|| no_wait(id))
+    }
+}
+
+fn no_process(id: ProcessId) -> String {
+    format!("process {id} is not alive")
+}
+
+fn no_thing(id: ThingId) -> String {
+    format!("thing {id} does not exist")
+}
+
+fn no_wait(id: WaitId) -> String {
+    format!("wait {id} is not in progress")
+}

@@ -1,0 +1,325 @@
+//! The state of a run as flat tables, with a journal that takes changes back.
+//!
+//! Every change replaces one row. The indexes follow the rows, so putting the old row back is all
+//! that undoing takes.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind, WaitId};
+
+use super::indexes::{Indexes, line_key};
+use super::rows::{Grant, Item, LineEntry, Process, Thing, Wait};
+use crate::replay::trace::{Clock, Name};
+
+/// A row as it was before a change.
+#[derive(Debug)]
+pub(crate) enum Undo {
+    Process(ProcessId, Option<Box<Process>>),
+    Thing(ThingId, Option<Box<Thing>>),
+    Wait(WaitId, Option<Box<Wait>>),
+    Grant(ThingId, u32, Option<Grant>),
+    Item(ThingId, u64, Option<Item>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct State {
+    pub time: f64,
+    pub clock: Clock,
+    /// Collects the old rows while it is `Some`.
+    pub journal: Option<Vec<Undo>>,
+    serial: u64,
+    processes: BTreeMap<ProcessId, Box<Process>>,
+    things: BTreeMap<ThingId, Box<Thing>>,
+    waits: HashMap<WaitId, Box<Wait>>,
+    grants: BTreeMap<(ThingId, u32), Grant>,
+    items: BTreeMap<(ThingId, u64), Item>,
+
+    /// Keeping these up is half the work of a replay, and wording a step does not need them.
+    indexes: Option<Indexes>,
+    things_by_name: BTreeSet<(Arc<str>, ThingId)>,
+}
+
+impl State {
+    /// Makes the calendar, the lines, and each process's waits and grants readable from now on.
+    pub fn index(&mut self) {
+        let waits = self.waits.iter().map(|(&id, wait)| (id, &**wait));
+        self.indexes.get_or_insert_with(|| Indexes::new(waits, &self.grants));
+    }
+
+    /// Does without them until the next [`index`](Self::index).
+    pub fn drop_indexes(&mut self) {
+        self.indexes = None;
+    }
+
+    fn indexes(&self) -> &Indexes {
+        self.indexes.as_ref().expect("whoever lists a state has indexed it")
+    }
+
+    pub fn process(&self, id: ProcessId) -> Option<&Process> {
+        self.processes.get(&id).map(Box::as_ref)
+    }
+
+    pub fn thing(&self, id: ThingId) -> Option<&Thing> {
+        self.things.get(&id).map(Box::as_ref)
+    }
+
+    pub fn wait(&self, id: WaitId) -> Option<&Wait> {
+        self.waits.get(&id).map(Box::as_ref)
+    }
+
+    pub fn grant(&self, thing: ThingId, grant: u32) -> Option<&Grant> {
+        self.grants.get(&(thing, grant))
+    }
+
+    pub fn item(&self, thing: ThingId, item: u64) -> Option<&Item> {
+        self.items.get(&(thing, item))
+    }
+
+    pub fn processes(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (ProcessId, &Process)> + DoubleEndedIterator {
+        self.processes.iter().map(|(&id, process)| (id, &**process))
+    }
+
+    pub fn things(&self) -> impl ExactSizeIterator<Item = (ThingId, &Thing)> + DoubleEndedIterator {
+        self.things.iter().map(|(&id, thing)| (id, &**thing))
+    }
+
+    pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> {
+        let range = (name.clone(), 0)..=(name.clone(), ThingId::MAX);
+        self.things_by_name.range(range).filter_map(|&(_, id)| self.thing(id))
+    }
+
+    /// A grant or a wait can outlive its process, whose name is then gone from the state.
+    pub fn process_name(&self, id: ProcessId) -> Name {
+        let name = self.process(id).map(|process| process.name.clone());
+        Name { id, name: name.unwrap_or_else(|| format!("ended process {id}").into()) }
+    }
+
+    pub fn thing_name(&self, id: ThingId) -> Name {
+        let name = self.thing(id).map(|thing| thing.name.clone());
+        Name { id, name: name.unwrap_or_else(|| format!("dropped thing {id}").into()) }
+    }
+
+    /// The waits on the calendar, in the order in which they will run.
+    pub fn calendar(&self) -> impl ExactSizeIterator<Item = WaitId> {
+        self.indexes().calendar.values().copied()
+    }
+
+    /// The line at a thing, from its front, and then the line of those who wait for room.
+    pub fn line(&self, thing: ThingId) -> impl Iterator<Item = (&Wait, &LineEntry)> {
+        let range = (thing, false, i32::MIN, 0)..=(thing, true, i32::MAX, u64::MAX);
+        self.indexes().lines.range(range).filter_map(move |(_, &wait)| {
+            let wait = self.wait(wait)?;
+            Some((wait, wait.places.iter().find(|place| place.thing == thing)?))
+        })
+    }
+
+    /// The waits that stand before a place in its own line.
+    pub fn ahead_of(&self, place: &LineEntry) -> impl Iterator<Item = WaitId> {
+        let range = (place.thing, place.puts, i32::MIN, 0)..line_key(place);
+        self.indexes().lines.range(range).map(|(_, &wait)| wait)
+    }
+
+    /// A process's waits, in no useful order.
+    pub fn waits_of(&self, process: ProcessId) -> impl Iterator<Item = &Wait> {
+        let range = (process, 0)..=(process, WaitId::MAX);
+        self.indexes().waits_by_process.range(range).filter_map(|&(_, wait)| self.wait(wait))
+    }
+
+    pub fn grants_of(&self, process: ProcessId) -> impl Iterator<Item = (ThingId, &Grant)> {
+        self.indexes()
+            .grants_by_process
+            .range((process, 0, 0)..=(process, ThingId::MAX, u32::MAX))
+            .filter_map(|&(_, thing, grant)| Some((thing, self.grant(thing, grant)?)))
+    }
+
+    pub fn grants_at(&self, thing: ThingId) -> impl Iterator<Item = (u32, &Grant)> {
+        self.grants.range((thing, 0)..=(thing, u32::MAX)).map(|(&(_, id), grant)| (id, grant))
+    }
+
+    /// A queue's items, in order of arrival.
+    pub fn items_at(&self, thing: ThingId) -> impl Iterator<Item = (u64, &Item)> {
+        self.items.range((thing, 0)..=(thing, u64::MAX)).map(|(&(_, id), item)| (id, item))
+    }
+
+    /// Roughly how much work it takes to rebuild this state.
+    pub fn size(&self) -> usize {
+        self.processes.len() + self.things.len() + self.waits.len() + self.items.len()
+    }
+
+    /// Only the order of serial numbers matters, so undoing leaves the counter alone.
+    pub fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+
+    pub fn set_process(&mut self, id: ProcessId, new: Option<Box<Process>>) {
+        let old = replace(&mut self.processes, id, new);
+        self.note(|| Undo::Process(id, old));
+    }
+
+    pub fn edit_process(&mut self, id: ProcessId) -> Option<&mut Process> {
+        let process = self.processes.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Process(id, Some(process.clone())));
+        }
+        Some(process)
+    }
+
+    pub fn set_thing(&mut self, id: ThingId, new: Option<Box<Thing>>) {
+        if let Some(old) = self.things.get(&id) {
+            self.things_by_name.remove(&(old.name.clone(), id));
+        }
+        if let Some(new) = &new {
+            self.things_by_name.insert((new.name.clone(), id));
+        }
+        let old = replace(&mut self.things, id, new);
+        self.note(|| Undo::Thing(id, old));
+    }
+
+    /// The caller leaves the name and the counts alone.
+    pub fn edit_thing(&mut self, id: ThingId) -> Option<&mut Thing> {
+        let thing = self.things.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Thing(id, Some(thing.clone())));
+        }
+        Some(thing)
+    }
+
+    pub fn set_wait(&mut self, id: WaitId, new: Option<Box<Wait>>) {
+        let old = self.waits.remove(&id);
+        if let Some(old) = &old {
+            old.places.iter().for_each(|place| self.leave_line(place));
+            if let Some(indexes) = &mut self.indexes {
+                indexes.unschedule(old);
+                if let Some(process) = old.process {
+                    indexes.waits_by_process.remove(&(process, id));
+                }
+            }
+        }
+        if let Some(new) = new {
+            new.places.iter().for_each(|place| self.enter_line(id, place));
+            if let Some(indexes) = &mut self.indexes {
+                indexes.schedule(id, &new);
+                indexes.waits_by_process.extend(new.process.map(|process| (process, id)));
+            }
+            self.waits.insert(id, new);
+        }
+        self.note(|| Undo::Wait(id, old));
+    }
+
+    /// Changes anything of a wait but its process and its places.
+    pub fn edit_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Option<()> {
+        let wait = self.waits.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Wait(id, Some(wait.clone())));
+        }
+        self.indexes.iter_mut().for_each(|indexes| indexes.unschedule(wait));
+        edit(wait);
+        self.indexes.iter_mut().for_each(|indexes| indexes.schedule(id, wait));
+        Some(())
+    }
+
+    /// Gives a wait a place in a line, instead of the one that it had there.
+    pub fn set_place(&mut self, id: WaitId, place: LineEntry) -> Option<()> {
+        let wait = self.waits.get_mut(&id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Wait(id, Some(wait.clone())));
+        }
+        match wait.places.iter_mut().find(|old| old.thing == place.thing) {
+            Some(old) => {
+                let old = std::mem::replace(old, place);
+                self.leave_line(&old);
+            }
+            None => {
+                wait.places.reserve_exact(1);
+                let at = wait.places.partition_point(|other| other.thing < place.thing);
+                wait.places.insert(at, place);
+            }
+        }
+        self.enter_line(id, &place);
+        Some(())
+    }
+
+    pub fn set_grant(&mut self, thing: ThingId, id: u32, new: Option<Grant>) {
+        let old = replace(&mut self.grants, (thing, id), new);
+        if let Some(Indexes { grants_by_process, .. }) = &mut self.indexes {
+            let key = |grant: Option<Grant>| Some((grant?.process?, thing, id));
+            if let Some(old) = key(old) {
+                grants_by_process.remove(&old);
+            }
+            grants_by_process.extend(key(new));
+        }
+        if let Some(thing) = self.things.get_mut(&thing) {
+            let units = |grant: Option<Grant>| grant.map_or(0, |grant| grant.units);
+            thing.in_use = thing.in_use.wrapping_sub(units(old)).wrapping_add(units(new));
+            recount(&mut thing.holders, old.is_some(), new.is_some());
+        }
+        self.note(|| Undo::Grant(thing, id, old));
+    }
+
+    pub fn set_item(&mut self, thing: ThingId, id: u64, new: Option<Item>) {
+        let added = new.is_some();
+        let old = replace(&mut self.items, (thing, id), new);
+        if let Some(thing) = self.things.get_mut(&thing) {
+            recount(&mut thing.items, old.is_some(), added);
+        }
+        self.note(|| Undo::Item(thing, id, old));
+    }
+
+    /// Takes back the changes that a journal collected. The journal must be off.
+    pub fn undo(&mut self, changes: Vec<Undo>) {
+        for change in changes.into_iter().rev() {
+            match change {
+                Undo::Process(id, old) => self.set_process(id, old),
+                Undo::Thing(id, old) => self.set_thing(id, old),
+                Undo::Wait(id, old) => self.set_wait(id, old),
+                Undo::Grant(thing, id, old) => self.set_grant(thing, id, old),
+                Undo::Item(thing, id, old) => self.set_item(thing, id, old),
+            }
+        }
+    }
+
+    fn enter_line(&mut self, wait: WaitId, place: &LineEntry) {
+        if let Some(indexes) = &mut self.indexes {
+            indexes.lines.insert(line_key(place), wait);
+        }
+        if let Some(thing) = self.things.get_mut(&place.thing) {
+            recount(&mut thing.waiting, false, !place.aside);
+            thing.aside += units_aside(thing, place);
+        }
+    }
+
+    fn leave_line(&mut self, place: &LineEntry) {
+        if let Some(indexes) = &mut self.indexes {
+            indexes.lines.remove(&line_key(place));
+        }
+        if let Some(thing) = self.things.get_mut(&place.thing) {
+            recount(&mut thing.waiting, !place.aside, false);
+            thing.aside -= units_aside(thing, place);
+        }
+    }
+
+    fn note(&mut self, change: impl FnOnce() -> Undo) {
+        if let Some(journal) = &mut self.journal {
+            journal.push(change());
+        }
+    }
+}
+
+fn replace<K: Ord, V>(table: &mut BTreeMap<K, V>, key: K, new: Option<V>) -> Option<V> {
+    match new {
+        Some(new) => table.insert(key, new),
+        None => table.remove(&key),
+    }
+}
+
+fn units_aside(thing: &Thing, place: &LineEntry) -> f64 {
+    if place.aside && thing.kind == ThingKind::Resource { place.amount } else { 0.0 }
+}
+
+fn recount(count: &mut usize, before: bool, after: bool) {
+    *count = (*count + usize::from(after)).saturating_sub(usize::from(before));
+}
