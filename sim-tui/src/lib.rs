@@ -4,11 +4,13 @@
 #![forbid(unsafe_code)]
 
 pub mod cli;
-pub mod demo;
-pub mod launch;
 pub mod replay;
-pub mod terminal;
 
-mod app;
+mod demo;
 mod export;
-mod view;
+mod launch;
+// The snapshots of the screen show this file's path, so moving the file changes them.
+#[cfg(test)]
+#[path = "app/tests/models.rs"]
+mod test_models;
+mod ui;

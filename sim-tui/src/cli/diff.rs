@@ -15,7 +15,7 @@ use super::status::Status;
 use super::text::Table;
 use crate::export::json;
 use crate::replay::{self, Difference, Parting, Replay};
-use crate::terminal;
+use crate::ui;
 
 /// The text shows this many of the processes, things and entries that differ.
 const SHOWN: usize = 20;
@@ -75,9 +75,9 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
     };
     *status = Status::Negative;
     let step = difference.step();
-    if args.side_by_side && terminal::is_interactive() {
+    if args.side_by_side && ui::is_interactive() {
         let sides = [(a.replay(step)?, a.name.clone()), (b.replay(step)?, b.name.clone())];
-        return terminal::compare(sides, difference).map_err(open::terminal_error);
+        return ui::compare(sides, difference).map_err(open::terminal_error);
     }
     let shown = replays(&inputs, step)?;
     if args.json {

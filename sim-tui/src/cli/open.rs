@@ -11,7 +11,7 @@ use super::status::Status;
 use super::text::Table;
 use super::why::write_blockers;
 use crate::launch::Launched;
-use crate::{demo, terminal};
+use crate::{demo, ui};
 
 /// How many steps the summary shows.
 const SHOWN: u64 = 12;
@@ -25,7 +25,7 @@ pub fn launched(launched: Launched, out: &mut dyn Write, status: &mut Status) ->
         *status = Status::Negative;
     }
     let Some(path) = launched.trace else { return Ok(()) };
-    if !terminal::is_interactive() {
+    if !ui::is_interactive() {
         // The model's own output comes just before.
         writeln!(out)?;
     }
@@ -57,8 +57,8 @@ fn show(input: &TraceFile, at: &At, out: &mut dyn Write) -> Result {
     };
     let cursor = input.step(at)?.unwrap_or(start);
     let mut replay = input.replay(cursor)?;
-    if terminal::is_interactive() {
-        return terminal::debug(replay).map_err(terminal_error);
+    if ui::is_interactive() {
+        return ui::debug(replay).map_err(terminal_error);
     }
     info::write_summary(trace.reader(), out)?;
     let last = cursor.saturating_add(SHOWN / 2).max(trace.first_step().saturating_add(SHOWN - 1));

@@ -74,7 +74,7 @@ impl Trace {
                         .insert(*site, Location { path: path.as_str().into(), line: *line });
                 }
                 Definition::Source { path, .. } => {
-                    drop(metadata.sources.insert(path.clone(), index))
+                    metadata.sources.insert(path.clone(), index);
                 }
                 Definition::Flag { bit, name } if *bit < 32 => {
                     metadata.flags.insert(*bit, name.clone());

@@ -1,0 +1,10 @@
+//! The debugger as a user meets it: keys and clicks go in, and screens come out.
+
+mod asking;
+mod awkward;
+mod charts;
+mod comparing;
+mod looking;
+mod moving;
+mod screens;
+mod session;

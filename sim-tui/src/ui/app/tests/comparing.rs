@@ -1,0 +1,32 @@
+use super::session::Session;
+use crate::test_models::{quiet_shop, record, shop};
+
+/// With more patience, the last customer is served. The timer set in step 5 is the first sign.
+pub(super) fn two_shops() -> Session {
+    Session::comparing(&quiet_shop(), &record(shop(9.0, 3)))
+}
+
+#[test]
+fn both_sides_move_together_and_differences_are_marked() {
+    let mut session = two_shops();
+    let parting = session.shows("behaviour parts at step 5").shows("at step 0").app.cursor();
+    assert_eq!(parting, 5);
+    session.keys("g9{Enter}").shows("times out").shows("≠sold");
+    assert!(session.app.context.runs.all().iter().all(|run| run.replay.step().number == 9));
+    assert_eq!(session.keys("g3{Enter}").lacks("≠sold").visits(["!"]), [parting]);
+}
+
+#[test]
+fn the_longer_run_can_be_followed_past_the_end_of_the_shorter() {
+    let mut session = two_shops();
+    assert_eq!(session.visits(["G", "l", "xl"]), [11, 11, 12]);
+    session.shows("ends at step 11");
+    assert_eq!(session.visits(["x"]), [11]);
+    assert!(session.app.context.runs.all().iter().all(|run| run.replay.step().number == 11));
+}
+
+#[test]
+fn questions_are_put_to_the_active_side() {
+    let mut session = two_shops();
+    assert_eq!(session.visits(["gg/kind=timeout{Enter}", "ggx."]), [9, 0]);
+}

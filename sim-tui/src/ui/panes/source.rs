@@ -1,0 +1,136 @@
+//! The source around the line where the selected process stands, as the trace recorded it.
+
+use super::pane::{Motion, Pane};
+use super::view::PaneView;
+use crate::replay::{Direction, Location};
+use crate::ui::context::{Change, Context};
+use crate::ui::input::{Action, Hint, keys};
+use crate::ui::widgets::{Ink, Text, highlight, note, text, width, window};
+
+#[derive(Default)]
+pub(crate) struct SourcePane {
+    /// In lines, from the one that is pointed at.
+    scroll: isize,
+}
+
+impl Pane for SourcePane {
+    fn draw(&mut self, view: &mut PaneView<'_, '_>) {
+        let (context, run) = (view.context, view.run);
+        let name = context.selection.process(run);
+        let process = name.as_ref().and_then(|name| run.replay.process(name.id));
+        let actor = name.as_ref().map_or(run.replay.step().actor(), |name| &name.name);
+        let Some(place) = context.selection.location(run, view.is_active) else {
+            view.title("Source", text(actor, Ink::Plain));
+            return view.say(match process {
+                None if name.is_some() => format!("{actor} is not alive at this step"),
+                _ => format!("the trace knows no line for {actor} here"),
+            });
+        };
+        let room = view.area.width.saturating_sub(width(actor) + 20);
+        let file = text(place.to_string(), Ink::Plain).cut_left(room.max(12));
+        view.title("Source", Text::joined([text(actor, Ink::Plain), file], " · "));
+
+        let frame = process.and_then(|process| {
+            process.stack.into_iter().rev().nth(context.selection.frames_out())
+        });
+        let notes = frame.iter().flat_map(|frame| frame.watches.iter().chain(&frame.arguments));
+        // `stock = Var("stock")` says nothing, and the row is short.
+        let notes =
+            notes.filter(|note| note.is_shown() && thing_named_by(&note.text) != Some(&note.name));
+        let notes = Text::joined(notes.map(note), " · ");
+        if notes.width() > 0 && view.area.height > 1 {
+            let last_row;
+            (view.area, last_row) = view.area.split_bottom(1);
+            view.canvas.put(last_row, text("  └ ", Ink::Faint).then(notes));
+        }
+        match run.replay.trace().source(&place.path) {
+            Some(source) => draw_lines(view, source, &place, self.scroll),
+            None => view.say(format!("the trace holds no text of {}", place.path)),
+        }
+    }
+
+    fn hints(&self) -> &'static [Hint] {
+        &[
+            (keys::ROWS, "scroll"),
+            (
+                &[Action::Frame(Direction::Backward), Action::Frame(Direction::Forward)],
+                "caller/callee",
+            ),
+            keys::PROCESS,
+            keys::BACK,
+            (&[Action::Maximise], "maximise"),
+        ]
+    }
+
+    fn move_by(&mut self, context: &mut Context, Motion { direction, count, page }: Motion) {
+        let Some(place) = context.selection.location(context.runs.active(), true) else { return };
+        let source = context.runs.trace().source(&place.path);
+        let lines = source.map_or(0, |source| source.lines().count());
+        // The line in the middle of the pane stops where either end of the file comes into view.
+        let rows = page.saturating_sub(1);
+        let lowest = (rows / 2 + 1) as isize;
+        let highest = (lines.saturating_sub(rows) as isize + lowest).max(lowest);
+        let line = place.line as isize;
+        let middle = (line + self.scroll).clamp(lowest, highest);
+        let moved =
+            if direction == Direction::Forward { count as isize } else { -(count as isize) };
+        self.scroll = (middle + moved).clamp(lowest, highest) - line;
+    }
+
+    fn on_change(&mut self, change: Change) {
+        if change == Change::LocationChanged {
+            self.scroll = 0;
+        }
+    }
+}
+
+/// The name in a handle's `Debug` text, such as `Resource("tellers")`.
+fn thing_named_by(text: &str) -> Option<&str> {
+    const HANDLES: [&str; 9] = [
+        "Resource",
+        "Queue",
+        "PriorityQueue",
+        "Container",
+        "Event",
+        "Barrier",
+        "Var",
+        "Tally",
+        "Gauge",
+    ];
+    let (kind, name) = text.strip_suffix("\")")?.split_once("(\"")?;
+    HANDLES.contains(&kind).then_some(name)
+}
+
+fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location, scroll: isize) {
+    let (line, count) = (place.line as usize, source.lines().count());
+    let middle = line.saturating_sub(1).saturating_add_signed(scroll);
+    let shown = window(count, middle, view.area.height);
+    let lines = source.lines().skip(shown.start).take(shown.len());
+    let lines: Vec<_> = lines.map(|line| line.replace('\t', "    ")).collect();
+
+    // Indentation that all the lines share is given up only to keep their ends on the screen.
+    let digits = count.to_string().len();
+    let widest = lines.iter().map(width).max().unwrap_or(0);
+    let indents = lines.iter().filter(|line| !line.trim().is_empty());
+    let shared = indents.map(|line| line.len() - line.trim_start_matches(' ').len()).min();
+    let dedent = (widest + digits + 3).saturating_sub(view.area.width).min(shared.unwrap_or(0));
+
+    let (step, is_failure) = (view.run.replay.step(), view.run.is_at_failure());
+    let is_own_step = view.context.selection.process(view.run) == step.process;
+    let visited: Vec<_> = (step.events.iter().filter_map(|event| event.location.as_ref()))
+        .filter(|location| is_own_step && location.path == place.path)
+        .map(|location| location.line as usize)
+        .collect();
+    let rows = (shown.start + 1..).zip(&lines).map(|(number, code)| {
+        let (marks, ink) = match number {
+            _ if number == line && is_failure && is_own_step => ("▶!", Ink::Alarm),
+            _ if number == line => ("▶ ", Ink::Accent),
+            _ if visited.contains(&number) => (" *", Ink::Changed),
+            _ => ("  ", Ink::Faint),
+        };
+        let code = highlight(code.get(dedent..).unwrap_or(""));
+        let code = if number == line { code.emboldened() } else { code };
+        text(format!("{marks}{number:>digits$} "), ink).then(code)
+    });
+    view.canvas.put_lines(view.area, rows);
+}
