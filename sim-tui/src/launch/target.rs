@@ -135,7 +135,7 @@ mod tests {
     use super::*;
 
     #[derive(Parser)]
-    struct Cli {
+    struct TestCli {
         #[command(flatten)]
         model: ModelArgs,
     }
@@ -157,7 +157,7 @@ mod tests {
             "target_directory": "target",
         }))
         .unwrap();
-        let cli = Cli::parse_from(["simstep"].into_iter().chain(arguments.split_whitespace()));
+        let cli = TestCli::parse_from(["simstep"].into_iter().chain(arguments.split_whitespace()));
         match workspace.choose(&cli.model) {
             Ok((package, target)) => format!("{} {} {}", package.name, target.kind(), target.name),
             Err(error) => error.to_string(),

@@ -181,7 +181,7 @@ impl App {
         let placed = self.layout().panes.into_iter().find(|placed| placed.area.contains(x, y))?;
         if placed.run != self.context.runs.active_index() {
             self.context.switch_run();
-            // Heard of any later, the switch would undo what the pointer goes on to do.
+            // The switch resets scrolling, which must not undo what the pointer goes on to do.
             self.panes.notify(&mut self.context);
         }
         Some(placed.pane)
@@ -257,7 +257,7 @@ impl App {
             Action::Zoom(Direction::Forward) => self.zoom(Zoom::In),
             Action::Zoom(Direction::Backward) => self.zoom(Zoom::Out),
             Action::ZoomToFit => self.zoom(Zoom::Fit),
-            Action::SwitchSide => context.switch_run(),
+            Action::SwitchRun => context.switch_run(),
 
             Action::Help => self.overlays.open_help(),
             Action::Quit => self.has_quit = true,

@@ -15,7 +15,7 @@ use crate::replay::trace::{Direction, Meter, Progress, Trace};
 pub struct Activation {
     /// The process.
     pub process: ProcessId,
-    /// The resource that it took. Without one, any of its steps will do.
+    /// The resource that it acquired. Without one, any of its steps will do.
     pub acquired: Option<ThingId>,
     /// When.
     pub time: f64,

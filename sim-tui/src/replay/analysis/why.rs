@@ -56,7 +56,7 @@ impl Trace {
         Ok(self.why_and_narrate(step, limit, [], progress)?.0)
     }
 
-    /// As [`why_up_to`](Self::why_up_to), and [`narrate`](Self::narrate)s `others` in the same pass.
+    /// As [`why_up_to`](Self::why_up_to), and narrates `others` in the same pass.
     pub fn why_and_narrate(
         &self,
         step: u64,

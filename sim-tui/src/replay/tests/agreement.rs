@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use simstep_core::__cli::trace::Reader;
 
-use super::jumble::{self, Reading};
+use super::jumble::{self, LiveReading};
 use super::{Dice, thin_out};
 use crate::replay::state::State;
 use crate::replay::state::Wait;
@@ -107,7 +107,7 @@ fn the_state_is_the_engines_forwards_backwards_and_after_a_jump() {
 
 /// A snapshot is replayed by the same code as a step, so the model's own handles are a witness
 /// that shares nothing with it.
-fn assert_reads(replay: &Replay, readings: &[Reading], seed: u64) {
+fn assert_reads(replay: &Replay, readings: &[LiveReading], seed: u64) {
     let step = replay.step().number;
     for &(name, level, waiting) in readings {
         let mut things = replay.thing_ids().filter_map(|id| replay.thing(id, 0));

@@ -7,7 +7,7 @@ use simstep::prelude::*;
 use simstep_core::__cli::trace::Reader;
 
 /// What the model's own handles said of a thing after a step: its name, level and line.
-pub type Reading = (&'static str, Option<f64>, Option<usize>);
+pub type LiveReading = (&'static str, Option<f64>, Option<usize>);
 
 struct World {
     desks: Resource,
@@ -25,7 +25,7 @@ struct World {
 }
 
 /// Runs the model, with a snapshot before every step and a reading after it.
-pub fn record(seed: u64) -> (Reader, Vec<Vec<Reading>>) {
+pub fn record(seed: u64) -> (Reader, Vec<Vec<LiveReading>>) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("jumble.trace");
     let readings = Rc::new(RefCell::new(Vec::new()));
@@ -55,7 +55,7 @@ fn one_of<T: Clone>(all: &RefCell<Vec<T>>) -> Option<T> {
 }
 
 #[process]
-async fn jumble(readings: Rc<RefCell<Vec<Vec<Reading>>>>) {
+async fn jumble(readings: Rc<RefCell<Vec<Vec<LiveReading>>>>) {
     let world = Rc::new(World {
         desks: Resource::new("desks", 3),
         crane: Resource::new("crane", 1),

@@ -2,11 +2,9 @@
 
 use std::time::Instant;
 
-use Direction::{Backward, Forward};
-
 use super::playback::Stride;
 use super::shared::Context;
-use crate::replay::Direction;
+use crate::replay::Direction::{self, Backward, Forward};
 use crate::ui::input::{Destination, PaneId};
 
 impl Context {

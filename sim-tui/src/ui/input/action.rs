@@ -54,7 +54,7 @@ pub(crate) enum Action {
     SelectRow(PaneId, usize),
     Zoom(Direction),
     ZoomToFit,
-    SwitchSide,
+    SwitchRun,
 
     Help,
     Quit,

@@ -1,13 +1,9 @@
 //! The keys, as one table that drives the input, the help screen and the hint line.
 
-use Action::*;
-use Direction::{Backward, Forward};
-use Key::{Char, Control};
-
-use super::action::Action;
-use super::key::Key;
+use super::action::Action::{self, *};
+use super::key::Key::{self, Char, Control};
 use super::pane_id::PaneId;
-use crate::replay::Direction;
+use crate::replay::Direction::{Backward, Forward};
 
 /// Keys that the help screen explains together.
 #[derive(Debug)]
@@ -119,7 +115,7 @@ pub(crate) const SECTIONS: &[Section] = &[
             (Char('-'), Zoom(Backward)), (Char('+'), Zoom(Forward)), (Char('='), Zoom(Forward)),
         ]),
         bind("zoom out to the whole run", &[(Char('0'), ZoomToFit)]),
-        bind("switch to the other run of a diff", &[(Char('x'), SwitchSide)]),
+        bind("switch to the other run of a diff", &[(Char('x'), SwitchRun)]),
         bind("this list of keys", &[(Char('?'), Help)]),
         bind("quit", &[(Char('q'), Quit), (Control('c'), Quit)]),
     ]},
@@ -155,7 +151,7 @@ pub(crate) const BACK: Hint = (&[Close], "back");
 
 /// These end every hint line, however narrow.
 pub(crate) const LAST_HINTS: &[Hint] = &[(&[Help], "help"), (&[Quit], "quit")];
-pub(crate) const COMPARISON_HINTS: &[Hint] = &[(&[SwitchSide], "side"), (&[Trouble], "parting")];
+pub(crate) const COMPARISON_HINTS: &[Hint] = &[(&[SwitchRun], "side"), (&[Trouble], "parting")];
 pub(crate) const PLAYING_HINTS: &[Hint] =
     &[(&[Play(Forward)], "pause"), (&[Speed(Backward), Speed(Forward)], "speed")];
 

@@ -6,14 +6,13 @@ mod table;
 
 use std::time::Instant;
 
-use Direction::{Backward, Forward};
-
 use self::flags::HiddenFlags;
 use self::nearby::NearbySteps;
 use self::table::StepTable;
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
-use crate::replay::{Direction, Query, Step};
+use crate::replay::Direction::{self, Backward, Forward};
+use crate::replay::{Query, Step};
 use crate::ui::context::{Change, Context, ScanOutcome};
 use crate::ui::input::{Action, Hint, keys};
 use crate::ui::layout::Layout;

@@ -1,8 +1,6 @@
 //! Moving through rows.
 
-use Direction::{Backward, Forward};
-
-use crate::replay::Direction;
+use crate::replay::Direction::{self, Backward, Forward};
 
 /// A scroll position. How far it can go is known only once its content has been drawn.
 #[derive(Debug, Default)]
