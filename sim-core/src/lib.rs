@@ -64,7 +64,7 @@ pub use model::{Gauge, Tally, WaitExt};
 /// The version of `rand` whose traits [`sample`] and [`rng`] use.
 #[doc(no_inline)]
 pub use rand;
-pub use run::driver::{Outcome, Run};
+pub use run::in_progress::{Outcome, Run};
 pub use run::simulation::Simulation;
 pub use trace::ThingKind;
 pub use wait::{all_of, end_of_instant, first_of, hold, hold_until, invariant, now, settled, when};

@@ -8,6 +8,7 @@ pub use inventory::submit as register;
 pub use crate::__debug_or_opaque as debug_or_opaque;
 use crate::data::failure::FailureKind;
 pub use crate::data::flags::FlagName;
+use crate::data::raise::fail;
 use crate::kernel;
 pub use crate::kernel::{Name, Source};
 pub use crate::model::handle::capture::{Captured, Field, Peel, PlainField, lend};
@@ -16,6 +17,7 @@ pub use crate::model::machine::{Machine, StateNames};
 use crate::model::process::Process;
 pub use crate::run::harness::{Entry, Verdict, run_main, run_test};
 use crate::trace::NoteKind;
+use crate::util::brief::brief;
 pub use crate::wait::Kept;
 pub use crate::wait::race::{Winner, arm, race};
 
@@ -36,7 +38,7 @@ pub fn source(source: &'static Source) {
 }
 
 /// Notes the line of an `.await`.
-#[inline(always)]
+#[inline]
 #[track_caller]
 pub fn at<F>(awaited: F) -> F {
     kernel::set_await_line(Some(Location::caller()));
@@ -44,7 +46,7 @@ pub fn at<F>(awaited: F) -> F {
 }
 
 /// Whether arguments and watched values are wanted.
-#[inline(always)]
+#[inline]
 pub fn noting() -> bool {
     kernel::is_noting()
 }
@@ -61,8 +63,8 @@ pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
 
 #[cold]
 fn note(kind: NoteKind, name: &'static str, value: &dyn fmt::Debug) {
-    let text = observe("a `Debug` implementation", || kernel::brief(value));
-    kernel::try_with(|sim| sim.note_value(kind, &as_written(name), text));
+    let text = observe("a `Debug` implementation", || brief(value));
+    kernel::try_with(|sim| kernel::note_value(sim, kind, &as_written(name), text));
 }
 
 /// Quoted code as the user wrote it, before `#[process]` renamed a borrowed `self`.
@@ -72,7 +74,7 @@ fn as_written(code: &str) -> String {
 
 /// Runs code that may look at the model but not change it.
 pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
-    match kernel::try_with(std::rc::Rc::clone) {
+    match kernel::try_current() {
         Some(sim) => sim.observe(observer, action),
         None => action(),
     }
@@ -84,7 +86,7 @@ pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
 pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) -> ! {
     let condition = as_written(condition);
     let text = message.map_or(condition.clone(), |message| format!("{condition} ({message})"));
-    kernel::fail(FailureKind::Assertion, text)
+    fail(FailureKind::Assertion, text)
 }
 
 /// A value that is shown by `Debug` if its type has that. Method lookup tries [`ShowDebug`] first,

@@ -9,8 +9,4 @@ pub mod replay;
 mod demo;
 mod export;
 mod launch;
-// The snapshots of the screen show this file's path, so moving the file changes them.
-#[cfg(test)]
-#[path = "app/tests/models.rs"]
-mod test_models;
 mod ui;

@@ -1,5 +1,6 @@
 //! The tests of simstep as a model uses it, a file for each behaviour.
 
+mod caught_panics;
 mod closures;
 mod conservation;
 mod containers;

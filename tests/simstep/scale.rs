@@ -160,3 +160,115 @@ fn a_crowd_needs_two_resources_at_once() {
         assert_eq!(now(), (MANY / 2) as f64);
     });
 }
+
+#[test]
+fn a_crowd_needs_two_resources_at_once_in_any_mix() {
+    simulate(async {
+        let [desk, pen, stamp] = ["desk", "pen", "stamp"].map(|name| Resource::new(name, 1));
+        let order = Var::new("order", Vec::new());
+        let busy = acquire_all([&desk, &pen]).await;
+        // One of another shape waits throughout, and each release of the stamp finds the desk taken.
+        let never = Resource::new("never", 0);
+        spawn(acquire_all([&stamp, &never]));
+        for clerk in 0..MANY / 2 {
+            start!("clerk", [desk, stamp, order], async move {
+                let urgency = (clerk % 2) as i32;
+                let _both =
+                    acquire_all([&desk, &stamp].map(|it| it.acquire().priority(urgency))).await;
+                order.update(|order| order.push(clerk));
+                hold(1.0).await;
+            });
+        }
+        hold(1.0).await;
+        (0..MANY).for_each(|_| drop(stamp.try_acquire().unwrap()));
+        drop(busy);
+        settled().await;
+        let (even, odd) = ((0..MANY / 2).step_by(2), (1..MANY / 2).step_by(2));
+        assert!(order.get().into_iter().eq(even.chain(odd)));
+    });
+}
+
+#[test]
+fn a_crowd_shares_one_resource_and_each_needs_one_of_its_own() {
+    simulate(async {
+        let crane = Resource::new("crane", 1);
+        for _ in 0..MANY / 5 {
+            start!("lift", [crane], async move {
+                let _both = acquire_all([&crane, &Resource::new("hook", 1)]).await;
+                hold(1.0).await;
+            });
+        }
+        settled().await;
+        assert_eq!(now(), (MANY / 5) as f64);
+    });
+}
+
+#[test]
+fn getters_with_filters_come_and_go_at_two_priorities() {
+    simulate(async {
+        let mail = Queue::new("mail");
+        let getter = |priority| spawn(mail.get_if(|_: &usize| true).priority(priority));
+        let patient: Vec<_> = (0..MANY / 2).map(|_| getter(0)).collect();
+        getter(2);
+        hold(1.0).await;
+        for (letter, first) in patient.into_iter().enumerate() {
+            getter(1);
+            hold(1.0).await;
+            mail.put(letter).await;
+            assert_eq!(first.await, letter);
+        }
+    });
+}
+
+#[test]
+fn timers_keep_their_order_through_many_changes_of_priority() {
+    simulate(async {
+        let order = Var::new("order", Vec::new());
+        let sleepers: Vec<_> = (0..500)
+            .map(|sleeper| {
+                start!("sleeper", [order], async move {
+                    hold(1000.0).await;
+                    order.update(|order| order.push(sleeper));
+                })
+            })
+            .collect();
+        for round in 1..=600 {
+            hold(1.0).await;
+            sleepers.iter().rev().for_each(|sleeper| sleeper.set_priority(round % 3));
+        }
+        settled().await;
+        assert!(order.get().into_iter().eq(0..500));
+    });
+}
+
+#[test]
+fn many_runs_are_open_at_once() {
+    let start = |seed| Simulation::new(seed).start(hold(seed as f64));
+    let mut runs: Vec<_> = (0..MANY as u64).map(start).collect();
+    runs.iter_mut().for_each(|run| assert!(run.step().unwrap()));
+    let ends = runs.into_iter().map(|run| run.finish().unwrap().end);
+    assert!(ends.eq((0..MANY).map(|seed| seed as f64)));
+}
+
+#[test]
+fn snapshots_take_no_time_for_a_crowd_that_has_left() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = || async {
+        let (door, bell) = (Resource::new("door", MANY / 2), Event::<()>::new("bell"));
+        for _ in 0..MANY {
+            start!("visitor", [door, bell], async move {
+                let _place = door.acquire().within(1.0).await;
+                schedule(1.0, || ());
+                bell.wait().within(2.0).await
+            });
+        }
+        hold(10.0).await;
+        for _ in 0..MANY / 5 {
+            hold(1.0).await;
+        }
+        door.in_use()
+    };
+    let steps = Simulation::new(1).run(model()).unwrap().steps;
+    let late = Simulation::new(1).trace_from(steps - MANY as u64 / 5).snapshot_every_step();
+    assert_eq!(late.trace(folder.path().join("trace")).run(model()).unwrap().value, 0);
+}

@@ -211,7 +211,7 @@ async fn begun(delay: f64) -> Option<Hold> {
 
 #[test]
 fn a_hold_that_has_rung_is_not_blamed() {
-    // The second hold is an alarm, with or without a trace.
+    // The second hold has a wait slot, with or without a trace.
     let line = line!() + 3;
     let deadlock = either_way(|| async {
         let _kept = (begun(1.0).await, begun(2.0).await);
@@ -250,7 +250,7 @@ fn a_hold_that_rings_as_an_interrupt_arrives_is_blamed() {
 fn a_hold_that_is_dropped_in_another_simulation_is_cancelled_in_its_own() {
     let ends = either_way(|| async {
         let outer = (begun(5.0).await, begun(6.0).await);
-        // Both simulations have a hold in the same slot, and one in the same alarm.
+        // Both simulations have a hold in the same process slot, and one in the same wait slot.
         let inner = crate::support::simulate(async {
             let _kept = (begun(2.0).await, begun(3.0).await);
             drop(outer);

@@ -7,3 +7,4 @@ mod ziggurat;
 pub(crate) use source::{Bits, Generators, Key, below, unit};
 #[cfg(feature = "experiments")]
 pub(crate) use source::{derive_seed, split};
+pub(crate) use ziggurat::Exponential;

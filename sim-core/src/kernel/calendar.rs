@@ -1,4 +1,4 @@
-//! The calendar: what is due, in the order of time, priority and scheduling.
+//! The calendar: what is due, in the order of time, priority and ties.
 //!
 //! The next few entries are in a short sorted list, which is all that a small model touches. Radix
 //! buckets feed it in a large one. Cancelled entries stay where they are, and the caller skips them.
@@ -13,12 +13,11 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use buckets::Buckets;
-pub(crate) use entry::{Entry, Moment};
+use buckets::{BATCH, Buckets};
+pub(crate) use entry::{Entry, Moment, TimerId, TimerPlace};
 use soon::{ROOM, Soon};
 
-/// About how many entries come out of the buckets at once. A batch of several costs less for each.
-const BATCH: usize = 16;
+const LARGE_CROWD: usize = 1 << 16;
 
 pub(crate) struct Calendar {
     /// Entries up to `horizon`.
@@ -38,13 +37,13 @@ pub(crate) struct Calendar {
     far: Option<Box<Buckets>>,
     /// Entries at [`Moment::SETTLED`]. Time goes on after them, which buckets cannot follow.
     settled: BinaryHeap<Reverse<Entry>>,
-    /// Never before the current instant.
+    /// Never before the current instant, and always before [`Moment::SETTLED`].
     horizon: Moment,
     /// `pop` leaves what is after it.
     until: Moment,
     /// An entry before it is due and belongs in `soon`, and nothing outside that precedes it.
     /// One test of this stands for those of `crowded`, `horizon` and `until`.
-    clear_before: Moment,
+    ready_before: Moment,
     /// The size of `overflow` at which the horizon is pulled in.
     spill_at: usize,
 }
@@ -60,9 +59,9 @@ impl Calendar {
             refilled: false,
             far: None,
             settled: BinaryHeap::new(),
-            horizon: Moment::SETTLED,
+            horizon: Moment::LAST,
             until: Moment::SETTLED,
-            clear_before: Moment::SETTLED,
+            ready_before: Moment::LAST,
             spill_at: 0,
         }
     }
@@ -74,10 +73,9 @@ impl Calendar {
     }
 
     /// To be called also when the horizon has moved.
-    #[inline]
     fn set_crowded(&mut self, crowded: bool) {
         self.crowded = crowded;
-        self.clear_before = if crowded { Moment(0) } else { self.horizon.min(self.until) };
+        self.ready_before = if crowded { Moment(0) } else { self.horizon.min(self.until) };
     }
 
     pub fn len(&self) -> usize {
@@ -93,21 +91,35 @@ impl Calendar {
         self.far.as_ref().map_or(0, |far| far.len())
     }
 
-    /// Adds an entry at the current instant, whose serial is the highest so far.
+    /// Adds an entry at the current instant, whose `tie_order` is the highest so far.
     #[inline(always)]
     pub fn push_now(&mut self, entry: Entry) {
         if !self.crowded && self.soon.has_room() {
             self.soon.insert(entry);
         } else {
-            self.push_now_crowded(entry.moment, entry.serial, entry.tag);
+            std::hint::cold_path();
+            self.push_now_crowded(
+                entry.moment,
+                entry.priority,
+                entry.tie_order,
+                entry.timer,
+                entry.version,
+            );
         }
     }
 
     // Here and below, an entry passed whole would be built on the stack, on the hot path too.
     #[inline(never)]
-    fn push_now_crowded(&mut self, moment: Moment, serial: u64, tag: u64) {
-        let entry = Entry { moment, serial, tag };
-        if entry.priority() == 0 {
+    fn push_now_crowded(
+        &mut self,
+        moment: Moment,
+        priority: i32,
+        tie_order: u64,
+        timer: TimerId,
+        version: u64,
+    ) {
+        let entry = Entry { moment, priority, tie_order, timer, version };
+        if priority == 0 {
             self.set_crowded(true);
             self.instant.push_back(entry);
         } else {
@@ -115,40 +127,42 @@ impl Calendar {
         }
     }
 
-    /// Adds an entry at a finite time.
     #[inline(always)]
     pub fn push(&mut self, entry: Entry) {
         if entry.moment <= self.horizon && self.soon.has_room() {
             self.soon.insert(entry);
         } else {
-            self.push_elsewhere(entry.moment, entry.serial, entry.tag);
+            self.push_elsewhere(
+                entry.moment,
+                entry.priority,
+                entry.tie_order,
+                entry.timer,
+                entry.version,
+            );
         }
     }
 
     #[inline(never)]
-    fn push_elsewhere(&mut self, moment: Moment, serial: u64, tag: u64) {
+    fn push_elsewhere(
+        &mut self,
+        moment: Moment,
+        priority: i32,
+        tie_order: u64,
+        timer: TimerId,
+        version: u64,
+    ) {
+        let entry = Entry { moment, priority, tie_order, timer, version };
         match &mut self.far {
-            Some(far) if moment > self.horizon => far.push(Entry { moment, serial, tag }),
-            _ => self.push_near(moment, serial, tag),
-        }
-    }
-
-    #[inline(never)]
-    fn push_near(&mut self, moment: Moment, serial: u64, tag: u64) {
-        self.push_overflow(Entry { moment, serial, tag });
-    }
-
-    #[inline]
-    pub fn push_any(&mut self, entry: Entry) {
-        if entry.moment == Moment::SETTLED {
-            self.settled.push(Reverse(entry))
-        } else {
-            self.push(entry)
+            Some(far) if moment > self.horizon && moment != Moment::SETTLED => far.push(entry),
+            _ => self.push_overflow(entry),
         }
     }
 
     #[inline(never)]
     fn push_overflow(&mut self, entry: Entry) {
+        if entry.moment == Moment::SETTLED {
+            return self.settled.push(Reverse(entry));
+        }
         self.set_crowded(true);
         self.overflow.push(Reverse(entry));
         if self.overflow.len() > self.spill_at {
@@ -178,22 +192,20 @@ impl Calendar {
         self.allow_growth();
     }
 
-    #[inline]
     fn allow_growth(&mut self) {
         self.spill_at = 2 * self.overflow.len() + (self.backlog.len() + self.far_len()) / 8;
     }
 
     /// Moves the horizon out, when nothing is left before it.
-    #[inline(never)]
     fn refill(&mut self) {
         self.refilled = true;
         let Calendar { soon, backlog, far, horizon, .. } = self;
-        *horizon = Moment::SETTLED;
+        *horizon = Moment::LAST;
         if let Some(far) = far {
             let span = far.drain_batch(backlog);
             // With only a few entries left, `soon` alone will do again.
             if far.len() > 0 || backlog.len() >= BATCH {
-                *horizon = *span.end();
+                *horizon = Moment::LAST.min(*span.end());
             }
             if backlog.len() <= ROOM {
                 soon.fill(backlog, span);
@@ -207,47 +219,57 @@ impl Calendar {
         self.allow_growth();
     }
 
-    /// Takes the first entry, unless it is after `until`. Entries at [`Moment::SETTLED`] are
-    /// left to [`Calendar::pop_settled`].
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<Entry> {
-        if !self.is_clear_at(self.front()) {
-            std::hint::cold_path();
-            let until = self.until;
-            self.first().filter(|first| first.moment <= until)?;
+    /// Whether an entry at `moment` is known to be due, and to come before all others.
+    #[inline]
+    pub fn would_be_next(&self, moment: Moment) -> bool {
+        moment < self.soon.front().moment.min(self.ready_before)
+    }
+
+    /// Whether an entry at `moment` is known to be due, and to come after the front.
+    #[inline]
+    pub fn would_follow_front(&self, moment: Moment) -> bool {
+        self.soon.front().moment < moment && moment < self.ready_before
+    }
+
+    /// Adds such an entry and takes the front, in one move.
+    #[inline]
+    pub fn replace_front(&mut self, entry: Entry) -> Entry {
+        let first = *self.soon.front();
+        self.soon.replace_first(entry);
+        first
+    }
+
+    /// Whether `take_front` is known to give the first entry, and that to be due.
+    #[inline]
+    pub fn is_front_ready(&self) -> bool {
+        self.soon.front().moment < self.ready_before
+    }
+
+    /// Sees to that, unless the first entry is after `until`. One that waits for everything to
+    /// settle never is, and gets `now` as its time.
+    pub fn bring_to_front(&mut self, now: f64) -> bool {
+        let until = self.until;
+        if let Some(first) = self.first() {
+            return first.moment <= until;
         }
+        let settled = self.pop_settled().map(|entry| Entry { moment: Moment::at(now), ..entry });
+        settled.map(|entry| self.soon.insert(entry)).is_some()
+    }
+
+    #[inline]
+    pub fn take_front(&mut self) -> Entry {
         let first = *self.soon.front();
         self.soon.remove_first();
-        Some(first)
-    }
-
-    /// Whether an entry at `moment` need only be compared with `front`, as in a small model.
-    #[inline(always)]
-    pub fn is_clear_at(&self, moment: Moment) -> bool {
-        moment < self.clear_before
-    }
-
-    /// When the first entry is due, if that is clear. Otherwise it is after all that is.
-    #[inline(always)]
-    pub fn front(&self) -> Moment {
-        self.soon.front().moment
-    }
-
-    /// Takes the first entry and adds a later one that is clear, in one move.
-    #[inline(always)]
-    pub fn replace_front(&mut self, entry: Entry) -> Entry {
-        self.soon.replace_first(entry)
+        first
     }
 
     /// Some entries that are about to come, each time that there are new ones.
-    #[inline(always)]
     pub fn take_batch(&mut self) -> Option<&[Entry]> {
         std::mem::take(&mut self.refilled)
             .then(|| self.backlog.last_chunk::<BATCH>().map_or(self.soon.entries(), |batch| batch))
     }
 
     /// The first entry, which is then the first of `soon`.
-    #[inline(always)]
     fn first(&mut self) -> Option<&Entry> {
         if self.crowded || self.soon.first().is_none() {
             self.bring_first_to_soon();
@@ -255,7 +277,6 @@ impl Calendar {
         self.soon.first()
     }
 
-    #[inline(never)]
     fn bring_first_to_soon(&mut self) {
         self.set_crowded(
             !(self.instant.is_empty() && self.overflow.is_empty() && self.backlog.is_empty()),
@@ -265,9 +286,9 @@ impl Calendar {
         }
         if self.crowded {
             let first = match self.first_near() {
-                Some((_, Place::Instant)) => self.instant.pop_front(),
-                Some((_, Place::Overflow)) => self.overflow.pop().map(|entry| entry.0),
-                Some((_, Place::Backlog)) => {
+                Some((_, Part::Instant)) => self.pop_instant(),
+                Some((_, Part::Overflow)) => self.overflow.pop().map(|entry| entry.0),
+                Some((_, Part::Backlog)) => {
                     self.refilled |= self.backlog.len() % BATCH == 1;
                     self.backlog.pop()
                 }
@@ -280,12 +301,21 @@ impl Calendar {
         }
     }
 
-    #[inline]
-    fn first_near(&self) -> Option<(Entry, Place)> {
-        let mut first = self.soon.first().map(|entry| (entry, Place::Soon));
-        let overflow = self.overflow.peek().map(|entry| (&entry.0, Place::Overflow));
-        let backlog = self.backlog.last().map(|entry| (entry, Place::Backlog));
-        for other in [self.instant.front().map(|entry| (entry, Place::Instant)), overflow, backlog]
+    /// A large crowd that starts together gives this memory back as it fills the buckets.
+    fn pop_instant(&mut self) -> Option<Entry> {
+        if self.instant.capacity() > LARGE_CROWD
+            && self.instant.len() < self.instant.capacity() / 3 * 2
+        {
+            self.instant.shrink_to_fit();
+        }
+        self.instant.pop_front()
+    }
+
+    fn first_near(&self) -> Option<(Entry, Part)> {
+        let mut first = self.soon.first().map(|entry| (entry, Part::Soon));
+        let overflow = self.overflow.peek().map(|entry| (&entry.0, Part::Overflow));
+        let backlog = self.backlog.last().map(|entry| (entry, Part::Backlog));
+        for other in [self.instant.front().map(|entry| (entry, Part::Instant)), overflow, backlog]
             .into_iter()
             .flatten()
         {
@@ -296,7 +326,7 @@ impl Calendar {
         first.map(|(entry, place)| (*entry, place))
     }
 
-    pub fn pop_settled(&mut self) -> Option<Entry> {
+    fn pop_settled(&mut self) -> Option<Entry> {
         self.settled.pop().map(|entry| entry.0)
     }
 
@@ -328,7 +358,7 @@ impl Calendar {
 }
 
 #[derive(Clone, Copy)]
-enum Place {
+enum Part {
     Soon,
     Instant,
     Overflow,

@@ -1,91 +1,75 @@
-//! Alarms that wait to be told of a change, and the tracking of what a condition reads.
+//! Waits that are to be told of a change, and what a condition has read.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::alarm::Alarm;
-use super::{Sim, mode};
-use crate::trace::ThingId;
+use crate::trace::{ThingId, WaitId};
 use crate::util::ranked::Ranked;
 
-/// Alarms in order of arrival. The calendar then orders them by their processes' priorities.
+/// Waits in order of arrival. The calendar then orders them by their processes' priorities.
 #[derive(Default)]
 pub(crate) struct Listeners {
-    alarms: RefCell<Ranked<u32>>,
+    waits: RefCell<Ranked<WaitId>>,
     /// The last test of a condition that read this.
     read_in: Cell<u64>,
 }
 
-/// A place among listeners, given up when dropped. It must not outlive its alarm.
+/// A place among listeners, given up when dropped. It must not outlive its wait.
 pub(crate) struct Listening {
     listeners: Rc<Listeners>,
-    ticket: u32,
+    key: u32,
 }
 
 impl Listeners {
-    #[inline]
-    pub fn add(self: Rc<Self>, alarm: &Alarm, arrival: u64) -> Listening {
-        let ticket = self.alarms.borrow_mut().insert((0, arrival), alarm.id());
-        Listening { listeners: self, ticket }
+    pub(super) fn add(self: Rc<Self>, wait: WaitId, arrival: u64) -> Listening {
+        let key = self.waits.borrow_mut().insert((0, arrival), wait);
+        Listening { listeners: self, key }
     }
 
-    pub(super) fn includes(&self, alarm: u32) -> bool {
-        self.alarms.borrow().iter().any(|(_, &listener)| listener == alarm)
+    pub(super) fn includes(&self, wait: WaitId) -> bool {
+        let waits = self.waits.borrow();
+        waits.keys().into_iter().any(|key| waits[key] == wait)
     }
 
-    /// Signals every listener, once.
-    #[inline(never)]
-    pub fn notify(&self, sim: &Sim) {
-        let mut alarms = self.alarms.borrow_mut();
-        while let Some(first) = alarms.first() {
-            alarms.step_out(first);
-            sim.signal(alarms[first]);
-        }
+    /// The first wait that has not been told. Each is given out once.
+    pub(super) fn next(&self) -> Option<WaitId> {
+        let mut waits = self.waits.borrow_mut();
+        let first = waits.first()?;
+        waits.step_out(first);
+        Some(waits[first])
     }
 }
 
 impl Drop for Listening {
-    #[inline]
     fn drop(&mut self) {
-        self.listeners.alarms.borrow_mut().remove(self.ticket);
+        self.listeners.waits.borrow_mut().remove(self.key);
     }
 }
 
 /// What the condition under test has read.
 #[derive(Default)]
 pub(super) struct Reads {
-    tests: Cell<u64>,
-    sources: RefCell<Vec<(Rc<Listeners>, Option<ThingId>)>>,
+    tests: u64,
+    sources: Vec<(Rc<Listeners>, Option<ThingId>)>,
 }
 
 impl Reads {
-    #[inline]
-    pub fn add(&self, listeners: &Rc<Listeners>, thing: Option<ThingId>) {
-        if listeners.read_in.replace(self.tests.get()) != self.tests.get() {
-            self.sources.borrow_mut().push((listeners.clone(), thing));
-        }
-    }
-}
-
-impl Sim {
-    /// Tests a condition, and notes what it reads for [`Sim::listen_to_reads`].
-    pub fn test_condition(&self, condition: impl FnOnce() -> bool) -> bool {
-        self.reads.tests.set(self.reads.tests.get() + 1);
-        self.reads.sources.borrow_mut().clear();
-        self.switch(mode::TRACKING, true);
-        let holds = self.observe("the condition of a `when`", condition);
-        self.switch(mode::TRACKING, false);
-        holds
+    pub fn begin_test(&mut self) {
+        self.tests += 1;
+        self.sources.clear();
     }
 
-    /// Has `alarm` signalled when anything changes that the last condition read.
-    #[inline]
-    pub fn listen_to_reads(&self, alarm: &Alarm, arrival: u64, places: &mut Vec<Listening>) {
-        let mut sources = self.reads.sources.borrow_mut();
-        if self.is_noting() {
-            self.note_reads(alarm.id(), sources.iter().filter_map(|source| source.1).collect());
+    pub fn add(&mut self, listeners: &Rc<Listeners>, thing: Option<ThingId>) {
+        if listeners.read_in.replace(self.tests) != self.tests {
+            self.sources.push((listeners.clone(), thing));
         }
-        places.clear();
-        places.extend(sources.drain(..).map(|(listeners, _)| listeners.add(alarm, arrival)));
+    }
+
+    pub fn things(&self) -> Vec<ThingId> {
+        self.sources.iter().filter_map(|&(_, thing)| thing).collect()
+    }
+
+    pub fn drain(&mut self) -> impl Iterator<Item = Rc<Listeners>> {
+        self.sources.drain(..).map(|(listeners, _)| listeners)
     }
 }

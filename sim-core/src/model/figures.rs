@@ -9,12 +9,12 @@ use crate::kernel;
 #[track_caller]
 pub fn report() -> Report {
     let site = Location::caller();
-    kernel::with_at(site, |sim| sim.report(site))
+    kernel::figures::report(&kernel::current(site), site)
 }
 
 /// Starts all figures afresh, to end a warm-up. The model itself is not disturbed.
 #[track_caller]
 pub fn reset_stats() {
     let site = Location::caller();
-    kernel::with_at(site, |sim| sim.reset_stats(site));
+    kernel::figures::reset(&kernel::current(site), site);
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::data::report::Figures;
 use crate::data::require;
 use crate::data::stats::{TimeSeries, WeightedSummary};
-use crate::kernel::{Contents, Thing, ThingCore};
+use crate::kernel::{Thing, ThingRef, ThingState};
 use crate::trace::{Record, ThingKind};
 
 /// A number that lasts until it is set again, such as the work in progress, with its figures
@@ -50,21 +50,18 @@ impl Gauge {
     }
 
     /// Its name.
-    #[inline]
     pub fn name(&self) -> &str {
         self.0.core.name()
     }
 
     /// Its value now.
     #[track_caller]
-    #[inline]
     pub fn get(&self) -> f64 {
         self.0.read().value
     }
 
     /// Sets its value. One that is NaN or infinite is a misuse.
     #[track_caller]
-    #[inline]
     pub fn set(&self, value: f64) {
         check(self.name(), value);
         let reading = &mut *self.0.change();
@@ -75,55 +72,48 @@ impl Gauge {
             if let Some(history) = &mut reading.history {
                 history.record(now, value);
             }
-            reading.snapshot(&self.0.core);
+            reading.snapshot(self.0.core.get());
         }
     }
 
     /// Changes its value by `amount`, which may be negative.
     #[track_caller]
-    #[inline]
     pub fn add(&self, amount: f64) {
         self.set(self.get() + amount);
     }
 
     /// All its figures up to now, skewness and kurtosis included.
     #[track_caller]
-    #[inline]
     pub fn summary(&self) -> WeightedSummary {
         self.0.read().summary(self.0.core.now())
     }
 
     /// The average over time.
     #[track_caller]
-    #[inline]
     pub fn mean(&self) -> Option<f64> {
         self.summary().mean()
     }
 
     /// The smallest value that lasted any time.
     #[track_caller]
-    #[inline]
     pub fn min(&self) -> Option<f64> {
         self.summary().min()
     }
 
     /// The largest value that lasted any time.
     #[track_caller]
-    #[inline]
     pub fn max(&self) -> Option<f64> {
         self.summary().max()
     }
 
     /// The average over time of the squared distance from the mean.
     #[track_caller]
-    #[inline]
     pub fn variance(&self) -> Option<f64> {
         self.summary().variance()
     }
 
     /// The square root of the [variance](Self::variance).
     #[track_caller]
-    #[inline]
     pub fn std_dev(&self) -> Option<f64> {
         self.summary().std_dev()
     }
@@ -131,7 +121,6 @@ impl Gauge {
     /// Keeps each change from now on, at 16 bytes apiece, for [`history`](Self::history).
     #[must_use]
     #[track_caller]
-    #[inline]
     pub fn keep_history(self) -> Self {
         self.0.change().keep_history(self.0.core.now());
         self
@@ -139,7 +128,6 @@ impl Gauge {
 
     /// A copy of its changes up to now, if they are being kept.
     #[track_caller]
-    #[inline]
     pub fn history(&self) -> Option<TimeSeries> {
         let mut history = self.0.read().history.clone()?;
         history.extend_to(self.0.core.now());
@@ -147,7 +135,6 @@ impl Gauge {
     }
 }
 
-#[inline]
 #[track_caller]
 fn check(name: &str, value: f64) {
     if !value.is_finite() {
@@ -156,26 +143,22 @@ fn check(name: &str, value: f64) {
 }
 
 impl Reading {
-    #[inline]
     fn summary(&self, now: f64) -> WeightedSummary {
         let mut summary = self.past.clone();
         summary.record(self.value, now - self.changed);
         summary
     }
 
-    #[inline]
     fn keep_history(&mut self, now: f64) {
         self.history.get_or_insert_default().record(now, self.value);
     }
 }
 
-impl Contents for Reading {
-    #[inline]
+impl ThingState for Reading {
     fn figures(&self, now: f64) -> Option<Figures> {
         Some(Figures::new().weighted(self.summary(now)))
     }
 
-    #[inline]
     fn reset(&mut self, now: f64) {
         (self.past, self.changed) = (WeightedSummary::new(), now);
         if self.history.take().is_some() {
@@ -183,14 +166,12 @@ impl Contents for Reading {
         }
     }
 
-    #[inline]
-    fn snapshot(&self, core: &ThingCore) {
+    fn snapshot(&self, core: ThingRef<'_>) {
         core.record(|thing| Record::Level { thing, level: self.value });
     }
 }
 
 impl fmt::Debug for Gauge {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

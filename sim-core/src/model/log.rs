@@ -5,6 +5,7 @@ use std::panic::Location;
 use crate::data::failure::FailureKind;
 use crate::data::flags::Flags;
 use crate::data::log_line::print_line;
+use crate::data::raise::fail;
 use crate::kernel;
 use crate::trace::Record;
 
@@ -137,7 +138,8 @@ pub const fn model_flag(mask: u32) -> Flags {
 #[inline]
 pub fn is_logged(flags: Flags) -> bool {
     kernel::try_with(|sim| {
-        sim.log.wanted.intersects(flags) && (sim.log.printed.intersects(flags) || sim.is_tracing())
+        sim.log.wanted.intersects(flags)
+            && (sim.log.printed.intersects(flags) || sim.is_recording())
     })
     .unwrap_or_else(|| Flags::DEFAULT.intersects(flags))
 }
@@ -155,24 +157,24 @@ pub fn log_message(flags: Flags, text: impl FnOnce() -> String) {
 pub fn log_and_fail(flags: Flags, text: impl FnOnce() -> String) -> ! {
     let text = evaluate(text);
     emit(flags, &text, Location::caller());
-    kernel::fail(if flags == Flags::FATAL { FailureKind::Fatal } else { FailureKind::Error }, text)
+    fail(if flags == Flags::FATAL { FailureKind::Fatal } else { FailureKind::Error }, text)
 }
 
 fn evaluate(text: impl FnOnce() -> String) -> String {
-    match kernel::try_with(Clone::clone) {
+    match kernel::try_current() {
         Some(sim) => sim.observe("the arguments of `log!`", text),
         None => text(),
     }
 }
 
 fn emit(flags: Flags, text: &str, location: &'static Location<'static>) {
-    let Some(sim) = kernel::try_with(Clone::clone) else {
+    let Some(sim) = kernel::try_current() else {
         return print_line(None, None, Some(location), flags, text);
     };
     if sim.log.printed.intersects(flags) {
         print_line(Some(sim.now()), sim.running_name().as_deref(), Some(location), flags, text);
     }
-    if sim.is_tracing() {
+    if sim.is_recording() {
         let site = Some(sim.site(location));
         sim.record(|| Record::Message { flags: flags.bits(), site, text: text.to_owned() });
     }

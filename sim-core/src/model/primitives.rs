@@ -1,43 +1,18 @@
 //! What processes wait for and share.
 
+mod acquire_all;
 mod barrier;
 mod container;
 mod event;
+mod handle;
 mod queue;
 mod resource;
 mod var;
 
+pub use acquire_all::{AcquireAll, acquire_all};
 pub use barrier::{Barrier, BarrierWait};
 pub use container::{Amount, Container, Drain, Fill};
 pub use event::{Event, EventWait};
 pub use queue::{Get, PriorityQueue, Put, Queue, Reservation, Reserve};
-pub use resource::{Acquire, AcquireAll, Grant, Resource, acquire_all};
+pub use resource::{Acquire, Grant, Resource};
 pub use var::Var;
-
-/// Gives a handle, which is a tuple of an `Rc<Thing>`, what all of them have.
-macro_rules! handle {
-    ($name:ident $(<$generic:ident $(: $bound:path)?>)?) => {
-        impl $(<$generic $(: $bound)?>)? $name $(<$generic>)? {
-            /// The name that it was given.
-            pub fn name(&self) -> &str {
-                self.0.core.name()
-            }
-        }
-
-        /// Gives another handle to the same one.
-        impl $(<$generic $(: $bound)?>)? Clone for $name $(<$generic>)? {
-            #[inline]
-            fn clone(&self) -> Self {
-                $name(self.0.clone())
-            }
-        }
-
-        impl $(<$generic $(: $bound)?>)? std::fmt::Debug for $name $(<$generic>)? {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                self.0.fmt(f)
-            }
-        }
-    };
-}
-
-pub(crate) use handle;

@@ -11,11 +11,13 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
+pub use handle::Preempted;
+pub(crate) use handle::send_interrupt;
 pub use handle::{Finished, ProcessHandle, ProcessRef, current};
-pub(crate) use interrupt::notice;
-pub use interrupt::{Interrupt, Interruptible, Preempted};
+pub use interrupt::{Interrupt, Interruptible};
 
-use crate::kernel::{self, BoxedTask, Frame, Lease, Name, Sim, Site, Source};
+use crate::data::raise::Site;
+use crate::kernel::{self, BoxedTask, Frame, Name, ProcessRc, Sim, Source, checks};
 
 /// A process that has not started: what a `#[process]` function returns.
 ///
@@ -59,15 +61,15 @@ impl<T: 'static> Process<T> {
         source: Option<&'static Source>,
         body: impl Future<Output = T> + 'static,
     ) -> Process<T> {
-        let (task, site) = (kernel::boxed_task(body), Location::caller());
+        let (task, site) = (kernel::new_task(body), Location::caller());
         Process { task, name, priority: 0, source, site, frame: None, value: PhantomData }
     }
 
     /// The same process, which passes its value through `finish` in its last step.
     pub(crate) fn map<U: 'static>(self, finish: fn(T) -> U) -> Process<U> {
         let Process { mut task, name, priority, source, site, .. } = self;
-        let task = kernel::boxed_task(async move {
-            std::future::poll_fn(|cx| task.as_mut().poll(cx)).await;
+        let task = kernel::new_task(async move {
+            std::future::poll_fn(|cx| task.as_mut().poll(cx, false)).await;
             finish(kernel::take_value(&mut task).expect("a body that has returned has a value"))
         });
         Process { task, name, priority, source, site, frame: None, value: PhantomData }
@@ -109,9 +111,9 @@ impl<T> Process<T> {
         self.name.text()
     }
 
-    pub(crate) fn into_root(mut self, sim: &Rc<Sim>) -> Lease {
+    pub(crate) fn into_root(mut self, sim: &Rc<Sim>) -> ProcessRc {
         self.name = self.name.unnumbered();
-        Lease::spawn(sim, self.task, &self.name, self.priority, self.source, self.site)
+        ProcessRc::spawn(sim.clone(), self.task, self.name, self.priority, self.source, self.site)
     }
 
     #[cold]
@@ -132,8 +134,8 @@ impl<T: 'static> Future for Process<T> {
             kernel::try_with(|sim| this.enter_frame(sim));
         }
         ready!(match &this.frame {
-            Some(frame) => frame.inside(|| this.task.as_mut().poll(cx)),
-            None => this.task.as_mut().poll(cx),
+            Some(frame) => frame.inside(|| this.task.as_mut().poll(cx, false)),
+            None => this.task.as_mut().poll(cx, false),
         });
         this.frame = None;
         Poll::Ready(
@@ -173,23 +175,7 @@ pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
     // Taken apart in the caller, the process is never built in memory.
     let Process { task, name, priority, source, .. } =
         Process::from_future(process, Name::numbered("process"));
-    let lease = match name.numbered_stem().zip(kernel::try_briefly(Sim::launching)) {
-        Some((stem, sim)) => Lease::spawn_plainly(sim, task, stem, priority, site),
-        None => launch(task, name, priority, source, site),
-    };
-    ProcessHandle::new(lease, site)
-}
-
-#[inline(never)]
-fn launch(
-    task: BoxedTask,
-    name: Name,
-    priority: i32,
-    source: Option<&'static Source>,
-    site: Site,
-) -> Lease {
-    kernel::with_at(site, |sim| {
-        sim.before_change_at(site, "a spawn");
-        Lease::spawn(sim, task, &name, priority, source, site)
-    })
+    let sim = kernel::current(site);
+    checks::before_change(&sim, site, "a spawn");
+    ProcessHandle::new(ProcessRc::spawn(sim, task, name, priority, source, site), site)
 }

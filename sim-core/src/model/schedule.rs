@@ -3,10 +3,9 @@
 use std::fmt;
 use std::panic::Location;
 use std::pin::Pin;
-use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use crate::kernel::{self, Closure, Label, Purpose};
+use crate::kernel::{self, ClosureRc, Label, checks};
 use crate::wait::{Listener, check_delay};
 
 /// Runs `action` after `delay`, as a step of its own. Dropping the handle does not cancel it.
@@ -29,22 +28,20 @@ use crate::wait::{Listener, check_delay};
 pub fn schedule(delay: f64, action: impl FnOnce() + 'static) -> Scheduled {
     let site = Location::caller();
     check_delay(delay, site);
-    Scheduled(kernel::with_at(site, |sim| {
-        sim.before_change_at(site, "scheduling a closure");
-        Closure::schedule(sim, sim.now() + delay, Box::new(action), site)
-    }))
+    let sim = kernel::current(site);
+    checks::before_change(&sim, site, "scheduling a closure");
+    Scheduled(ClosureRc::schedule(&sim, sim.now() + delay, Box::new(action), site))
 }
 
 /// A handle to a closure given to [`schedule`]. Awaiting it gives `true` once the closure has run,
 /// or `false` if it is cancelled.
 #[derive(Clone)]
-pub struct Scheduled(Rc<Closure>);
+pub struct Scheduled(ClosureRc);
 
 impl Scheduled {
     #[track_caller]
-    #[inline]
-    fn change(&self) -> &Closure {
-        self.0.sim.before_change("a change to a scheduled closure");
+    fn change(&self) -> &ClosureRc {
+        checks::before_change(self.0.sim(), Location::caller(), "a change to a scheduled closure");
         &self.0
     }
 
@@ -58,7 +55,6 @@ impl Scheduled {
 
     /// Says who it is about, for patterns.
     #[track_caller]
-    #[inline]
     pub fn with_subject(self, subject: u64) -> Scheduled {
         self.change().relabel(|label| label.subject = Some(subject));
         self
@@ -66,7 +62,6 @@ impl Scheduled {
 
     /// Says what else it concerns, for patterns.
     #[track_caller]
-    #[inline]
     pub fn with_object(self, object: u64) -> Scheduled {
         self.change().relabel(|label| label.object = Some(object));
         self
@@ -74,7 +69,6 @@ impl Scheduled {
 
     /// Sets its place among the steps at its time. Lower is more urgent, and the default is 0.
     #[track_caller]
-    #[inline]
     pub fn priority(self, priority: i32) -> Scheduled {
         self.reprioritise(priority);
         self
@@ -82,67 +76,57 @@ impl Scheduled {
 
     /// Drops the closure without running it. Returns `false` if it was no longer pending.
     #[track_caller]
-    #[inline]
     pub fn cancel(&self) -> bool {
         self.change().cancel()
     }
 
     /// Schedules it anew, for `delay` from now. Returns `false` if it was no longer pending.
     #[track_caller]
-    #[inline]
     pub fn reschedule(&self, delay: f64) -> bool {
         check_delay(delay, Location::caller());
-        self.change().reschedule(self.0.sim.now() + delay)
+        self.change().reschedule(self.0.sim().now() + delay)
     }
 
     /// Changes its priority, and keeps its order of scheduling. Returns `false` if it was no
     /// longer pending.
     #[track_caller]
-    #[inline]
     pub fn reprioritise(&self, priority: i32) -> bool {
         self.change().reprioritise(priority)
     }
 
     /// What it was [`named`](Self::named), or else `closure`.
-    #[inline]
     pub fn name(&self) -> String {
         self.label().name().to_owned()
     }
 
     /// Its subject, if it was given one.
-    #[inline]
     pub fn subject(&self) -> Option<u64> {
         self.label().subject
     }
 
     /// Its object, if it was given one.
-    #[inline]
     pub fn object(&self) -> Option<u64> {
         self.label().object
     }
 
-    #[inline]
     fn label(&self) -> Label {
-        self.0.sim.track_closures();
+        self.0.track();
         self.0.label()
     }
 
     /// Whether it has neither run nor been cancelled.
-    #[inline]
     pub fn is_pending(&self) -> bool {
-        self.0.sim.track_closures();
+        self.0.track();
         self.0.outcome().is_none()
     }
 
     /// When it will run, if it is pending.
-    #[inline]
     pub fn time(&self) -> Option<f64> {
         self.is_pending().then(|| self.0.time())
     }
 }
 
 impl fmt::Debug for Scheduled {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Scheduled({:?})", self.0.label().name())
     }
@@ -179,12 +163,11 @@ pub struct Follow {
 impl Future for Follow {
     type Output = bool;
 
-    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<bool> {
         let Follow { listener, scheduled: Scheduled(closure) } = self.get_mut();
-        let source = || (Purpose::Follow, closure.link(), closure.followers());
+        let source = || closure.followers();
         let outcome = closure.outcome();
-        listener.poll(&closure.sim, cx, outcome.is_some(), source).map(|()| outcome == Some(true))
+        listener.poll(closure.sim(), cx, outcome.is_some(), source).map(|()| outcome == Some(true))
     }
 }
 
@@ -219,21 +202,21 @@ impl Pattern {
 
     /// The matches, in the order in which they would run.
     #[track_caller]
-    #[inline]
     pub fn find(&self) -> Vec<Scheduled> {
-        kernel::with(|sim| sim.closures_matching(&self.0)).into_iter().map(Scheduled).collect()
+        ClosureRc::matching(&kernel::current(Location::caller()), &self.0)
+            .into_iter()
+            .map(Scheduled)
+            .collect()
     }
 
     /// The number of matches.
     #[track_caller]
-    #[inline]
     pub fn count(&self) -> usize {
         self.find().len()
     }
 
     /// Cancels the matches, and says how many there were.
     #[track_caller]
-    #[inline]
     pub fn cancel(&self) -> usize {
         let mut cancelled = 0;
         for closure in self.find() {

@@ -5,9 +5,8 @@ use std::rc::Rc;
 
 use crate::data::report::Figures;
 use crate::data::require;
-use crate::data::stats::Batches;
-use crate::data::stats::{DataSet, Interval, Summary};
-use crate::kernel::{Contents, Thing, ThingCore};
+use crate::data::stats::{Batches, DataSet, Interval, Summary};
+use crate::kernel::{Thing, ThingRef, ThingState};
 use crate::trace::{Record, ThingKind};
 
 /// Summarises observations, such as waits, in constant memory. It appears in `report()`, and
@@ -59,7 +58,7 @@ impl Tally {
         if let Some(samples) = &mut observations.samples {
             samples.record(value);
         }
-        observations.trace(&self.0.core, Some(value));
+        observations.trace(self.0.core.get(), Some(value));
     }
 
     #[cold]
@@ -115,7 +114,6 @@ impl Tally {
     ///
     /// It can be trusted once a batch is much longer than the model's memory.
     #[track_caller]
-    #[inline]
     pub fn batch_means(&self, level: f64) -> Option<Interval> {
         let observations = self.0.read();
         observations.batches.interval(&observations.summary, level)
@@ -124,7 +122,6 @@ impl Tally {
     /// Keeps each observation from now on, at 8 bytes apiece, for [`samples`](Self::samples).
     #[must_use]
     #[track_caller]
-    #[inline]
     pub fn keep_samples(self) -> Self {
         self.0.change().samples.get_or_insert_default();
         self
@@ -133,7 +130,6 @@ impl Tally {
     /// A copy of the observations, if they are being kept: for quantiles, histograms and
     /// autocorrelations.
     #[track_caller]
-    #[inline]
     pub fn samples(&self) -> Option<DataSet> {
         self.0.read().samples.clone()
     }
@@ -146,9 +142,9 @@ impl Observations {
     }
 
     #[inline]
-    fn trace(&self, core: &ThingCore, value: Option<f64>) {
+    fn trace(&self, core: ThingRef<'_>, value: Option<f64>) {
         let summary = &self.summary;
-        core.record_common(move |thing| Record::Sample {
+        core.record(move |thing| Record::Sample {
             thing,
             value,
             count: summary.count(),
@@ -157,7 +153,7 @@ impl Observations {
     }
 }
 
-impl Contents for Observations {
+impl ThingState for Observations {
     fn figures(&self, _now: f64) -> Option<Figures> {
         Some(Figures::new().samples(self.summary.clone()))
     }
@@ -166,7 +162,7 @@ impl Contents for Observations {
         *self = Self::new(self.samples.is_some());
     }
 
-    fn snapshot(&self, core: &ThingCore) {
+    fn snapshot(&self, core: ThingRef<'_>) {
         self.trace(core, None);
     }
 }

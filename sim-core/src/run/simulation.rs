@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::{Filter, Flags};
-use crate::kernel::{Limits, Name, Recording, Sim};
+use crate::kernel::{Driver, Limits, Name, Recording};
 use crate::model::process::Process;
-use crate::run::driver::{Command, Outcome, Run};
 use crate::run::harness::{self, Origin, Replay, VariableError, Variables};
+use crate::run::in_progress::{Command, Outcome, Run};
 use crate::trace::{Header, Options, Writer};
 
 /// The settings of one run.
@@ -145,20 +145,21 @@ impl Simulation {
     #[track_caller]
     pub fn start<F: Future + 'static>(self, root: F) -> Run<F::Output> {
         let root = Process::from_future(root, Name::constant("main"));
-        let sim = Sim::new(self.seed, self.limits, Filter::new(self.log, self.trace.is_some()));
+        let driver =
+            Driver::new(self.seed, self.limits, Filter::new(self.log, self.trace.is_some()));
         if let Some(error) = &self.bad_variable {
-            sim.fail_from_outside(FailureKind::Misuse, error.to_string(), None);
+            driver.fail(FailureKind::Misuse, error.to_string(), None);
         } else {
             match self.recording(root.name_text()) {
-                Ok(recording) => sim.start_recording(recording),
-                Err(error) => sim.fail_from_outside(FailureKind::Trace, error.to_string(), None),
+                Ok(recording) => driver.start_recording(recording),
+                Err(error) => driver.fail(FailureKind::Trace, error.to_string(), None),
             }
         }
         let command: Command = match self.repeat {
             Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
             None => Box::new(|_| None),
         };
-        Run::new(sim, root, command)
+        Run::new(driver, root, command)
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {

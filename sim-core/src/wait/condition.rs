@@ -3,10 +3,10 @@
 use std::fmt;
 use std::panic::Location;
 use std::pin::Pin;
-use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use crate::kernel::{self, Alarm, Link, Listening, Purpose, Site};
+use crate::data::raise::Site;
+use crate::kernel::{self, Listening, Purpose, Wait, checks, conditions};
 
 /// Waits until `condition` is true. It is true when the caller goes on.
 ///
@@ -28,7 +28,7 @@ use crate::kernel::{self, Alarm, Link, Listening, Purpose, Site};
 /// ```
 #[track_caller]
 pub fn when<F: FnMut() -> bool>(condition: F) -> When<F> {
-    When { condition, places: Vec::new(), alarm: None, arrival: 0, site: Location::caller() }
+    When { condition, places: Vec::new(), wait: None, site: Location::caller() }
 }
 
 /// The wait of [`when`].
@@ -36,9 +36,8 @@ pub fn when<F: FnMut() -> bool>(condition: F) -> When<F> {
 pub struct When<F> {
     condition: F,
     places: Vec<Listening>,
-    alarm: Option<Alarm>,
     /// Kept through false tests, so that waiters are woken in the order in which they came.
-    arrival: u64,
+    wait: Option<Wait>,
     site: Site,
 }
 
@@ -50,30 +49,28 @@ impl<F: FnMut() -> bool> Future for When<F> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let this = self.get_mut();
-        let sim = match &this.alarm {
-            Some(alarm) if !alarm.may_complete(alarm.is_signalled(), cx) => return Poll::Pending,
-            Some(alarm) => alarm.sim().clone(),
-            None => kernel::with_at(this.site, Rc::clone),
+        let sim = match &this.wait {
+            Some(wait) if !wait.may_complete(wait.is_signalled(), cx) => return Poll::Pending,
+            Some(wait) => wait.sim().clone(),
+            None => kernel::current(this.site),
         };
-        sim.before_wait(this.site);
-        if sim.holds_back(cx) {
+        checks::before_wait(&sim, this.site);
+        if checks::holds_back(&sim, cx) {
             return Poll::Pending;
         }
-        if sim.test_condition(&mut this.condition) {
+        if conditions::test(&sim, &mut this.condition) {
             this.places.clear();
-            match this.alarm.take() {
-                Some(mut alarm) => alarm.complete(),
-                None => sim.count_churn(this.site),
+            match this.wait.take() {
+                Some(mut wait) => wait.complete(),
+                None => checks::count_served(&sim, this.site),
             }
             return Poll::Ready(());
         }
-        let alarm = this.alarm.get_or_insert_with(|| {
-            this.arrival = sim.next_arrival();
-            Alarm::open(&sim, cx, Purpose::Condition, Link::default(), this.site)
-        });
-        sim.silence(alarm.id());
-        alarm.may_complete(false, cx);
-        sim.listen_to_reads(alarm, this.arrival, &mut this.places);
+        let begin = || Wait::begin(&sim, cx, Purpose::Condition, this.site);
+        let wait = this.wait.get_or_insert_with(begin);
+        kernel::wait::unschedule(&sim, wait.id());
+        wait.may_complete(false, cx);
+        conditions::listen_to_reads(wait, &mut this.places);
         Poll::Pending
     }
 }
@@ -90,5 +87,5 @@ impl<F> fmt::Debug for When<F> {
 #[track_caller]
 pub fn invariant(name: impl Into<String>, holds: impl FnMut() -> bool + 'static) {
     let site = Location::caller();
-    kernel::with_at(site, |sim| sim.add_invariant(name.into(), Box::new(holds), site));
+    conditions::add_invariant(&kernel::current(site), name.into(), Box::new(holds), site);
 }

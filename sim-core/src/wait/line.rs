@@ -1,78 +1,112 @@
 //! The waiting line that every blocking primitive is built on.
 //!
-//! Waiters stand by priority, then arrival. Most hold up those behind them; a few let others pass.
+//! Waiters stand by priority, then arrival. Most block those behind them; a few let others pass.
 //! A waiter that is served steps out of the order, with what it asked for set aside, and stays in
 //! the line until it runs. If that is taken back, it steps in again at its old place.
 
+use std::ops::{Index, IndexMut};
+
+use super::non_blocking::NonBlocking;
+pub(crate) use super::non_blocking::{Shape, Verdict};
 use crate::data::report::LineFigures;
-use crate::kernel::ThingCore;
-use crate::trace::Record;
+use crate::kernel::{Opened, Sim, ThingRef, Ticket, wait};
+use crate::trace::{Record, WaitId};
 use crate::util::ranked::{Rank, Ranked};
-use crate::util::sort;
 
-/// Finds a waiter in its line.
-pub(crate) type Ticket = u32;
+/// What a waiter asks for. It also holds what is set aside for that waiter.
+pub(crate) trait Request {
+    /// Its size, for the trace.
+    fn amount(&self) -> f64 {
+        1.0
+    }
 
-/// Set in the ticket of a waiter that lets others pass.
-const LENIENT: Ticket = 1 << 31;
+    /// Whether a new one is known to own nothing, so that it need not be dropped.
+    fn is_plain(&self) -> bool {
+        false
+    }
 
-pub(crate) struct Waiter<A> {
-    pub ask: A,
-    pub alarm: u32,
-    /// Its priority is its process's, and follows that.
-    pub inherits: bool,
-    pub since: f64,
+    /// The group of a request that lets others pass. One that blocks them has none.
+    fn shape(&self) -> Option<Shape> {
+        None
+    }
 }
 
-pub(crate) struct Line<A> {
-    /// Those who hold up the rest, then those who let others pass.
-    orders: [Ranked<Waiter<A>>; 2],
+impl Request for () {}
+
+/// The priority of a request.
+#[derive(Clone, Copy)]
+pub(crate) struct Priority {
+    pub value: i32,
+    /// It is that of its process, and follows that.
+    pub is_inherited: bool,
+}
+
+impl Priority {
+    /// The request's `own` priority, or else that of the running process.
+    #[inline]
+    pub fn of(own: Option<i32>, sim: Option<&Sim>) -> Priority {
+        let inherited = || sim.map_or(0, |sim| sim.running().priority);
+        Priority { value: own.unwrap_or_else(inherited), is_inherited: own.is_none() }
+    }
+}
+
+pub(crate) struct Waiter<R> {
+    pub request: R,
+    /// Its priority is its process's, and follows that.
+    pub inherits: bool,
+    wait: WaitId,
+    since: f64,
+    is_served: bool,
+}
+
+impl<R> Waiter<R> {
+    pub fn wait(&self) -> WaitId {
+        self.wait
+    }
+
+    pub fn is_served(&self) -> bool {
+        self.is_served
+    }
+}
+
+pub(crate) struct Line<R> {
+    /// All waiters. Those who block others and have not been served are in its order.
+    waiters: Ranked<Waiter<R>>,
+    non_blocking: NonBlocking,
+    /// The number of waiters that have not been served.
+    len: u32,
     pub figures: LineFigures,
 }
 
-#[inline]
-fn split(ticket: Ticket) -> (usize, u32) {
-    (usize::from(ticket & LENIENT != 0), ticket & !LENIENT)
-}
-
-impl<A> Line<A> {
-    pub fn new(now: f64) -> Line<A> {
-        Line { orders: [Ranked::default(), Ranked::default()], figures: LineFigures::new(now) }
+impl<R> Line<R> {
+    pub fn new(now: f64) -> Line<R> {
+        let (waiters, non_blocking, len) = Default::default();
+        Line { waiters, non_blocking, len, figures: LineFigures::new(now) }
     }
 
     /// The number of waiters that have not been served.
-    #[inline]
     pub fn len(&self) -> usize {
-        self.orders[0].len() + self.orders[1].len()
+        self.len as usize
     }
 
-    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.orders[0].len() | self.orders[1].len() == 0
+        self.len == 0
     }
 
-    #[inline]
     pub fn rank(&self, ticket: Ticket) -> Rank {
-        let (order, index) = split(ticket);
-        self.orders[order].rank(index)
+        self.waiters.rank(ticket)
     }
 
-    #[inline]
-    pub fn is_served(&self, ticket: Ticket) -> bool {
-        let (order, index) = split(ticket);
-        !self.orders[order].is_ordered(index)
-    }
-
-    /// The first waiter that holds up those behind it.
+    /// The first waiter that blocks those behind it.
     #[inline]
     pub fn blocker(&self) -> Option<Ticket> {
-        self.orders[0].first()
+        self.waiters.first()
     }
 
-    /// Whether a newcomer of this priority would be held up by nobody.
-    #[inline(always)]
+    /// Whether nobody would block a newcomer of this priority.
+    #[inline]
     pub fn is_open_to(&self, priority: i32) -> bool {
-        self.orders[0].is_empty() || self.is_open_at((priority, u64::MAX))
+        self.is_open_at((priority, u64::MAX))
     }
 
     #[inline]
@@ -80,184 +114,177 @@ impl<A> Line<A> {
         self.blocker().is_none_or(|blocker| rank < self.rank(blocker))
     }
 
-    #[inline]
-    pub fn has_lenient(&self) -> bool {
-        !self.orders[1].is_empty()
+    /// Whether any waiter of this shape is ahead of the blocker.
+    pub fn is_open_to_any(&self, shape: &Shape) -> bool {
+        self.non_blocking.group(shape).next().is_some_and(|(rank, _)| self.is_open_at(rank))
     }
 
+    pub fn has_non_blocking(&self) -> bool {
+        !self.non_blocking.is_empty()
+    }
+
+    /// The first waiter that lets others pass, is ahead of the blocker, and can be served.
+    pub fn find_non_blocking(
+        &mut self,
+        mut judge: impl FnMut(&mut R) -> Verdict,
+    ) -> Option<Ticket> {
+        let blocker = self.blocker().map(|blocker| self.rank(blocker));
+        self.non_blocking.find(blocker, |ticket| judge(&mut self.waiters[ticket].request))
+    }
+
+    /// Brings the figures up to date with its length.
+    #[inline]
+    pub fn count(&mut self, now: f64) {
+        self.figures.set_length(self.len, now);
+    }
+
+    /// Every waiter, served or not, in order of arrival.
+    pub fn tickets(&self) -> Vec<Ticket> {
+        let mut tickets = self.waiters.keys();
+        tickets.sort_unstable_by_key(|&ticket| self.rank(ticket).1);
+        tickets
+    }
+}
+
+impl<R: Request> Line<R> {
     /// The ticket that the next waiter to join will get.
-    #[inline]
-    pub fn next_ticket(&self, lenient: bool) -> Ticket {
-        self.orders[usize::from(lenient)].next_index() | if lenient { LENIENT } else { 0 }
+    pub fn next_ticket(&mut self) -> Ticket {
+        self.waiters.next_key()
     }
 
-    /// `next_ticket` for one who holds up the rest, unless the line would have to grow.
-    #[inline(always)]
-    pub fn vacant_ticket(&self) -> Option<Ticket> {
-        self.orders[0].vacant_index()
-    }
-
-    /// `join` with that ticket.
-    #[inline(always)]
-    pub fn join_vacant(&mut self, rank: Rank, waiter: Waiter<A>) {
-        self.orders[0].insert_vacant(rank, waiter);
-    }
-
-    /// `is_served`, and false for one who lets others pass.
-    #[inline(always)]
-    pub fn is_strict_and_served(&self, ticket: Ticket) -> bool {
-        self.orders[0].is_outside(ticket)
-    }
-
-    /// The first waiter and its priority, if all hold up the rest and stand in a simple list.
-    #[inline(always)]
-    pub fn head(&mut self) -> Option<(Ticket, i32, &mut Waiter<A>)> {
-        if self.has_lenient() { None } else { self.orders[0].head() }
-    }
-
-    /// A shortcut to `serve` for that waiter, when nothing observes the primitive. The caller must
-    /// signal it. Returns what the next one asks for.
-    #[inline(always)]
-    pub fn serve_head(&mut self, now: f64) -> Option<&A> {
-        self.figures.length.step_down(now);
-        self.orders[0].step_out_head().map(|next| &next.ask)
-    }
-
-    /// The first waiter that lets others pass, for a walk with `next_lenient`.
-    #[inline]
-    pub fn first_lenient(&mut self) -> Option<Ticket> {
-        if self.orders[1].is_empty() { None } else { Some(self.orders[1].start_walk()? | LENIENT) }
-    }
-
-    pub fn next_lenient(&self, ticket: Ticket) -> Option<Ticket> {
-        Some(self.orders[1].after(split(ticket).1)? | LENIENT)
-    }
-
-    /// Adds a waiter, who counts in the figures only from the next `count`.
+    /// Adds a waiter, who is in the figures only from the next `count`.
     #[inline(always)]
     pub fn join(
         &mut self,
-        rank: Rank,
-        lenient: bool,
-        waiter: impl FnOnce() -> Waiter<A>,
+        core: ThingRef<'_>,
+        wait: Opened,
+        priority: Priority,
+        request: R,
     ) -> Ticket {
-        let index = self.orders[usize::from(lenient)].insert_with(rank, waiter);
-        if lenient { index | LENIENT } else { index }
+        let (rank, inherits, since) =
+            ((priority.value, wait.arrival), priority.is_inherited, core.now());
+        let shape = request.shape();
+        let waiter = Waiter { request, inherits, wait: wait.id, since, is_served: false };
+        let ticket = match shape {
+            None => self.waiters.insert(rank, waiter),
+            Some(shape) => {
+                std::hint::cold_path();
+                let ticket = self.waiters.insert_unordered(rank, waiter);
+                self.non_blocking.insert(shape, rank, ticket);
+                ticket
+            }
+        };
+        self.len += 1;
+        self.record(core, ticket);
+        ticket
+    }
+
+    fn step_in(&mut self, ticket: Ticket) {
+        match self[ticket].request.shape() {
+            None => self.waiters.step_in(ticket),
+            Some(shape) => self.non_blocking.insert(shape, self.rank(ticket), ticket),
+        }
+        self.len += 1;
     }
 
     #[inline(always)]
-    pub fn count(&mut self, now: f64) {
-        self.figures.set_length(self.len(), now);
+    fn step_out(&mut self, ticket: Ticket) {
+        if !self.waiters.step_out(ticket) {
+            self.step_out_non_blocking(ticket);
+        }
+        self.len -= 1;
+    }
+
+    #[cold]
+    fn step_out_non_blocking(&mut self, ticket: Ticket) {
+        if let Some(shape) = self[ticket].request.shape() {
+            self.non_blocking.remove(shape, self.rank(ticket));
+        }
     }
 
     /// Notes that what a waiter asked for is set aside, and wakes it.
     #[inline(always)]
-    pub fn serve(&mut self, core: &ThingCore, ticket: Ticket) {
-        let (order, index) = split(ticket);
-        self.orders[order].step_out(index);
-        self.count(core.now());
-        let wait = self[ticket].alarm;
+    pub fn serve(&mut self, (sim, core): (&Sim, ThingRef<'_>), ticket: Ticket) {
+        let waiter = &mut self[ticket];
+        waiter.is_served = true;
+        let wait = waiter.wait;
+        self.step_out(ticket);
+        self.count(sim.now());
         core.record(move |thing| Record::Aside { wait, thing, aside: true });
-        if let Some(sim) = core.sim() {
-            sim.signal(wait);
-        }
+        wait::signal(sim, wait);
     }
 
     /// Puts a served waiter back in its place, to be counted by the next `count` or `serve`. Its
-    /// alarm is the caller's to silence.
-    pub fn take_back(&mut self, core: &ThingCore, ticket: Ticket) {
-        let (order, index) = split(ticket);
-        self.orders[order].step_in(index);
-        let wait = self[ticket].alarm;
-        core.record(|thing| Record::Aside { wait, thing, aside: false });
+    /// signal is the caller's to take back.
+    pub fn take_back(&mut self, core: ThingRef<'_>, ticket: Ticket) {
+        self[ticket].is_served = false;
+        self.step_in(ticket);
+        core.record(|thing| Record::Aside { wait: self[ticket].wait, thing, aside: false });
     }
 
     /// Removes a served waiter that takes what was set aside.
     #[inline(always)]
-    pub fn complete(&mut self, ticket: Ticket, now: f64) -> A {
-        let (order, index) = split(ticket);
-        self.complete_in(order, index, now)
-    }
-
-    /// The same for one who held up the rest.
-    #[inline(always)]
-    pub fn complete_strict(&mut self, ticket: Ticket, now: f64) -> A {
-        self.complete_in(0, ticket, now)
-    }
-
-    #[inline(always)]
-    fn complete_in(&mut self, order: usize, index: u32, now: f64) -> A {
-        let waiter = self.orders[order].remove_outside(index);
+    pub fn complete(&mut self, ticket: Ticket, now: f64) -> R {
+        let waiter = self.waiters.remove_unordered(ticket);
         self.figures.served(now - waiter.since);
-        waiter.ask
+        waiter.request
     }
 
     /// Removes a waiter that gives up.
-    #[inline(always)]
-    pub fn leave(&mut self, core: &ThingCore, ticket: Ticket) -> A {
-        let (order, index) = split(ticket);
-        let waiter = self.orders[order].remove(index);
+    pub fn leave(&mut self, core: ThingRef<'_>, ticket: Ticket) -> R {
+        if !self[ticket].is_served {
+            self.step_out(ticket);
+        }
         // Those who are dropped with the run have not given up.
         if core.sim().is_some_and(|sim| !sim.is_over()) {
             self.figures.gave_up();
             self.count(core.now());
         }
-        waiter.ask
+        self.waiters.remove_unordered(ticket).request
     }
 
-    pub fn set_priority(&mut self, ticket: Ticket, priority: i32) {
-        let (order, index) = split(ticket);
-        self.orders[order].set_priority(index, priority);
+    /// Moves a waiter to its place at another priority. It keeps its time of arrival.
+    pub fn set_priority(&mut self, core: ThingRef<'_>, ticket: Ticket, priority: i32) {
+        let is_waiting = !self[ticket].is_served;
+        if is_waiting {
+            self.step_out(ticket);
+        }
+        self.waiters.set_priority(ticket, priority);
+        if is_waiting {
+            self.step_in(ticket);
+        }
+        self.record(core, ticket);
     }
 
     /// Records a waiter's place.
-    #[inline(always)]
-    pub fn record(&self, core: &ThingCore, ticket: Ticket, amount: impl FnOnce(&A) -> f64) {
+    fn record(&self, core: ThingRef<'_>, ticket: Ticket) {
         core.record(move |thing| {
             let (waiter, priority) = (&self[ticket], self.rank(ticket).0);
-            Record::Join { wait: waiter.alarm, thing, amount: amount(&waiter.ask), priority }
+            Record::Join { wait: waiter.wait, thing, amount: waiter.request.amount(), priority }
         });
     }
 
-    /// Every waiter, served or not, in order of arrival.
-    pub fn tickets(&self) -> Vec<Ticket> {
-        let strict = self.orders[0].iter().map(|(index, _)| index);
-        let mut tickets: Vec<_> =
-            strict.chain(self.orders[1].iter().map(|(index, _)| index | LENIENT)).collect();
-        sort::by_number(&mut tickets, |&ticket| self.rank(ticket).1);
-        tickets
-    }
-
     /// `is_intact` says whether a served waiter still has what was set aside.
-    pub fn snapshot(
-        &self,
-        core: &ThingCore,
-        amount: impl Fn(&A) -> f64,
-        is_intact: impl Fn(&A) -> bool,
-    ) {
+    pub fn snapshot(&self, core: ThingRef<'_>, is_intact: impl Fn(&R) -> bool) {
         for ticket in self.tickets() {
-            self.record(core, ticket, &amount);
-            if self.is_served(ticket) && is_intact(&self[ticket].ask) {
-                core.record(|thing| Record::Aside { wait: self[ticket].alarm, thing, aside: true });
+            self.record(core, ticket);
+            if self[ticket].is_served && is_intact(&self[ticket].request) {
+                core.record(|thing| Record::Aside { wait: self[ticket].wait, thing, aside: true });
             }
         }
     }
 }
 
-impl<A> std::ops::Index<Ticket> for Line<A> {
-    type Output = Waiter<A>;
+impl<R> Index<Ticket> for Line<R> {
+    type Output = Waiter<R>;
 
-    #[inline]
-    fn index(&self, ticket: Ticket) -> &Waiter<A> {
-        let (order, index) = split(ticket);
-        &self.orders[order][index]
+    fn index(&self, ticket: Ticket) -> &Waiter<R> {
+        &self.waiters[ticket]
     }
 }
 
-impl<A> std::ops::IndexMut<Ticket> for Line<A> {
-    #[inline]
-    fn index_mut(&mut self, ticket: Ticket) -> &mut Waiter<A> {
-        let (order, index) = split(ticket);
-        &mut self.orders[order][index]
+impl<R> IndexMut<Ticket> for Line<R> {
+    fn index_mut(&mut self, ticket: Ticket) -> &mut Waiter<R> {
+        &mut self.waiters[ticket]
     }
 }

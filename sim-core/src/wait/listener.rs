@@ -5,11 +5,12 @@ use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use crate::kernel::{Alarm, Link, Listeners, Listening, Purpose, Sim, Site};
+use crate::data::raise::Site;
+use crate::kernel::{Listeners, Listening, Purpose, Sim, Wait, checks};
 
 pub(crate) struct Listener {
-    /// `drop` takes it out, by a call that folds away for a handle that is never awaited.
-    waiting: ManuallyDrop<Option<(Listening, Alarm)>>,
+    /// `drop` empties it, by a call that folds away for a handle that is never awaited.
+    waiting: ManuallyDrop<Option<(Listening, Wait)>>,
     pub site: Site,
 }
 
@@ -24,28 +25,28 @@ impl Listener {
         &mut self,
         sim: &Rc<Sim>,
         cx: &Context<'_>,
-        ready: bool,
-        source: impl FnOnce() -> (Purpose, Link, Rc<Listeners>),
+        is_ready: bool,
+        source: impl FnOnce() -> (Purpose, Rc<Listeners>),
     ) -> Poll<()> {
-        if let Some((_, alarm)) = &mut *self.waiting {
-            if !alarm.may_complete(ready, cx) {
+        if let Some((_, wait)) = &mut *self.waiting {
+            if !wait.may_complete(is_ready, cx) {
                 return Poll::Pending;
             }
-            alarm.complete();
+            wait.complete();
             *self.waiting = None;
             return Poll::Ready(());
         }
-        sim.before_wait(self.site);
-        if sim.holds_back(cx) {
+        checks::before_wait(sim, self.site);
+        if checks::holds_back(sim, cx) {
             return Poll::Pending;
         }
-        if ready {
-            sim.count_churn(self.site);
+        if is_ready {
+            checks::count_served(sim, self.site);
             return Poll::Ready(());
         }
-        let (purpose, link, listeners) = source();
-        let alarm = Alarm::open(sim, cx, purpose, link, self.site);
-        *self.waiting = Some((listeners.add(&alarm, sim.next_arrival()), alarm));
+        let (purpose, listeners) = source();
+        let wait = Wait::begin(sim, cx, purpose, self.site);
+        *self.waiting = Some((wait.listen_to(listeners), wait));
         Poll::Pending
     }
 }
@@ -54,7 +55,7 @@ impl Drop for Listener {
     #[inline(always)]
     fn drop(&mut self) {
         #[inline(never)]
-        fn leave(waiting: (Listening, Alarm)) {
+        fn leave(waiting: (Listening, Wait)) {
             drop(waiting);
         }
         if let Some(waiting) = self.waiting.take() {

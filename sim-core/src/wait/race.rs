@@ -25,14 +25,12 @@ pin_project_lite::pin_project! {
 }
 
 /// Races two waits. If both are ready, the first wins and the second is not polled.
-#[inline]
 pub fn race<A, B>(first: A, second: B) -> Race<A, B> {
     Race { first, second }
 }
 
 /// The wait of an arm.
 // With `W::IntoFuture` in place of `F`, a value that is no wait would get one more error.
-#[inline]
 pub fn arm<W: IntoFuture<IntoFuture = F>, F>(wait: W) -> F {
     wait.into_future()
 }
@@ -40,7 +38,6 @@ pub fn arm<W: IntoFuture<IntoFuture = F>, F>(wait: W) -> F {
 impl<A: Future, B: Future> Future for Race<A, B> {
     type Output = Winner<A::Output, B::Output>;
 
-    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
         match this.first.poll(cx) {

@@ -7,7 +7,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
-use crate::kernel::misuse_at;
+use crate::data::raise::misuse_at;
 
 /// Waits for the first of `waits`, and gives its index and value. The others are dropped.
 ///

@@ -1,13 +1,14 @@
 //! The clock, and waits for it.
 
 use std::fmt;
-
+use std::mem::{self, ManuallyDrop};
 use std::panic::Location;
 use std::pin::Pin;
-
 use std::task::{Context, Poll};
 
-use crate::kernel::{self, Moment, Purpose, Site, Timer, misuse_at};
+use super::misuse::polled_again;
+use crate::data::raise::{Site, misuse_at};
+use crate::kernel::{self, Moment, Purpose, Timer};
 
 /// The simulated time. A run starts at 0.
 #[inline]
@@ -33,70 +34,81 @@ pub fn now() -> f64 {
 #[inline]
 #[track_caller]
 pub fn hold(delay: f64) -> Hold {
-    Hold::new(Goal::For(delay, Purpose::Hold), Location::caller())
+    Hold::new(Stage::After { delay, is_patience: false }, Location::caller())
 }
 
 /// Waits until `time`. A time in the past is a misuse.
 #[inline]
 #[track_caller]
 pub fn hold_until(time: f64) -> Hold {
-    Hold::new(Goal::Until(time), Location::caller())
+    Hold::new(Stage::Until(time), Location::caller())
 }
 
 /// Waits until every other step at this time has run, those that they schedule included.
 #[track_caller]
 pub fn end_of_instant() -> Hold {
-    Hold::new(Goal::EndOfInstant, Location::caller())
+    Hold::new(Stage::EndOfInstant, Location::caller())
 }
 
 /// Waits until nothing else is scheduled. The clock stays at the last step.
 #[track_caller]
 pub fn settled() -> Hold {
-    Hold::new(Goal::Settled, Location::caller())
+    Hold::new(Stage::Settled, Location::caller())
 }
 
 /// The wait of [`hold`], [`hold_until`], [`end_of_instant`] and [`settled`].
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Hold {
-    goal: Goal,
+    /// `drop` empties it.
+    stage: ManuallyDrop<Stage>,
     site: Site,
 }
 
-#[derive(Clone, Copy)]
-enum Goal {
-    For(f64, Purpose),
+enum Stage {
+    Waiting(Timer),
+    Over,
+    /// The rest have not been polled. This is a hold's delay, or the patience of a `within`.
+    After {
+        delay: f64,
+        is_patience: bool,
+    },
     Until(f64),
     EndOfInstant,
     Settled,
-    Begun(Timer),
-    Over,
 }
 
 impl Hold {
     #[inline]
-    fn new(goal: Goal, site: Site) -> Hold {
-        Hold { goal, site }
+    fn new(stage: Stage, site: Site) -> Hold {
+        Hold { stage: ManuallyDrop::new(stage), site }
     }
 
     /// The timer of a `within`.
     #[inline]
     pub(super) fn patience(delay: f64, site: Site) -> Hold {
-        Hold::new(Goal::For(delay, Purpose::Patience), site)
+        Hold::new(Stage::After { delay, is_patience: true }, site)
     }
 
-    /// Checks the delay of a timer that may never be started.
+    /// Checks the delay of a `within` whose timer may never be started.
     #[inline]
     pub(super) fn check(&self) {
-        if let Goal::For(delay, _) = self.goal {
+        if let Stage::After { delay, .. } = *self.stage {
             check_delay(delay, self.site);
         }
     }
 
     #[inline(always)]
     pub(super) fn cancel(&mut self) {
-        if let Goal::Begun(timer) = self.goal {
+        if let Stage::Waiting(_) = *self.stage {
             std::hint::cold_path();
-            self.goal = Goal::Over;
+            self.cancel_timer();
+        }
+    }
+
+    /// Out of line, so that the code to drop a hold is small enough to be inlined and folded away.
+    #[inline(never)]
+    fn cancel_timer(&mut self) {
+        if let Stage::Waiting(timer) = mem::replace(&mut *self.stage, Stage::Over) {
             timer.cancel();
         }
     }
@@ -106,11 +118,9 @@ impl Hold {
     }
 }
 
-#[inline(always)]
-pub(crate) fn check_delay(delay: f64, site: Site) {
-    if delay.is_nan() || delay < 0.0 {
-        bad_delay(delay, site);
-    }
+#[inline]
+pub(crate) fn check_delay(delay: f64, site: Site) -> f64 {
+    if delay >= 0.0 { delay } else { bad_delay(delay, site) }
 }
 
 #[cold]
@@ -134,56 +144,42 @@ fn check_time(time: f64, now: f64, site: Site) -> f64 {
 }
 
 impl Hold {
-    /// Polls a hold that has begun, and is not a nap that has just rung.
+    /// A later poll. Here and below, `Future::poll` spares the call in the commonest case.
     #[inline(never)]
-    fn poll_begun(&mut self, cx: &Context<'_>) -> Poll<()> {
-        if let Goal::Begun(timer) = &self.goal
-            && kernel::try_with(|sim| timer.try_complete(sim)) == Some(true)
+    fn resume(&mut self, cx: &Context<'_>) -> Poll<()> {
+        if let Stage::Waiting(timer) = &mut *self.stage
+            && !timer.poll(cx, self.site)
         {
-            self.goal = Goal::Over;
-            return Poll::Ready(());
-        }
-        self.poll_fully(cx)
-    }
-
-    /// Begins a hold that cannot be a nap.
-    #[inline(never)]
-    fn poll_new(&mut self, cx: &Context<'_>) -> Poll<()> {
-        if let Goal::For(delay, Purpose::Hold) = self.goal
-            && let Some(Some(timer)) =
-                kernel::try_with(|sim| Timer::try_hold(sim, cx, delay, self.site))
-        {
-            self.goal = Goal::Begun(timer);
             return Poll::Pending;
         }
-        self.poll_fully(cx)
+        *self.stage = Stage::Over;
+        Poll::Ready(())
     }
 
+    /// The first poll.
     #[inline(never)]
-    fn poll_fully(&mut self, cx: &Context<'_>) -> Poll<()> {
+    fn begin(&mut self, cx: &Context<'_>) -> Poll<()> {
         let site = self.site;
-        kernel::with_at(site, |sim| {
-            let finite = |time: f64| time.is_finite().then(|| Moment::at(time));
-            let (purpose, moment) = match self.goal {
-                Goal::For(delay, purpose) => {
-                    check_delay(delay, site);
-                    (purpose, finite(sim.now() + delay))
-                }
-                Goal::Until(time) => (Purpose::Hold, finite(check_time(time, sim.now(), site))),
-                Goal::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(sim.now()))),
-                Goal::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
-                Goal::Begun(ref mut timer) => {
-                    if !timer.complete(sim, cx, site) {
-                        return Poll::Pending;
-                    }
-                    self.goal = Goal::Over;
-                    return Poll::Ready(());
-                }
-                Goal::Over => super::polled_again(site),
-            };
-            self.goal = Goal::Begun(Timer::set(sim, cx, purpose, moment, site));
-            Poll::Pending
-        })
+        let sim = kernel::current(site);
+        let (now, at) = (sim.now(), |time: f64| time.is_finite().then(|| Moment::at(time)));
+        let (purpose, until) = match *self.stage {
+            Stage::After { delay, is_patience } => {
+                let purpose = if is_patience { Purpose::Patience } else { Purpose::Hold };
+                (purpose, at(now + check_delay(delay, site)))
+            }
+            Stage::Until(time) => (Purpose::Hold, at(check_time(time, now, site))),
+            Stage::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(now))),
+            Stage::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
+            Stage::Waiting(_) | Stage::Over => polled_again(site),
+        };
+        self.wait_for(Timer::set(sim, cx, purpose, until, site))
+    }
+
+    #[inline]
+    fn wait_for(&mut self, timer: Timer) -> Poll<()> {
+        // A new hold owns nothing, so there is nothing to drop.
+        self.stage = ManuallyDrop::new(Stage::Waiting(timer));
+        Poll::Pending
     }
 }
 
@@ -193,22 +189,19 @@ impl Future for Hold {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let this = self.get_mut();
-        if let Goal::Begun(timer) = &this.goal {
-            if timer.has_just_rung() {
-                this.goal = Goal::Over;
-                return Poll::Ready(());
-            }
-            std::hint::cold_path();
-            return this.poll_begun(cx);
-        }
-        if let Goal::For(delay, _) = this.goal
-            && let Some(timer) = Timer::try_nap(cx, delay, this.site)
+        if let Stage::Waiting(timer) = &*this.stage
+            && timer.has_just_fired()
         {
-            this.goal = Goal::Begun(timer);
-            return Poll::Pending;
+            *this.stage = Stage::Over;
+            return Poll::Ready(());
+        }
+        if let Stage::After { delay, .. } = *this.stage
+            && let Some(timer) = Timer::inline_after(cx, delay, this.site)
+        {
+            return this.wait_for(timer);
         }
         std::hint::cold_path();
-        this.poll_new(cx)
+        if let Stage::Waiting(_) = *this.stage { this.resume(cx) } else { this.begin(cx) }
     }
 }
 

@@ -4,8 +4,9 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::{Hold, polled_again};
-use crate::kernel::Site;
+use super::misuse::polled_again;
+use super::time::Hold;
+use crate::data::raise::Site;
 
 pin_project_lite::pin_project! {
     /// The wait of [`WaitExt::within`](crate::WaitExt::within).
@@ -18,7 +19,6 @@ pin_project_lite::pin_project! {
 }
 
 impl<F> Within<F> {
-    #[inline]
     pub(crate) fn new(inner: F, patience: f64, site: Site) -> Within<F> {
         Within { inner: Some(inner), timer: Hold::patience(patience, site) }
     }
@@ -27,7 +27,6 @@ impl<F> Within<F> {
 impl<F: Future> Future for Within<F> {
     type Output = Option<F::Output>;
 
-    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let mut this = self.project();
         let Some(inner) = this.inner.as_mut().as_pin_mut() else { polled_again(this.timer.site()) };

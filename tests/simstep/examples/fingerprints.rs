@@ -9,7 +9,6 @@ use simstep::__cli::trace::Reader;
 use simstep::prelude::*;
 
 use super::*;
-use crate::release::Reader;
 use crate::release::runs::assert_as_released;
 
 const SEED: u64 = 0x5eed;

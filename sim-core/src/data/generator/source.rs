@@ -6,14 +6,10 @@ use std::rc::Rc;
 use rand::{Rng, SeedableRng};
 use rand_sfc::Sfc64;
 
-use super::ziggurat::Point;
-
 /// A run's own generator, and one for each named stream.
 #[derive(Debug)]
 pub(crate) struct Generators {
     own: Sfc64,
-    /// Where the next word of `own` falls in the exponential's ziggurat, if that is known.
-    forecast: Point,
     digest: u64,
     seed: u64,
     streams: Vec<(Rc<str>, Sfc64)>,
@@ -30,40 +26,17 @@ pub(crate) struct Key {
 
 impl Generators {
     pub(crate) fn new(seed: u64) -> Self {
-        Self {
-            own: generator(seed),
-            forecast: Point::UNSURE,
-            digest: 0,
-            seed,
-            streams: Vec::new(),
-            places: BTreeMap::new(),
-        }
+        Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), places: BTreeMap::new() }
     }
 
     /// A hash of every word drawn so far, on any stream, in order.
-    #[inline]
     pub(crate) fn digest(&self) -> u64 {
         self.digest
     }
 
     #[inline]
     pub(crate) fn own(&mut self) -> Bits<'_> {
-        self.forecast = Point::UNSURE;
         Bits { generator: &mut self.own, digest: &mut self.digest }
-    }
-
-    /// The exponential that the run's own generator would give, if that has been forecast.
-    ///
-    /// Which process runs next hangs on a delay, and the processor often guesses that wrong. With
-    /// each exponential worked out one draw early, it finds out sooner.
-    #[inline(always)]
-    pub(crate) fn forecast(&self) -> Option<f64> {
-        self.forecast.sure()
-    }
-
-    #[inline(always)]
-    pub(crate) fn foresee(&mut self) {
-        self.forecast = Point::of_exponential(self.own.clone().next_u64());
     }
 
     #[inline]
@@ -104,7 +77,6 @@ impl Bits<'_> {
     }
 
     /// Uniform from 0 up to, but not including, 1.
-    #[inline]
     pub(crate) fn unit(&mut self) -> f64 {
         unit(self.word())
     }
@@ -121,14 +93,12 @@ impl Bits<'_> {
     }
 
     /// A copy to pass by value, so that a call out of line does not force `self` into memory.
-    #[inline]
     pub(crate) fn lend(&mut self) -> Bits<'_> {
         Bits { generator: self.generator, digest: self.digest }
     }
 }
 
 /// The top 53 bits of a word as a fraction.
-#[inline]
 pub(crate) fn unit(word: u64) -> f64 {
     // A signed integer converts in one instruction.
     (word >> 11) as i64 as f64 * (f64::EPSILON / 2.0)
@@ -155,7 +125,6 @@ pub fn split(seed: u64, index: u64) -> u64 {
 }
 
 /// A seed for what is called `name` under `seed`, unrelated to that of any other name.
-#[inline]
 pub fn derive_seed(seed: u64, name: &[u8]) -> u64 {
     let start = split(!seed, name.len() as u64);
     name.iter().fold(start, |hash, &byte| split(hash, byte.into()))

@@ -56,7 +56,7 @@ impl Ziggurat {
     }
 
     /// The layer and the distance along it, from separate bits of a word.
-    #[inline(always)]
+    #[inline]
     fn point(&self, word: u64) -> (usize, f64) {
         let layer = word as usize % LAYERS;
         (layer, (word >> 11) as i64 as f64 * self.step[layer])
@@ -94,25 +94,29 @@ const fn sqrt(x: f64, mut root: f64) -> f64 {
 }
 
 /// What one word makes of an exponential with mean 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Point {
+#[derive(Clone, Copy)]
+pub(crate) struct Exponential {
+    layer: usize,
     x: f64,
-    /// The width of the next layer up. Beyond that, the draw needs more words.
-    bound: f64,
 }
 
-impl Point {
-    pub const UNSURE: Point = Point { x: 0.0, bound: 0.0 };
-
-    #[inline(always)]
-    pub fn of_exponential(word: u64) -> Point {
+impl Exponential {
+    #[inline]
+    pub fn of(word: u64) -> Exponential {
         let (layer, x) = EXPONENTIAL.point(word);
-        Point { x, bound: EXPONENTIAL.width[layer + 1] }
+        Exponential { layer, x }
     }
 
-    #[inline(always)]
-    pub fn sure(self) -> Option<f64> {
-        (self.x < self.bound).then_some(self.x)
+    /// Its value, unless that takes more words.
+    #[inline]
+    pub fn value(self) -> Option<f64> {
+        (self.x < EXPONENTIAL.width[self.layer + 1]).then_some(self.x)
+    }
+
+    /// Its value, if it does.
+    #[inline]
+    pub fn at_edge(self, bits: Bits<'_>) -> f64 {
+        exponential_edge(bits, self.layer, self.x)
     }
 }
 
@@ -120,8 +124,8 @@ impl Bits<'_> {
     /// Exponential with mean 1.
     #[inline]
     pub(crate) fn exponential(&mut self) -> f64 {
-        let (layer, x) = EXPONENTIAL.point(self.word());
-        if x < EXPONENTIAL.width[layer + 1] { x } else { exponential_edge(self.lend(), layer, x) }
+        let point = Exponential::of(self.word());
+        point.value().unwrap_or_else(|| point.at_edge(self.lend()))
     }
 
     /// Normal with mean 0 and standard deviation 1.

@@ -15,7 +15,6 @@ pub(crate) struct Level {
 }
 
 #[cold]
-#[inline(never)]
 fn huge(count: usize) -> f64 {
     count as f64
 }
@@ -25,48 +24,31 @@ impl Level {
         Self { value, changed: now, area: 0.0, peak: value, since: now, history: None }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(&mut self, value: f64, now: f64) {
-        self.raise_peak(value);
-        self.move_to(value, now);
+        // One instruction, where `f64::max` would also test for NaN.
+        self.peak = if self.peak > value { self.peak } else { value };
+        self.lower(value, now);
+    }
+
+    /// `set` for a value that is no new peak.
+    #[inline]
+    pub(crate) fn lower(&mut self, value: f64, now: f64) {
+        self.advance(now);
+        self.value = value;
         if self.history.is_some() {
             self.remember();
         }
     }
 
-    /// A shortcut to `set`, for a count that keeps no history.
-    #[inline(always)]
-    pub(crate) fn step_up(&mut self, now: f64) {
-        debug_assert!(self.history.is_none());
-        self.move_to(self.value + 1.0, now);
-        self.raise_peak(self.value);
-    }
-
-    /// As `step_up`.
-    #[inline(always)]
-    pub(crate) fn step_down(&mut self, now: f64) {
-        debug_assert!(self.history.is_none());
-        self.move_to(self.value - 1.0, now);
-    }
-
-    /// As `step_up`, for a fall and an equal rise. It rounds the area as they would.
-    #[inline(always)]
-    pub(crate) fn stay(&mut self, now: f64) {
-        debug_assert!(self.history.is_none());
-        self.move_to(self.value, now);
-    }
-
-    #[inline(always)]
-    fn raise_peak(&mut self, value: f64) {
-        // One instruction, where `f64::max` would also test for NaN.
-        self.peak = if self.peak > value { self.peak } else { value };
-    }
-
-    #[inline(always)]
-    fn move_to(&mut self, value: f64, now: f64) {
+    /// Adds the area up to `now`. That is all that a fall and an equal rise do, without a history.
+    pub(crate) fn advance(&mut self, now: f64) {
         self.area += self.value * (now - self.changed);
-        self.value = value;
         self.changed = now;
+    }
+
+    pub(crate) fn keeps_history(&self) -> bool {
+        self.history.is_some()
     }
 
     /// `set` for a count. One that fits converts as a signed integer, which is one instruction.
@@ -76,7 +58,6 @@ impl Level {
     }
 
     #[cold]
-    #[inline(never)]
     fn remember(&mut self) {
         if let Some(history) = &mut self.history {
             history.record(self.changed, self.value);
@@ -92,14 +73,12 @@ impl Level {
         }
     }
 
-    #[inline]
     pub(crate) fn keep_history(&mut self, now: f64) {
         if self.history.is_none() {
             self.history.insert(Box::default()).record(now, self.value);
         }
     }
 
-    #[inline]
     pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
         let mut history = TimeSeries::clone(self.history.as_ref()?);
         history.extend_to(now);

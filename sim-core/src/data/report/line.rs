@@ -6,7 +6,7 @@ use crate::data::stats::TimeSeries;
 /// The length of a line over time, and how its waits ended.
 #[derive(Clone, Debug)]
 pub(crate) struct LineFigures {
-    pub(crate) length: Level,
+    length: Level,
     waits: Waits,
 }
 
@@ -25,16 +25,14 @@ impl LineFigures {
     }
 
     #[inline]
-    pub(crate) fn set_length(&mut self, length: usize, now: f64) {
-        self.length.set_count(length, now);
+    pub(crate) fn set_length(&mut self, length: u32, now: f64) {
+        self.length.set(length.into(), now);
     }
 
-    #[inline]
     pub(crate) fn served_at_once(&mut self) {
         self.waits.served += 1;
     }
 
-    #[inline]
     pub(crate) fn served(&mut self, waited: f64) {
         let waits = &mut self.waits;
         waits.served += 1;
@@ -42,7 +40,6 @@ impl LineFigures {
         waits.longest = if waits.longest > waited { waits.longest } else { waited };
     }
 
-    #[inline]
     pub(crate) fn gave_up(&mut self) {
         self.waits.gave_up += 1;
     }
@@ -52,12 +49,10 @@ impl LineFigures {
         self.waits = Waits::default();
     }
 
-    #[inline]
     pub(crate) fn keep_history(&mut self, now: f64) {
         self.length.keep_history(now);
     }
 
-    #[inline]
     pub(crate) fn history(&self, now: f64) -> Option<TimeSeries> {
         self.length.history(now)
     }

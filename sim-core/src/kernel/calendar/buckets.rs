@@ -6,12 +6,17 @@
 
 use std::ops::RangeInclusive;
 
-use super::{BATCH, Entry, Moment, ROOM};
+use super::entry::{Entry, Moment};
+use super::soon::ROOM;
+
+/// About how many entries come out of the buckets at once. A batch of several costs less for each.
+pub(super) const BATCH: usize = 16;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 const BLOCK: usize = 16;
+/// Ends a chain of blocks. It is beyond the pool, so the bounds check is the test for it.
 const NONE: u32 = u32::MAX;
 
 /// All buckets draw blocks from one pool, so a bucket used for the first time allocates nothing.
@@ -22,7 +27,6 @@ struct Block {
 }
 
 impl Block {
-    #[inline]
     fn entries(&self) -> &[Entry] {
         &self.entries[..self.len as usize]
     }
@@ -54,7 +58,6 @@ impl Default for Buckets {
 }
 
 impl Buckets {
-    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
@@ -76,7 +79,7 @@ impl Buckets {
             return;
         }
         let Some(block) = self.blocks.get_mut(self.spare as usize) else {
-            return self.grow_and_push(entry.moment, entry.serial, entry.tag);
+            return self.grow_and_push(entry);
         };
         self.heads[level][digit] = self.spare;
         self.spare = std::mem::replace(&mut block.next, head);
@@ -88,16 +91,14 @@ impl Buckets {
 
     /// `push` calls this last, and so need save no registers.
     #[cold]
-    #[inline(never)]
-    fn grow_and_push(&mut self, moment: Moment, serial: u64, tag: u64) {
+    fn grow_and_push(&mut self, entry: Entry) {
         self.spare = self.blocks.len() as u32;
         self.blocks.push(Block { entries: [Entry::default(); BLOCK], len: 0, next: NONE });
-        self.push(Entry { moment, serial, tag });
+        self.push(entry);
     }
 
     /// Moves the first few entries to an empty `batch`, unsorted, and returns moments that enclose
     /// them and no others. Only ties make a batch longer than [`ROOM`].
-    #[inline]
     pub fn drain_batch(&mut self, batch: &mut Vec<Entry>) -> RangeInclusive<Moment> {
         let (from, mut to) = (self.base, self.base);
         while batch.len() < BATCH
@@ -129,7 +130,6 @@ impl Buckets {
     }
 
     /// The number of entries in a chain, if one batch can hold them.
-    #[inline]
     fn len_if_short(&self, chain: u32) -> Option<usize> {
         let head = &self.blocks[chain as usize];
         let Some(next) = self.blocks.get(head.next as usize) else {
@@ -156,7 +156,6 @@ impl Buckets {
     }
 
     /// Pushes those entries of a detached chain that `keep` accepts.
-    #[inline]
     fn sort_again(&mut self, chain: u32, mut keep: impl FnMut(&Entry) -> bool) {
         self.empty_chain(chain, |buckets, block| {
             for index in 0..buckets.blocks[block].len as usize {
@@ -169,7 +168,6 @@ impl Buckets {
     }
 
     /// Frees the blocks of a detached chain, each after `read` has been given its index.
-    #[inline]
     fn empty_chain(&mut self, mut chain: u32, mut read: impl FnMut(&mut Buckets, usize)) {
         while chain != NONE {
             let at = chain as usize;

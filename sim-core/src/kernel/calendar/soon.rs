@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Entry, Moment};
+use super::entry::{Entry, Moment, TimerId, TimerPlace};
 
 /// Up to this length, shifting entries along a list is quicker than sifting a heap.
 const PLACES: usize = 32;
@@ -10,7 +10,13 @@ const PLACES: usize = 32;
 pub(super) const ROOM: usize = PLACES - 1;
 
 /// It comes after every entry, so that a search needs no test for the end of the list.
-const STOP: Entry = Entry::new(Moment(u64::MAX), 0, 0, 0);
+const STOP: Entry = Entry {
+    moment: Moment(u64::MAX),
+    priority: 0,
+    tie_order: 0,
+    timer: TimerId::new(TimerPlace::Wait(0)),
+    version: 0,
+};
 
 /// After `STOP` come the entries, from the last to the first.
 pub(super) struct Soon {
@@ -23,7 +29,6 @@ impl Soon {
         Soon { entries: [STOP; PLACES], len: 0 }
     }
 
-    #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
     }
@@ -32,23 +37,20 @@ impl Soon {
         &self.entries[1..=self.len]
     }
 
-    #[inline(always)]
     pub fn has_room(&self) -> bool {
         self.len < ROOM
     }
 
     /// The first entry, or one that is later than any moment. The remainder spares a bounds check.
-    #[inline(always)]
+    #[inline]
     pub fn front(&self) -> &Entry {
         &self.entries[self.len % PLACES]
     }
 
-    #[inline(always)]
     pub fn first(&self) -> Option<&Entry> {
         (self.len > 0).then(|| self.front())
     }
 
-    #[inline(always)]
     pub fn remove_first(&mut self) {
         self.len -= 1;
     }
@@ -65,14 +67,28 @@ impl Soon {
     #[inline(always)]
     pub fn insert(&mut self, entry: Entry) {
         self.len += 1;
-        self.sink(entry);
+        self.replace_first(entry);
+    }
+
+    /// Puts an entry in the place of the first, or below all that precede it.
+    #[inline(always)]
+    pub fn replace_first(&mut self, entry: Entry) {
+        let mut gap = self.len % PLACES;
+        loop {
+            let below = gap.wrapping_sub(1) % PLACES;
+            if !self.entries[below].precedes(&entry) {
+                break;
+            }
+            self.entries[gap] = self.entries[below];
+            gap = below;
+        }
+        self.entries[gap] = entry;
     }
 
     /// Fills an empty list with a batch for which there is room, whose moments are all in `span`.
     ///
     /// Inserting entries in random order would mispredict a branch for each. So they are first
     /// placed by a rough rank, which takes a few vector comparisons, and then hardly any move.
-    #[inline]
     pub fn fill(&mut self, batch: &[Entry], span: RangeInclusive<Moment>) {
         const INDEX_BITS: u32 = PLACES.ilog2();
         const MOMENT_BITS: u32 = u16::BITS - 1 - INDEX_BITS;
@@ -95,29 +111,6 @@ impl Soon {
                 self.insert(self.entries[at]);
             }
         }
-    }
-
-    /// Takes the first entry and adds a later one.
-    #[inline(always)]
-    pub fn replace_first(&mut self, entry: Entry) -> Entry {
-        let first = *self.front();
-        self.sink(entry);
-        first
-    }
-
-    /// Puts an entry in the place of the first, or below all that precede it.
-    #[inline(always)]
-    fn sink(&mut self, entry: Entry) {
-        let mut gap = self.len % PLACES;
-        loop {
-            let below = gap.wrapping_sub(1) % PLACES;
-            if !self.entries[below].precedes(&entry) {
-                break;
-            }
-            self.entries[gap] = self.entries[below];
-            gap = below;
-        }
-        self.entries[gap] = entry;
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(&Entry) -> bool) {

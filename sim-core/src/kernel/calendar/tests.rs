@@ -23,7 +23,7 @@ impl Trial {
 
     fn push_at(&mut self, moment: Moment) {
         self.serial += 1;
-        let entry = Entry::new(moment, 0, self.serial, 0);
+        let entry = Entry { moment, tie_order: self.serial, ..Entry::default() };
         self.calendar.push(entry);
         self.live.insert(entry);
     }
@@ -38,44 +38,65 @@ impl Trial {
             5 => Moment::SETTLED,
             _ => Moment::at(self.now + delay(&mut self.rng)),
         };
-        let entry = Entry::new(moment, priority, self.serial, 0);
+        let entry = Entry { moment, priority, tie_order: self.serial, ..Entry::default() };
         if shape < 4 {
             self.calendar.push_now(entry)
         } else if shape >= 30 {
-            self.live.insert(entry);
-            let is_first = self.live.first() == Some(&entry);
-            self.calendar.stop_after(Moment::SETTLED);
-            let is_clear = self.calendar.is_clear_at(moment);
-            assert!(is_first || !is_clear || self.calendar.front() <= moment);
-            let popped = if is_clear && self.calendar.front() < moment {
-                Some(self.calendar.replace_front(entry))
-            } else {
-                self.calendar.push(entry);
-                self.calendar.pop()
-            };
-            self.check_pop(popped, Moment::SETTLED);
+            self.push_and_pop(entry);
             return entry;
         } else {
-            self.calendar.push_any(entry)
+            self.calendar.push(entry)
         }
         self.live.insert(entry);
         entry
     }
 
-    fn pop(&mut self, until: Moment) -> bool {
-        self.calendar.stop_after(until);
-        let popped = self.calendar.pop();
-        self.check_pop(popped, until)
+    /// As the step loop does with the timer that a step has set.
+    fn push_and_pop(&mut self, entry: Entry) {
+        self.live.insert(entry);
+        self.calendar.stop_after(Moment::SETTLED);
+        let popped = if self.calendar.would_be_next(entry.moment) {
+            Some(entry)
+        } else if self.calendar.would_follow_front(entry.moment) {
+            let front = self.calendar.replace_front(entry);
+            self.as_pushed(front).or_else(|| self.pop_live())
+        } else {
+            self.calendar.push(entry);
+            self.pop_live()
+        };
+        self.check_pop(popped, self.live.first().copied());
     }
 
-    fn check_pop(&mut self, first: Option<Entry>, until: Moment) -> bool {
-        let expected = self.live.first().copied().filter(|first| first.moment <= until);
-        let rest = std::iter::from_fn(|| self.calendar.pop());
-        let mut popped = first.into_iter().chain(rest).find(|entry| self.live.contains(entry));
-        if popped.is_none() && until == Moment::SETTLED {
-            popped = std::iter::from_fn(|| self.calendar.pop_settled())
-                .find(|entry| self.live.contains(entry));
+    fn pop(&mut self, until: Moment) -> bool {
+        self.calendar.stop_after(until);
+        // As in a run, cancelled entries after `until` must not hide those that wait for the end.
+        if until != Moment::SETTLED {
+            self.calendar.first_moment(|entry| self.live.contains(entry));
         }
+        let is_due = |entry: &Entry| entry.moment <= until || entry.moment == Moment::SETTLED;
+        let expected = self.live.first().copied().filter(is_due);
+        let popped = self.pop_live();
+        self.check_pop(popped, expected)
+    }
+
+    fn pop_live(&mut self) -> Option<Entry> {
+        while self.calendar.is_front_ready() || self.calendar.bring_to_front(self.now) {
+            let entry = self.calendar.take_front();
+            if let Some(live) = self.as_pushed(entry) {
+                return Some(live);
+            }
+        }
+        None
+    }
+
+    /// The live entry that this is. One that waited for everything to settle has come out as now.
+    fn as_pushed(&self, entry: Entry) -> Option<Entry> {
+        let settled = Entry { moment: Moment::SETTLED, ..entry };
+        let settled = self.live.get(&settled).filter(|_| entry.moment == Moment::at(self.now));
+        self.live.get(&entry).or(settled).copied()
+    }
+
+    fn check_pop(&mut self, popped: Option<Entry>, expected: Option<Entry>) -> bool {
         assert_eq!(popped, expected);
         if let Some(entry) = popped {
             self.live.remove(&entry);

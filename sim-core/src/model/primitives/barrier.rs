@@ -3,13 +3,13 @@
 use std::panic::Location;
 use std::rc::Rc;
 
-use super::handle;
+use super::handle::handle;
 use crate::data::report::Figures;
-use crate::kernel::{Contents, Purpose, Thing, ThingCore};
+use crate::kernel::{LineKind, LinePlace, Thing, ThingRef, ThingState, Ticket};
 use crate::trace::{Record, ThingKind};
-use crate::wait::desk::{self, Desk, Priority};
-use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{Turn, wait_in_line};
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::line::{Line, Priority};
+use crate::wait::service::{self, Service};
 
 /// Holds processes until somebody releases them. Those who come later wait for the next release.
 ///
@@ -26,9 +26,9 @@ use crate::wait::turn::{Turn, wait_in_line};
 /// assert_eq!(outcome.value, 30.0);
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-pub struct Barrier(Rc<Thing<Gate>>);
+pub struct Barrier(Rc<Thing<BarrierState>>);
 
-pub(super) struct Gate {
+pub(super) struct BarrierState {
     line: Line<()>,
     open: bool,
 }
@@ -37,14 +37,14 @@ handle!(Barrier);
 
 wait_in_line! {
     /// The wait of [`Barrier::wait`].
-    BarrierWait(Gate) -> () = |_, ()| ()
+    BarrierWait(BarrierState) -> () = |_, ()| ()
 }
 
 impl Barrier {
     /// A barrier that nobody waits at.
     #[track_caller]
     pub fn new(name: impl Into<String>) -> Barrier {
-        Barrier(Thing::new(ThingKind::Barrier, name.into(), |now| Gate {
+        Barrier(Thing::new(ThingKind::Barrier, name.into(), |now| BarrierState {
             line: Line::new(now),
             open: false,
         }))
@@ -53,75 +53,71 @@ impl Barrier {
     /// Waits for the next release.
     #[track_caller]
     pub fn wait(&self) -> BarrierWait {
-        BarrierWait(Turn::new(&self.0, (), Location::caller()))
+        BarrierWait(InLine::new(&self.0, (), Location::caller()))
     }
 
     /// Lets all who wait go on, and says how many they are.
     #[track_caller]
-    #[inline]
     pub fn release(&self) -> usize {
-        let gate = &mut *self.0.change();
-        let waiting = gate.line.len();
-        self.0.core.record(|thing| Record::Open { thing });
-        gate.open = true;
-        desk::serve::<Gate>(gate, &self.0.core);
-        gate.open = false;
+        let state = &mut *self.0.change();
+        let waiting = state.line.len();
+        self.0.core.get().record(|thing| Record::Open { thing });
+        state.open = true;
+        service::serve::<BarrierState>(state, self.0.core.get());
+        state.open = false;
         waiting
     }
 
     /// How many wait.
     #[track_caller]
-    #[inline]
     pub fn waiting(&self) -> usize {
         self.0.read().line.len()
     }
 }
 
-impl Desk for Gate {
-    type Contents = Gate;
-    type Ask = ();
-    type Got = ();
-    const PURPOSE: Purpose = Purpose::Signal;
+impl Service for BarrierState {
+    type State = BarrierState;
+    type Request = ();
+    type Output = ();
+    const LINE: LineKind = LineKind::Signal;
 
-    #[inline]
-    fn line(gate: &mut Gate) -> &mut Line<()> {
-        &mut gate.line
+    fn line(state: &mut BarrierState) -> &mut Line<()> {
+        &mut state.line
     }
 
-    fn at_once(_: &mut Gate, _: &ThingCore, (): &mut (), _: Priority) -> Option<()> {
+    fn at_once(_: &mut BarrierState, _: ThingRef<'_>, (): &mut (), _: Priority) -> Option<()> {
         None
     }
 
-    #[inline]
-    fn set_aside(gate: &mut Gate, _: &ThingCore, _: Ticket) -> bool {
-        gate.open
+    fn set_aside(state: &mut BarrierState, _: ThingRef<'_>, _: Ticket) -> bool {
+        state.open
     }
 
-    fn take(_: &mut Gate, _: &ThingCore, (): ()) {}
+    fn take(_: &mut BarrierState, _: ThingRef<'_>, (): ()) {}
 }
 
-impl Contents for Gate {
+impl ThingState for BarrierState {
     fn figures(&self, now: f64) -> Option<Figures> {
         Some(Figures::new().line(&self.line.figures, now))
     }
 
-    #[inline]
     fn reset(&mut self, now: f64) {
         self.line.figures.reset(now);
     }
 
-    #[inline]
-    fn snapshot(&self, core: &ThingCore) {
-        self.line.snapshot(core, Gate::amount, |_| true);
+    fn snapshot(&self, core: ThingRef<'_>) {
+        self.line.snapshot(core, |_| true);
     }
 
-    #[inline]
-    fn explain(&self, name: &str, _: Purpose, _: Ticket) -> String {
+    fn explain(&self, name: &str, _: LinePlace) -> String {
         format!("the barrier {name}")
     }
 
-    #[inline]
-    fn inherit_priority(thing: &Thing<Gate>, _: Purpose, ticket: Ticket, priority: i32) {
-        desk::inherit::<Gate>(thing, ticket, priority);
+    fn inherit_priority(
+        thing: &Thing<BarrierState>,
+        LinePlace { ticket, .. }: LinePlace,
+        priority: i32,
+    ) {
+        service::inherit::<BarrierState>(thing, ticket, priority);
     }
 }

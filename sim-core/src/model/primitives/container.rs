@@ -9,14 +9,15 @@ use std::rc::Rc;
 pub use amount::Amount;
 use amount::{Aside, less};
 
-use super::handle;
+use super::handle::handle;
+use crate::data::raise::{Site, misuse, misuse_at};
 use crate::data::report::{Figures, Level};
 use crate::data::stats::TimeSeries;
-use crate::kernel::{Contents, Purpose, Site, Thing, ThingCore, misuse, misuse_at};
+use crate::kernel::{LineKind, LinePlace, Thing, ThingRef, ThingState, Ticket};
 use crate::trace::{Record, ThingKind};
-use crate::wait::desk::{self, Desk, Priority};
-use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{Turn, wait_in_line};
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::line::{Line, Priority, Request};
+use crate::wait::service::{self, Service};
 
 /// An amount between zero and a capacity, such as the fuel in a tank.
 ///
@@ -38,21 +39,30 @@ use crate::wait::turn::{Turn, wait_in_line};
 /// assert_eq!(outcome.value, (12.0, 80.0));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-pub struct Container<A>(Rc<Thing<Tank<A>>>);
+pub struct Container<A>(Rc<Thing<ContainerState<A>>>);
 
-pub(super) struct Tank<A> {
+pub(super) struct ContainerState<A> {
     capacity: A,
     level: A,
     /// What served getters have yet to take, and served putters to bring.
     outgoing: Aside<A>,
     incoming: Aside<A>,
-    getters: Line<A>,
-    putters: Line<A>,
+    getters: Line<Transfer<A>>,
+    putters: Line<Transfer<A>>,
     levels: Level,
     capacities: Level,
 }
 
-/// The getters of a tank, or with `FILLS` its putters.
+/// How much a waiter wants to get or to put.
+pub(super) struct Transfer<A>(A);
+
+impl<A: Amount> Request for Transfer<A> {
+    fn amount(&self) -> f64 {
+        self.0.as_f64()
+    }
+}
+
+/// The getters of a container, or with `FILLS` its putters.
 pub(super) struct Side<A, const FILLS: bool>(PhantomData<A>);
 
 handle!(Container<A>);
@@ -77,7 +87,7 @@ impl<A: Amount> Container<A> {
                 "the level of {name} must be from 0 to its capacity of {capacity}, but is {level}"
             ));
         }
-        Container(Thing::new(ThingKind::Container, name, |now| Tank {
+        Container(Thing::new(ThingKind::Container, name, |now| ContainerState {
             capacity,
             level,
             outgoing: Aside::default(),
@@ -92,27 +102,29 @@ impl<A: Amount> Container<A> {
     /// Waits until `amount` is there, and takes it.
     #[track_caller]
     pub fn get(&self, amount: A) -> Drain<A> {
-        Drain(Turn::new(&self.0, amount, Location::caller()))
+        Drain(InLine::new(&self.0, Transfer(amount), Location::caller()))
     }
 
     /// Waits until there is room for `amount`, and adds it.
     #[track_caller]
     pub fn put(&self, amount: A) -> Fill<A> {
-        Fill(Turn::new(&self.0, amount, Location::caller()))
+        Fill(InLine::new(&self.0, Transfer(amount), Location::caller()))
     }
 
     /// Takes `amount` if that needs no wait, and says whether it did.
     #[must_use = "nothing was taken if this is false"]
     #[track_caller]
     pub fn try_get(&self, amount: A) -> bool {
-        desk::try_now::<Side<A, false>>(&self.0, &mut { amount }, Location::caller()).is_some()
+        service::try_now::<Side<A, false>>(&self.0, &mut Transfer(amount), Location::caller())
+            .is_some()
     }
 
     /// Adds `amount` if that needs no wait, and says whether it did.
     #[must_use = "nothing was added if this is false"]
     #[track_caller]
     pub fn try_put(&self, amount: A) -> bool {
-        desk::try_now::<Side<A, true>>(&self.0, &mut { amount }, Location::caller()).is_some()
+        service::try_now::<Side<A, true>>(&self.0, &mut Transfer(amount), Location::caller())
+            .is_some()
     }
 
     /// How much it holds, including what is set aside for a waiter that has yet to run.
@@ -150,10 +162,10 @@ impl<A: Amount> Container<A> {
     #[must_use]
     #[track_caller]
     pub fn keep_history(self) -> Self {
-        let (mut tank, now) = (self.0.change(), self.0.core.now());
-        tank.levels.keep_history(now);
-        tank.getters.figures.keep_history(now);
-        drop(tank);
+        let (mut state, now) = (self.0.change(), self.0.core.now());
+        state.levels.keep_history(now);
+        state.getters.figures.keep_history(now);
+        drop(state);
         self
     }
 
@@ -170,7 +182,7 @@ impl<A: Amount> Container<A> {
     }
 }
 
-impl<A: Amount> Tank<A> {
+impl<A: Amount> ContainerState<A> {
     fn available(&self) -> A {
         less(self.level, self.outgoing.total)
     }
@@ -188,7 +200,7 @@ impl<A: Amount> Tank<A> {
     }
 
     /// Changes the level, which may let the other side go on.
-    fn transfer(&mut self, core: &ThingCore, fills: bool, amount: A) {
+    fn transfer(&mut self, core: ThingRef<'_>, fills: bool, amount: A) {
         self.level = if !fills {
             less(self.level, amount)
         } else if amount < self.capacity - self.level && self.level + amount < self.capacity {
@@ -199,23 +211,28 @@ impl<A: Amount> Tank<A> {
         };
         self.levels.set(self.level.as_f64(), core.now());
         core.record(|thing| Record::Level { thing, level: self.level.as_f64() });
-        desk::serve::<Side<A, false>>(self, core);
-        desk::serve::<Side<A, true>>(self, core);
+        service::serve::<Side<A, false>>(self, core);
+        service::serve::<Side<A, true>>(self, core);
     }
 }
 
-impl<A: Amount, const FILLS: bool> Desk for Side<A, FILLS> {
-    type Contents = Tank<A>;
-    type Ask = A;
-    type Got = ();
-    const PURPOSE: Purpose = if FILLS { Purpose::Put } else { Purpose::Get };
+impl<A: Amount, const FILLS: bool> Service for Side<A, FILLS> {
+    type State = ContainerState<A>;
+    type Request = Transfer<A>;
+    type Output = ();
+    const LINE: LineKind = if FILLS { LineKind::Put } else { LineKind::Get };
 
-    fn line(tank: &mut Tank<A>) -> &mut Line<A> {
-        if FILLS { &mut tank.putters } else { &mut tank.getters }
+    fn line(state: &mut ContainerState<A>) -> &mut Line<Transfer<A>> {
+        if FILLS { &mut state.putters } else { &mut state.getters }
     }
 
-    fn check(tank: &Tank<A>, core: &ThingCore, &amount: &A, site: Site) {
-        let (name, capacity) = (core.name(), tank.capacity);
+    fn check(
+        state: &ContainerState<A>,
+        core: ThingRef<'_>,
+        &Transfer(amount): &Transfer<A>,
+        site: Site,
+    ) {
+        let (name, capacity) = (core.name(), state.capacity);
         if !(A::default() <= amount && amount <= capacity && amount.as_f64().is_finite()) {
             misuse_at(
                 site,
@@ -227,34 +244,34 @@ impl<A: Amount, const FILLS: bool> Desk for Side<A, FILLS> {
     }
 
     fn at_once(
-        tank: &mut Tank<A>,
-        core: &ThingCore,
-        &mut amount: &mut A,
+        state: &mut ContainerState<A>,
+        core: ThingRef<'_>,
+        &mut Transfer(amount): &mut Transfer<A>,
         _: Priority,
     ) -> Option<()> {
-        tank.can_serve(FILLS, amount).then(|| tank.transfer(core, FILLS, amount))
+        state.can_serve(FILLS, amount).then(|| state.transfer(core, FILLS, amount))
     }
 
-    fn set_aside(tank: &mut Tank<A>, _: &ThingCore, ticket: Ticket) -> bool {
-        let amount = Self::line(tank)[ticket].ask;
-        tank.can_serve(FILLS, amount).then(|| tank.aside(FILLS).add(amount)).is_some()
+    fn set_aside(state: &mut ContainerState<A>, _: ThingRef<'_>, ticket: Ticket) -> bool {
+        let amount = Self::line(state)[ticket].request.0;
+        state.can_serve(FILLS, amount).then(|| state.aside(FILLS).add(amount)).is_some()
     }
 
-    fn take(tank: &mut Tank<A>, core: &ThingCore, amount: A) {
-        tank.aside(FILLS).remove(amount);
-        tank.transfer(core, FILLS, amount);
+    fn take(state: &mut ContainerState<A>, core: ThingRef<'_>, Transfer(amount): Transfer<A>) {
+        state.aside(FILLS).remove(amount);
+        state.transfer(core, FILLS, amount);
     }
 
-    fn give_back(tank: &mut Tank<A>, _: &ThingCore, amount: &mut A) {
-        tank.aside(FILLS).remove(*amount);
-    }
-
-    fn amount(amount: &A) -> f64 {
-        amount.as_f64()
+    fn give_back(
+        state: &mut ContainerState<A>,
+        _: ThingRef<'_>,
+        Transfer(amount): &mut Transfer<A>,
+    ) {
+        state.aside(FILLS).remove(*amount);
     }
 }
 
-impl<A: Amount> Contents for Tank<A> {
+impl<A: Amount> ThingState for ContainerState<A> {
     fn figures(&self, now: f64) -> Option<Figures> {
         let levels = Figures::new().level(&self.levels, now).capacity(&self.capacities, now);
         Some(levels.line(&self.getters.figures, now).put_line(&self.putters.figures, now))
@@ -267,27 +284,31 @@ impl<A: Amount> Contents for Tank<A> {
         self.putters.figures.reset(now);
     }
 
-    fn snapshot(&self, core: &ThingCore) {
+    fn snapshot(&self, core: ThingRef<'_>) {
         if self.capacity.as_f64().is_finite() {
             core.record(|thing| Record::Capacity { thing, capacity: self.capacity.as_f64() });
         }
         core.record(|thing| Record::Level { thing, level: self.level.as_f64() });
-        self.getters.snapshot(core, |amount| amount.as_f64(), |_| true);
-        self.putters.snapshot(core, |amount| amount.as_f64(), |_| true);
+        self.getters.snapshot(core, |_| true);
+        self.putters.snapshot(core, |_| true);
     }
 
-    fn explain(&self, name: &str, purpose: Purpose, ticket: Ticket) -> String {
+    fn explain(&self, name: &str, LinePlace { line, ticket, .. }: LinePlace) -> String {
         let state = format!("{name} ({} of {})", self.level, self.capacity);
-        match purpose {
-            Purpose::Put => format!("room for {} in {state}", self.putters[ticket].ask),
-            _ => format!("{} from {state}", self.getters[ticket].ask),
+        match line {
+            LineKind::Put => format!("room for {} in {state}", self.putters[ticket].request.0),
+            _ => format!("{} from {state}", self.getters[ticket].request.0),
         }
     }
 
-    fn inherit_priority(thing: &Thing<Self>, purpose: Purpose, ticket: Ticket, priority: i32) {
-        match purpose {
-            Purpose::Put => desk::inherit::<Side<A, true>>(thing, ticket, priority),
-            _ => desk::inherit::<Side<A, false>>(thing, ticket, priority),
+    fn inherit_priority(
+        thing: &Thing<Self>,
+        LinePlace { line, ticket, .. }: LinePlace,
+        priority: i32,
+    ) {
+        match line {
+            LineKind::Put => service::inherit::<Side<A, true>>(thing, ticket, priority),
+            _ => service::inherit::<Side<A, false>>(thing, ticket, priority),
         }
     }
 }

@@ -3,13 +3,14 @@
 use std::panic::Location;
 use std::rc::Rc;
 
-use super::handle;
+use super::handle::handle;
+use crate::data::raise::misuse;
 use crate::data::report::Figures;
-use crate::kernel::{Contents, Purpose, Thing, ThingCore, misuse};
+use crate::kernel::{LineKind, LinePlace, Thing, ThingRef, ThingState, Ticket};
 use crate::trace::{Record, ThingKind};
-use crate::wait::desk::{self, Desk, Priority};
-use crate::wait::line::{Line, Ticket};
-use crate::wait::turn::{Turn, wait_in_line};
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::line::{Line, Priority};
+use crate::wait::service::{self, Service};
 
 /// Something that happens once, with a value for all who wait for it, before or after.
 ///
@@ -24,9 +25,9 @@ use crate::wait::turn::{Turn, wait_in_line};
 /// assert_eq!(outcome.value, Some("not guilty"));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-pub struct Event<T = ()>(Rc<Thing<News<T>>>);
+pub struct Event<T = ()>(Rc<Thing<EventState<T>>>);
 
-pub(super) struct News<T> {
+pub(super) struct EventState<T> {
     line: Line<()>,
     /// `Some(None)` once it is cancelled.
     outcome: Option<Option<T>>,
@@ -36,14 +37,14 @@ handle!(Event<T>);
 
 wait_in_line! {
     /// The wait of [`Event::wait`].
-    EventWait<T: Clone>(News<T>) -> Option<T> = |_, value| value
+    EventWait<T: Clone>(EventState<T>) -> Option<T> = |_, value| value
 }
 
 impl<T: Clone + 'static> Event<T> {
     /// An event that is pending.
     #[track_caller]
     pub fn new(name: impl Into<String>) -> Event<T> {
-        Event(Thing::new(ThingKind::Event, name.into(), |now| News {
+        Event(Thing::new(ThingKind::Event, name.into(), |now| EventState {
             line: Line::new(now),
             outcome: None,
         }))
@@ -54,7 +55,7 @@ impl<T: Clone> Event<T> {
     /// Waits for its value, or for `None` if it is cancelled.
     #[track_caller]
     pub fn wait(&self) -> EventWait<T> {
-        EventWait(Turn::new(&self.0, (), Location::caller()))
+        EventWait(InLine::new(&self.0, (), Location::caller()))
     }
 
     /// Makes it happen. That is a misuse unless it is pending, since the value would be lost.
@@ -94,18 +95,18 @@ impl<T: Clone> Event<T> {
 
     #[track_caller]
     fn settle(&self, outcome: Option<T>) -> bool {
-        let news = &mut *self.0.change();
-        let was_pending = news.outcome.is_none();
+        let state = &mut *self.0.change();
+        let was_pending = state.outcome.is_none();
         if was_pending {
-            news.outcome = Some(outcome);
-            news.record(&self.0.core);
-            desk::serve::<News<T>>(news, &self.0.core);
+            state.outcome = Some(outcome);
+            state.record(self.0.core.get());
+            service::serve::<EventState<T>>(state, self.0.core.get());
         }
         was_pending
     }
 }
 
-impl<T> News<T> {
+impl<T> EventState<T> {
     fn text(&self) -> &'static str {
         match self.outcome {
             None => "pending",
@@ -114,35 +115,40 @@ impl<T> News<T> {
         }
     }
 
-    fn record(&self, core: &ThingCore) {
+    fn record(&self, core: ThingRef<'_>) {
         core.record(|thing| Record::Value { thing, text: self.text().into() });
     }
 }
 
-impl<T: Clone> Desk for News<T> {
-    type Contents = News<T>;
-    type Ask = ();
-    type Got = Option<T>;
-    const PURPOSE: Purpose = Purpose::Signal;
+impl<T: Clone> Service for EventState<T> {
+    type State = EventState<T>;
+    type Request = ();
+    type Output = Option<T>;
+    const LINE: LineKind = LineKind::Signal;
 
-    fn line(news: &mut News<T>) -> &mut Line<()> {
-        &mut news.line
+    fn line(state: &mut EventState<T>) -> &mut Line<()> {
+        &mut state.line
     }
 
-    fn at_once(news: &mut News<T>, _: &ThingCore, (): &mut (), _: Priority) -> Option<Option<T>> {
-        news.outcome.clone()
+    fn at_once(
+        state: &mut EventState<T>,
+        _: ThingRef<'_>,
+        (): &mut (),
+        _: Priority,
+    ) -> Option<Option<T>> {
+        state.outcome.clone()
     }
 
-    fn set_aside(news: &mut News<T>, _: &ThingCore, _: Ticket) -> bool {
-        news.outcome.is_some()
+    fn set_aside(state: &mut EventState<T>, _: ThingRef<'_>, _: Ticket) -> bool {
+        state.outcome.is_some()
     }
 
-    fn take(news: &mut News<T>, _: &ThingCore, (): ()) -> Option<T> {
-        news.outcome.clone().flatten()
+    fn take(state: &mut EventState<T>, _: ThingRef<'_>, (): ()) -> Option<T> {
+        state.outcome.clone().flatten()
     }
 }
 
-impl<T: Clone + 'static> Contents for News<T> {
+impl<T: Clone + 'static> ThingState for EventState<T> {
     fn figures(&self, now: f64) -> Option<Figures> {
         Some(Figures::new().line(&self.line.figures, now))
     }
@@ -151,16 +157,16 @@ impl<T: Clone + 'static> Contents for News<T> {
         self.line.figures.reset(now);
     }
 
-    fn snapshot(&self, core: &ThingCore) {
+    fn snapshot(&self, core: ThingRef<'_>) {
         self.record(core);
-        self.line.snapshot(core, Self::amount, |_| true);
+        self.line.snapshot(core, |_| true);
     }
 
-    fn explain(&self, name: &str, _: Purpose, _: Ticket) -> String {
+    fn explain(&self, name: &str, _: LinePlace) -> String {
         format!("the event {name}")
     }
 
-    fn inherit_priority(thing: &Thing<Self>, _: Purpose, ticket: Ticket, priority: i32) {
-        desk::inherit::<Self>(thing, ticket, priority);
+    fn inherit_priority(thing: &Thing<Self>, LinePlace { ticket, .. }: LinePlace, priority: i32) {
+        service::inherit::<Self>(thing, ticket, priority);
     }
 }

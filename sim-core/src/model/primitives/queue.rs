@@ -1,7 +1,6 @@
 //! Queues of items, in order of arrival or of urgency.
 
-mod min_max;
-mod stock;
+mod state;
 mod store;
 
 use std::collections::VecDeque;
@@ -9,15 +8,17 @@ use std::fmt;
 use std::panic::Location;
 use std::rc::Rc;
 
-use stock::{Getters, Putters, Stock, UNBOUNDED, Want};
+use state::{Getters, Offer, Putters, QueueState, UNBOUNDED, Want};
 use store::Store;
 
-use super::handle;
+use super::handle::handle;
+use crate::data::raise::{Site, misuse};
 use crate::data::stats::TimeSeries;
-use crate::kernel::{Site, Thing, brief, misuse};
+use crate::kernel::Thing;
 use crate::trace::{Removal, ThingKind};
-use crate::wait::desk;
-use crate::wait::turn::{Turn, wait_in_line};
+use crate::util::brief::brief;
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::service;
 
 /// Items that are given out in the order in which they came.
 ///
@@ -35,7 +36,7 @@ use crate::wait::turn::{Turn, wait_in_line};
 /// assert_eq!(outcome.value, ("espresso", 2.0));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-pub struct Queue<T>(Rc<Thing<Stock<T>>>);
+pub struct Queue<T>(Rc<Thing<QueueState<T>>>);
 
 /// Items that are given out smallest first, and equal ones in the order in which they came.
 ///
@@ -47,7 +48,7 @@ pub struct Queue<T>(Rc<Thing<Stock<T>>>);
 /// assert_eq!(triage.put_or_discard((1, "burn")), Some((3, "cough")));
 /// assert_eq!(triage.try_get(), Some((1, "burn")));
 /// ```
-pub struct PriorityQueue<T>(Rc<Thing<Stock<T>>>);
+pub struct PriorityQueue<T>(Rc<Thing<QueueState<T>>>);
 
 wait_in_line! {
     /// The wait of a queue's `get` and `get_if`.
@@ -62,13 +63,13 @@ wait_in_line! {
 wait_in_line! {
     /// The wait of a queue's `reserve`.
     Reserve<T>(Putters<T>) -> Reservation<T> =
-        |turn, ()| Reservation { queue: turn.thing.clone(), item: None, site: turn.site }
+        |wait, ()| Reservation { queue: wait.thing.clone(), item: None, site: wait.site }
 }
 
 /// A place in a queue, kept until an item is put in it or this is dropped.
 #[must_use = "the place is given up when this is dropped"]
 pub struct Reservation<T> {
-    queue: Rc<Thing<Stock<T>>>,
+    queue: Rc<Thing<QueueState<T>>>,
     item: Option<T>,
     site: Site,
 }
@@ -84,9 +85,9 @@ impl<T> Reservation<T> {
 impl<T> Drop for Reservation<T> {
     fn drop(&mut self) {
         let (queue, site) = (&self.queue, self.site);
-        let mut stock =
+        let mut state =
             if self.item.is_some() { queue.change_at(site) } else { queue.undo_at(site) };
-        stock.end_reservation(&queue.core, self.item.take());
+        state.end_reservation(queue.core.get(), self.item.take());
     }
 }
 
@@ -102,11 +103,11 @@ fn create<T: 'static>(
     name: String,
     store: Store<T>,
     capacity: usize,
-) -> Rc<Thing<Stock<T>>> {
+) -> Rc<Thing<QueueState<T>>> {
     if capacity == 0 {
         misuse(format_args!("the capacity of {name} must be at least 1, but is 0"));
     }
-    Thing::new(kind, name, |now| Stock::new(store, capacity, now))
+    Thing::new(kind, name, |now| QueueState::new(store, capacity, now))
 }
 
 impl<T: 'static> Queue<T> {
@@ -146,11 +147,11 @@ impl<T> PriorityQueue<T> {
         wanted: impl FnMut(&T) -> bool,
         change: impl FnOnce(&mut T),
     ) -> bool {
-        let (stock, core) = (&mut *self.0.change(), &self.0.core);
-        let Some(mut item) = stock.remove_first(core, wanted) else { return false };
+        let (state, core) = (&mut *self.0.change(), self.0.core.get());
+        let Some(mut item) = state.remove_first(core.core(), wanted) else { return false };
         change(&mut item.value);
-        stock.record(core, &item);
-        stock.offer(core, item);
+        state.record(core, &item);
+        state.offer(core.core(), item);
         true
     }
 }
@@ -163,23 +164,21 @@ macro_rules! queue_methods {
         impl<T> $queue<T> {
             /// Waits for room, and adds `item`. If the wait is dropped, the item is dropped with
             /// it: to keep an item through a lost race, [`reserve`](Self::reserve) first.
-            #[inline]
             #[track_caller]
             pub fn put(&self, item: T) -> Put<T> {
-                Put(Turn::new(&self.0, Some(item), Location::caller()))
+                Put(InLine::new(&self.0, Offer(Some(item)), Location::caller()))
             }
 
             /// Waits for room, and keeps it for an item to be given later.
             #[track_caller]
             pub fn reserve(&self) -> Reserve<T> {
-                Reserve(Turn::new(&self.0, None, Location::caller()))
+                Reserve(InLine::new(&self.0, Offer(None), Location::caller()))
             }
 
             /// Waits for the first item.
-            #[inline]
             #[track_caller]
             pub fn get(&self) -> Get<T> {
-                Get(Turn::new(&self.0, Want::new(None), Location::caller()))
+                Get(InLine::new(&self.0, Want::new(None), Location::caller()))
             }
 
             /// Waits for the first item that `wanted` accepts, and lets other getters pass.
@@ -188,7 +187,7 @@ macro_rules! queue_methods {
             /// item alone. `wanted` may not change the model or draw a number.
             #[track_caller]
             pub fn get_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> Get<T> {
-                Get(Turn::new(&self.0, Want::new(Some(Box::new(wanted))), Location::caller()))
+                Get(InLine::new(&self.0, Want::new(Some(Box::new(wanted))), Location::caller()))
             }
 
             /// Adds `item` if that needs no wait.
@@ -197,22 +196,22 @@ macro_rules! queue_methods {
             /// The item, if the queue is full.
             #[track_caller]
             pub fn try_put(&self, item: T) -> Result<(), T> {
-                let mut item = Some(item);
-                desk::try_now::<Putters<T>>(&self.0, &mut item, Location::caller());
-                item.map_or(Ok(()), Err)
+                let mut offer = Offer(Some(item));
+                service::try_now::<Putters<T>>(&self.0, &mut offer, Location::caller());
+                offer.0.map_or(Ok(()), Err)
             }
 
             /// Takes the first item if that needs no wait.
             #[track_caller]
             pub fn try_get(&self) -> Option<T> {
-                desk::try_now::<Getters<T>>(&self.0, &mut Want::default(), Location::caller())
+                service::try_now::<Getters<T>>(&self.0, &mut Want::new(None), Location::caller())
             }
 
             /// Adds `item` without waiting. A full queue discards the item that it would give out
             /// last, which may be this one, counts that in its report and returns it.
             #[track_caller]
             pub fn put_or_discard(&self, item: T) -> Option<T> {
-                self.0.change().add_or_discard(&self.0.core, item)
+                self.0.change().add_or_discard(self.0.core.get(), item)
             }
 
             /// A copy of the first available item that `wanted` accepts.
@@ -235,13 +234,12 @@ macro_rules! queue_methods {
             /// Takes out the first available item that `wanted` accepts.
             #[track_caller]
             pub fn remove(&self, wanted: impl FnMut(&T) -> bool) -> Option<T> {
-                let (stock, core) = (&mut *self.0.change(), &self.0.core);
-                let item = stock.remove_first(core, wanted)?;
-                Some(stock.hand_out(core, item, Removal::Removed))
+                let (state, core) = (&mut *self.0.change(), self.0.core.get());
+                let item = state.remove_first(core.core(), wanted)?;
+                Some(state.hand_out(core, item, Removal::Removed))
             }
 
             /// The number of items, including any set aside for a getter that has yet to run.
-            #[inline]
             #[track_caller]
             pub fn len(&self) -> usize {
                 self.0.read().len
@@ -284,10 +282,10 @@ macro_rules! queue_methods {
             where
                 T: fmt::Debug,
             {
-                let mut stock = self.0.change();
-                stock.show = Some(|item| brief(item));
-                stock.items().into_iter().for_each(|item| stock.record(&self.0.core, item));
-                drop(stock);
+                let mut state = self.0.change();
+                state.show = Some(|item| brief(item));
+                state.items().into_iter().for_each(|item| state.record(self.0.core.get(), item));
+                drop(state);
                 self
             }
 
@@ -296,11 +294,10 @@ macro_rules! queue_methods {
             #[must_use]
             #[track_caller]
             pub fn keep_history(self) -> Self {
-                let (mut stock, now) = (self.0.change(), self.0.core.now());
-                self.0.core.forgo_shortcuts();
-                stock.lengths.keep_history(now);
-                stock.getters.figures.keep_history(now);
-                drop(stock);
+                let (mut state, now) = (self.0.change(), self.0.core.now());
+                state.lengths.keep_history(now);
+                state.getters.figures.keep_history(now);
+                drop(state);
                 self
             }
 

@@ -1,23 +1,23 @@
 //! A resource of several like units.
 
-mod bundle;
-mod eviction;
-mod pool;
+mod allocations;
+pub(super) mod state;
 
 use std::fmt;
 use std::panic::Location;
 use std::rc::Rc;
 
-pub use bundle::{AcquireAll, acquire_all};
-use pool::{Pool, Request, Tenure};
+use allocations::Standing;
+use state::{Claim, ResourceState};
 
-use super::handle;
+use super::handle::handle;
+use crate::data::raise::Site;
 use crate::data::stats::TimeSeries;
-use crate::kernel::{Purpose, Site, Thing};
+use crate::kernel::{Thing, checks, priority};
 use crate::model::process::ProcessRef;
 use crate::trace::ThingKind;
-use crate::wait::desk;
-use crate::wait::turn::{Turn, wait_in_line};
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::service;
 
 /// A number of like units, such as tellers or beds, that processes acquire and release.
 ///
@@ -41,7 +41,7 @@ use crate::wait::turn::{Turn, wait_in_line};
 /// assert_eq!(outcome.value, (10.0, 0.75));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
-pub struct Resource(Rc<Thing<Pool>>);
+pub struct Resource(Rc<Thing<ResourceState>>);
 
 handle!(Resource);
 
@@ -49,14 +49,16 @@ impl Resource {
     /// A resource with `capacity` units, all free.
     #[track_caller]
     pub fn new(name: impl Into<String>, capacity: usize) -> Resource {
-        Resource(Thing::new(ThingKind::Resource, name.into(), |now| Pool::new(capacity, now)))
+        Resource(Thing::new(ThingKind::Resource, name.into(), |now| {
+            ResourceState::new(capacity, now)
+        }))
     }
 
     /// Waits for one unit. Keep the grant in a variable, such as `_turn`: `let _ =` drops it at once.
     #[inline]
     #[track_caller]
     pub fn acquire(&self) -> Acquire {
-        Acquire(Turn::new(&self.0, Request::new(1), Location::caller()))
+        Acquire(InLine::new(&self.0, Claim::new(1), Location::caller()))
     }
 
     /// Takes one unit if that needs no wait.
@@ -64,39 +66,34 @@ impl Resource {
     #[track_caller]
     pub fn try_acquire(&self) -> Option<Grant> {
         let site = Location::caller();
-        let share = desk::try_now::<Pool>(&self.0, &mut Request::new(1), site)?;
-        Some(Grant::new(&self.0, share, site))
+        let allocation = service::try_now::<ResourceState>(&self.0, &mut Claim::new(1), site)?;
+        Some(Grant::new(&self.0, allocation, site))
     }
 
     /// Changes the number of units. Lowering it evicts nobody: units go as they are released.
     #[track_caller]
-    #[inline]
     pub fn set_capacity(&self, capacity: usize) {
-        self.0.change().set_capacity(&self.0.core, capacity);
+        self.0.change().set_capacity(self.0.core.get(), capacity);
     }
 
     /// Gives the requests with which `process` waits here another priority. They keep their
     /// order of arrival. Returns `false` if it does not wait here.
     #[track_caller]
-    #[inline]
     pub fn reprioritise(&self, process: &ProcessRef, priority: i32) -> bool {
         let (site, core) = (Location::caller(), &self.0.core);
-        process.0.sim().before_change_at(site, "changing a priority");
+        checks::before_change(process.0.sim(), site, "changing a priority");
         drop(self.0.change_at(site));
-        let Some(sim) = core.sim().filter(|sim| Rc::ptr_eq(sim, process.0.sim())) else {
+        if core.sim().is_none_or(|sim| !Rc::ptr_eq(sim, process.0.sim())) {
             return false;
-        };
-        let waits =
-            sim.waits_of(process.0.key()).into_iter().filter(|wait| wait.1 == Purpose::Acquire);
-        let mut lines: Vec<_> =
-            waits.flat_map(|(_, purpose, link)| sim.lines_of(purpose, link)).collect();
-        lines.retain(|line| line.0 == core.link(0).0);
-        for line in &lines {
-            let mut pool = self.0.change_at(site);
-            pool.line[line.1].inherits = false;
-            pool.reprioritise(core, line.1, priority);
         }
-        !lines.is_empty()
+        let mut places = priority::places_of(&process.0);
+        places.retain(|place| place.thing == core.key());
+        for place in &places {
+            let mut state = self.0.change_at(site);
+            state.line[place.ticket].inherits = false;
+            state.reprioritise(core.get(), place.ticket, priority);
+        }
+        !places.is_empty()
     }
 
     /// The number of units.
@@ -128,12 +125,12 @@ impl Resource {
     /// has existed for some time, this is the share that is in use now.
     #[track_caller]
     pub fn utilization(&self) -> f64 {
-        let (pool, now) = (self.0.read(), self.0.core.now());
-        let supply = pool.supply.area(now);
+        let (state, now) = (self.0.read(), self.0.core.now());
+        let supply = state.supply.area(now);
         if supply > 0.0 {
-            pool.usage.area(now) / supply
+            state.usage.area(now) / supply
         } else {
-            pool.in_use as f64 / pool.capacity.max(pool.in_use).max(1) as f64
+            state.in_use as f64 / state.capacity.max(state.in_use).max(1) as f64
         }
     }
 
@@ -141,26 +138,22 @@ impl Resource {
     /// [`line_history`](Self::line_history).
     #[must_use]
     #[track_caller]
-    #[inline]
     pub fn keep_history(self) -> Resource {
-        let (mut pool, now) = (self.0.change(), self.0.core.now());
-        self.0.core.forgo_shortcuts();
-        pool.usage.keep_history(now);
-        pool.line.figures.keep_history(now);
-        drop(pool);
+        let (mut state, now) = (self.0.change(), self.0.core.now());
+        state.usage.keep_history(now);
+        state.line.figures.keep_history(now);
+        drop(state);
         self
     }
 
     /// The units in use over time, if that is being kept.
     #[track_caller]
-    #[inline]
     pub fn history(&self) -> Option<TimeSeries> {
         self.0.read().usage.history(self.0.core.now())
     }
 
     /// The number of waiting requests over time, if that is being kept.
     #[track_caller]
-    #[inline]
     pub fn line_history(&self) -> Option<TimeSeries> {
         self.0.read().line.figures.history(self.0.core.now())
     }
@@ -168,7 +161,7 @@ impl Resource {
 
 wait_in_line! {
     /// The wait of [`Resource::acquire`].
-    Acquire(Pool) -> Grant = |turn, share| Grant::new(&turn.thing, share, turn.site)
+    Acquire(ResourceState) -> Grant = |wait, allocation| Grant::new(&wait.thing, allocation, wait.site)
 }
 
 impl Acquire {
@@ -200,66 +193,64 @@ impl From<&Resource> for Acquire {
 /// Units of a [`Resource`], which are released when this is dropped.
 #[must_use = "the units are released when this is dropped"]
 pub struct Grant {
-    resource: Rc<Thing<Pool>>,
-    share: u32,
+    resource: Rc<Thing<ResourceState>>,
+    allocation: u32,
     site: Site,
 }
 
 impl Grant {
     #[inline]
-    fn new(resource: &Rc<Thing<Pool>>, share: u32, site: Site) -> Grant {
-        Grant { resource: resource.clone(), share, site }
+    pub(super) fn new(resource: &Rc<Thing<ResourceState>>, allocation: u32, site: Site) -> Grant {
+        Grant { resource: resource.clone(), allocation, site }
     }
 
     #[inline(never)]
     fn release(&self) {
-        self.resource.undo_at(self.site).release(&self.resource.core, self.share);
+        self.resource.undo_at(self.site).release(self.resource.core.get(), self.allocation);
     }
 
     /// The number of units that were granted.
     #[track_caller]
     pub fn units(&self) -> usize {
-        self.resource.read().shares[self.share].units
+        self.resource.read().allocations[self.allocation].units
     }
 
     /// False once it has been preempted.
     #[track_caller]
     pub fn is_held(&self) -> bool {
-        self.resource.read().shares[self.share].tenure == Tenure::Held
+        self.resource.read().allocations[self.allocation].standing == Standing::Held
     }
 
     /// Changes the priority by which it may be preempted, which was that of its request.
     #[track_caller]
-    #[inline]
     pub fn set_priority(&self, priority: i32) {
-        let (pool, core) = (&mut *self.resource.change(), &self.resource.core);
-        pool.shares[self.share].inherits = false;
-        pool.set_share_priority(core, self.share, priority);
+        let (state, core) = (&mut *self.resource.change(), self.resource.core.get());
+        state.allocations[self.allocation].inherits = false;
+        state.set_allocation_priority(core, self.allocation, priority);
     }
 
     /// Makes the running process its holder, in place of the one that acquired it and handed it
     /// on. The holder is who a preemption interrupts, and who a deadlock report names.
     #[track_caller]
-    #[inline]
     pub fn adopt(&self) {
-        self.resource.change().adopt(&self.resource.core, self.share);
+        self.resource.change().adopt(self.resource.core.get(), self.allocation);
     }
 }
 
 impl Drop for Grant {
     fn drop(&mut self) {
-        let passed_on = self
-            .resource
+        let Grant { resource, allocation, site } = &*self;
+        if !resource
+            .core
             .unobserved()
-            .is_some_and(|(sim, mut pool)| pool.pass_on(sim, &self.resource.core, self.share));
-        if !passed_on {
+            .is_some_and(|access| resource.borrow_at(site).pass_on(access, *allocation))
+        {
             self.release();
         }
     }
 }
 
 impl fmt::Debug for Grant {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Grant").field(&self.resource).finish()
     }

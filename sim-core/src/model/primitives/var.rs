@@ -3,9 +3,10 @@
 use std::fmt::Debug;
 use std::rc::Rc;
 
-use super::handle;
-use crate::kernel::{Contents, Thing, ThingCore, brief};
+use super::handle::handle;
+use crate::kernel::{Thing, ThingRef, ThingState};
 use crate::trace::{Record, ThingKind};
+use crate::util::brief::brief;
 
 /// A value that processes share. Its changes are traced, and wake each [`when`](crate::when) that
 /// has read it.
@@ -71,12 +72,12 @@ impl<T> Var<T> {
     pub fn update(&self, change: impl FnOnce(&mut T)) {
         let mut contents = self.0.change();
         change(&mut contents.value);
-        contents.record(&self.0.core);
+        contents.record(self.0.core.get());
     }
 }
 
 impl<T> Value<T> {
-    fn record(&self, core: &ThingCore) {
+    fn record(&self, core: ThingRef<'_>) {
         core.record(|thing| {
             let text = core.observe("a `Debug` implementation", || (self.text)(&self.value));
             Record::Value { thing, text }
@@ -84,8 +85,8 @@ impl<T> Value<T> {
     }
 }
 
-impl<T: 'static> Contents for Value<T> {
-    fn snapshot(&self, core: &ThingCore) {
+impl<T: 'static> ThingState for Value<T> {
+    fn snapshot(&self, core: ThingRef<'_>) {
         self.record(core);
     }
 }

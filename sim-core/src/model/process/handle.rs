@@ -1,5 +1,6 @@
 //! Handles to spawned processes.
 
+use std::any::{Any, type_name};
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -8,8 +9,10 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
-use super::notice;
-use crate::kernel::{self, Lease, Link, Purpose, Site, Status};
+use crate::data::raise::{Site, misuse, misuse_at};
+use crate::kernel::{
+    self, Cause, ProcessKey, ProcessRc, Purpose, Sim, Status, checks, interrupts, priority,
+};
 use crate::wait::{Listener, polled_again};
 
 /// A handle to a process, without its value.
@@ -26,17 +29,15 @@ use crate::wait::{Listener, polled_again};
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
 #[derive(Clone)]
-pub struct ProcessRef(pub(crate) Lease);
+pub struct ProcessRef(pub(crate) ProcessRc);
 
 /// The running process.
 #[track_caller]
 pub fn current() -> ProcessRef {
-    let lease = kernel::with(|sim| Lease::of(sim, sim.running().key));
-    match lease {
-        Some(lease) => ProcessRef(lease),
-        None => {
-            kernel::misuse(format_args!("`current()` was called in a closure, which is no process"))
-        }
+    let sim = kernel::current(Location::caller());
+    match ProcessRc::of(&sim, sim.running().key) {
+        Some(process) => ProcessRef(process),
+        None => misuse(format_args!("`current()` was called in a closure, which is no process")),
     }
 }
 
@@ -53,7 +54,6 @@ impl ProcessRef {
     }
 
     /// The state of the machine that it runs, as a path such as `on/red`.
-    #[inline]
     pub fn state(&self) -> Option<String> {
         self.0.track();
         self.0.state()
@@ -62,31 +62,29 @@ impl ProcessRef {
     /// Its priority.
     pub fn priority(&self) -> i32 {
         self.0.track();
-        self.0.actor().priority
+        self.0.priority()
     }
 
     /// Changes its priority. Its scheduled steps follow, and so do its requests and grants, unless
     /// they were given a priority of their own.
     #[track_caller]
-    #[inline]
     pub fn set_priority(&self, priority: i32) {
-        self.0.set_priority(priority, Location::caller());
+        priority::set(&self.0, priority, Location::caller());
     }
 
     /// Ends its innermost [`interruptible`](crate::WaitExt::interruptible) wait, at this instant.
     /// The run fails if it is in none. Returns `false`, and does nothing, if it has finished.
     #[track_caller]
-    pub fn interrupt(&self, cause: impl std::any::Any) -> bool {
+    pub fn interrupt(&self, cause: impl Any) -> bool {
         let (sim, site) = (self.0.sim(), Location::caller());
-        sim.before_change_at(site, "an interrupt");
+        checks::before_change(sim, site, "an interrupt");
         sim.act_at(Some(site));
-        sim.send_interrupt(self.0.key(), notice(sim, cause, site))
+        send_interrupt(sim, self.0.key(), cause, site)
     }
 
     /// Drops it, which releases what it holds and withdraws its waits. A process that stops
     /// itself ends at its next wait. Stopping one that has finished does nothing.
     #[track_caller]
-    #[inline]
     pub fn stop(&self) {
         self.0.stop(Location::caller());
     }
@@ -107,17 +105,79 @@ impl PartialEq for ProcessRef {
 impl Eq for ProcessRef {}
 
 impl fmt::Debug for ProcessRef {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ProcessRef({:?})", self.name())
     }
 }
 
 impl fmt::Display for ProcessRef {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.name())
     }
+}
+
+/// The cause of the interrupt that a holder gets when its grant is taken from it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Preempted {
+    /// The process that took it.
+    pub by: ProcessRef,
+    /// When the holder had acquired it.
+    pub since: f64,
+}
+
+/// A cause, with a handle to the process that sent it.
+struct Sent<C> {
+    cause: C,
+    sender: Option<ProcessRc>,
+}
+
+/// Interrupts `target` from the running process. Returns `false` if it has finished.
+pub(crate) fn send_interrupt<C: Any>(
+    sim: &Rc<Sim>,
+    target: ProcessKey,
+    cause: C,
+    site: Site,
+) -> bool {
+    let preempted = (&cause as &dyn Any).downcast_ref::<Preempted>();
+    let by = preempted.map(|cause| &cause.by.0).filter(|by| Rc::ptr_eq(by.sim(), sim));
+    let sender = by.cloned().or_else(|| ProcessRc::of(sim, sim.running().key));
+    interrupts::send(sim, target, Box::new(Sent { cause, sender }), site)
+}
+
+impl<C: Any> Cause for Sent<C> {
+    fn value(&self) -> &dyn Any {
+        &self.cause
+    }
+
+    fn text(&self) -> String {
+        describe(&self.cause, type_name::<C>())
+    }
+
+    fn sender(&self) -> Option<ProcessKey> {
+        self.sender.as_ref().map(ProcessRc::key)
+    }
+
+    fn is_preemption(&self) -> bool {
+        self.value().is::<Preempted>()
+    }
+}
+
+/// A cause need not be `Debug`, so only the usual types show their values.
+fn describe(cause: &dyn Any, name: &str) -> String {
+    macro_rules! display {
+        ($($type:ty),*) => {$(
+            if let Some(value) = cause.downcast_ref::<$type>() {
+                return value.to_string();
+            }
+        )*};
+    }
+    display!(&str, String, bool, char, i32, i64, u8, u16, u32, u64, usize, f64);
+    if let Some(preempted) = cause.downcast_ref::<Preempted>() {
+        return format!("preempted by {}", preempted.by);
+    }
+    let path_end = name.find(['<', '(', '[']).unwrap_or(name.len());
+    name[name[..path_end].rfind("::").map_or(0, |at| at + 2)..].to_owned()
 }
 
 /// The wait of [`ProcessRef::finished`].
@@ -132,10 +192,10 @@ impl Future for Finished {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Finished { listener, process: ProcessRef(lease) } = self.get_mut();
-        let link = Link(lease.key().slot(), lease.key().generation());
-        let ready = lease.status() != Status::Alive;
-        listener.poll(lease.sim(), cx, ready, || (Purpose::Finish, link, lease.joiners()))
+        let Finished { listener, process: ProcessRef(process) } = self.get_mut();
+        let ready = process.status() != Status::Alive;
+        listener
+            .poll(process.sim(), cx, ready, || (Purpose::Finish(process.key()), process.joiners()))
     }
 }
 
@@ -151,8 +211,8 @@ pub struct ProcessHandle<T> {
 
 impl<T> ProcessHandle<T> {
     #[inline]
-    pub(super) fn new(lease: Lease, site: Site) -> ProcessHandle<T> {
-        let finished = Finished { listener: Listener::new(site), process: ProcessRef(lease) };
+    pub(super) fn new(process: ProcessRc, site: Site) -> ProcessHandle<T> {
+        let finished = Finished { listener: Listener::new(site), process: ProcessRef(process) };
         ProcessHandle { finished, value: PhantomData }
     }
 
@@ -179,17 +239,17 @@ impl<T: 'static> Future for ProcessHandle<T> {
         let site = kernel::await_line().unwrap_or(finished.listener.site);
         finished.listener.site = site;
         ready!(Pin::new(&mut *finished).poll(cx));
-        let lease = &finished.process.0;
-        if lease.status() == Status::Stopped {
-            let name = lease.name();
-            kernel::misuse_at(
+        let process = &finished.process.0;
+        if process.status() == Status::Stopped {
+            let name = process.name();
+            misuse_at(
                 site,
                 format_args!(
                     "{name} was stopped, so it has no value to await; await `finished()` instead"
                 ),
             );
         }
-        Poll::Ready(lease.take_value().unwrap_or_else(|| polled_again(site)))
+        Poll::Ready(process.take_value().unwrap_or_else(|| polled_again(site)))
     }
 }
 

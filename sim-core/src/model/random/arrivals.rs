@@ -78,7 +78,7 @@ distributions! {
     /// assert!(first.unwrap().value > 9.0);
     /// ```
     fn interarrival(rate: &ArrivalRate) -> f64 {
-        let now = kernel::with(|sim| sim.now());
+        let now = kernel::now();
         match &rate.0 {
             Shape::Steps(steps) => steps.delay(now, from.draw(|bits| bits.exponential())),
             Shape::Curve { max_rate, rate_at } => {

@@ -3,8 +3,7 @@
 use std::f64::consts::PI;
 
 use super::stream::distributions;
-use crate::data::generator::unit;
-
+use crate::data::generator::{Exponential, unit};
 use crate::data::require::{self, finite, not_negative, ordered, positive, require};
 
 distributions! {
@@ -66,7 +65,11 @@ distributions! {
     /// Exponential with this `mean`. For a rate, pass `1.0 / rate`.
     fn exponential(mean: f64) -> f64 {
         positive("exponential: mean", mean);
-        mean * from.unit_exponential()
+        let point = Exponential::of(from.word());
+        match point.value() {
+            Some(value) => mean * value,
+            None => mean * from.exponential_at_edge(point),
+        }
 }
 
 /// Erlang: the sum of `phases` exponentials, *each* with mean `phase_mean`.

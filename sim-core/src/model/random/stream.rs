@@ -1,6 +1,5 @@
 //! Named generators, and the bridge to the `rand` crate.
 
-use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt;
 use std::panic::Location;
@@ -8,7 +7,7 @@ use std::panic::Location;
 use rand::TryRng;
 use rand::distr::Distribution;
 
-use crate::data::generator::{Bits, Generators, Key};
+use crate::data::generator::{Bits, Exponential, Key};
 use crate::kernel;
 
 /// A generator of the running simulation, from [`stream`] or [`rng`].
@@ -39,7 +38,7 @@ pub struct Stream {
 #[must_use]
 pub fn stream(name: impl AsRef<str>) -> Stream {
     let name = name.as_ref();
-    let key = kernel::try_with(|sim| sim.random.borrow_mut().open(name));
+    let key = kernel::try_with(|sim| sim.generators.borrow_mut().open(name));
     Stream { key: Some(key.unwrap_or_else(|| Key { name: name.into(), place: 0 })) }
 }
 
@@ -86,10 +85,11 @@ impl Stream {
         self.draw(|bits| bits.word())
     }
 
-    #[inline]
+    #[cold]
+    #[inline(never)]
     #[track_caller]
-    pub(super) fn unit_exponential(&self) -> f64 {
-        self.draw(|bits| bits.exponential())
+    pub(super) fn exponential_at_edge(&self, point: Exponential) -> f64 {
+        self.draw(|bits| point.at_edge(bits.lend()))
     }
 }
 
@@ -103,86 +103,44 @@ impl Own {
         lend(None, draw)
     }
 
+    /// Most draws take one word, so this is kept short enough to inline.
     #[inline(always)]
     #[track_caller]
     pub(super) fn word(&self) -> u64 {
-        match briefly(|source| Some(source.try_borrow_mut().ok()?.own().word())) {
-            Some(word) => word,
-            None => self.word_fully(),
-        }
-    }
-
-    #[inline(always)]
-    #[track_caller]
-    pub(super) fn unit_exponential(&self) -> f64 {
-        let foreseen = briefly(|source| {
-            let Some(value) = source.try_borrow_mut().ok().and_then(|source| source.forecast())
-            else {
-                std::hint::cold_path();
-                return None;
-            };
-            let mut source = source.try_borrow_mut().ok()?;
-            source.own().word();
-            source.foresee();
-            Some(value)
+        let word = kernel::briefly(|sim| {
+            let mut generators = sim.generators.try_borrow_mut().ok()?;
+            kernel::checks::may_change(sim).then(|| generators.own().word())
         });
-        match foreseen {
-            Some(value) => value,
-            None => {
-                std::hint::cold_path();
-                unforeseen_exponential()
-            }
+        match word {
+            Some(word) => word,
+            None => self.word_with_checks(),
         }
     }
 
     #[cold]
     #[inline(never)]
     #[track_caller]
-    fn word_fully(&self) -> u64 {
+    fn word_with_checks(&self) -> u64 {
         self.draw(|bits| bits.word())
     }
-}
 
-/// A draw by a path that calls nothing and so can be inlined, unless it needs a check.
-#[inline(always)]
-fn briefly<T>(draw: impl FnOnce(&RefCell<Generators>) -> Option<T>) -> Option<T> {
-    kernel::try_briefly(|sim| {
-        if sim.may_change() {
-            return draw(&sim.random);
-        }
-        std::hint::cold_path();
-        None
-    })
-}
-
-#[inline(never)]
-#[track_caller]
-fn unforeseen_exponential() -> f64 {
-    with_source(|source| {
-        let value = source.own().exponential();
-        source.foresee();
-        value
-    })
+    #[cold]
+    #[inline(never)]
+    #[track_caller]
+    pub(super) fn exponential_at_edge(&self, point: Exponential) -> f64 {
+        self.draw(|bits| point.at_edge(bits.lend()))
+    }
 }
 
 #[inline(always)]
 #[track_caller]
 fn lend<T>(key: Option<&Key>, draw: impl FnOnce(&mut Bits<'_>) -> T) -> T {
-    with_source(|source| {
-        draw(&mut match key {
-            None => source.own(),
-            Some(key) => source.stream(key),
-        })
-    })
-}
-
-#[inline(always)]
-#[track_caller]
-fn with_source<T>(draw: impl FnOnce(&mut Generators) -> T) -> T {
-    let site = Location::caller();
-    kernel::with_at(site, |sim| {
-        sim.before_change_at(site, "a random draw");
-        draw(&mut sim.random.borrow_mut())
+    let (site, sim) = (Location::caller(), kernel::current(Location::caller()));
+    kernel::checks::before_change(&sim, site, "a random draw");
+    let mut generators = sim.generators.borrow_mut();
+    draw(&mut match key {
+        None => generators.own(),
+        Some(key) => generators.stream(key),
     })
 }
 
@@ -214,7 +172,6 @@ impl TryRng for Stream {
 }
 
 impl fmt::Debug for Stream {
-    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.key {
             Some(key) => write!(f, "stream({:?})", key.name),

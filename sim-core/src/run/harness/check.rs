@@ -8,7 +8,7 @@ use super::compare::{self, Parting, Side};
 use super::origin::{Origin, path_word};
 use crate::data::failure::{Facts, Failure, FailureKind, SourceLine};
 use crate::data::flags::Flags;
-use crate::run::driver::Outcome;
+use crate::run::in_progress::Outcome;
 use crate::run::simulation::Simulation;
 use crate::trace::{ReadError, Reader};
 

@@ -11,7 +11,7 @@ use super::variables::{VariableError, Variables};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
 use crate::data::log_line::print_error;
-use crate::kernel;
+use crate::data::raise::fail_at;
 use crate::model::process::Process;
 use crate::run::simulation::Simulation;
 use crate::util::text::escape;
@@ -82,7 +82,7 @@ pub fn run_test<T: Verdict>(entry: Entry, root: fn() -> Process<T>) {
 fn judged<T: Verdict>(root: Process<T>) -> Process<()> {
     root.map(|value| {
         if let Some(error) = value.error() {
-            kernel::fail_at(None, FailureKind::Error, format!("the model returned {error}"));
+            fail_at(None, FailureKind::Error, format!("the model returned {error}"));
         }
     })
 }

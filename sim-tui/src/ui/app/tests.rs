@@ -5,6 +5,7 @@ mod awkward;
 mod charts;
 mod comparing;
 mod looking;
+mod models;
 mod moving;
 mod screens;
 mod session;

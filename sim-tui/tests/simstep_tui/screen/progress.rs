@@ -17,9 +17,9 @@ fn example(arguments: &[&str], variables: &[(&str, &str)]) -> Pty {
 #[test]
 fn an_experiment_counts_its_trials_on_one_line_of_any_width() {
     let mut pty = example(&["sweep", "1000000000000"], &[]);
-    pty.shows("M/M/1 with 1000000000000 customer ░").shows("░ 0/100 trials");
-    pty.resize(24, 24).shows("M/M/1 ░░░░░ 0/100 trials\n");
-    assert_eq!(pty.text().trim_end().lines().last(), Some("M/M/1 ░░░░░ 0/100 trials"));
+    pty.shows("M/M/1 with 1000000000000 custome… ░").shows("░ 0/100 trials");
+    pty.resize(24, 24).shows("M/M/… ░░░░░ 0/100 trials\n");
+    assert_eq!(pty.text().trim_end().lines().last(), Some("M/M/… ░░░░░ 0/100 trials"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::min_max::MinMaxHeap;
+use crate::util::min_max::MinMaxHeap;
 
 pub(crate) struct Item<T> {
     pub value: T,
@@ -49,7 +49,6 @@ impl<T> Store<T> {
         }
     }
 
-    #[inline(always)]
     pub fn pop(&mut self) -> Option<Item<T>> {
         match self {
             Store::Fifo(items) => items.pop_front(),

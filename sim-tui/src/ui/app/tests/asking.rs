@@ -1,5 +1,5 @@
+use super::models::{dinner, office, quiet_shop, record};
 use super::session::Session;
-use crate::test_models::{dinner, office, quiet_shop, record};
 use crate::ui::input::Input;
 
 fn at(step: u64) -> Session {

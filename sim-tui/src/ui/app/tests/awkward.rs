@@ -3,9 +3,9 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use simstep_core::__cli::text::steers_terminal;
 
 use super::comparing::two_shops;
+use super::models::{crowd, dinner, quiet_shop, record, unruly};
 use super::session::Session;
 use crate::replay::Direction;
-use crate::test_models::{crowd, dinner, quiet_shop, record, unruly};
 use crate::ui::input::keys::SECTIONS;
 use crate::ui::input::{Input, Key};
 

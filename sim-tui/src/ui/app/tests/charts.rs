@@ -1,7 +1,7 @@
 use std::rc::Rc;
 
+use super::models::{office, record};
 use super::session::Session;
-use crate::test_models::{office, record};
 
 /// The 16 hours take four columns each.
 fn a_day() -> Session {

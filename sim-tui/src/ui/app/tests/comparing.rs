@@ -1,5 +1,5 @@
+use super::models::{quiet_shop, record, shop};
 use super::session::Session;
-use crate::test_models::{quiet_shop, record, shop};
 
 /// With more patience, the last customer is served. The timer set in step 5 is the first sign.
 pub(super) fn two_shops() -> Session {

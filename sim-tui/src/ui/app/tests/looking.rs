@@ -1,8 +1,8 @@
 use ratatui::style::Color;
 use simstep::prelude::*;
 
+use super::models::{crowd, quiet_shop, record};
 use super::session::Session;
-use crate::test_models::{crowd, quiet_shop, record};
 use crate::ui::input::keys::SECTIONS;
 use crate::ui::widgets::Theme;
 

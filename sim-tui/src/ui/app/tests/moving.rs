@@ -1,8 +1,8 @@
 use std::time::{Duration, Instant};
 
+use super::models::{quiet_shop, record, record_from, shop};
 use super::session::Session;
 use crate::replay::Direction;
-use crate::test_models::{quiet_shop, record, record_from, shop};
 use crate::ui::input::{Input, Key};
 
 fn at(step: u64) -> Session {

@@ -3,10 +3,10 @@
 use insta::assert_snapshot;
 
 use super::comparing::two_shops;
+use super::models::{dinner, quiet_shop, record, shop};
 use super::session::Session;
 use crate::demo;
 use crate::replay::Trace;
-use crate::test_models::{dinner, quiet_shop, record, shop};
 
 #[test]
 fn small_screens() {

@@ -1,0 +1,147 @@
+//! Drives a run from its start to its end, and looks at it each time that the step loop returns.
+
+use std::rc::Rc;
+
+use super::calendar::Moment;
+use super::clock::Limits;
+use super::ids::Actor;
+use super::mode::Mode;
+use super::ops::lifecycle::ProcessRc;
+use super::ops::waker::{self, SharedWaker};
+use super::ops::{deadlock, failing, snapshot, teardown};
+use super::process::Status;
+use super::record::{Recorder, Recording};
+use super::sim::Sim;
+use super::step;
+use crate::data::failure::{Failure, FailureKind};
+use crate::data::flags::Filter;
+use crate::data::raise::Site;
+use crate::trace::{Record, Writer};
+
+/// Why a run has stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pause {
+    /// It has run the steps that it was asked to.
+    Done,
+    Returned,
+    Failed,
+}
+
+pub(crate) struct Driver {
+    sim: Rc<Sim>,
+    waker: SharedWaker,
+}
+
+impl Driver {
+    pub fn new(seed: u64, limits: Limits, log: Filter) -> Driver {
+        let sim = Rc::new(Sim::new(seed, limits, log));
+        Driver { waker: SharedWaker::new(&sim), sim }
+    }
+
+    pub fn sim(&self) -> &Rc<Sim> {
+        &self.sim
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.sim.failures.seed()
+    }
+
+    /// Sets up the trace and the narrator, before the root is spawned.
+    pub fn start_recording(&self, recording: Option<Recording>) {
+        let (sim, narrates) = (&self.sim, self.sim.log.narrates());
+        if recording.is_some() || narrates {
+            sim.mode.set(Mode::NOTING, true);
+            sim.mode.set(Mode::RECORDING, narrates);
+            sim.recorder.replace(Some(Box::new(Recorder::new(recording, narrates))));
+        }
+    }
+
+    /// Runs at most `steps` steps, of those that are due by `until`.
+    pub fn advance(&mut self, root: &ProcessRc, until: Moment, steps: u64) -> Pause {
+        let Driver { sim, waker } = self;
+        if sim.failures.first().is_some() {
+            return Pause::Failed;
+        }
+        let _entered = waker::enter(sim);
+        let last = sim.steps().saturating_add(steps);
+        let pause = failing::guarded(sim, || run_until(sim, waker, root, until, last));
+        // What the host does between steps is nobody's doing.
+        sim.running.set_actor(Actor::NOBODY);
+        sim.closures.borrow_mut().set_running(None);
+        pause.unwrap_or(Pause::Failed)
+    }
+
+    /// Moves the clock to a time by which nothing is due.
+    pub fn skip_to(&self, time: f64) {
+        if time > self.sim.now() {
+            self.sim.clock.skip_to(time);
+            self.sim.record(|| Record::Clock { time });
+        }
+    }
+
+    /// When the next step is due.
+    pub fn next_time(&self) -> Option<f64> {
+        waker::empty_inbox(&self.sim);
+        let first = self.sim.scheduler.borrow_mut().first_moment()?;
+        Some(if first == Moment::SETTLED { self.sim.now() } else { first.time() })
+    }
+
+    /// Stores a failure that no step of the model raised.
+    pub fn fail(&self, kind: FailureKind, message: String, site: Option<Site>) {
+        failing::store_at(&self.sim, kind, message, site);
+    }
+
+    pub fn failure(&self) -> Option<Failure> {
+        self.sim.failures.first().cloned()
+    }
+
+    /// Drops the model. The trace, which does not show that, is returned for the caller to end.
+    pub fn tear_down(&self) -> Option<Writer> {
+        self.sim.mode.set(Mode::NOTING | Mode::RECORDING, false);
+        let writer = self.sim.recorder.take().and_then(|recorder| recorder.into_writer());
+        let _entered = waker::enter(&self.sim);
+        teardown::tear_down(&self.sim);
+        writer
+    }
+}
+
+fn run_until(
+    sim: &Sim,
+    waker: &mut SharedWaker,
+    root: &ProcessRc,
+    until: Moment,
+    last: u64,
+) -> Pause {
+    waker::empty_inbox(sim);
+    sim.scheduler.borrow_mut().stop_after(until);
+    let limit = sim.clock.limits().steps;
+    while sim.steps() < last {
+        let first = sim.scheduler.borrow_mut().first_moment();
+        match first {
+            None => deadlock::fail(sim, root),
+            Some(first) if first > until && first != Moment::SETTLED => break,
+            Some(_) if sim.steps() >= limit => {
+                let line = sim.scheduler.borrow().line_of(sim.running().key, None);
+                let message = format!("the run needs more than {limit} steps");
+                failing::store_at(sim, FailureKind::StepLimit, message, line);
+            }
+            Some(_) => {
+                sim.clock.pause_at(last.min(limit));
+                snapshot::write_if_due(sim);
+                if !sim.running.is_own(waker.get()) {
+                    *waker = SharedWaker::new(sim);
+                }
+                step::run(sim, waker);
+            }
+        }
+        if sim.failures.first().is_some()
+            || sim.recorder().is_some_and(|recorder| recorder.has_failed())
+        {
+            return Pause::Failed;
+        }
+        if root.status() != Status::Alive {
+            return Pause::Returned;
+        }
+    }
+    Pause::Done
+}

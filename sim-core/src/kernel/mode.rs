@@ -1,0 +1,60 @@
+//! What is unusual about a run at this moment. A hot path tests all that concerns it at once.
+
+use std::cell::Cell;
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy)]
+    pub(super) struct Mode: u16 {
+        /// This is not the simulation that the thread is running.
+        const INACTIVE = 1;
+        /// The code that is running may look at the model but not change it.
+        const OBSERVING = 1 << 1;
+        /// A condition is being tested, and what it reads is noted.
+        const TRACKING = 1 << 2;
+        /// The running process has an interrupt or a stop coming, which its waits must let through.
+        const INTERRUPTED = 1 << 3;
+        /// What a snapshot needs is being kept.
+        const NOTING = 1 << 4;
+        /// Records are being written or narrated.
+        const RECORDING = 1 << 5;
+        /// Waits and holdings are indexed by their process, for changes of priority.
+        const INDEXED = 1 << 6;
+        /// There are invariants to test after each step.
+        const INVARIANTS = 1 << 7;
+        /// The run is over.
+        const OVER = 1 << 8;
+    }
+}
+
+pub(super) struct ModeCell(Cell<Mode>);
+
+impl ModeCell {
+    pub fn new(mode: Mode) -> ModeCell {
+        ModeCell(Cell::new(mode))
+    }
+
+    #[inline]
+    pub fn any(&self, modes: Mode) -> bool {
+        self.0.get().intersects(modes)
+    }
+
+    #[inline]
+    pub fn set(&self, modes: Mode, on: bool) {
+        self.0.update(|mode| if on { mode.union(modes) } else { mode.difference(modes) });
+    }
+
+    /// Runs `action` in one more mode, and puts that back even if it unwinds.
+    #[inline]
+    pub fn during<R>(&self, mode: Mode, action: impl FnOnce() -> R) -> R {
+        struct Reset<'a>(&'a ModeCell, Mode, bool);
+        impl Drop for Reset<'_> {
+            #[inline]
+            fn drop(&mut self) {
+                self.0.set(self.1, self.2);
+            }
+        }
+        let _reset = Reset(self, mode, self.any(mode));
+        self.set(mode, true);
+        action()
+    }
+}

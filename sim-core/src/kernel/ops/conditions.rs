@@ -1,0 +1,46 @@
+//! Testing the conditions of `when` and `invariant`.
+
+use super::wait::Wait;
+use super::{checks, recording};
+use crate::data::failure::FailureKind;
+use crate::data::raise::{Site, fail_at};
+use crate::kernel::invariants::Invariant;
+use crate::kernel::listeners::Listening;
+use crate::kernel::mode::Mode;
+use crate::kernel::sim::Sim;
+
+/// Tests a condition, and notes what it reads for [`listen_to_reads`].
+pub(crate) fn test(sim: &Sim, condition: impl FnOnce() -> bool) -> bool {
+    sim.reads.borrow_mut().begin_test();
+    sim.mode.during(Mode::TRACKING, || sim.observe("the condition of a `when`", condition))
+}
+
+/// Has `wait` signalled when anything changes that the last condition read.
+pub(crate) fn listen_to_reads(wait: &Wait, places: &mut Vec<Listening>) {
+    let (sim, mut reads) = (wait.sim(), wait.sim().reads.borrow_mut());
+    if sim.is_noting() {
+        recording::reads(sim, wait.id(), reads.things());
+    }
+    places.clear();
+    places.extend(reads.drain().map(|listeners| wait.listen_to(listeners)));
+}
+
+pub(crate) fn add_invariant(sim: &Sim, name: String, holds: Box<dyn FnMut() -> bool>, site: Site) {
+    checks::before_change(sim, site, "adding an invariant");
+    sim.invariants.borrow_mut().push(Invariant { name, holds, site });
+    sim.mode.set(Mode::INVARIANTS, true);
+}
+
+#[inline]
+pub(in crate::kernel) fn test_invariants(sim: &Sim) {
+    for invariant in sim.invariants.borrow_mut().iter_mut() {
+        if !sim.observe("an `invariant`", &mut invariant.holds) {
+            fail_on(invariant);
+        }
+    }
+}
+
+#[cold]
+fn fail_on(Invariant { name, site, .. }: &Invariant) -> ! {
+    fail_at(Some(site), FailureKind::Assertion, format!("the invariant \"{name}\" does not hold"))
+}

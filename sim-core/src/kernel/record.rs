@@ -1,0 +1,10 @@
+//! What a run keeps for its trace and for the `INFO` log.
+
+mod notes;
+mod recorder;
+mod sites;
+
+pub(super) use notes::{CallNotes, ProcessNotes, WaitNotes};
+pub(super) use recorder::Recorder;
+pub(crate) use recorder::Recording;
+pub use sites::Source;

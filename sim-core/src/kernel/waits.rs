@@ -1,0 +1,88 @@
+//! The table of waits. A wait has a slot from its first poll until it completes or is dropped.
+
+mod purpose;
+mod slot;
+
+use std::ops::{Index, IndexMut};
+use std::task::Waker;
+
+pub(crate) use purpose::Purpose;
+use slot::State;
+pub(super) use slot::WaitSlot;
+
+use super::ids::ProcessKey;
+use crate::data::raise::Site;
+use crate::trace::WaitId;
+use crate::util::slots::Slots;
+
+#[derive(Default)]
+pub(super) struct Waits {
+    slots: Slots<WaitSlot>,
+    /// By wait, for those that have one.
+    wakers: Vec<Option<Waker>>,
+}
+
+/// What a wait leaves for its closer to deal with.
+pub(super) struct Closed {
+    pub was_due: bool,
+    pub has_waker: bool,
+}
+
+impl Waits {
+    /// Begins a wait, which is idle.
+    #[inline(always)]
+    pub fn open(
+        &mut self,
+        owner: Option<ProcessKey>,
+        purpose: Purpose,
+        site: Site,
+        arrival: u64,
+    ) -> WaitId {
+        let (wait, slot) = self.slots.claim(move || WaitSlot::closed(site));
+        (slot.owner, slot.purpose, slot.site) = (owner, purpose, site);
+        (slot.arrival, slot.state) = (arrival, State::Idle);
+        wait
+    }
+
+    #[inline]
+    pub fn close(&mut self, wait: WaitId) -> Closed {
+        let slot = self.slots.release(wait);
+        let was_due = std::mem::replace(&mut slot.state, State::Closed) == State::Due;
+        Closed { was_due, has_waker: slot.has_waker }
+    }
+
+    /// The waits in progress, oldest first.
+    pub fn by_age(&self) -> Vec<(WaitId, &WaitSlot)> {
+        let mut waits: Vec<_> = self.slots.keys().into_iter().map(|id| (id, &self[id])).collect();
+        waits.sort_unstable_by_key(|(_, slot)| slot.arrival);
+        waits
+    }
+
+    #[inline]
+    pub fn waker(&self, wait: WaitId) -> Option<Waker> {
+        self[wait].has_waker.then(|| self.wakers[wait as usize].clone())?
+    }
+
+    /// The old one is returned, since dropping it may run the model's code.
+    pub fn replace_waker(&mut self, wait: WaitId, waker: Option<Waker>) -> Option<Waker> {
+        self.slots[wait].has_waker = waker.is_some();
+        self.wakers.resize(self.slots.peak(), None);
+        std::mem::replace(&mut self.wakers[wait as usize], waker)
+    }
+}
+
+impl Index<WaitId> for Waits {
+    type Output = WaitSlot;
+
+    #[inline]
+    fn index(&self, wait: WaitId) -> &WaitSlot {
+        &self.slots[wait]
+    }
+}
+
+impl IndexMut<WaitId> for Waits {
+    #[inline]
+    fn index_mut(&mut self, wait: WaitId) -> &mut WaitSlot {
+        &mut self.slots[wait]
+    }
+}

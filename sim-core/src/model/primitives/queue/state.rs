@@ -1,0 +1,375 @@
+//! The state of a queue, and how it serves its getters and its putters.
+
+use std::marker::PhantomData;
+
+use super::store::{Item, Store};
+use crate::data::report::{Figures, Level};
+use crate::kernel::{LineKind, LinePlace, Thing, ThingCore, ThingRef, ThingState, Ticket};
+use crate::trace::{Record, Removal};
+use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
+use crate::wait::service::{self, Service};
+
+pub(super) const UNBOUNDED: usize = usize::MAX;
+const FILTER: &str = "the filter of a queue";
+
+/// No waiting getter wants any item in `store`, so only a new or returned item is offered to them.
+pub(crate) struct QueueState<T> {
+    pub(super) store: Store<T>,
+    offered: Option<Item<T>>,
+    pub(super) capacity: usize,
+    /// Items in `store` and items set aside.
+    pub(super) len: usize,
+    /// Places set aside for putters or held by reservations.
+    booked: usize,
+    reservations: u64,
+    arrivals: u64,
+    pub(super) getters: Line<Want<T>>,
+    pub(super) putters: Line<Offer<T>>,
+    pub(super) lengths: Level,
+    capacities: Level,
+    discarded: u64,
+    pub(super) show: Option<fn(&T) -> String>,
+}
+
+pub(super) type Filter<T> = Box<dyn FnMut(&T) -> bool>;
+
+pub(crate) struct Want<T> {
+    filter: Option<Filter<T>>,
+    item: Option<Item<T>>,
+}
+
+impl<T> Want<T> {
+    pub(super) fn new(filter: Option<Filter<T>>) -> Want<T> {
+        Want { filter, item: None }
+    }
+}
+
+impl<T> Request for Want<T> {
+    fn is_plain(&self) -> bool {
+        self.filter.is_none()
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        self.filter.as_ref().map(|_| Shape::default())
+    }
+}
+
+/// What a putter brings. Without an item, it is there for a reservation.
+pub(crate) struct Offer<T>(pub(super) Option<T>);
+
+impl<T> Request for Offer<T> {}
+
+impl<T> QueueState<T> {
+    pub(super) fn new(store: Store<T>, capacity: usize, now: f64) -> QueueState<T> {
+        QueueState {
+            store,
+            offered: None,
+            capacity,
+            len: 0,
+            booked: 0,
+            reservations: 0,
+            arrivals: 0,
+            getters: Line::new(now),
+            putters: Line::new(now),
+            lengths: Level::new(0.0, now),
+            capacities: Level::new(capacity as f64, now),
+            discarded: 0,
+            show: None,
+        }
+    }
+
+    fn has_room(&self) -> bool {
+        self.len + self.booked < self.capacity
+    }
+
+    /// The length for the figures. It is within `isize`, which converts in one instruction.
+    fn length(&self) -> f64 {
+        self.len.cast_signed() as f64
+    }
+
+    fn admit(&mut self, core: ThingRef<'_>, value: T) -> Item<T> {
+        let item = Item { value, serial: self.arrivals };
+        self.arrivals += 1;
+        if core.is_recorded() { self.recorded(core, item) } else { item }
+    }
+
+    /// By value, or the item would be put on the stack in a run without a trace too.
+    #[cold]
+    fn recorded(&self, core: ThingRef<'_>, item: Item<T>) -> Item<T> {
+        self.record(core, &item);
+        item
+    }
+
+    pub(super) fn record(&self, core: ThingRef<'_>, item: &Item<T>) {
+        core.record(|thing| {
+            let show = |show: fn(&T) -> String| {
+                core.observe("a `Debug` implementation", || show(&item.value))
+            };
+            Record::Put { thing, item: item.serial, text: self.show.map(show) }
+        });
+    }
+
+    /// Adds an item for which there is room.
+    #[inline(always)]
+    fn add(&mut self, core: ThingRef<'_>, value: T) {
+        let item = self.admit(core, value);
+        self.len += 1;
+        self.lengths.set(self.length(), core.now());
+        if self.getters.is_empty() { self.store.push(item) } else { self.offer(core.core(), item) }
+    }
+
+    /// Sets an item aside for the first getter that wants it, or else stores it.
+    #[inline(never)]
+    pub(super) fn offer(&mut self, core: &ThingCore, item: Item<T>) {
+        /// A filter may panic, and the model catch that. The item must not be lost then.
+        struct StoreLeftover<'a, T>(&'a mut QueueState<T>);
+        impl<T> Drop for StoreLeftover<'_, T> {
+            fn drop(&mut self) {
+                if let Some(item) = self.0.offered.take() {
+                    self.0.store.insert(item);
+                }
+            }
+        }
+        self.offered = Some(item);
+        service::serve::<Getters<T>>(StoreLeftover(self).0, core.get());
+    }
+
+    /// Takes the first item that `wanted` accepts out of `store`.
+    #[inline(never)]
+    pub(super) fn remove_first(
+        &mut self,
+        core: &ThingCore,
+        wanted: impl FnMut(&T) -> bool,
+    ) -> Option<Item<T>> {
+        let at = core.observe(FILTER, || self.store.locate(wanted))?;
+        self.store.remove(at)
+    }
+
+    /// Lets go of an item that is no longer in `store`.
+    #[inline(always)]
+    pub(super) fn hand_out(&mut self, core: ThingRef<'_>, item: Item<T>, how: Removal) -> T {
+        let serial = item.serial;
+        core.record(move |thing| Record::Take { thing, item: serial, how });
+        self.len -= 1;
+        self.lengths.lower(self.length(), core.now());
+        service::serve::<Putters<T>>(self, core);
+        item.value
+    }
+
+    /// Adds an item if there is room. Otherwise, returns it or the one that it displaces.
+    pub(super) fn add_or_discard(&mut self, core: ThingRef<'_>, value: T) -> Option<T> {
+        if self.has_room() {
+            self.putters.figures.served_at_once();
+            self.add(core, value);
+            return None;
+        }
+        self.discarded += 1;
+        let mut loser = self.admit(core, value);
+        let winner = self.store.displace(&loser).map(|last| std::mem::replace(&mut loser, last));
+        core.record(|thing| Record::Take { thing, item: loser.serial, how: Removal::Discarded });
+        if let Some(winner) = winner {
+            self.offer(core.core(), winner);
+        }
+        Some(loser.value)
+    }
+
+    /// Fills a booked place with an item, or with none makes it a reservation.
+    #[inline(always)]
+    fn use_place(&mut self, core: ThingRef<'_>, value: Option<T>) {
+        match value {
+            Some(value) => self.add(core, value),
+            None => {
+                self.booked += 1;
+                self.count_reservations(core, self.reservations + 1);
+            }
+        }
+    }
+
+    pub(super) fn end_reservation(&mut self, core: ThingRef<'_>, value: Option<T>) {
+        self.booked -= 1;
+        self.count_reservations(core, self.reservations - 1);
+        match value {
+            Some(value) => self.add(core, value),
+            None => service::serve::<Putters<T>>(self, core),
+        }
+    }
+
+    fn count_reservations(&mut self, core: ThingRef<'_>, places: u64) {
+        self.reservations = places;
+        core.record(|thing| Record::Reserved { thing, places });
+    }
+
+    /// Every item, stored or set aside, in order of arrival.
+    pub(super) fn items(&self) -> Vec<&Item<T>> {
+        let aside = self
+            .getters
+            .tickets()
+            .into_iter()
+            .filter_map(|ticket| self.getters[ticket].request.item.as_ref());
+        let mut items: Vec<_> =
+            (0..self.store.len()).map(|at| self.store.get(at)).chain(aside).collect();
+        items.sort_unstable_by_key(|item| item.serial);
+        items
+    }
+}
+
+impl<T: 'static> ThingState for QueueState<T> {
+    fn figures(&self, now: f64) -> Option<Figures> {
+        let mut figures = Figures::new().level(&self.lengths, now).line(&self.getters.figures, now);
+        if self.capacity != UNBOUNDED {
+            figures = figures.capacity(&self.capacities, now);
+        }
+        Some(figures.put_line(&self.putters.figures, now).discarded(self.discarded))
+    }
+
+    fn reset(&mut self, now: f64) {
+        self.lengths.reset(now);
+        self.capacities.reset(now);
+        self.getters.figures.reset(now);
+        self.putters.figures.reset(now);
+        self.discarded = 0;
+    }
+
+    fn snapshot(&self, core: ThingRef<'_>) {
+        if self.capacity != UNBOUNDED {
+            core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
+        }
+        if self.reservations > 0 {
+            core.record(|thing| Record::Reserved { thing, places: self.reservations });
+        }
+        self.items().into_iter().for_each(|item| self.record(core, item));
+        self.getters.snapshot(core, |_| true);
+        self.putters.snapshot(core, |_| true);
+    }
+
+    fn explain(&self, name: &str, LinePlace { line, ticket, .. }: LinePlace) -> String {
+        match line {
+            LineKind::Put if self.reservations > 0 => {
+                format!(
+                    "room in {name} ({} and {} reserved of {})",
+                    self.len, self.reservations, self.capacity
+                )
+            }
+            LineKind::Put => format!("room in {name} ({} of {})", self.len, self.capacity),
+            _ if self.getters[ticket].request.filter.is_some() => {
+                format!("a matching item from {name} (which has {})", self.len)
+            }
+            _ => format!("an item from {name}"),
+        }
+    }
+
+    fn inherit_priority(
+        thing: &Thing<Self>,
+        LinePlace { line, ticket, .. }: LinePlace,
+        priority: i32,
+    ) {
+        match line {
+            LineKind::Put => service::inherit::<Putters<T>>(thing, ticket, priority),
+            _ => service::inherit::<Getters<T>>(thing, ticket, priority),
+        }
+    }
+}
+
+pub(crate) struct Getters<T>(PhantomData<T>);
+
+impl<T> Service for Getters<T> {
+    type State = QueueState<T>;
+    type Request = Want<T>;
+    type Output = T;
+    const LINE: LineKind = LineKind::Get;
+
+    fn line(state: &mut QueueState<T>) -> &mut Line<Want<T>> {
+        &mut state.getters
+    }
+
+    #[inline(always)]
+    fn at_once(
+        state: &mut QueueState<T>,
+        core: ThingRef<'_>,
+        want: &mut Want<T>,
+        _: Priority,
+    ) -> Option<T> {
+        let item = match &mut want.filter {
+            None => state.store.pop()?,
+            Some(filter) => state.remove_first(core.core(), &mut **filter)?,
+        };
+        Some(state.hand_out(core, item, Removal::Got))
+    }
+
+    fn may_serve(state: &QueueState<T>) -> bool {
+        state.offered.is_some()
+    }
+
+    #[cold]
+    fn find_non_blocking(state: &mut QueueState<T>, core: &ThingCore) -> Option<Ticket> {
+        let item = &state.offered.as_ref()?.value;
+        state.getters.find_non_blocking(|want| {
+            let is_wanted =
+                want.filter.as_mut().is_none_or(|filter| core.observe(FILTER, || filter(item)));
+            if is_wanted { Verdict::Serve } else { Verdict::Pass }
+        })
+    }
+
+    fn set_aside(state: &mut QueueState<T>, _: ThingRef<'_>, ticket: Ticket) -> bool {
+        let Some(item) = state.offered.take() else { return false };
+        state.getters[ticket].request.item = Some(item);
+        true
+    }
+
+    #[inline(always)]
+    fn take(state: &mut QueueState<T>, core: ThingRef<'_>, want: Want<T>) -> T {
+        state.hand_out(core, want.item.expect("a served getter has an item"), Removal::Got)
+    }
+
+    fn give_back(state: &mut QueueState<T>, core: ThingRef<'_>, want: &mut Want<T>) {
+        if let Some(item) = want.item.take() {
+            state.offer(core.core(), item);
+        }
+    }
+}
+
+pub(crate) struct Putters<T>(PhantomData<T>);
+
+impl<T> Service for Putters<T> {
+    type State = QueueState<T>;
+    type Request = Offer<T>;
+    type Output = ();
+    const LINE: LineKind = LineKind::Put;
+
+    fn line(state: &mut QueueState<T>) -> &mut Line<Offer<T>> {
+        &mut state.putters
+    }
+
+    #[inline(always)]
+    fn at_once(
+        state: &mut QueueState<T>,
+        core: ThingRef<'_>,
+        offer: &mut Offer<T>,
+        _: Priority,
+    ) -> Option<()> {
+        if !state.has_room() {
+            return None;
+        }
+        state.use_place(core, offer.0.take());
+        Some(())
+    }
+
+    fn may_serve(state: &QueueState<T>) -> bool {
+        state.has_room()
+    }
+
+    fn set_aside(state: &mut QueueState<T>, _: ThingRef<'_>, _: Ticket) -> bool {
+        let has_room = state.has_room();
+        state.booked += usize::from(has_room);
+        has_room
+    }
+
+    fn take(state: &mut QueueState<T>, core: ThingRef<'_>, offer: Offer<T>) {
+        state.booked -= 1;
+        state.use_place(core, offer.0);
+    }
+
+    fn give_back(state: &mut QueueState<T>, _: ThingRef<'_>, _: &mut Offer<T>) {
+        state.booked -= 1;
+    }
+}
