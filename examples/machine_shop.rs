@@ -46,19 +46,14 @@ impl Shop {
     }
 
     async fn repair(&self) {
-        let _repairer = self.repairer.acquire().preempt().await;
-        hold(exponential(MEAN_REPAIR)).await;
+        self.repairer.acquire().preempt().work(exponential(MEAN_REPAIR)).await;
     }
 
     #[process(name = "chores", priority = 1)]
     async fn do_chores(&self) {
-        let mut left = CHORE;
         loop {
-            let _repairer = self.repairer.acquire().await;
-            left = work(left).await.err().unwrap_or_else(|| {
-                self.chores.update(|chores| *chores += 1);
-                CHORE
-            });
+            self.repairer.acquire().work(CHORE).await;
+            self.chores.update(|chores| *chores += 1);
         }
     }
 

@@ -126,6 +126,10 @@ pub mod prelude {
 struct DslManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/modelling.md")]
+struct ModellingManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/statistics.md")]
 struct StatisticsManual;
 

@@ -1,6 +1,7 @@
 //! What needs no running simulation: summaries, the report, generators, failures and flags.
 
 pub(crate) mod failure;
+pub(crate) mod finding;
 pub(crate) mod flags;
 pub(crate) mod generator;
 pub(crate) mod log_line;

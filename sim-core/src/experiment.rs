@@ -179,7 +179,11 @@ impl<S> Experiment<S> {
             } else {
                 simulation.run(root())
             }?;
-            Ok((outcome.value.into().or_report(&outcome.report), outcome.fingerprint))
+            Ok((
+                outcome.value.into().or_report(&outcome.report),
+                outcome.fingerprint,
+                outcome.report,
+            ))
         })
     }
 }

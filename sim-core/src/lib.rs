@@ -37,6 +37,11 @@ pub mod __cli {
         pub use crate::util::text::*;
     }
 
+    /// Times of day.
+    pub mod time {
+        pub use crate::util::time::*;
+    }
+
     /// Reading and writing trace files.
     pub mod trace {
         pub use crate::trace::*;
@@ -44,6 +49,7 @@ pub mod __cli {
 }
 
 pub use data::failure::{Failure, FailureKind, SourceLine};
+pub use data::finding::{Finding, FindingKind};
 pub use data::flags::{Flags, ParseFlagsError};
 pub use data::report::Report;
 #[cfg(feature = "experiments")]
@@ -51,15 +57,16 @@ pub use experiment::{Experiment, Metrics};
 pub use model::figures::{report, reset_stats};
 pub use model::handle::Handle;
 pub use model::primitives::{
-    Amount, Barrier, Container, Event, Grant, PriorityQueue, Queue, Reservation, Resource, Var,
-    acquire_all,
+    Amount, Barrier, Container, Event, Grant, Loan, Pool, PriorityQueue, Queue, Reservation,
+    Resource, Roster, ShiftEnd, Var, Withdrawal, acquire_all, acquire_any, get_each,
 };
 pub use model::process::{
-    Interrupt, Preempted, Process, ProcessHandle, ProcessRef, current, spawn,
+    Interrupt, Preempted, Process, ProcessHandle, ProcessRef, current, spawn, spawn_background,
 };
 pub use model::random;
 pub use model::random::*;
 pub use model::schedule::{Pattern, Scheduled, schedule, scheduled};
+pub use model::settings::{allow, set_resolution, set_time_unit};
 pub use model::{Gauge, Tally, WaitExt};
 /// The version of `rand` whose traits [`sample`] and [`rng`] use.
 #[doc(no_inline)]
@@ -67,6 +74,8 @@ pub use rand;
 pub use run::in_progress::{Outcome, Run};
 pub use run::simulation::Simulation;
 pub use trace::ThingKind;
+pub use util::time::TimeUnit;
+pub use wait::order::Discipline;
 pub use wait::{all_of, end_of_instant, first_of, hold, hold_until, invariant, now, settled, when};
 
 /// The figures of a run.
@@ -93,20 +102,28 @@ pub mod stats {
 /// The futures that waits return. A model seldom needs to name them.
 pub mod waits {
     pub use crate::model::primitives::{
-        Acquire, AcquireAll, BarrierWait, Drain, EventWait, Fill, Get, Put, Reserve,
+        Acquire, AcquireAll, AcquireAny, BarrierWait, Borrow, Drain, EventWait, Fill, Get,
+        GetBatch, GetEach, GetMany, Put, Queues, Reacquire, Reserve, Withdraw, Work,
     };
-    pub use crate::model::process::{Finished, Interruptible};
+    pub use crate::model::process::{Finished, Interruptible, Uninterruptible};
     pub use crate::model::schedule::Follow;
     pub use crate::wait::{Hold, When, Within};
 }
 
-/// What nearly every model uses.
+/// What nearly every model uses. It never grows, since a new name could clash with one of the
+/// model's own: import the rest by name.
 pub mod prelude {
     #[cfg(feature = "experiments")]
     pub use crate::experiment::{Experiment, Metrics};
     pub use crate::model::figures::{report, reset_stats};
     pub use crate::model::handle::Handle;
-    pub use crate::random::*;
+    pub use crate::random::{
+        AliasTable, ArrivalRate, Empirical, Stream, bernoulli, beta, binomial, cauchy, chi_squared,
+        choose, coin_flip, dice, erlang, exponential, fisher_f, gamma, geometric, hyperexponential,
+        hypoexponential, interarrival, loaded_dice, log_normal, logistic, modified_pert,
+        negative_binomial, normal, pareto, pert, poisson, rayleigh, rng, sample, shuffle, stream,
+        student_t, triangular, uniform, weibull,
+    };
     pub use crate::stats::{Gauge, Tally};
     pub use crate::{
         Barrier, Container, Event, Failure, FailureKind, Flags, Grant, Interrupt, Outcome,

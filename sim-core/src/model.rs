@@ -10,6 +10,7 @@ pub(crate) mod primitives;
 pub(crate) mod process;
 pub mod random;
 pub(crate) mod schedule;
+pub(crate) mod settings;
 mod tally;
 mod wait_ext;
 

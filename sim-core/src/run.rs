@@ -2,4 +2,5 @@
 
 pub(crate) mod harness;
 pub(crate) mod in_progress;
+mod pace;
 pub(crate) mod simulation;

@@ -7,3 +7,4 @@ pub(crate) mod ranked;
 pub(crate) mod restore;
 pub(crate) mod slots;
 pub(crate) mod text;
+pub(crate) mod time;

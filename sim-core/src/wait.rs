@@ -6,9 +6,11 @@ pub(crate) mod line;
 mod listener;
 mod misuse;
 mod non_blocking;
+pub(crate) mod order;
 pub(crate) mod race;
 pub(crate) mod service;
 mod several;
+pub(crate) mod starvation;
 mod time;
 mod within;
 

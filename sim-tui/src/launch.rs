@@ -96,6 +96,9 @@ fn prepare(model: &ModelArgs, keep: &KeepArgs) -> Result<(Command, Recording), E
     if let Some(bytes) = keep.trace_limit {
         command.env("SIMSTEP_TRACE_LIMIT", bytes.to_string());
     }
+    if model.strict {
+        command.env("SIMSTEP_STRICT", "1");
+    }
     if model.check {
         command.env("SIMSTEP_CHECK", "1");
     }

@@ -4,8 +4,12 @@
 mod air_traffic;
 #[path = "../../examples/amusement_park.rs"]
 mod amusement_park;
+#[path = "../../examples/assembly_line.rs"]
+mod assembly_line;
 #[path = "../../examples/bank.rs"]
 mod bank;
+#[path = "../../examples/call_centre.rs"]
+mod call_centre;
 #[path = "../../examples/car.rs"]
 mod car;
 #[path = "../../examples/coffee_shop.rs"]
@@ -26,6 +30,8 @@ mod machine_shop;
 mod mm1;
 #[path = "../../examples/oversold.rs"]
 mod oversold;
+#[path = "../../examples/processor_sharing.rs"]
+mod processor_sharing;
 #[path = "../../examples/stoplight.rs"]
 mod stoplight;
 #[cfg(feature = "experiments")]

@@ -1,6 +1,11 @@
 //! The tests of simstep as a model uses it, a file for each behaviour.
 
+mod background;
+mod batches;
 mod caught_panics;
+mod choosing;
+mod ciw;
+mod clock;
 mod closures;
 mod conservation;
 mod containers;
@@ -9,6 +14,7 @@ mod dsl;
 pub mod examples;
 #[cfg(feature = "experiments")]
 mod experiments;
+mod findings;
 mod interop;
 mod interrupts;
 mod leaving;
@@ -22,6 +28,7 @@ mod queues;
 mod races;
 mod release;
 mod resources;
+mod rosters;
 mod running;
 mod scale;
 mod signals;
@@ -29,3 +36,4 @@ mod statistics;
 mod support;
 mod teardown;
 mod timers;
+mod work;

@@ -69,7 +69,7 @@ fn requests_that_make_no_sense() {
     let desk = || Resource::new("desk", 2);
     assert_misuse!("desk", acquire_all([&desk(); 2]).await);
     assert_misuse!("desk", acquire_all([desk().acquire().preempt()]).await);
-    assert_misuse!("shelf", Queue::<u8>::bounded("shelf", 0));
+    assert_misuse!("shelf", Queue::<u8>::bounded("shelf", 0).get_many(1).await);
     assert_misuse!("no waits", first_of(Vec::<simstep::Process<()>>::new()).await);
 }
 

@@ -5,6 +5,7 @@
 
 #[cfg(feature = "experiments")]
 mod journal;
+pub mod machine_shop;
 mod models;
 pub mod runs;
 mod traces;

@@ -272,3 +272,44 @@ fn snapshots_take_no_time_for_a_crowd_that_has_left() {
     let late = Simulation::new(1).trace_from(steps - MANY as u64 / 5).snapshot_every_step();
     assert_eq!(late.trace(folder.path().join("trace")).run(model()).unwrap().value, 0);
 }
+
+#[test]
+fn a_crowd_works_in_any_order_through_shifts_and_breakdowns() {
+    use simstep::{Discipline, Roster, ShiftEnd};
+    for discipline in [Discipline::Fifo, Discipline::Lifo, Discipline::Random] {
+        simulate(async move {
+            let roster = Roster::repeating(8.0, &[(0.0, 1), (3.0, 0)]);
+            let desk = Resource::rostered("desk", roster, ShiftEnd::Preempt).discipline(discipline);
+            (0..MANY / 2)
+                .for_each(|job| drop(spawn(desk.acquire().key((job % 7) as f64).work(2.0))));
+            settled().await;
+            // Each period has three units of work.
+            assert_eq!(now(), (MANY / 3 * 8 + MANY % 3) as f64);
+        });
+    }
+}
+
+#[test]
+fn a_crowd_waits_for_batches_kits_units_or_any_desk() {
+    simulate(async {
+        let [parts, frames, motors] = ["parts", "frames", "motors"].map(Queue::<usize>::new);
+        let (bays, desks) =
+            (simstep::Pool::new("bays", [()]), ["a", "b"].map(|name| Resource::new(name, 1)));
+        for _ in 0..MANY / 4 {
+            spawn(parts.get_batch(2, 5.0));
+            spawn(simstep::get_each((&frames, &motors)));
+            let (bay, desk) = (bays.acquire(), simstep::acquire_any(&desks));
+            spawn(async { desk.await.1.work(2.0).await });
+            spawn(async {
+                let _bay = bay.await;
+                hold(1.0).await;
+            });
+        }
+        hold(1.0).await;
+        for queue in [&parts, &parts, &frames, &motors] {
+            (0..MANY / 4).for_each(|item| queue.try_put(item).unwrap());
+        }
+        settled().await;
+        assert_eq!((parts.len() + frames.len() + motors.len(), now()), (0, (MANY / 4) as f64));
+    });
+}

@@ -96,3 +96,20 @@ pub fn for_seeds<F: Future<Output = ()> + 'static>(seeds: u64, model: impl Fn() 
         }
     }
 }
+
+/// Spawns a process that awaits `wait` from `arrival` on, and notes its name when that is done.
+pub fn ends<F: Future + 'static>(name: &'static str, arrival: f64, wait: F) -> ProcessHandle<()> {
+    start!(name, [], async move {
+        hold(arrival).await;
+        wait.await;
+        note(name);
+    })
+}
+
+/// Asserts that a model is a misuse whose report has this part.
+#[track_caller]
+pub fn assert_misuse<T: 'static>(part: &str, root: impl Future<Output = T> + 'static) {
+    let failure = failure(root);
+    assert_eq!(failure.kind(), FailureKind::Misuse, "{failure}");
+    assert_mentions(&failure, &[part]);
+}

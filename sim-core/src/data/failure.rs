@@ -32,10 +32,12 @@ pub enum FailureKind {
     Trace,
     /// Two runs of one seed differed.
     Nondeterminism,
+    /// A strict run had a [`Finding`](crate::Finding).
+    Finding,
 }
 
 /// Each kind as it displays, which is also how a journal stores it.
-const KIND_TEXTS: [(FailureKind, &str); 11] = [
+const KIND_TEXTS: [(FailureKind, &str); 12] = [
     (FailureKind::Assertion, "assertion failed"),
     (FailureKind::Panic, "panic"),
     (FailureKind::Misuse, "misuse"),
@@ -47,6 +49,7 @@ const KIND_TEXTS: [(FailureKind, &str); 11] = [
     (FailureKind::Fatal, "fatal error"),
     (FailureKind::Trace, "trace failed"),
     (FailureKind::Nondeterminism, "nondeterminism"),
+    (FailureKind::Finding, "finding"),
 ];
 
 impl FailureKind {

@@ -4,7 +4,9 @@ mod gamma;
 mod source;
 mod ziggurat;
 
-pub(crate) use source::{Bits, Generators, Key, below, unit};
 #[cfg(feature = "experiments")]
-pub(crate) use source::{derive_seed, split};
+pub(crate) use source::derive_seed;
+#[cfg(any(test, feature = "experiments"))]
+pub(crate) use source::split;
+pub(crate) use source::{Bits, Generators, Key, below, unit};
 pub(crate) use ziggurat::Exponential;

@@ -9,7 +9,7 @@ use crate::util::text::escape;
 
 /// Prints `time process file:line flag: text` on stderr.
 pub(crate) fn print_line(
-    time: Option<f64>,
+    time: Option<&str>,
     process: Option<&str>,
     location: Option<&Location<'_>>,
     flags: Flags,
@@ -17,7 +17,7 @@ pub(crate) fn print_line(
 ) {
     let mut line = String::new();
     if let Some(time) = time {
-        let _ = write!(line, "{time:>12.4}  {:<14}  ", escape(process.unwrap_or("-")));
+        let _ = write!(line, "{time:>12}  {:<14}  ", escape(process.unwrap_or("-")));
     }
     if let Some(location) = location {
         let _ = write!(line, "{}:{}  ", escape(location.file()), location.line());

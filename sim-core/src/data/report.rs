@@ -13,12 +13,14 @@ use std::ops::Index;
 
 pub(crate) use figures::Figures;
 pub(crate) use level::Level;
-pub(crate) use line::LineFigures;
+pub(crate) use line::{LineFigures, LineTotals};
 pub(crate) use retired::Retired;
 pub use row::{Row, StateTime};
 
+use super::finding::Finding;
 #[doc(inline)]
 pub use crate::trace::ThingKind;
+use crate::util::time::TimeUnit;
 
 /// The figures of every named thing in a run, since its start or the last `reset_stats()`.
 ///
@@ -40,6 +42,8 @@ pub struct Report {
     since: f64,
     until: f64,
     rows: Vec<Row>,
+    pub(crate) unit: Option<TimeUnit>,
+    pub(crate) findings: Vec<Finding>,
 }
 
 impl Report {
@@ -57,7 +61,8 @@ impl Report {
                 Entry::Occupied(place) => rows[*place.get()].figures.merge(&row.figures),
             }
         }
-        Self { since, until: now, rows }
+        let findings = rows.iter().filter_map(Row::counted_races).collect();
+        Self { since, until: now, rows, unit: None, findings }
     }
 
     /// When the figures begin: 0, or the time of the last `reset_stats()`.
@@ -73,6 +78,11 @@ impl Report {
     /// All rows, in the order in which their things joined the run.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// What probably makes a figure wrong, in the order of their steps. A sound model has none.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
     }
 
     /// The row called `name`.

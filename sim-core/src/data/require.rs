@@ -39,7 +39,6 @@ pub(crate) fn not_negative(what: &str, value: f64) {
     require((0.0..f64::INFINITY).contains(&value), what, "finite and not negative", value);
 }
 
-#[inline]
 #[track_caller]
 pub(crate) fn probability(what: &str, value: f64) {
     require((0.0..=1.0).contains(&value), what, "from 0 to 1", value);

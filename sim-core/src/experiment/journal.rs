@@ -38,12 +38,13 @@ impl Journal {
         let heading = Heading::of(plan);
         let (bytes, contents) = read(path, &mut file, &heading)?;
         let whole = &bytes[..contents.whole_bytes];
+        let mut start =
+            if whole.last().is_some_and(|&last| last != b'\n') { "\n" } else { "" }.to_owned();
+        // What follows an older heading is of this version, and says so.
+        if !contents.is_current {
+            start += &heading.line();
+        }
         gather(path, contents, endings)?;
-        let start = match whole.last() {
-            None => heading.line(),
-            Some(b'\n') => String::new(),
-            Some(_) => "\n".to_owned(),
-        };
         file.set_len(whole.len() as u64).map_err(unwritable)?;
         file.write_all(start.as_bytes()).map_err(unwritable)?;
         Ok(Self { path: path.to_owned(), file, heading })
@@ -111,7 +112,7 @@ fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Con
 fn gather(path: &Path, contents: Contents, endings: &mut Endings) -> Result<(), Error> {
     for (number, ending) in contents.trials {
         match (endings.get(&number), &ending) {
-            (Some(Ok(known)), Ok(result)) if known != result => {
+            (Some(Ok(known)), Ok(result)) if !known.agrees_with(result) => {
                 let text = format!("disagrees with an earlier result for trial {number}");
                 return Err(problem(path, text + ": they come from different models"));
             }

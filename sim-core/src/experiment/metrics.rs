@@ -7,6 +7,13 @@ use super::trial::{FailureFacts, Values};
 use crate::data::failure::FailureKind;
 use crate::data::report::{Report, Row, ThingKind};
 
+/// Whether a metric is one of the report's figures that journals of version 1 lack.
+pub(super) fn is_newer_than_version_1(name: &str) -> bool {
+    [".still_waiting", ".oldest_wait", ".refused", ".preempted", ".overtime"]
+        .iter()
+        .any(|figure| name.ends_with(figure))
+}
+
 /// The figures of one trial, by name. The root of a model returns anything that converts:
 ///
 /// | The root returns | The metrics are |
@@ -68,7 +75,11 @@ impl Metrics {
     fn add_row(&mut self, name: &str, row: &Row) {
         let mut add = |figure: &str, value| self.values.push((format!("{name}.{figure}"), value));
         match row.kind() {
-            ThingKind::Resource | ThingKind::Event | ThingKind::Barrier | ThingKind::Var => {}
+            ThingKind::Resource
+            | ThingKind::Pool
+            | ThingKind::Event
+            | ThingKind::Barrier
+            | ThingKind::Var => {}
             // A nested machine may not run in every trial, so its states would be missing from some.
             ThingKind::Machine => (row.states().iter().filter(|state| !state.path.contains('/')))
                 .for_each(|state| add(&format!("{}.share", state.path), row.share(&state.path))),
@@ -95,6 +106,16 @@ impl Metrics {
             add(&format!("{side}max_wait"), line.max_wait());
             add(&format!("{side}served"), line.served().value());
             add(&format!("{side}gave_up"), line.gave_up().value());
+            add(&format!("{side}still_waiting"), line.still_waiting().value());
+            // With nobody waiting it is 0, or the mean over trials would be of the bad ones alone.
+            add(&format!("{side}oldest_wait"), line.oldest_wait().or(Some(0.0)));
+            if !matches!(row.kind(), ThingKind::Event | ThingKind::Barrier) {
+                add(&format!("{side}refused"), line.refused().value());
+            }
+        }
+        if row.kind() == ThingKind::Resource {
+            add("preempted", row.preempted().value());
+            add("overtime", row.overtime().value());
         }
     }
 }

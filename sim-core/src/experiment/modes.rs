@@ -11,6 +11,7 @@ use super::plan::Plan;
 use super::results::describe_failures;
 use super::runner::{Model, Runner};
 use super::settings::{Part, Settings};
+use super::trial::Ending;
 use super::{Error, Results, Trial};
 use crate::data::failure::FailureKind;
 use crate::data::flags::Flags;
@@ -117,7 +118,8 @@ impl Runner<'_> {
             Some(value) => format!("\n  {} = {value}", escape(name)),
             None => format!("\n  {} has no value", escape(name)),
         });
-        let text = std::iter::once(trial.to_string()).chain(metrics).collect();
+        let findings = trial.findings().map(|finding| format!("\n{finding}"));
+        let text = std::iter::once(trial.to_string()).chain(metrics).chain(findings).collect();
         Ok(Farewell { text, failed: trial.failure().is_some() })
     }
 
@@ -226,9 +228,12 @@ impl Runner<'_> {
         self.plan.journal.as_deref().ok_or_else(|| Error::Setup(problem.to_owned()))
     }
 
-    /// Failed trials run again, for their cause may have been mended.
+    /// Failed trials run again, for their cause may have been mended. In a strict run, so do those with findings.
     fn prepare_to_resume(&self, path: &Path, endings: &mut Endings) -> Result<(), Error> {
-        endings.retain(|_, ending| ending.is_ok());
+        let is_strict = self.settings.variables.strict;
+        endings.retain(|_, ending| {
+            ending.as_ref().is_ok_and(|success| !is_strict || success.findings.is_empty())
+        });
         self.spot_check(path, endings)
     }
 
@@ -243,7 +248,12 @@ impl Runner<'_> {
         let mut chosen: Vec<_> = (0..checks).map(spread).collect();
         chosen.sort_unstable();
         let again = self.run_many(&chosen, None)?;
-        match again.iter().find(|&(number, ending)| endings[number] != *ending) {
+        let differs = |(number, ending): &(&u64, &Ending)| match (&endings[*number], ending) {
+            (Ok(before), Ok(now)) => !before.agrees_with(now),
+            // A strict run fails on what the journal's run let pass.
+            (_, now) => !now.as_ref().is_err_and(|facts| facts.is(FailureKind::Finding)),
+        };
+        match again.iter().find(differs) {
             None => Ok(()),
             Some((number, _)) => Err(journal::problem(
                 path,

@@ -1,6 +1,6 @@
 //! The trials of an experiment, by scenario.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use crate::util::text::escape;
 const FAILURES_IN_FULL: usize = 5;
 
 /// All that an experiment found. It prints as a table of means with their intervals, followed by
-/// any failed trials, and `results["label"]` gives one [`Scenario`].
+/// each kind of finding and any failed trials, and `results["label"]` gives one [`Scenario`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
     name: String,
@@ -234,8 +234,31 @@ impl fmt::Display for Results {
         if !self.metrics().is_empty() {
             write!(f, "\n\n{}", self.means())?;
         }
+        f.write_str(&describe_findings(self))?;
         f.write_str(&describe_failures(self.failures()))
     }
+}
+
+/// A paragraph for each kind of finding, each after a blank line.
+fn describe_findings(results: &Results) -> String {
+    let mut kinds = BTreeMap::<_, Vec<&Trial>>::new();
+    for trial in results.trials() {
+        let found: BTreeSet<_> = trial.findings().map(|finding| finding.kind()).collect();
+        found.into_iter().for_each(|kind| kinds.entry(kind).or_default().push(trial));
+    }
+    let paragraphs = kinds.into_iter().filter_map(|(kind, trials)| {
+        let example = trials[0].findings().find(|finding| finding.kind() == kind)?;
+        let labels: BTreeSet<_> = trials.iter().map(|trial| trial.scenario()).collect();
+        let scenarios =
+            results.scenarios.iter().map(Scenario::label).filter(|label| labels.contains(label));
+        let scenarios: Vec<_> = scenarios.map(|label| format!("\"{}\"", escape(label))).collect();
+        let (count, first) = (counted(trials.len(), "trial"), trials[0].number());
+        Some(format!(
+            "\n\n{kind} in {count}, of scenario {}. Trial {first} has this\n{example}",
+            scenarios.join(", ")
+        ))
+    });
+    paragraphs.collect()
 }
 
 /// A paragraph for each of the first failures, each after a blank line.

@@ -13,14 +13,15 @@ use super::trial::{Ending, FailureFacts, Success};
 use super::{Error, Metrics, Trial, TrialFailure};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
+use crate::data::report::Report;
 use crate::kernel::panic_message;
 use crate::run::harness::{Origin, Pool, Progress, Replay};
 use crate::run::simulation::Simulation;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
-/// metrics and its fingerprint.
+/// metrics, its fingerprint and its report.
 pub(super) type Model<'a> =
-    dyn Fn(usize, Simulation, bool) -> Result<(Metrics, u64), Failure> + Sync + 'a;
+    dyn Fn(usize, Simulation, bool) -> Result<(Metrics, u64, Report), Failure> + Sync + 'a;
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner<'a> {
@@ -83,6 +84,9 @@ impl Runner<'_> {
         let simulation =
             Simulation::new(plan.seed_of(number)).log(plan.log.unwrap_or(Flags::WARNING));
         let mut simulation = simulation.repeated_by(self.origin, self.replay(number));
+        if self.settings.variables.strict {
+            simulation = simulation.strict();
+        }
         if let Some(steps) = plan.max_steps {
             simulation = simulation.max_steps(steps);
         }
@@ -97,10 +101,11 @@ impl Runner<'_> {
         // The simulation catches its own panics. This is for the code that builds the root.
         let run =
             panic::catch_unwind(AssertUnwindSafe(|| (self.model)(scenario, simulation, check)));
-        let (metrics, fingerprint) = run.map_err(|payload| {
+        let (metrics, fingerprint, report) = run.map_err(|payload| {
             FailureFacts::outside(FailureKind::Panic, panic_message(&*payload))
         })??;
-        Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint) })
+        let findings = report.findings().iter().map(Into::into).collect();
+        Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint), findings })
     }
 
     /// A trial as users see it.

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::metrics::is_newer_than_version_1;
 use crate::data::failure::{Failure, FailureKind, SourceLine};
+use crate::data::finding::{Finding, FindingKind};
 use crate::util::text::escape;
 
 /// One run of the model in an experiment. It prints as its name, and its failure if it failed.
@@ -28,6 +30,53 @@ pub(super) struct Success {
     pub metrics: Values,
     /// In hexadecimal, because many readers of JSON round large integers.
     pub fingerprint: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<FindingFacts>,
+}
+
+impl Success {
+    /// Whether both can come from the same trial of the same model. An older journal lacks some
+    /// metrics, and a debug build has findings that a release build does not look for.
+    pub fn agrees_with(&self, other: &Success) -> bool {
+        let (fewer, more) =
+            if self.metrics.len() <= other.metrics.len() { (self, other) } else { (other, self) };
+        let mut known = fewer.metrics.iter().peekable();
+        self.fingerprint == other.fingerprint
+            && more.metrics.iter().all(|metric| {
+                known
+                    .next_if(|known| known.0 == metric.0)
+                    .map_or(is_newer_than_version_1(&metric.0), |known| known == metric)
+            })
+            && known.peek().is_none()
+    }
+}
+
+/// What a journal keeps of a finding.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct FindingFacts {
+    kind: String,
+    count: u64,
+    step: u64,
+    location: Option<String>,
+    text: String,
+}
+
+impl From<&Finding> for FindingFacts {
+    fn from(finding: &Finding) -> Self {
+        let Finding { kind, count, step, location, text } = finding.clone();
+        Self {
+            kind: kind.to_string(),
+            count,
+            step,
+            location: location.map(|line| line.to_string()),
+            text,
+        }
+    }
+}
+
+fn source_line(location: Option<&str>) -> Option<SourceLine> {
+    let (file, line) = location?.rsplit_once(':')?;
+    Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
 }
 
 /// The facts of a failure, which are the same on every machine.
@@ -110,8 +159,7 @@ impl TrialFailure {
 
     /// The line at fault, if it is known.
     pub fn location(&self) -> Option<SourceLine> {
-        let (file, line) = self.facts.location.as_ref()?.rsplit_once(':')?;
-        Some(SourceLine { file: file.to_owned(), line: line.parse().ok()? })
+        source_line(self.facts.location.as_deref())
     }
 
     /// The command that opens just this trial in the debugger.
@@ -157,6 +205,16 @@ impl Trial {
         values.map(|(name, value)| (name.as_str(), *value))
     }
 
+    /// The findings of its run. A trial that failed has none.
+    pub fn findings(&self) -> impl Iterator<Item = Finding> {
+        self.outcome.iter().flat_map(|success| &success.findings).filter_map(|facts| {
+            let FindingFacts { kind, count, step, location, text } = facts.clone();
+            let (kind, location) =
+                (FindingKind::from_name(&kind)?, source_line(location.as_deref()));
+            Some(Finding { kind, count, step, location, text })
+        })
+    }
+
     /// Why it failed, if it did.
     pub fn failure(&self) -> Option<&TrialFailure> {
         self.outcome.as_ref().err()
@@ -184,7 +242,9 @@ impl fmt::Display for TrialFailure {
         let place = [
             facts.location.as_ref().map(|location| format!("at {location}")),
             facts.process.as_ref().map(|process| format!("in {process}")),
-            facts.time.map(|time| format!("time {}", crate::util::text::number(time))),
+            facts
+                .time
+                .map(|time| format!("time {}", crate::util::time::label(None, time, time.floor()))),
             facts.step.map(|step| format!("step {step}")),
         ];
         let place: Vec<_> = place.into_iter().flatten().collect();

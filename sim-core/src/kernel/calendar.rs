@@ -326,7 +326,17 @@ impl Calendar {
         first.map(|(entry, place)| (*entry, place))
     }
 
-    fn pop_settled(&mut self) -> Option<Entry> {
+    /// The entries that wait for everything to settle, in no particular order.
+    pub fn settled(&self) -> impl ExactSizeIterator<Item = &Entry> {
+        self.settled.iter().map(|entry| &entry.0)
+    }
+
+    /// The front. After `first_moment` it is the first entry, unless that is at `SETTLED`.
+    pub fn peek(&self) -> Option<Entry> {
+        self.soon.first().copied()
+    }
+
+    pub fn pop_settled(&mut self) -> Option<Entry> {
         self.settled.pop().map(|entry| entry.0)
     }
 

@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
+use super::resolution::Resolution;
 use crate::trace::ProcessId;
+use crate::util::time::{self, TimeUnit};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -30,6 +32,10 @@ pub(super) struct Clock {
     /// A hash of the time and process of every step.
     history: Cell<u64>,
     limits: Limits,
+    resolution: Cell<Option<Resolution>>,
+    unit: Cell<Option<TimeUnit>>,
+    /// The last two times that the log has shown, the later one first.
+    logged: Cell<[f64; 2]>,
 }
 
 impl Clock {
@@ -43,7 +49,35 @@ impl Clock {
             serial,
             history,
             limits,
+            resolution: Cell::new(None),
+            unit: Cell::new(None),
+            logged: Cell::default(),
         }
+    }
+
+    pub fn set_resolution(&self, tick: f64) {
+        self.resolution.set(Some(Resolution::new(tick)));
+    }
+
+    pub fn resolution(&self) -> Option<Resolution> {
+        self.resolution.get()
+    }
+
+    pub fn set_unit(&self, unit: TimeUnit) {
+        self.unit.set(Some(unit));
+    }
+
+    pub fn unit(&self) -> Option<TimeUnit> {
+        self.unit.get()
+    }
+
+    /// The time for a line of the log, told apart from that of the line before.
+    pub fn stamp(&self) -> String {
+        let now = self.now();
+        self.logged
+            .update(|[last, earlier]| if last == now { [last, earlier] } else { [now, last] });
+        let decimals = if self.unit().is_some() { 1 } else { 4 };
+        time::apart(self.unit(), now, self.logged.get()[1], decimals)
     }
 
     pub fn now(&self) -> f64 {
@@ -61,6 +95,10 @@ impl Clock {
     /// A number above 0, and above all that this run has had before.
     pub fn next_serial(&self) -> u64 {
         self.serial.update(|serial| serial + 1);
+        self.serial.get()
+    }
+
+    pub fn last_serial(&self) -> u64 {
         self.serial.get()
     }
 
@@ -123,7 +161,6 @@ impl Clock {
     }
 
     /// A hash of the steps so far, and of `draws`.
-    #[inline]
     pub fn fingerprint(&self, draws: u64) -> u64 {
         scramble(scramble(self.history.get() ^ self.steps()) ^ draws)
     }

@@ -57,6 +57,8 @@ pub(super) struct Closure {
     pub priority: Cell<i32>,
     /// Told when it runs or is cancelled.
     pub followers: OnceCell<Rc<Listeners>>,
+    /// It is the engine's own, so the model's patterns do not find it.
+    pub is_background: Cell<bool>,
     action: Cell<Option<Box<dyn FnOnce()>>>,
     label: RefCell<Label>,
     /// Whether it ran, once it is no longer pending.
@@ -96,6 +98,7 @@ impl Closures {
             time,
             priority,
             followers,
+            is_background: Cell::new(false),
             action,
             label,
             outcome,

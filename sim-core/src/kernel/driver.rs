@@ -8,12 +8,13 @@ use super::ids::Actor;
 use super::mode::Mode;
 use super::ops::lifecycle::ProcessRc;
 use super::ops::waker::{self, SharedWaker};
-use super::ops::{deadlock, failing, snapshot, teardown};
+use super::ops::{background, deadlock, failing, findings, snapshot, teardown};
 use super::process::Status;
 use super::record::{Recorder, Recording};
 use super::sim::Sim;
 use super::step;
 use crate::data::failure::{Failure, FailureKind};
+use crate::data::finding::Finding;
 use crate::data::flags::Filter;
 use crate::data::raise::Site;
 use crate::trace::{Record, Writer};
@@ -44,6 +45,16 @@ impl Driver {
 
     pub fn seed(&self) -> u64 {
         self.sim.failures.seed()
+    }
+
+    /// Makes each finding a failure.
+    pub fn set_strict(&self) {
+        self.sim.mode.set(Mode::STRICT, true);
+    }
+
+    /// Records the findings of the last report, which fail a strict run.
+    pub fn conclude(&self, findings: &[Finding]) {
+        findings::announce_last(&self.sim, findings);
     }
 
     /// Sets up the trace and the narrator, before the root is spawned.
@@ -82,7 +93,7 @@ impl Driver {
     /// When the next step is due.
     pub fn next_time(&self) -> Option<f64> {
         waker::empty_inbox(&self.sim);
-        let first = self.sim.scheduler.borrow_mut().first_moment()?;
+        let first = background::first_moment(&self.sim)?;
         Some(if first == Moment::SETTLED { self.sim.now() } else { first.time() })
     }
 
@@ -116,8 +127,7 @@ fn run_until(
     sim.scheduler.borrow_mut().stop_after(until);
     let limit = sim.clock.limits().steps;
     while sim.steps() < last {
-        let first = sim.scheduler.borrow_mut().first_moment();
-        match first {
+        match background::first_moment(sim) {
             None => deadlock::fail(sim, root),
             Some(first) if first > until && first != Moment::SETTLED => break,
             Some(_) if sim.steps() >= limit => {
@@ -125,11 +135,14 @@ fn run_until(
                 let message = format!("the run needs more than {limit} steps");
                 failing::store_at(sim, FailureKind::StepLimit, message, line);
             }
-            Some(_) => {
+            Some(first) => {
                 sim.clock.pause_at(last.min(limit));
                 snapshot::write_if_due(sim);
                 if !sim.running.is_own(waker.get()) {
                     *waker = SharedWaker::new(sim);
+                }
+                if first == Moment::SETTLED {
+                    sim.scheduler.borrow_mut().settle(sim.now());
                 }
                 step::run(sim, waker);
             }

@@ -67,6 +67,7 @@ pub(crate) enum LineKind {
     Get,
     Put,
     Signal,
+    Withdraw,
 }
 
 /// Where a wait stands in line.

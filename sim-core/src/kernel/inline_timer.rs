@@ -23,6 +23,8 @@ pub(super) enum InlineUse {
     Unused,
     Start,
     Hold,
+    /// A background process never has one, since its timers are counted by their wait slots.
+    Barred,
 }
 
 /// Whether the running process can begin an inline timer.

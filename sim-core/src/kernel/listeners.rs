@@ -27,8 +27,12 @@ impl Listeners {
     }
 
     pub(super) fn includes(&self, wait: WaitId) -> bool {
+        self.any(|listener| listener == wait)
+    }
+
+    pub(super) fn any(&self, test: impl Fn(WaitId) -> bool) -> bool {
         let waits = self.waits.borrow();
-        waits.keys().into_iter().any(|key| waits[key] == wait)
+        waits.keys().into_iter().any(|key| test(waits[key]))
     }
 
     /// The first wait that has not been told. Each is given out once.

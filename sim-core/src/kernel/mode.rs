@@ -23,6 +23,14 @@ bitflags::bitflags! {
         const INVARIANTS = 1 << 7;
         /// The run is over.
         const OVER = 1 << 8;
+        /// A background process has been spawned.
+        const BACKGROUND = 1 << 9;
+        /// The clock has a resolution.
+        const ROUNDING = 1 << 10;
+        /// A part of an `all_of` is being polled, and the items that it gets are noted.
+        const GATHERING = 1 << 11;
+        /// A finding is a failure.
+        const STRICT = 1 << 12;
     }
 }
 
@@ -48,7 +56,6 @@ impl ModeCell {
     pub fn during<R>(&self, mode: Mode, action: impl FnOnce() -> R) -> R {
         struct Reset<'a>(&'a ModeCell, Mode, bool);
         impl Drop for Reset<'_> {
-            #[inline]
             fn drop(&mut self) {
                 self.0.set(self.1, self.2);
             }

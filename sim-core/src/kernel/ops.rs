@@ -8,6 +8,14 @@ pub(crate) mod checks;
 
 pub(super) mod recording;
 
+pub(super) mod background;
+
+pub(super) mod wait_graph;
+
+pub(crate) mod findings;
+
+pub(super) mod near_ties;
+
 pub(crate) mod wait;
 
 pub(super) mod timer;

@@ -82,18 +82,19 @@ impl Scheduler {
         Some(owner.and_then(|owner| self.processes.get(owner)).map_or(0, |owner| owner.priority()))
     }
 
-    /// Ends a wait. Says whether it has a waker, which the caller must then take out.
+    /// Ends a wait. Says whether it is unusual, which the caller must then put right.
     #[inline]
     pub fn close(&mut self, wait: WaitId) -> bool {
         let closed = self.waits.close(wait);
         if closed.was_due {
             self.count_cancelled();
         }
-        closed.has_waker
+        closed.is_unusual
     }
 
     /// Makes a wait idle, and says whether it was due.
     pub fn unschedule(&mut self, wait: WaitId) -> bool {
+        self.waits.set_background(wait, false);
         self.waits[wait].clear_timer().then(|| self.count_cancelled()).is_some()
     }
 
@@ -181,6 +182,53 @@ impl Scheduler {
             self.calendar.first_moment(|entry| is_live(entry, &self.waits, &self.processes));
         self.cancelled -= dropped;
         first
+    }
+
+    /// Whether one look at the calendar shows that the next timer is not after `from` and due by `to`.
+    pub fn is_clear_between(&self, from: Moment, to: Moment) -> bool {
+        let is_sooner =
+            |front: Entry| front.moment <= from && is_live(&front, &self.waits, &self.processes);
+        self.calendar.would_be_next(to) || self.calendar.peek().is_some_and(is_sooner)
+    }
+
+    /// The next timer, unless it waits for everything to settle.
+    pub fn first_entry(&mut self) -> Option<Entry> {
+        self.first_moment().filter(|&first| first != Moment::SETTLED).and(self.calendar.peek())
+    }
+
+    /// The line that set the timer of a live entry.
+    pub fn site_of(&self, entry: &Entry) -> Option<Site> {
+        match entry.timer.place() {
+            TimerPlace::Wait(wait) => Some(self.waits[wait].site()),
+            TimerPlace::Process(slot) => {
+                Some(self.processes[self.processes.key_at(slot)].inline_timer()?.site)
+            }
+        }
+    }
+
+    /// Whether any timer is set that is not in the background, and does not wait for everything
+    /// to settle. `popped` counts the background entries that the caller has taken off the calendar.
+    pub fn has_foreground(&self, popped: usize) -> bool {
+        let others = self.calendar.len() + popped - self.cancelled - self.waits.background().len();
+        others > self.calendar.settled().len() || others > self.live_settled().count()
+    }
+
+    pub fn is_awaiting_settlement(&self) -> bool {
+        self.live_settled().next().is_some()
+    }
+
+    fn live_settled(&self) -> impl Iterator<Item = &Entry> {
+        self.calendar.settled().filter(|entry| is_live(entry, &self.waits, &self.processes))
+    }
+
+    /// Makes the first wait for everything to settle due `now`, ahead of the background's timers.
+    pub fn settle(&mut self, now: f64) {
+        while let Some(entry) = self.calendar.pop_settled() {
+            if is_live(&entry, &self.waits, &self.processes) {
+                return self.push(Entry { moment: Moment::at(now), ..entry });
+            }
+            self.skip();
+        }
     }
 
     /// The timers of all waits, in their order among ties.

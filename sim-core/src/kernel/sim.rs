@@ -5,6 +5,7 @@ use std::cell::{RefCell, RefMut};
 use super::clock::{Clock, Limits};
 use super::closures::Closures;
 use super::failures::Failures;
+use super::finding_log::FindingLog;
 use super::ids::{Actor, ProcessKey};
 use super::inbox::Inbox;
 use super::inline_timer::InlineTimers;
@@ -21,6 +22,7 @@ use crate::data::generator::Generators;
 use crate::data::log_line::print_line;
 use crate::data::raise::Site;
 use crate::trace::{Record, SiteId};
+use crate::util::time::TimeUnit;
 
 /// It is shared by `Rc` with everything that lives in the run.
 pub(crate) struct Sim {
@@ -38,6 +40,7 @@ pub(crate) struct Sim {
     /// Present if there is a trace, or a log of what the engine does.
     pub(super) recorder: RefCell<Option<Box<Recorder>>>,
     pub(super) failures: Failures,
+    pub(super) findings: FindingLog,
     pub(super) inbox: Inbox,
     pub(super) spares: Spares,
     pub generators: RefCell<Generators>,
@@ -58,6 +61,7 @@ impl Sim {
             reads: RefCell::default(),
             recorder: RefCell::new(None),
             failures: Failures::new(seed),
+            findings: FindingLog::new(),
             inbox: Inbox::default(),
             spares: Spares::default(),
             generators: RefCell::new(Generators::new(seed)),
@@ -67,6 +71,43 @@ impl Sim {
 
     pub fn now(&self) -> f64 {
         self.clock.now()
+    }
+
+    /// The time for a line of the log.
+    pub fn stamp(&self) -> String {
+        self.clock.stamp()
+    }
+
+    pub fn set_resolution(&self, tick: f64) {
+        self.clock.set_resolution(tick);
+        self.mode.set(Mode::ROUNDING, true);
+    }
+
+    pub fn has_resolution(&self) -> bool {
+        self.is(Mode::ROUNDING)
+    }
+
+    /// A time on the clock's resolution, if it has one.
+    pub fn round(&self, time: f64) -> f64 {
+        self.clock.resolution().map_or(time, |resolution| resolution.round(time))
+    }
+
+    /// When a timer for `time`, which is not past, falls due. The clock itself may be between ticks.
+    #[inline]
+    pub fn due_time(&self, time: f64) -> f64 {
+        if self.has_resolution() { self.round(time).max(self.now()) } else { time }
+    }
+
+    pub fn set_time_unit(&self, unit: TimeUnit) {
+        self.clock.set_unit(unit);
+        if let Some(mut recorder) = self.recorder() {
+            recorder.set_time_unit(unit);
+        }
+    }
+
+    /// A number that orders a request among all waits, though it may never need one.
+    pub fn next_arrival(&self) -> u64 {
+        self.clock.next_serial()
     }
 
     /// The number of steps begun so far.
@@ -156,7 +197,7 @@ impl Sim {
 
     #[cold]
     fn narrate(&self, text: String) {
-        print_line(Some(self.now()), self.running_name().as_deref(), None, Flags::INFO, &text);
+        print_line(Some(&self.stamp()), self.running_name().as_deref(), None, Flags::INFO, &text);
     }
 
     #[inline]

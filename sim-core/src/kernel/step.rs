@@ -9,11 +9,19 @@ use super::calendar::{Entry, Moment, TimerId, TimerPlace};
 use super::ids::{Actor, ProcessKey};
 use super::mode::Mode;
 use super::ops::waker::SharedWaker;
-use super::ops::{checks, conditions, interrupts, lifecycle, recording, scheduling, timer, wait};
+use super::ops::{
+    background, checks, conditions, interrupts, lifecycle, near_ties, recording, scheduling, timer,
+    wait,
+};
 use super::process::{BoxedTask, ProcessSlot};
 use super::scheduler::Scheduler;
 use super::sim::Sim;
 use super::waits::Purpose;
+use crate::trace::WaitId;
+
+/// The modes in which the beginning of each step is looked at.
+const WATCHED: Mode = Mode::NOTING.union(Mode::STRICT);
+const HAS_TASK: &str = "a process that is not being polled has its task";
 
 /// Runs steps until none is due, or something has paused the clock for the driver to look at.
 #[inline(never)]
@@ -25,6 +33,12 @@ pub(super) fn run(sim: &Sim, waker: &SharedWaker) {
         let (key, mut task) = match fire(sim, &mut scheduler, entry) {
             Fired::Ready(key, task) => {
                 drop(scheduler);
+                near_ties::look_in_debug_build(sim);
+                (key, task)
+            }
+            Fired::Watched(key, task, wait) => {
+                drop(scheduler);
+                begin_watched(sim, wait, None);
                 (key, task)
             }
             Fired::Cancelled => {
@@ -35,6 +49,9 @@ pub(super) fn run(sim: &Sim, waker: &SharedWaker) {
             }
             Fired::Unusual => {
                 drop(scheduler);
+                if background::puts_off(sim, entry) {
+                    return;
+                }
                 let Some(resumed) = prepare(sim, entry.moment, entry.timer) else {
                     (scheduler, next) = end_step(sim, sim.scheduler.borrow_mut());
                     continue;
@@ -83,7 +100,6 @@ fn end_step<'a>(
     (scheduler, next)
 }
 
-#[inline]
 fn needs_follow_up(sim: &Sim) -> bool {
     sim.is(Mode::INTERRUPTED | Mode::INVARIANTS | Mode::NOTING) || sim.clock.is_paused()
 }
@@ -93,6 +109,8 @@ enum Fired {
     Cancelled,
     /// The step has begun, and this process needs only to be polled.
     Ready(ProcessKey, BoxedTask),
+    /// The same, in a run that is recorded or strict, by the timer of this wait.
+    Watched(ProcessKey, BoxedTask, WaitId),
     /// The step is left to `prepare`.
     Unusual,
 }
@@ -119,7 +137,7 @@ fn fire(sim: &Sim, scheduler: &mut Scheduler, entry: Entry) -> Fired {
             if !slot.is_due_as(entry.version) {
                 return Fired::Cancelled;
             }
-            let Some(key) = slot.owner().filter(|_| !slot.has_waker()) else {
+            let Some(key) = slot.owner().filter(|_| !slot.is_unusual()) else {
                 return Fired::Unusual;
             };
             let Some(process) = processes.alive(key).filter(|process| is_ready(process)) else {
@@ -128,17 +146,26 @@ fn fire(sim: &Sim, scheduler: &mut Scheduler, entry: Entry) -> Fired {
             slot.fire();
             timer::before_poll(sim, process);
             begin(sim, time, process.actor(key));
-            recording::begin_step(sim, wait, None);
+            if sim.is(WATCHED) {
+                cold_path();
+                return Fired::Watched(key, resume(process).expect(HAS_TASK), wait);
+            }
             (key, process)
         }
     };
-    Fired::Ready(key, resume(process).expect("a process that is not being polled has its task"))
+    Fired::Ready(key, resume(process).expect(HAS_TASK))
 }
 
 #[inline]
 fn begin(sim: &Sim, time: f64, actor: Actor) {
     sim.running.set_actor(actor);
     ambient::begin_step(sim, time);
+}
+
+#[inline(never)]
+fn begin_watched(sim: &Sim, wait: WaitId, interrupt: Option<u64>) {
+    recording::begin_step(sim, wait, interrupt);
+    near_ties::look(sim);
 }
 
 /// Takes up a process where it was suspended.
@@ -162,6 +189,7 @@ fn prepare(sim: &Sim, moment: Moment, timer: TimerId) -> Option<(ProcessKey, Box
             timer::move_to_wait(sim, &mut scheduler, key)
         }
     };
+    scheduler.waits.set_background(wait, false);
     let slot = &mut scheduler.waits[wait];
     slot.fire();
     let (owner, purpose, part) = (slot.owner(), slot.purpose(), scheduler.waits.waker(wait));
@@ -178,7 +206,11 @@ fn prepare(sim: &Sim, moment: Moment, timer: TimerId) -> Option<(ProcessKey, Box
     let interrupt = pending.filter(|_| !matches!(purpose, Purpose::Start));
     drop(scheduler);
 
-    recording::begin_step(sim, wait, interrupt);
+    if sim.is(WATCHED) {
+        begin_watched(sim, wait, interrupt)
+    } else {
+        near_ties::look_in_debug_build(sim)
+    }
     if process.is_none() {
         sim.closures.borrow_mut().set_running(None);
     }

@@ -20,10 +20,35 @@ pub(super) trait AnyThing {
     fn snapshot(&self);
     fn explain(&self, place: LinePlace) -> String;
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)>;
+    fn holders(&self) -> Vec<Option<ProcessKey>>;
+    fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool;
+    fn expected_pause(&self, now: f64) -> f64;
+    fn will_serve(&self) -> bool;
+    fn starved(&self, outlook: Outlook) -> Option<Starved>;
     fn other_places(&self, place: LinePlace) -> Vec<LinePlace>;
     fn is_watched_by(&self, wait: WaitId) -> bool;
     fn inherit_priority(&self, place: LinePlace, priority: i32);
     fn inherit_for_holding(&self, holding: u32, priority: i32);
+}
+
+/// What a line needs to know of the run to judge its waiters.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook {
+    pub now: f64,
+    /// Nothing is scheduled, so its holders will never let go.
+    pub is_stuck: bool,
+    /// The longest wait that any roster or withdrawal explains. Blocking may pass it on to any line.
+    pub pause: f64,
+}
+
+/// Waiters in one line who have waited far longer than any who were served.
+pub(crate) struct Starved {
+    pub count: usize,
+    /// The oldest of them, and for how long it has waited.
+    pub wait: WaitId,
+    pub waited: f64,
+    /// The longest wait of those who were served, if any were.
+    pub longest: Option<f64>,
 }
 
 /// A thing that has handles.
@@ -44,6 +69,8 @@ pub(super) struct Registry {
     since: f64,
     /// Who holds which grant of which thing. Kept only in the `INDEXED` mode.
     holdings: BTreeSet<(ProcessKey, ThingKey, u32)>,
+    /// The last thing to keep the run going for a background timer. It is the likeliest to again.
+    pub last_needy: Option<ThingKey>,
 }
 
 impl Registry {

@@ -3,6 +3,7 @@
 mod purpose;
 mod slot;
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 use std::task::Waker;
 
@@ -20,12 +21,14 @@ pub(super) struct Waits {
     slots: Slots<WaitSlot>,
     /// By wait, for those that have one.
     wakers: Vec<Option<Waker>>,
+    /// Those whose timers do not keep the run going, by owner.
+    background: BTreeSet<(Option<ProcessKey>, WaitId)>,
 }
 
 /// What a wait leaves for its closer to deal with.
 pub(super) struct Closed {
     pub was_due: bool,
-    pub has_waker: bool,
+    pub is_unusual: bool,
 }
 
 impl Waits {
@@ -48,7 +51,28 @@ impl Waits {
     pub fn close(&mut self, wait: WaitId) -> Closed {
         let slot = self.slots.release(wait);
         let was_due = std::mem::replace(&mut slot.state, State::Closed) == State::Due;
-        Closed { was_due, has_waker: slot.has_waker }
+        Closed { was_due, is_unusual: slot.is_unusual() }
+    }
+
+    pub fn set_background(&mut self, wait: WaitId, is_background: bool) {
+        let slot = &mut self.slots[wait];
+        if std::mem::replace(&mut slot.is_background, is_background) != is_background {
+            let member = (slot.owner, wait);
+            _ = if is_background {
+                self.background.insert(member)
+            } else {
+                self.background.remove(&member)
+            };
+        }
+    }
+
+    /// The owner of each background timer.
+    pub fn background(&self) -> impl ExactSizeIterator<Item = Option<ProcessKey>> {
+        self.background.iter().map(|&(owner, _)| owner)
+    }
+
+    pub fn has_background_timer(&self, process: ProcessKey) -> bool {
+        self.background.range((Some(process), 0)..=(Some(process), WaitId::MAX)).next().is_some()
     }
 
     /// The waits in progress, oldest first.

@@ -57,6 +57,7 @@ macro_rules! shared_by_clone {
 
 shared_by_clone! {
     impl for crate::Resource;
+    impl<T> for crate::Pool<T>;
     impl<T> for crate::Queue<T>;
     impl<T> for crate::PriorityQueue<T>;
     impl<A> for crate::Container<A>;

@@ -172,7 +172,7 @@ fn emit(flags: Flags, text: &str, location: &'static Location<'static>) {
         return print_line(None, None, Some(location), flags, text);
     };
     if sim.log.printed.intersects(flags) {
-        print_line(Some(sim.now()), sim.running_name().as_deref(), Some(location), flags, text);
+        print_line(Some(&sim.stamp()), sim.running_name().as_deref(), Some(location), flags, text);
     }
     if sim.is_recording() {
         let site = Some(sim.site(location));

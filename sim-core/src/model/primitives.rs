@@ -1,18 +1,27 @@
 //! What processes wait for and share.
 
 mod acquire_all;
+mod acquire_any;
 mod barrier;
 mod container;
 mod event;
 mod handle;
+mod pool;
 mod queue;
 mod resource;
 mod var;
 
 pub use acquire_all::{AcquireAll, acquire_all};
+pub use acquire_any::{AcquireAny, acquire_any};
 pub use barrier::{Barrier, BarrierWait};
 pub use container::{Amount, Container, Drain, Fill};
 pub use event::{Event, EventWait};
-pub use queue::{Get, PriorityQueue, Put, Queue, Reservation, Reserve};
-pub use resource::{Acquire, Grant, Resource};
+pub use pool::{Borrow, Loan, Pool};
+pub use queue::{
+    Get, GetBatch, GetEach, GetMany, PriorityQueue, Put, Queue, Queues, Reservation, Reserve,
+    get_each,
+};
+pub use resource::{
+    Acquire, Grant, Reacquire, Resource, Roster, ShiftEnd, Withdraw, Withdrawal, Work,
+};
 pub use var::Var;

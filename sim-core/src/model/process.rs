@@ -14,7 +14,7 @@ use std::task::{Context, Poll, ready};
 pub use handle::Preempted;
 pub(crate) use handle::send_interrupt;
 pub use handle::{Finished, ProcessHandle, ProcessRef, current};
-pub use interrupt::{Interrupt, Interruptible};
+pub use interrupt::{Interrupt, Interruptible, Uninterruptible};
 
 use crate::data::raise::Site;
 use crate::kernel::{self, BoxedTask, Frame, Name, ProcessRc, Sim, Source, checks};
@@ -178,4 +178,35 @@ pub fn spawn<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
     let sim = kernel::current(site);
     checks::before_change(&sim, site, "a spawn");
     ProcessHandle::new(ProcessRc::spawn(sim, task, name, priority, source, site), site)
+}
+
+/// As [`spawn`], for a sampler, wear or weather: the process's timers do not hold up
+/// [`settled`](crate::settled), and do not hide a deadlock.
+///
+/// They do keep the run going while an ordinary process waits for this one to finish, or for a
+/// resource of which it holds or has withdrawn units. What it spawns is not in the background.
+///
+/// ```
+/// # use simstep_core::{Simulation, hold, now, settled, spawn, spawn_background};
+/// let outcome = Simulation::new(1).run(async {
+///     spawn_background(async {
+///         loop {
+///             hold(1.0).await;
+///         }
+///     });
+///     spawn(hold(7.5));
+///     settled().await;
+///     now()
+/// })?;
+/// assert_eq!(outcome.value, 7.5);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+#[track_caller]
+pub fn spawn_background<F: Future + 'static>(process: F) -> ProcessHandle<F::Output> {
+    let site = Location::caller();
+    let Process { task, name, priority, source, .. } =
+        Process::from_future(process, Name::numbered("process"));
+    let sim = kernel::current(site);
+    checks::before_change(&sim, site, "a spawn");
+    ProcessHandle::new(ProcessRc::spawn_background(sim, task, name, priority, source, site), site)
 }

@@ -2,7 +2,7 @@
 
 use std::panic::Location;
 
-use super::process::Interruptible;
+use super::process::{Interruptible, Uninterruptible};
 use crate::wait::Within;
 
 /// Ways to leave any wait, process or other future early. What is left is dropped, and so undone.
@@ -45,6 +45,28 @@ pub trait WaitExt: IntoFuture + Sized {
     #[track_caller]
     fn interruptible(self) -> Interruptible<Self::IntoFuture> {
         Interruptible::new(self.into_future(), Location::caller())
+    }
+
+    /// Keeps interrupts from the process until this is done. They then arrive in order. A grant
+    /// that is preempted meanwhile is lost at once, and only its interrupt waits.
+    ///
+    /// ```
+    /// # use simstep_core::{Simulation, WaitExt, hold, now, spawn};
+    /// let outcome = Simulation::new(1).run(async {
+    ///     let surgeon = spawn(async {
+    ///         hold(8.0).uninterruptible().await;
+    ///         (hold(100.0).interruptible().await.is_err(), now())
+    ///     });
+    ///     hold(5.0).await;
+    ///     surgeon.interrupt("a call");
+    ///     surgeon.await
+    /// })?;
+    /// assert_eq!(outcome.value, (true, 8.0));
+    /// # Ok::<(), simstep_core::Failure>(())
+    /// ```
+    #[track_caller]
+    fn uninterruptible(self) -> Uninterruptible<Self::IntoFuture> {
+        Uninterruptible::new(self.into_future(), Location::caller())
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::panic::Location;
 
+use super::pace::Pace;
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::report::Report;
 use crate::kernel::{Driver, Moment, Pause, ProcessRc, figures};
@@ -57,12 +58,18 @@ pub struct Run<T> {
     result: Option<Result<Outcome<T>, Failure>>,
     /// The clock as the caller sees it, which goes on after the run has ended.
     clock: f64,
+    pace: Option<Pace>,
 }
 
 impl<T: 'static> Run<T> {
-    pub(crate) fn new(driver: Driver, root: Process<T>, command: Command) -> Run<T> {
+    pub(super) fn new(
+        driver: Driver,
+        root: Process<T>,
+        command: Command,
+        pace: Option<Pace>,
+    ) -> Run<T> {
         let root = root.into_root(driver.sim());
-        Run { driver, root, command, result: None, clock: 0.0 }
+        Run { driver, root, command, result: None, clock: 0.0, pace }
     }
 
     /// Runs one step. Returns `false`, having run none, once the root has returned.
@@ -95,6 +102,7 @@ impl<T: 'static> Run<T> {
         self.advance(Moment::end_of(time + 0.0), u64::MAX)?;
         self.clock = self.clock.max(time);
         if self.result.is_none() {
+            self.pace.iter_mut().for_each(|pace| pace.wait_until(time));
             self.driver.skip_to(time);
         }
         Ok(())
@@ -116,7 +124,7 @@ impl<T: 'static> Run<T> {
 
     fn advance(&mut self, until: Moment, steps: u64) -> Result<(), Failure> {
         if self.result.is_none() {
-            let pause = self.driver.advance(&self.root, until, steps);
+            let pause = self.take_steps(until, steps);
             if pause != Pause::Done {
                 let value = (pause == Pause::Returned).then(|| self.root.take_value()).flatten();
                 self.result = self.close(value);
@@ -126,6 +134,23 @@ impl<T: 'static> Run<T> {
             Some(Err(failure)) => Err(failure.clone()),
             _ => Ok(()),
         }
+    }
+
+    fn take_steps(&mut self, until: Moment, steps: u64) -> Pause {
+        let Run { driver, root, pace, .. } = self;
+        let Some(pace) = pace else { return driver.advance(root, until, steps) };
+        for _ in 0..steps {
+            let before = driver.sim().steps();
+            driver
+                .next_time()
+                .filter(|&time| time <= until.time())
+                .inspect(|&time| pace.wait_until(time));
+            match driver.advance(root, until, 1) {
+                Pause::Done if driver.sim().steps() > before => {}
+                pause => return pause,
+            }
+        }
+        Pause::Done
     }
 }
 
@@ -179,6 +204,7 @@ impl<T> Run<T> {
             fingerprint,
             report: figures::report(sim, Location::caller()),
         });
+        outcome.iter().for_each(|outcome| self.driver.conclude(outcome.report.findings()));
         let writer = self.driver.tear_down();
 
         let mut failure = self.driver.failure();

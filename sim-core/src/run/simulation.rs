@@ -9,6 +9,7 @@ use crate::kernel::{Driver, Limits, Name, Recording};
 use crate::model::process::Process;
 use crate::run::harness::{self, Origin, Replay, VariableError, Variables};
 use crate::run::in_progress::{Command, Outcome, Run};
+use crate::run::pace::Pace;
 use crate::trace::{Header, Options, Writer};
 
 /// The settings of one run.
@@ -36,6 +37,8 @@ pub struct Simulation {
     snapshot_every_step: bool,
     log: Flags,
     limits: Limits,
+    is_strict: bool,
+    seconds_per_unit: Option<f64>,
     repeat: Option<(Origin, Replay)>,
     bad_variable: Option<VariableError>,
 }
@@ -52,6 +55,8 @@ impl Simulation {
             snapshot_every_step: false,
             log: Flags::default(),
             limits: Limits::default(),
+            is_strict: false,
+            seconds_per_unit: None,
             repeat: None,
             bad_variable: None,
         }
@@ -60,7 +65,7 @@ impl Simulation {
     /// A run as the environment asks for it, so that `simstep run` can steer it and a failure
     /// names the command that repeats it.
     ///
-    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_TRACE`, `SIMSTEP_TRACE_FROM` and
+    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_STRICT`, `SIMSTEP_TRACE`, `SIMSTEP_TRACE_FROM` and
     /// `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it draws one and prints it
     /// on stderr, but in a test it uses 0. A bad value fails the run before its first step, as a
     /// [`FailureKind::Misuse`] that names the variable.
@@ -71,7 +76,6 @@ impl Simulation {
     /// assert_eq!(outcome.end, 3.0);
     /// # Ok::<(), simstep_core::Failure>(())
     /// ```
-    #[inline]
     pub fn from_env() -> Simulation {
         let read = || {
             let (variables, origin) = (Variables::read_for_one_run()?, Origin::detect());
@@ -125,6 +129,19 @@ impl Simulation {
         self
     }
 
+    /// Fails the run at its first [`Finding`](crate::Finding), as `SIMSTEP_STRICT=1` does.
+    pub fn strict(mut self) -> Simulation {
+        self.is_strict = true;
+        self
+    }
+
+    /// Has each unit of time take this many seconds of the wall clock, counted from the first
+    /// step. A run that falls behind catches up. The results are the same.
+    pub fn real_time(mut self, seconds_per_unit: f64) -> Simulation {
+        self.seconds_per_unit = Some(seconds_per_unit);
+        self
+    }
+
     /// Has the trace hold the live state before every step, to test replay against.
     #[doc(hidden)]
     pub fn snapshot_every_step(mut self) -> Simulation {
@@ -147,8 +164,17 @@ impl Simulation {
         let root = Process::from_future(root, Name::constant("main"));
         let driver =
             Driver::new(self.seed, self.limits, Filter::new(self.log, self.trace.is_some()));
+        let pace = self.seconds_per_unit.filter(|&seconds| seconds > 0.0 && seconds.is_finite());
+        if self.is_strict {
+            driver.set_strict();
+        }
         if let Some(error) = &self.bad_variable {
             driver.fail(FailureKind::Misuse, error.to_string(), None);
+        } else if let (Some(seconds), None) = (self.seconds_per_unit, pace) {
+            let message = format!(
+                "`real_time` needs seconds that are positive and finite, but got {seconds}"
+            );
+            driver.fail(FailureKind::Misuse, message, None);
         } else {
             match self.recording(root.name_text()) {
                 Ok(recording) => driver.start_recording(recording),
@@ -159,7 +185,7 @@ impl Simulation {
             Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
             None => Box::new(|_| None),
         };
-        Run::new(driver, root, command)
+        Run::new(driver, root, command, pace.map(Pace::new))
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {
@@ -190,11 +216,12 @@ impl Simulation {
             self = self.record_to(origin.trace_path(asked));
             self.is_launched = harness::is_launched();
         }
-        self.recording_as(variables)
+        self.set_up_as(variables)
     }
 
-    /// Takes from the variables how to record, but not whether or where.
-    pub(crate) fn recording_as(mut self, variables: &Variables) -> Simulation {
+    /// Takes from the variables whether to be strict and how to record, but not whether or where.
+    pub(crate) fn set_up_as(mut self, variables: &Variables) -> Simulation {
+        self.is_strict |= variables.strict;
         self.trace_from = variables.trace_from.unwrap_or(self.trace_from);
         self.trace_limit = variables.trace_limit.unwrap_or(self.trace_limit);
         self

@@ -1,7 +1,7 @@
 //! The framing of a trace file: a preamble, and then chunks that each begin with a frame.
 
 /// The version of the format that this simstep writes, and the latest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89simstep";
 pub(super) const PREAMBLE_BYTES: usize = 16;

@@ -7,6 +7,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::util::time::TimeUnit;
+
 /// Processes count from 0, the root, in the order of spawning.
 pub type ProcessId = u64;
 /// Things count from 0 in the order in which they join the simulation.
@@ -28,6 +30,8 @@ pub enum Definition {
     Source { path: String, text: String },
     /// The name of a logger flag, by the index of its bit.
     Flag { bit: u8, name: String },
+    /// What the model's times stand for. A later one replaces an earlier one.
+    TimeUnit { unit: TimeUnit },
 }
 
 /// One change to the state of a run. It belongs to the last [`Record::Step`] before it.
@@ -61,7 +65,8 @@ pub enum Record {
     /// was dropped. A completed [`WaitKind::Patience`] is a timeout.
     Done { wait: WaitId, completed: bool },
     /// The wait joins the line at `thing`, ordered by priority and then by its first `Join`.
-    /// Sent again, it changes the priority. `acquire_all` joins several lines.
+    /// Sent again, it changes the priority. `acquire_all` joins several lines. A hold that joins
+    /// is preempted work, and becomes a [`WaitKind::Acquire`].
     Join { wait: WaitId, thing: ThingId, amount: f64, priority: i32 },
     /// What the wait asked of `thing` is set aside for it, or is taken back.
     Aside { wait: WaitId, thing: ThingId, aside: bool },
@@ -111,7 +116,7 @@ pub enum Record {
     /// The capacity of a resource, queue or container.
     Capacity { thing: ThingId, capacity: f64 },
     /// Units of a resource are taken. `grant` is unique among the resource's current holders.
-    /// Sent again, it changes the holder or the priority and keeps the time.
+    /// Sent again, it changes the holder, the units or the priority, and keeps the time.
     Acquire { thing: ThingId, grant: u32, process: Option<ProcessId>, units: u64, priority: i32 },
     /// A grant ends.
     Release { thing: ThingId, grant: u32, preempted: bool },
@@ -138,6 +143,15 @@ pub enum Record {
     Handover { wait: WaitId, process: Option<ProcessId>, frame: FrameId },
     /// The line that made the change in the next record. It is no part of the state.
     At { site: SiteId },
+    /// Within its priority, the wait stands in the line at `thing` by `key` and then by `serial`.
+    /// Once one waiter of a line has such a place, all of them are given one.
+    Place { wait: WaitId, thing: ThingId, key: i64, serial: u64 },
+    /// The wait that has just become due comes after everything else at its time.
+    Last { wait: WaitId },
+    /// A process that has just been spawned runs in the background.
+    Background { process: ProcessId },
+    /// Something legal has happened that probably makes a number wrong.
+    Finding { kind: String, site: Option<SiteId>, text: String },
 }
 
 /// What a wait is for.
@@ -172,6 +186,8 @@ pub enum WaitKind {
     Closure,
     /// For a scheduled closure to run or be cancelled.
     Follow { name: String },
+    /// For units of a resource to take out of its capacity. It has a line of its own.
+    Withdraw,
 }
 
 /// The kinds of named thing in a model.
@@ -198,6 +214,8 @@ pub enum ThingKind {
     Gauge,
     /// A running state machine.
     Machine,
+    /// A `Pool`. Its records are those of a resource, and a grant's number is that of the unit.
+    Pool,
 }
 
 /// Where a [`Record::Note`] comes from.

@@ -181,7 +181,7 @@ fn damage_that_opening_missed_shows_on_reading() {
 #[test]
 fn a_newer_version_asks_for_an_upgrade() {
     let mut bytes = whole(1);
-    bytes[..PREAMBLE_BYTES].copy_from_slice(&chunk::preamble(2));
+    bytes[..PREAMBLE_BYTES].copy_from_slice(&chunk::preamble(chunk::FORMAT_VERSION + 1));
     assert!(Reader::from_bytes(bytes).unwrap_err().to_string().ends_with("upgrade simstep"));
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::record::{ProcessId, Record, Removal, ThingId, WaitId, WaitKind};
 use crate::util::text::number;
+use crate::util::time::{self, TimeUnit};
 
 /// The names of the processes and things that exist, as the records of a run go by.
 #[derive(Default)]
@@ -78,6 +79,8 @@ impl Names {
 pub(crate) struct Narrator {
     names: Names,
     waits: HashMap<WaitId, WaitKind>,
+    now: f64,
+    pub unit: Option<TimeUnit>,
 }
 
 impl Narrator {
@@ -86,6 +89,8 @@ impl Narrator {
         let text = self.words(record);
         self.names.note(record);
         match record {
+            Record::Step { time, .. } | Record::Clock { time } => self.now = *time,
+            Record::Join { wait, .. } => drop(self.waits.insert(*wait, WaitKind::Acquire)),
             Record::Wait { wait, kind, .. } => drop(self.waits.insert(*wait, kind.clone())),
             Record::Done { wait, .. } => drop(self.waits.remove(wait)),
             _ => {}
@@ -96,13 +101,14 @@ impl Narrator {
     fn words(&self, record: &Record) -> Option<String> {
         let process = |id| self.names.processes.get(id);
         let thing = |id| self.names.things.get(id);
+        let label = |time: &f64| time::label(self.unit, *time, self.now);
         Some(match record {
             Record::Spawn { name, parent: Some(_), .. } => format!("spawns {name}"),
             Record::Exit { stopped: false, .. } => "returns".into(),
             Record::Exit { process: id, .. } => format!("stops {}", process(id)?),
             Record::Due { wait, time, .. } => match self.waits.get(wait)? {
-                WaitKind::Hold => format!("holds until {}", number(*time)),
-                WaitKind::Closure => format!("schedules a closure for {}", number(*time)),
+                WaitKind::Hold => format!("holds until {}", label(time)),
+                WaitKind::Closure => format!("schedules a closure for {}", label(time)),
                 _ => return None,
             },
             Record::Wait { kind: WaitKind::Finish { process: id }, .. } => {

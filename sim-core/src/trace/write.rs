@@ -167,13 +167,11 @@ impl Writer {
     }
 
     /// Whether a snapshot should be written before the next step.
-    #[inline]
     pub fn wants_snapshot(&self) -> bool {
         self.progress.since_snapshot >= self.snapshot_due
     }
 
     /// Whether a write has failed, so that the run should end and call [`finish`](Self::finish).
-    #[inline]
     pub fn has_failed(&self) -> bool {
         self.progress.failed
     }

@@ -9,8 +9,8 @@ use std::ops::{Index, IndexMut};
 
 use super::slots::Slots;
 
-/// A priority, then a serial number.
-pub(crate) type Rank = (i32, u64);
+/// A priority, then the order within that priority.
+pub(crate) type Rank<O = u64> = (i32, O);
 
 /// Either end of the list. It is beyond every node, so the bounds check is the test for it.
 const END: u32 = u32::MAX;
@@ -22,37 +22,43 @@ enum Position {
     InHeap(u32),
 }
 
-struct Node<T> {
+struct Node<T, O> {
     value: Option<T>,
-    rank: Rank,
+    rank: Rank<O>,
     position: Position,
     /// Its neighbours, while it is listed.
     previous: u32,
     next: u32,
 }
 
-impl<T> Node<T> {
-    fn empty() -> Node<T> {
-        Node { value: None, rank: (0, 0), position: Position::Unordered, previous: END, next: END }
+impl<T, O: Default> Node<T, O> {
+    fn empty() -> Node<T, O> {
+        Node {
+            value: None,
+            rank: Rank::default(),
+            position: Position::Unordered,
+            previous: END,
+            next: END,
+        }
     }
 }
 
 /// A member keeps its key until it is removed, also while it stands outside the order.
-pub(crate) struct Ranked<T> {
-    nodes: Slots<Node<T>>,
+pub(crate) struct Ranked<T, O = u64> {
+    nodes: Slots<Node<T, O>>,
     heap: Vec<u32>,
     head: u32,
     tail: u32,
 }
 
-impl<T> Default for Ranked<T> {
+impl<T, O> Default for Ranked<T, O> {
     fn default() -> Self {
         Ranked { nodes: Slots::default(), heap: Vec::new(), head: END, tail: END }
     }
 }
 
-impl<T> Ranked<T> {
-    pub fn rank(&self, key: u32) -> Rank {
+impl<T, O: Copy + Default + Ord> Ranked<T, O> {
+    pub fn rank(&self, key: u32) -> Rank<O> {
         self.nodes[key].rank
     }
 
@@ -80,7 +86,7 @@ impl<T> Ranked<T> {
     }
 
     #[inline(always)]
-    pub fn insert(&mut self, rank: Rank, value: T) -> u32 {
+    pub fn insert(&mut self, rank: Rank<O>, value: T) -> u32 {
         let key = self.insert_unordered(rank, value);
         self.order(key, rank);
         key
@@ -88,7 +94,7 @@ impl<T> Ranked<T> {
 
     /// Adds a member that stands outside the order.
     #[inline(always)]
-    pub fn insert_unordered(&mut self, rank: Rank, value: T) -> u32 {
+    pub fn insert_unordered(&mut self, rank: Rank<O>, value: T) -> u32 {
         // With nothing to drop on either side, the value is written straight to its node.
         let value = ManuallyDrop::new(value);
         let (key, node) = self.nodes.claim(Node::empty);
@@ -111,15 +117,19 @@ impl<T> Ranked<T> {
     }
 
     /// A member that stands outside the order, with its rank.
-    pub fn unordered_mut(&mut self, key: u32) -> (&mut Rank, &mut T) {
+    pub fn unordered_mut(&mut self, key: u32) -> (&mut Rank<O>, &mut T) {
         debug_assert!(!self.is_ordered(key));
         let node = &mut self.nodes[key];
         (&mut node.rank, node.value.as_mut().expect("the member has not been removed"))
     }
 
     pub fn set_priority(&mut self, key: u32, priority: i32) {
+        self.set_rank(key, (priority, self.rank(key).1));
+    }
+
+    pub fn set_rank(&mut self, key: u32, rank: Rank<O>) {
         let was_ordered = self.step_out(key);
-        self.nodes[key].rank.0 = priority;
+        self.nodes[key].rank = rank;
         if was_ordered {
             self.step_in(key);
         }
@@ -131,7 +141,7 @@ impl<T> Ranked<T> {
     }
 
     #[inline(always)]
-    fn order(&mut self, key: u32, rank: Rank) {
+    fn order(&mut self, key: u32, rank: Rank<O>) {
         debug_assert!(!self.is_ordered(key));
         let tail = self.tail;
         match self.nodes.get_mut(tail) {
@@ -214,7 +224,7 @@ impl<T> Ranked<T> {
     }
 }
 
-impl<T> Index<u32> for Ranked<T> {
+impl<T, O> Index<u32> for Ranked<T, O> {
     type Output = T;
 
     #[inline]
@@ -223,7 +233,7 @@ impl<T> Index<u32> for Ranked<T> {
     }
 }
 
-impl<T> IndexMut<u32> for Ranked<T> {
+impl<T, O> IndexMut<u32> for Ranked<T, O> {
     #[inline]
     fn index_mut(&mut self, key: u32) -> &mut T {
         self.nodes[key].value.as_mut().expect("the member has not been removed")
@@ -239,7 +249,7 @@ mod tests {
     #[test]
     fn the_order_is_that_of_a_sorted_list() {
         let mut rng = rand_sfc::Sfc64::seed_from_u64(1);
-        let mut ranked = Ranked::default();
+        let mut ranked = Ranked::<u64>::default();
         let mut members: Vec<(Rank, u32, bool)> = Vec::new();
         for serial in 0..6000 {
             let priority = rng.random_range(-2..3);

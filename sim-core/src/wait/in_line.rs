@@ -4,13 +4,15 @@
 
 use std::mem::{self, ManuallyDrop};
 use std::rc::Rc;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
-use super::line::{Priority, Request};
+use super::line::{Leaving, Priority, Request};
 use super::misuse::polled_again;
 use super::service::{Service, serve, serve_newcomer};
 use crate::data::raise::{Site, misuse_at};
-use crate::kernel::{LinePlace, Purpose, Sim, Thing, ThingRef, Ticket, checks, wait};
+use crate::kernel::{
+    Got, LineKind, LinePlace, Purpose, Sim, Thing, ThingRef, Ticket, checks, findings, wait,
+};
 use crate::trace::WaitId;
 
 pub(crate) struct InLine<S: Service> {
@@ -46,6 +48,43 @@ impl<S: Service> InLine<S> {
         }
     }
 
+    /// Takes up a wait that its primitive has put in the line.
+    pub fn waiting(
+        thing: &Rc<Thing<S::State>>,
+        ticket: Ticket,
+        wait: WaitId,
+        site: Site,
+    ) -> InLine<S> {
+        InLine {
+            thing: thing.clone(),
+            stage: ManuallyDrop::new(Stage::Waiting { ticket, wait }),
+            site,
+        }
+    }
+
+    pub fn ticket(&self) -> Option<Ticket> {
+        if let Stage::Waiting { ticket, .. } = *self.stage { Some(ticket) } else { None }
+    }
+
+    /// Ends a new wait if that needs no place in the line. It is pending while an interrupt comes first.
+    pub fn poll_at_once(&mut self, cx: &Context<'_>) -> Poll<Option<S::Output>> {
+        let Some(sim) = self.thing.core.sim_for_wait(cx, self.site) else { return Poll::Pending };
+        self.thing.core.wake_watchers();
+        Poll::Ready(at_once::<S>(
+            &self.thing,
+            (sim, self.thing.core.get()),
+            &mut self.stage,
+            self.site,
+        ))
+    }
+
+    /// Drops a wait that is not to count as having given up.
+    pub fn dismiss(mut self) {
+        if let Stage::Waiting { ticket, wait } = mem::replace(&mut *self.stage, Stage::Over) {
+            leave::<S>(&self.thing, ticket, wait, self.site, Leaving::Uncounted);
+        }
+    }
+
     /// The request and its own priority, which can be changed until it is first awaited.
     #[inline]
     pub fn request(&mut self) -> (&mut S::Request, &mut Option<i32>) {
@@ -76,35 +115,33 @@ impl<S: Service> InLine<S> {
     #[cold]
     #[inline(never)]
     fn poll_observed(&mut self, cx: &Context<'_>) -> Poll<S::Output> {
+        let mut output = None;
         if let Stage::New { .. } = *self.stage {
-            let Some(sim) = self.thing.core.sim_for_wait(cx, self.site) else {
+            output = ready!(self.poll_at_once(cx));
+            if output.is_none() && !self.join(cx) {
                 return Poll::Pending;
-            };
-            self.thing.core.wake_watchers();
-            match at_once::<S>(
-                &self.thing,
-                (sim, self.thing.core.get()),
-                &mut self.stage,
-                self.site,
-            ) {
-                Some(output) => return Poll::Ready(output),
-                None if self.join(cx) => {}
-                None => return Poll::Pending,
             }
         }
-        let Some(sim) = self.thing.core.sim() else { polled_again(self.site) };
-        take::<S>(&self.thing, (sim, self.thing.core.get()), &mut self.stage, cx, self.site)
+        let InLine { thing, stage, site } = self;
+        let Some(sim) = thing.core.sim() else { polled_again(site) };
+        let output = match output {
+            Some(output) => output,
+            None => ready!(take::<S>(thing, (sim, thing.core.get()), stage, cx, site)),
+        };
+        findings::note_got(sim, S::items(&output).map(|(count, size)| Got { count, size }));
+        Poll::Ready(output)
     }
 
-    /// Takes a place in the line. Says whether that has got it served, by preemption.
+    /// Takes a place in the line. Says whether that has got it served, as by preemption.
     #[inline(never)]
     fn join(&mut self, cx: &Context<'_>) -> bool {
         let (core, site) = (self.thing.core.get(), self.site);
         let (Stage::New { request, priority }, Some(sim)) = (&*self.stage, core.sim()) else {
             polled_again(site)
         };
-        let (priority, preempts) = (Priority::of(*priority, Some(sim)), S::preempts(request));
         let state = &mut *self.thing.borrow_at(site);
+        let (priority, may_serve) =
+            (Priority::of(*priority, Some(sim)), S::may_serve_on_joining(state, request));
         let ticket = S::line(state).next_ticket();
         let place = LinePlace { thing: core.key(), line: S::LINE, ticket };
         let wait = wait::begin(sim, cx, Purpose::Line(place), None, site);
@@ -113,11 +150,12 @@ impl<S: Service> InLine<S> {
         {
             S::line(state).join(core, wait, priority, request);
         }
-        if preempts {
+        if may_serve {
             serve::<S>(state, core);
         }
+        S::follow_change(state, core);
         S::line(state).count(sim.now());
-        let is_served = preempts && S::line(state)[ticket].is_served();
+        let is_served = may_serve && S::line(state)[ticket].is_served();
         if is_served {
             checks::count_served(sim, site);
         }
@@ -126,8 +164,19 @@ impl<S: Service> InLine<S> {
 
     #[inline(never)]
     fn abandon(&mut self) {
-        if let Stage::Waiting { ticket, wait } = mem::replace(&mut *self.stage, Stage::Over) {
-            leave::<S>(&self.thing, ticket, wait, self.site);
+        match mem::replace(&mut *self.stage, Stage::Over) {
+            Stage::Waiting { ticket, wait } => {
+                let has_lost_race = S::LINE == LineKind::Acquire
+                    && self.thing.core.sim().is_some_and(|sim| {
+                        findings::has_just_been_granted(sim)
+                            && wait::owner(sim, wait) == sim.running().key
+                    });
+                let why =
+                    if has_lost_race { Leaving::LostRace(self.site) } else { Leaving::GivesUp };
+                leave::<S>(&self.thing, ticket, wait, self.site, why);
+            }
+            Stage::New { request, .. } => S::abandon(self.thing.core.get(), &request, self.site),
+            Stage::Over => {}
         }
     }
 }
@@ -178,21 +227,29 @@ fn take<S: Service>(
 }
 
 /// Undoes a wait.
-fn leave<S: Service>(thing: &Thing<S::State>, ticket: Ticket, wait: WaitId, site: Site) {
+fn leave<S: Service>(
+    thing: &Thing<S::State>,
+    ticket: Ticket,
+    wait: WaitId,
+    site: Site,
+    why: Leaving,
+) {
     let core = thing.core.get();
     core.sim().inspect(|sim| wait::close(sim, wait, false));
     let mut state = thing.undo_at(site);
     let line = S::line(&mut state);
     let (was_served, was_blocking) = (line[ticket].is_served(), line.blocker() == Some(ticket));
-    let mut request = line.leave(core, ticket);
+    let mut request = line.leave(core, ticket, why);
     if was_served {
         S::give_back(&mut state, core, &mut request);
     }
     if was_served || was_blocking {
         serve::<S>(&mut state, core);
     }
+    S::follow_change(&mut state, core);
     // The request may own handles, so it is dropped when the primitive is no longer borrowed.
     drop(state);
+    S::abandon(core, &request, site);
 }
 
 impl<S: Service> Drop for InLine<S> {

@@ -1,6 +1,6 @@
 //! The waiting line that every blocking primitive is built on.
 //!
-//! Waiters stand by priority, then arrival. Most block those behind them; a few let others pass.
+//! Waiters stand by priority, then key, then arrival. Most block those behind them; a few let others pass.
 //! A waiter that is served steps out of the order, with what it asked for set aside, and stays in
 //! the line until it runs. If that is taken back, it steps in again at its old place.
 
@@ -8,13 +8,28 @@ use std::ops::{Index, IndexMut};
 
 use super::non_blocking::NonBlocking;
 pub(crate) use super::non_blocking::{Shape, Verdict};
-use crate::data::report::LineFigures;
+use super::order::{Discipline, Order, RandomOrder, Rank};
+use crate::data::raise::Site;
+use crate::data::report::{LineFigures, LineTotals};
 use crate::kernel::{Opened, Sim, ThingRef, Ticket, wait};
 use crate::trace::{Record, WaitId};
-use crate::util::ranked::{Rank, Ranked};
+use crate::util::ranked::Ranked;
 
 /// What a waiter asks for. It also holds what is set aside for that waiter.
 pub(crate) trait Request {
+    /// Whether its line may have another order than that of arrival.
+    const REORDERS: bool = false;
+
+    fn key(&self) -> i64 {
+        0
+    }
+
+    /// The serial of its first place, if it was served before and is coming back. It is then no
+    /// new request for the figures.
+    fn first_serial(&self) -> Option<u64> {
+        None
+    }
+
     /// Its size, for the trace.
     fn amount(&self) -> f64 {
         1.0
@@ -50,6 +65,15 @@ impl Priority {
     }
 }
 
+/// Why a waiter leaves unserved, for the figures.
+pub(crate) enum Leaving {
+    GivesUp,
+    /// It has just been served at another resource. This is the line that made the request.
+    LostRace(Site),
+    /// It stands in several lines as one request, which is counted in another.
+    Uncounted,
+}
+
 pub(crate) struct Waiter<R> {
     pub request: R,
     /// Its priority is its process's, and follows that.
@@ -71,17 +95,73 @@ impl<R> Waiter<R> {
 
 pub(crate) struct Line<R> {
     /// All waiters. Those who block others and have not been served are in its order.
-    waiters: Ranked<Waiter<R>>,
+    waiters: Ranked<Waiter<R>, Order>,
     non_blocking: NonBlocking,
     /// The number of waiters that have not been served.
     len: u32,
+    /// Makes a serial of an arrival: all bits are set if the last to come is served first.
+    flip: u64,
+    random: Option<Box<RandomOrder>>,
+    /// Some waiter has stood out of the order of joining, so the trace is told every place.
+    is_reordered: bool,
     pub figures: LineFigures,
 }
 
 impl<R> Line<R> {
     pub fn new(now: f64) -> Line<R> {
-        let (waiters, non_blocking, len) = Default::default();
-        Line { waiters, non_blocking, len, figures: LineFigures::new(now) }
+        let (waiters, non_blocking, len, flip, random, is_reordered) = Default::default();
+        Line {
+            waiters,
+            non_blocking,
+            len,
+            flip,
+            random,
+            is_reordered,
+            figures: LineFigures::new(now),
+        }
+    }
+
+    /// For a line in which nobody waits.
+    pub fn set_discipline(&mut self, discipline: Discipline) {
+        self.flip = if discipline == Discipline::Lifo { u64::MAX } else { 0 };
+        self.random = (discipline == Discipline::Random).then(Box::default);
+        self.is_reordered |= discipline != Discipline::Fifo;
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.random.is_some()
+    }
+
+    /// The wait of each waiter that has not been served, and since when it has waited.
+    pub fn waiting_since(&self) -> Vec<(f64, WaitId)> {
+        let waiters = self.tickets().into_iter().map(|ticket| &self[ticket]);
+        waiters
+            .filter(|waiter| !waiter.is_served)
+            .map(|waiter| (waiter.since, waiter.wait))
+            .collect()
+    }
+
+    /// Whether a waiter that has not been served passes `test`. Mostly the first one does.
+    pub fn any_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
+        self.blocker().is_some_and(|blocker| test(self[blocker].wait))
+            || (!self.is_empty() && self.waiting_since().into_iter().any(|(_, wait)| test(wait)))
+    }
+
+    pub fn oldest_wait(&self, now: f64) -> Option<f64> {
+        let waits = (!self.is_empty()).then(|| self.waiting_since())?;
+        waits.into_iter().map(|(since, _)| now - since).reduce(f64::max)
+    }
+
+    pub fn totals(&self, now: f64) -> LineTotals {
+        self.figures.totals(now, self.len(), self.oldest_wait(now))
+    }
+
+    /// The blocker, and the first of each group that lets others pass.
+    pub fn leaders(&self) -> impl Iterator<Item = &R> {
+        self.blocker()
+            .into_iter()
+            .chain(self.non_blocking.leaders())
+            .map(|ticket| &self[ticket].request)
     }
 
     /// The number of waiters that have not been served.
@@ -101,12 +181,6 @@ impl<R> Line<R> {
     #[inline]
     pub fn blocker(&self) -> Option<Ticket> {
         self.waiters.first()
-    }
-
-    /// Whether nobody would block a newcomer of this priority.
-    #[inline]
-    pub fn is_open_to(&self, priority: i32) -> bool {
-        self.is_open_at((priority, u64::MAX))
     }
 
     #[inline]
@@ -138,7 +212,7 @@ impl<R> Line<R> {
         self.figures.set_length(self.len, now);
     }
 
-    /// Every waiter, served or not, in order of arrival.
+    /// Every waiter, served or not, in the order that they would have at one priority.
     pub fn tickets(&self) -> Vec<Ticket> {
         let mut tickets = self.waiters.keys();
         tickets.sort_unstable_by_key(|&ticket| self.rank(ticket).1);
@@ -147,6 +221,37 @@ impl<R> Line<R> {
 }
 
 impl<R: Request> Line<R> {
+    /// The place of a request that comes as number `arrival`.
+    pub fn order_of(&self, request: &R, arrival: u64) -> Order {
+        let serial = if R::REORDERS { arrival ^ self.flip } else { arrival };
+        Order { key: request.key(), serial: request.first_serial().unwrap_or(serial) }
+    }
+
+    /// Whether nobody would block a newcomer of this priority.
+    #[inline(always)]
+    pub fn is_open_to(&self, priority: i32, request: &R) -> bool {
+        if self.is_by_arrival(request) {
+            return self.blocker().is_none_or(|blocker| priority < self.rank(blocker).0);
+        }
+        std::hint::cold_path();
+        self.is_open_at((priority, self.order_of(request, u64::MAX)))
+    }
+
+    /// Whether a request simply joins behind all of its priority.
+    fn is_by_arrival(&self, request: &R) -> bool {
+        !R::REORDERS
+            || !(self.is_reordered || request.key() != 0 || request.first_serial().is_some())
+    }
+
+    /// Prepares for a waiter that does not simply join at the back, and gives its rank.
+    #[cold]
+    fn reorder(&mut self, core: ThingRef<'_>, rank: Rank) -> Rank {
+        if !std::mem::replace(&mut self.is_reordered, true) && core.is_recorded() {
+            self.tickets().into_iter().for_each(|ticket| self.record_place(core, ticket));
+        }
+        self.random.as_mut().map_or(rank, |random| random.draw(core, rank))
+    }
+
     /// The ticket that the next waiter to join will get.
     pub fn next_ticket(&mut self) -> Ticket {
         self.waiters.next_key()
@@ -161,8 +266,14 @@ impl<R: Request> Line<R> {
         priority: Priority,
         request: R,
     ) -> Ticket {
-        let (rank, inherits, since) =
-            ((priority.value, wait.arrival), priority.is_inherited, core.now());
+        let (inherits, since) = (priority.is_inherited, core.now());
+        let mut rank = (priority.value, Order { key: 0, serial: wait.arrival });
+        if !self.is_by_arrival(&request) {
+            rank = self.reorder(
+                core.core().get(),
+                (priority.value, self.order_of(&request, wait.arrival)),
+            );
+        }
         let shape = request.shape();
         let waiter = Waiter { request, inherits, wait: wait.id, since, is_served: false };
         let ticket = match shape {
@@ -209,6 +320,12 @@ impl<R: Request> Line<R> {
         waiter.is_served = true;
         let wait = waiter.wait;
         self.step_out(ticket);
+        if R::REORDERS
+            && let Some(random) = &mut self.random
+        {
+            std::hint::cold_path();
+            random.note_service(self.waiters.rank(ticket), self.len == 0);
+        }
         self.count(sim.now());
         core.record(move |thing| Record::Aside { wait, thing, aside: true });
         wait::signal(sim, wait);
@@ -226,18 +343,25 @@ impl<R: Request> Line<R> {
     #[inline(always)]
     pub fn complete(&mut self, ticket: Ticket, now: f64) -> R {
         let waiter = self.waiters.remove_unordered(ticket);
-        self.figures.served(now - waiter.since);
+        if waiter.request.first_serial().is_none() {
+            self.figures.served(now - waiter.since);
+        }
         waiter.request
     }
 
     /// Removes a waiter that gives up.
-    pub fn leave(&mut self, core: ThingRef<'_>, ticket: Ticket) -> R {
+    pub fn leave(&mut self, core: ThingRef<'_>, ticket: Ticket, why: Leaving) -> R {
         if !self[ticket].is_served {
             self.step_out(ticket);
         }
         // Those who are dropped with the run have not given up.
-        if core.sim().is_some_and(|sim| !sim.is_over()) {
-            self.figures.gave_up();
+        if let Some(sim) = core.sim().filter(|sim| !sim.is_over()) {
+            match why {
+                _ if self[ticket].request.first_serial().is_some() => {}
+                Leaving::GivesUp => self.figures.gave_up(),
+                Leaving::LostRace(site) => self.figures.lost_race(sim.step_number(), site),
+                Leaving::Uncounted => {}
+            }
             self.count(core.now());
         }
         self.waiters.remove_unordered(ticket).request
@@ -249,7 +373,9 @@ impl<R: Request> Line<R> {
         if is_waiting {
             self.step_out(ticket);
         }
-        self.waiters.set_priority(ticket, priority);
+        let rank = (priority, self.rank(ticket).1);
+        self.waiters
+            .set_rank(ticket, self.random.as_mut().map_or(rank, |random| random.draw(core, rank)));
         if is_waiting {
             self.step_in(ticket);
         }
@@ -262,6 +388,15 @@ impl<R: Request> Line<R> {
             let (waiter, priority) = (&self[ticket], self.rank(ticket).0);
             Record::Join { wait: waiter.wait, thing, amount: waiter.request.amount(), priority }
         });
+        if R::REORDERS && core.is_recorded() && self.is_reordered {
+            self.record_place(core.core().get(), ticket);
+        }
+    }
+
+    #[cold]
+    fn record_place(&self, core: ThingRef<'_>, ticket: Ticket) {
+        let (wait, Order { key, serial }) = (self[ticket].wait, self.rank(ticket).1);
+        core.record(|thing| Record::Place { wait, thing, key, serial });
     }
 
     /// `is_intact` says whether a served waiter still has what was set aside.

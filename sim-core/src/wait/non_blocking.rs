@@ -6,14 +6,15 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::order::{FIRST_RANK, Rank};
 use crate::kernel::{ThingKey, Ticket};
-use crate::util::ranked::Rank;
 
 /// What tells groups apart: the units that a request needs of each thing, in the order of their keys.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Shape(pub Option<Rc<[(ThingKey, usize)]>>);
 
-/// What a search makes of one waiter.
+/// What a search makes of one waiter. Of the verdicts on its parts, the greatest counts.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
     Serve,
     Pass,
@@ -36,8 +37,13 @@ impl NonBlocking {
 
     /// The members of a group, in order.
     pub fn group<'a>(&'a self, shape: &'a Shape) -> impl Iterator<Item = (Rank, Ticket)> + 'a {
-        let from_first = self.members.range((shape.clone(), (i32::MIN, 0))..);
+        let from_first = self.members.range((shape.clone(), FIRST_RANK)..);
         from_first.take_while(move |(key, _)| key.0 == *shape).map(|(key, &ticket)| (key.1, ticket))
+    }
+
+    /// The first of each group.
+    pub fn leaders(&self) -> impl Iterator<Item = Ticket> {
+        self.leaders.values().filter_map(|shape| Some(self.group(shape).next()?.1))
     }
 
     pub fn insert(&mut self, shape: Shape, rank: Rank, ticket: Ticket) {

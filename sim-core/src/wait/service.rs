@@ -46,8 +46,19 @@ pub(crate) trait Service {
     fn give_back(_state: &mut Self::State, _core: ThingRef<'_>, _request: &mut Self::Request) {}
 
     /// Whether `set_aside` may serve a request that `at_once` could not.
-    fn preempts(_request: &Self::Request) -> bool {
+    fn may_serve_on_joining(_state: &Self::State, _request: &Self::Request) -> bool {
         false
+    }
+
+    /// Follows each joining and leaving, for a line whose waiters affect more than each other.
+    fn follow_change(_state: &mut Self::State, _core: ThingRef<'_>) {}
+
+    /// Sees a request that is dropped unserved.
+    fn abandon(_core: ThingRef<'_>, _request: &Self::Request, _site: Site) {}
+
+    /// How many items an output has, and the size of one, for an `all_of` that drops it.
+    fn items(_output: &Self::Output) -> Option<(u64, usize)> {
+        None
     }
 }
 
@@ -83,7 +94,11 @@ pub(crate) fn try_now<S: Service>(
 ) -> Option<S::Output> {
     let state = &mut *thing.change_at(site);
     let priority = || Priority::of(None, thing.core.get().sim());
-    serve_newcomer::<S>(state, thing.core.get(), request, priority, site)
+    let output = serve_newcomer::<S>(state, thing.core.get(), request, priority, site);
+    if output.is_none() {
+        S::line(state).figures.refused();
+    }
+    output
 }
 
 #[inline(always)]
@@ -95,11 +110,13 @@ pub(super) fn serve_newcomer<S: Service>(
     site: Site,
 ) -> Option<S::Output> {
     S::check(state, core, request, site);
-    if !S::line(state).is_empty() && !S::line(state).is_open_to(priority().value) {
+    if !S::line(state).is_empty() && !S::line(state).is_open_to(priority().value, request) {
         return None;
     }
     let output = S::at_once(state, core, request, priority())?;
-    S::line(state).figures.served_at_once();
+    if request.first_serial().is_none() {
+        S::line(state).figures.served_at_once();
+    }
     Some(output)
 }
 

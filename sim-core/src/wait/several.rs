@@ -7,7 +7,9 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
-use crate::data::raise::misuse_at;
+use crate::data::finding::FindingKind;
+use crate::data::raise::{Site, misuse_at};
+use crate::kernel::{self, Got, findings};
 
 /// Waits for the first of `waits`, and gives its index and value. The others are dropped.
 ///
@@ -38,12 +40,17 @@ pub fn first_of<W: IntoFuture, I: IntoIterator<Item = W>>(
 /// Waits for all of `waits` side by side, and gives their values in the same order.
 ///
 /// Each takes effect when it is served, and dropping this drops the values that it has so far. To
-/// hold several resources at once or none, use [`acquire_all`](crate::acquire_all).
+/// hold several resources at once or none, use [`acquire_all`](crate::acquire_all). For items, use
+/// [`get_each`](crate::get_each).
+#[track_caller]
 pub fn all_of<W: IntoFuture, I: IntoIterator<Item = W>>(
     waits: I,
 ) -> impl Future<Output = Vec<W::Output>> + use<W, I> {
-    let mut parts: Vec<_> =
-        waits.into_iter().map(|wait| Box::pin(Kept::new(wait.into_future()))).collect();
+    let site = Location::caller();
+    let mut parts: Vec<_> = waits
+        .into_iter()
+        .map(|wait| Box::pin(Kept::Waiting { future: wait.into_future(), site }))
+        .collect();
     // Each part has its own waker, so that a wake-up polls that part and not the whole list.
     let woken = Arc::new(Mutex::new(Woken { parts: (0..parts.len()).collect(), whole: None }));
     let waker = |index| Waker::from(Arc::new(PartWaker { index, woken: woken.clone() }));
@@ -99,28 +106,49 @@ impl Wake for PartWaker {
     }
 }
 
+/// The items in the value of a part, and the line of the `all_of`. To drop them is a finding.
+#[derive(Debug)]
+pub struct Items(Option<Got>, Site);
+
+impl Drop for Items {
+    fn drop(&mut self) {
+        let Items(Some(Got { count, .. }), site) = *self else { return };
+        let text = "This `all_of` was dropped, as by a timeout, and destroyed the items that it had got.\n\
+                    The report counts those gets as served, but the model never received their items.\n\
+                    To get all or nothing, use `get_many` or `get_each`.";
+        kernel::try_with(|sim| {
+            findings::note(sim, FindingKind::ItemLost, site, count, || text.into())
+        });
+    }
+}
+
 pin_project_lite::pin_project! {
     /// A future, and then its value until that is taken.
     #[derive(Debug)]
     #[project = KeptProjection]
     #[allow(missing_docs)]
     pub enum Kept<F, T> {
-        Waiting { #[pin] future: F },
-        Done { value: Option<T> },
+        Waiting { #[pin] future: F, site: Site },
+        Done { value: Option<T>, items: Items },
     }
 }
 
 impl<F: Future> Kept<F, F::Output> {
     /// Wraps a future.
+    #[track_caller]
     pub fn new(future: F) -> Self {
-        Kept::Waiting { future }
+        Kept::Waiting { future, site: Location::caller() }
     }
 
     /// Polls the future if it is still waiting, and says whether it is done.
     pub fn advance(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> bool {
-        if let KeptProjection::Waiting { future } = self.as_mut().project() {
-            let Poll::Ready(value) = future.poll(cx) else { return false };
-            self.set(Kept::Done { value: Some(value) });
+        if let KeptProjection::Waiting { future, site: &mut site } = self.as_mut().project() {
+            let (Poll::Ready(value), got) = findings::gather(|| future.poll(cx)) else {
+                return false;
+            };
+            // A value that is too small for the item cannot hold it: the part has used it up.
+            let items = Items(got.filter(|got| size_of::<F::Output>() >= got.size), site);
+            self.set(Kept::Done { value: Some(value), items });
         }
         true
     }
@@ -128,7 +156,14 @@ impl<F: Future> Kept<F, F::Output> {
     /// The value of a future that is done.
     pub fn take(self: Pin<&mut Self>) -> F::Output {
         match self.project() {
-            KeptProjection::Done { value } => value.take(),
+            KeptProjection::Done { value, items } => {
+                // An `all_of` around this one now has the items.
+                items
+                    .0
+                    .take()
+                    .and_then(|got| kernel::try_with(|sim| findings::note_also_got(sim, got)));
+                value.take()
+            }
             KeptProjection::Waiting { .. } => None,
         }
         .expect("`all_of` is not awaited again after it has completed")

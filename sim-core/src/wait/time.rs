@@ -38,7 +38,6 @@ pub fn hold(delay: f64) -> Hold {
 }
 
 /// Waits until `time`. A time in the past is a misuse.
-#[inline]
 #[track_caller]
 pub fn hold_until(time: f64) -> Hold {
     Hold::new(Stage::Until(time), Location::caller())
@@ -78,7 +77,6 @@ enum Stage {
 }
 
 impl Hold {
-    #[inline]
     fn new(stage: Stage, site: Site) -> Hold {
         Hold { stage: ManuallyDrop::new(stage), site }
     }
@@ -165,9 +163,15 @@ impl Hold {
         let (purpose, until) = match *self.stage {
             Stage::After { delay, is_patience } => {
                 let purpose = if is_patience { Purpose::Patience } else { Purpose::Hold };
-                (purpose, at(now + check_delay(delay, site)))
+                let due = at(sim.due_time(now + check_delay(delay, site)));
+                // With a resolution ties are meant, and what ends at the deadline is in time.
+                let is_last = is_patience && sim.has_resolution();
+                (purpose, if is_last { due.map(|due| Moment::end_of(due.time())) } else { due })
             }
-            Stage::Until(time) => (Purpose::Hold, at(check_time(time, now, site))),
+            Stage::Until(time) => {
+                let time = if time < now { sim.round(time) } else { time };
+                (Purpose::Hold, at(sim.due_time(check_time(time, now, site))))
+            }
             Stage::EndOfInstant => (Purpose::EndOfInstant, Some(Moment::end_of(now))),
             Stage::Settled => (Purpose::Settled, Some(Moment::SETTLED)),
             Stage::Waiting(_) | Stage::Over => polled_again(site),

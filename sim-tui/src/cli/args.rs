@@ -110,7 +110,7 @@ pub struct At {
     /// Go to the last step at or before this time
     #[arg(long, value_name = "T", value_parser = parse_time, allow_negative_numbers = true)]
     #[arg(conflicts_with = "step")]
-    pub time: Option<f64>,
+    pub time: Option<Time>,
 }
 
 /// A range of steps.
@@ -205,9 +205,19 @@ pub enum Format {
     Csv,
 }
 
-fn parse_time(text: &str) -> Result<f64, &'static str> {
+#[derive(Clone, Debug)]
+pub enum Time {
+    Number(f64),
+    /// Such as `2d 08:30`. Only the trace knows its unit.
+    OfDay(String),
+}
+
+fn parse_time(text: &str) -> Result<Time, &'static str> {
+    if crate::replay::Clock::is_time_of_day(text) {
+        return Ok(Time::OfDay(text.to_owned()));
+    }
     let time = text.trim().replace('_', "").parse().ok().filter(|time| *time >= 0.0);
-    time.ok_or("a time is a number that is not negative, such as 93.5")
+    time.map(Time::Number).ok_or("a time is a number that is not negative, such as 93.5")
 }
 
 #[cfg(test)]

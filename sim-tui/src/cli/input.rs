@@ -7,7 +7,7 @@ use std::path::Path;
 use simstep_core::__cli::text::escape;
 use simstep_core::__cli::trace::Ending;
 
-use super::args::{At, Span};
+use super::args::{At, Span, Time};
 use super::error::{Error, Result};
 use super::text;
 use crate::replay::{Replay, Trace};
@@ -44,8 +44,12 @@ impl TraceFile {
 
     /// The step that was asked for, if one was.
     pub fn step(&self, at: &At) -> Result<Option<u64>> {
-        let Some(time) = at.time else {
-            return at.step.map(|step| self.recorded(step)).transpose();
+        let time = match &at.time {
+            None => return at.step.map(|step| self.recorded(step)).transpose(),
+            Some(Time::Number(time)) => *time,
+            Some(Time::OfDay(text)) => {
+                self.trace.clock().read(text).map_err(|error| self.error(error))?
+            }
         };
         let step = self.trace.step_at_time(time).map_err(|error| self.error(error))?;
         match self.trace.time_of(step).map_err(|error| self.error(error))? {

@@ -14,8 +14,6 @@ use crate::replay::{
     Activity, Kind, ProcessId, Replay, ThingId, ThingInfo, ThingKind, Trace, list,
 };
 
-/// The format counts in microseconds, and one unit of the model's time is shown as a second.
-const SCALE: f64 = 1e6;
 /// The thread of scheduled closures. Thread 0 has a meaning of its own, so processes start at 2.
 const CLOSURES: u64 = 1;
 /// The format's "processes", which group the threads.
@@ -27,8 +25,14 @@ pub fn write(trace: &Trace, steps: Range<u64>, out: &mut dyn Write) -> Result<()
     out.write_all(b"{\"traceEvents\":[\n")?;
     let name = json!({"name": trace.model()});
     json::write(out, &json!({"ph": "M", "pid": MODEL, "name": "process_name", "args": name}))?;
-    let mut writer =
-        Writer { out, slices: BTreeMap::new(), counters: HashMap::new(), states: BTreeMap::new() };
+    let scale = 1e6 * trace.clock().seconds().unwrap_or(1.0);
+    let mut writer = Writer {
+        out,
+        scale,
+        slices: BTreeMap::new(),
+        counters: HashMap::new(),
+        states: BTreeMap::new(),
+    };
     writer.name_thread(MODEL, CLOSURES, "scheduled closures")?;
     let name = json!({"name": "states"});
     writer.emit(json!({"ph": "M", "pid": STATES, "name": "process_name", "args": name}))?;
@@ -49,6 +53,8 @@ pub fn write(trace: &Trace, steps: Range<u64>, out: &mut dyn Write) -> Result<()
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
+    /// Microseconds in a unit of time, which is a second unless the model has named it.
+    scale: f64,
     /// What each live process is doing.
     slices: BTreeMap<ProcessId, Slice>,
     /// The level and the length of the line that were last written for each thing.
@@ -79,7 +85,7 @@ impl Writer<'_> {
         let tid = step.process.as_ref().map_or(CLOSURES, |process| thread(process.id));
         for event in &step.events {
             self.emit(json!({
-                "ph": "i", "s": "t", "pid": MODEL, "tid": tid, "ts": step.time * SCALE,
+                "ph": "i", "s": "t", "pid": MODEL, "tid": tid, "ts": step.time * self.scale,
                 "name": event.kind.name(), "args": {"step": step.number, "text": event.text},
             }))?;
             if let (Kind::Spawn | Kind::Stop, Some(target)) = (event.kind, &event.target) {
@@ -148,7 +154,7 @@ impl Writer<'_> {
             return Ok(());
         }
         // Whole nanoseconds keep rounding from making one slice overlap the next.
-        let [start, end] = [time.start, time.end].map(|time| (time * SCALE * 1e3).round());
+        let [start, end] = [time.start, time.end].map(|time| (time * self.scale * 1e3).round());
         self.emit(json!({
             "ph": "X", "pid": pid, "tid": tid, "ts": start / 1e3, "dur": (end - start) / 1e3,
             "name": name, "args": args,
@@ -171,7 +177,7 @@ impl Writer<'_> {
         for ((label, before), now) in labels.into_iter().zip(before).zip(now) {
             if now != before && now.is_some() {
                 self.emit(json!({
-                    "ph": "C", "pid": MODEL, "ts": replay.step().time * SCALE,
+                    "ph": "C", "pid": MODEL, "ts": replay.step().time * self.scale,
                     "name": thing.name, "id": id.to_string(), "args": {label: now},
                 }))?;
             }

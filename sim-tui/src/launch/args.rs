@@ -64,6 +64,9 @@ pub(super) struct ModelArgs {
     /// Run each seed twice, and fail at the first step that differs
     #[arg(long)]
     pub check: bool,
+    /// Fail at the first finding, such as a lost item
+    #[arg(long)]
+    pub strict: bool,
 
     /// An example
     #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]

@@ -118,3 +118,28 @@ fn the_caret_counts_columns() {
     let rendered = Query::parse(text).unwrap_err().render(text);
     assert_eq!(rendered, format!("`x` is not a number\n  {text}\n  {}^", " ".repeat(21)));
 }
+
+#[test]
+fn times_of_day_are_read_if_the_model_has_a_unit() {
+    let days = simstep::Process::new("days", async {
+        simstep::set_time_unit(simstep::TimeUnit::Hours);
+        for _ in 0..4 {
+            simstep::hold(16.25).await;
+        }
+    });
+    let trace = Recorded::of(days).trace();
+    let cases: [(&str, &[u64]); 4] = [
+        ("time = 1d 08:30:00", &[2]),
+        ("time < '1d 08:30' and time > 16:00", &[1]),
+        ("time >= 2d", &[3, 4]),
+        ("text ~ 'until 2d 00:45:00'", &[2]),
+    ];
+    for (text, expected) in cases {
+        let query = Query::compile(text, &trace, &mut |_| true).unwrap();
+        let steps = trace.steps(0..u64::MAX, Some(&query)).unwrap();
+        assert_eq!(steps.map(|step| step.unwrap().number).collect::<Vec<_>>(), expected, "{text}");
+    }
+    let error = Query::compile("time > 08:30", &Recorded::of(shop(3.0)).trace(), &mut |_| true)
+        .unwrap_err();
+    assert!(error.to_string().contains("set_time_unit"), "{error}");
+}

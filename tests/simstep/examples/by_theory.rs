@@ -133,3 +133,26 @@ fn the_sweep_follows_its_theory() {
         assert!(interval.contains(theory) && interval.half_width < theory / 2.0, "{results}");
     }
 }
+
+#[test]
+fn processor_sharing_has_the_mean_stay_of_any_such_queue() {
+    let stay =
+        Simulation::new(1).run(super::processor_sharing::processor_sharing(30_000)).unwrap().value;
+    assert!((stay - 1.0 / (1.0 - 0.7)).abs() < 0.25, "{stay}");
+}
+
+#[test]
+fn the_assembly_line_cures_every_product_and_the_call_centre_accounts_for_every_call() {
+    for seed in 0..20 {
+        let strict = || Simulation::new(seed).strict();
+        assert_eq!(strict().run(super::assembly_line::assembly_line(60)).unwrap().value, 60);
+        let report = strict()
+            .run(super::call_centre::call_centre(simstep::ShiftEnd::Handover))
+            .unwrap()
+            .report;
+        let calls = report["in time"].summary().unwrap().count();
+        assert_eq!(report["agents"].served() + report["agents"].gave_up(), calls);
+        // Poisson, with a mean of 552.
+        assert!(calls.abs_diff(552) < 95, "{calls}");
+    }
+}

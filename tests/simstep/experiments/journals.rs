@@ -113,7 +113,7 @@ fn a_damaged_or_foreign_file_is_refused_and_left_alone() {
         (utf16, "UTF-16"),
         (text.replace('\n', "\r").into_bytes(), "CR alone"),
         (edit("true", "yes"), "damaged heading"),
-        (edit("\"simstep_journal\":1", "\"simstep_journal\":2"), "upgrade simstep"),
+        (edit("\"simstep_journal\":2", "\"simstep_journal\":3"), "upgrade simstep"),
         (edit("[\"stages\",2.0]", "[\"stages\",3.0]"), "line 3 has changed"),
         (edit("\"trial\":0", "\"trial\":3"), "line 2 has changed"),
         (edit("\"trial\":4,", "\"trial\":4"), "line 6 is not a trial"),

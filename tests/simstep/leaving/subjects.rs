@@ -7,6 +7,7 @@ use std::rc::Rc;
 use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use simstep::prelude::*;
+use simstep::{Discipline, Pool, acquire_any, get_each};
 
 /// The most that a test may supply.
 const STOCK: usize = 16;
@@ -175,9 +176,115 @@ pub fn exclusive() -> Vec<fn() -> Subject> {
             Subject::new("when", Var::new("stock", 0), wait, |v| v.set(v.get() + 1), Var::get)
         },
     ];
+    all.extend(of_choices());
+    all.extend(of_batches());
     all.extend::<[fn() -> Subject; 4]>(queue_subjects!(Queue));
     all.extend::<[fn() -> Subject; 4]>(queue_subjects!(PriorityQueue));
     all
+}
+
+fn of_choices() -> [fn() -> Subject; 6] {
+    fn pool() -> (Pool<usize>, impl Fn(&Pool<usize>)) {
+        let pool = Pool::new("pool", 0..STOCK);
+        let loans = RefCell::new(Vec::from_iter((0..STOCK).map(|_| pool.try_acquire().unwrap())));
+        (pool, move |_| drop(loans.borrow_mut().pop()))
+    }
+    [
+        || {
+            let (pool, release) = pool();
+            Subject::new(
+                "Pool::acquire",
+                pool,
+                async |p| p.acquire().await,
+                release,
+                Pool::available,
+            )
+        },
+        || {
+            let (pool, release) = pool();
+            Subject::new(
+                "Pool::acquire_if",
+                pool,
+                async |p| p.acquire_if(|_| true).await,
+                release,
+                Pool::available,
+            )
+        },
+        || {
+            let (desk, release) = occupied(1);
+            let wait =
+                async |desk: &Resource| acquire_any([&Resource::new("closed", 0), desk]).await;
+            Subject::new("acquire_any", desk, wait, move |_| release(), Resource::available)
+        },
+        || {
+            let (desk, release) = occupied(1);
+            let wait = async |desk: &Resource| desk.acquire().key(-now().recip()).await;
+            Subject::new(
+                "key",
+                desk.discipline(Discipline::Lifo),
+                wait,
+                move |_| release(),
+                Resource::available,
+            )
+        },
+        || {
+            let (desk, release) = occupied(2);
+            let wait = async |desk: &Resource| desk.withdraw(2).await;
+            Subject::new(
+                "withdraw",
+                desk,
+                wait,
+                move |_| release(),
+                |desk| (desk.capacity() - desk.in_use()) / 2,
+            )
+        },
+        || {
+            let (desk, release) = occupied(1);
+            let wait = async |desk: &Resource| desk.acquire().await.reacquire().await;
+            Subject::new("reacquire", desk, wait, move |_| release(), Resource::available)
+        },
+    ]
+}
+
+fn of_batches() -> [fn() -> Subject; 3] {
+    fn put_two(queue: &Queue<u8>) {
+        (0..2).for_each(|item| queue.try_put(item).unwrap());
+    }
+    [
+        || {
+            Subject::new(
+                "get_many",
+                Queue::new("queue"),
+                async |q| q.get_many(2).await,
+                put_two,
+                |q| q.len() / 2,
+            )
+        },
+        || {
+            Subject::new(
+                "get_batch",
+                Queue::new("queue"),
+                async |q| q.get_batch(2, 50.0).await,
+                put_two,
+                |q| q.len() / 2,
+            )
+        },
+        || {
+            type Pair = (Queue<u8>, PriorityQueue<()>);
+            let put = |(a, b): &Pair| assert!(a.try_put(1).is_ok() && b.try_put(()).is_ok());
+            let queues = (Queue::new("a"), PriorityQueue::new("b"));
+            Subject::new(
+                "get_each",
+                queues,
+                async |(a, b): &Pair| get_each((a, b)).await,
+                put,
+                |(a, b)| {
+                    assert_eq!(a.available(), b.available());
+                    a.len()
+                },
+            )
+        },
+    ]
 }
 
 /// The waits of which one supply serves all.

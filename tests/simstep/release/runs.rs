@@ -47,12 +47,30 @@ pub fn row_start(name: &str, trace: &Reader) -> String {
 fn summary<T>(result: Result<Outcome<T>, Failure>) -> String {
     match result {
         Ok(Outcome { end, steps, fingerprint, report, .. }) => {
+            let report = as_released(&report);
             format!("outcome={:016x}", digest(&format!("{end} {steps} {fingerprint} {report}")))
         }
         Err(failure) => {
             format!("{} in step {} at {}", failure.kind(), failure.step(), failure.time())
         }
     }
+}
+
+/// The text of a report, without the columns that the release lacks. They come last.
+fn as_released(report: &Report) -> String {
+    let table = |table: &str| {
+        let headings = table.lines().next().unwrap();
+        let added = ["  preempted", "  overtime", "  refused", "  waiting"]
+            .map(|added| headings.find(added));
+        let width = added
+            .into_iter()
+            .flatten()
+            .min()
+            .map_or(usize::MAX, |at| headings[..at].trim_end().len());
+        let cut = |line: &str| String::from_iter(line.chars().take(width)).trim_end().to_owned();
+        Vec::from_iter(table.lines().map(cut)).join("\n")
+    };
+    Vec::from_iter(report.to_string().split("\n\n").map(table)).join("\n\n")
 }
 
 /// Names the first record that differs, which a digest cannot.

@@ -184,7 +184,9 @@ unused\u{1b}      0     -      -    -    -
 
 gauge   mean  sd    min    max
 load   2.500   0  2.500  2.500";
-    assert_eq!(run(shop()).report.to_string(), expected);
+    let text = run(shop()).report.to_string();
+    // The put that gave up has lost its item.
+    assert_eq!(text.split_once("\n\nfinding: ItemLost ×1, at tests/").unwrap().0, expected);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::StateTime;
 use super::level::{Level, LevelTotals};
-use super::line::{LineFigures, LineTotals};
+use super::line::LineTotals;
 use crate::data::stats::{Summary, WeightedSummary};
 
 /// The figures of a thing at one time. Each kind of thing fills in the parts that it has.
@@ -15,6 +15,10 @@ pub(crate) struct Figures {
     pub(super) line: Option<LineTotals>,
     pub(super) put_line: Option<LineTotals>,
     pub(super) discarded: u64,
+    pub(super) preempted: u64,
+    pub(super) overtime: f64,
+    /// For each unit of a pool, the time that it was lent and the time that it existed.
+    pub(super) units: Vec<(f64, f64)>,
     pub(super) samples: Option<Summary>,
     pub(super) weighted: Option<WeightedSummary>,
     pub(super) states: Vec<StateTime>,
@@ -36,17 +40,29 @@ impl Figures {
     }
 
     /// The line of those who acquire, get or wait.
-    pub(crate) fn line(self, line: &LineFigures, now: f64) -> Self {
-        Self { line: Some(line.totals(now)), ..self }
+    pub(crate) fn line(self, line: LineTotals) -> Self {
+        Self { line: Some(line), ..self }
     }
 
     /// The line of those who wait for room.
-    pub(crate) fn put_line(self, line: &LineFigures, now: f64) -> Self {
-        Self { put_line: Some(line.totals(now)), ..self }
+    pub(crate) fn put_line(self, line: LineTotals) -> Self {
+        Self { put_line: Some(line), ..self }
     }
 
     pub(crate) fn discarded(self, discarded: u64) -> Self {
         Self { discarded, ..self }
+    }
+
+    pub(crate) fn preempted(self, preempted: u64) -> Self {
+        Self { preempted, ..self }
+    }
+
+    pub(crate) fn overtime(self, overtime: f64) -> Self {
+        Self { overtime, ..self }
+    }
+
+    pub(crate) fn units(self, units: Vec<(f64, f64)>) -> Self {
+        Self { units, ..self }
     }
 
     pub(crate) fn samples(self, samples: Summary) -> Self {
@@ -77,6 +93,12 @@ impl Figures {
         // One thing without a bound leaves the whole without one.
         self.capacity = self.capacity.zip(other.capacity).map(|(own, other)| own + other);
         self.discarded += other.discarded;
+        self.preempted += other.preempted;
+        self.overtime += other.overtime;
+        self.units.resize(self.units.len().max(other.units.len()), (0.0, 0.0));
+        for (own, other) in self.units.iter_mut().zip(&other.units) {
+            *own = (own.0 + other.0, own.1 + other.1);
+        }
         merge_part(&mut self.level, &other.level, LevelTotals::merge);
         merge_part(&mut self.line, &other.line, LineTotals::merge);
         merge_part(&mut self.put_line, &other.put_line, LineTotals::merge);

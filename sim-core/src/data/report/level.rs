@@ -85,6 +85,10 @@ impl Level {
         Some(history)
     }
 
+    pub(crate) fn since(&self) -> f64 {
+        self.since
+    }
+
     pub(crate) fn area(&self, now: f64) -> f64 {
         self.area + self.value * (now - self.changed)
     }

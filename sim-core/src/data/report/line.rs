@@ -1,6 +1,7 @@
 //! The figures of one waiting line.
 
 use super::level::{Level, LevelTotals};
+use crate::data::raise::Site;
 use crate::data::stats::TimeSeries;
 
 /// The length of a line over time, and how its waits ended.
@@ -14,6 +15,10 @@ pub(crate) struct LineFigures {
 pub(super) struct Waits {
     pub(super) served: u64,
     pub(super) gave_up: u64,
+    /// Of those who gave up, the ones who were served elsewhere, and the step and line of the first.
+    pub(super) lost_races: u64,
+    pub(super) first_race: Option<(u64, Site)>,
+    pub(super) refused: u64,
     /// Of those who were served, as is `longest`.
     pub(super) total: f64,
     pub(super) longest: f64,
@@ -44,6 +49,26 @@ impl LineFigures {
         self.waits.gave_up += 1;
     }
 
+    pub(crate) fn lost_race(&mut self, step: u64, site: Site) {
+        self.gave_up();
+        self.waits.lost_races += 1;
+        self.waits.first_race.get_or_insert((step, site));
+    }
+
+    pub(crate) fn refused(&mut self) {
+        self.waits.refused += 1;
+    }
+
+    /// How many were served, and the longest that one of them waited.
+    pub(crate) fn service(&self) -> (u64, f64) {
+        (self.waits.served, self.waits.longest)
+    }
+
+    /// When the figures begin.
+    pub(crate) fn since(&self) -> f64 {
+        self.length.since()
+    }
+
     pub(crate) fn reset(&mut self, now: f64) {
         self.length.reset(now);
         self.waits = Waits::default();
@@ -57,16 +82,19 @@ impl LineFigures {
         self.length.history(now)
     }
 
-    pub(super) fn totals(&self, now: f64) -> LineTotals {
-        LineTotals { length: self.length.totals(now), waits: self.waits }
+    pub(crate) fn totals(&self, now: f64, waiting: usize, oldest: Option<f64>) -> LineTotals {
+        LineTotals { length: self.length.totals(now), waits: self.waits, waiting, oldest }
     }
 }
 
 /// [`LineFigures`] frozen at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct LineTotals {
+pub(crate) struct LineTotals {
     pub(super) length: LevelTotals,
     pub(super) waits: Waits,
+    /// How many still wait, and for how long the oldest of them has.
+    pub(super) waiting: usize,
+    pub(super) oldest: Option<f64>,
 }
 
 impl LineTotals {
@@ -74,12 +102,18 @@ impl LineTotals {
         self.length.merge(&other.length);
         self.waits.served += other.waits.served;
         self.waits.gave_up += other.waits.gave_up;
+        self.waits.lost_races += other.waits.lost_races;
+        let races = self.waits.first_race.into_iter().chain(other.waits.first_race);
+        self.waits.first_race = races.min_by_key(|&(step, _)| step);
+        self.waits.refused += other.waits.refused;
+        self.waiting += other.waiting;
+        self.oldest = self.oldest.into_iter().chain(other.oldest).reduce(f64::max);
         self.waits.total += other.waits.total;
         self.waits.longest = self.waits.longest.max(other.waits.longest);
     }
 
     /// Whether anybody has asked at all.
     pub(super) fn is_used(&self) -> bool {
-        self.waits.served > 0 || self.length.peak > 0.0
+        self.waits.served > 0 || self.waits.refused > 0 || self.length.peak > 0.0
     }
 }

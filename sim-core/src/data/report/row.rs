@@ -2,6 +2,7 @@
 
 use super::line::Waits;
 use super::{Figures, ThingKind};
+use crate::data::finding::{Finding, FindingKind};
 use crate::data::stats::{Summary, WeightedSummary};
 
 /// The figures of one thing in a [`Report`](super::Report).
@@ -101,6 +102,50 @@ impl Row {
     /// How many left the line unserved: by a timeout, a lost race, an interrupt or a stop.
     pub fn gave_up(&self) -> u64 {
         self.waits().gave_up
+    }
+
+    /// How many are still in the line. They are in neither `served` nor `mean_wait`.
+    pub fn still_waiting(&self) -> usize {
+        self.figures.line.map_or(0, |line| line.waiting)
+    }
+
+    /// For how long the oldest of those who are still in the line has waited.
+    pub fn oldest_wait(&self) -> Option<f64> {
+        self.figures.line?.oldest
+    }
+
+    /// How many calls of a `try_` method failed.
+    pub fn refused(&self) -> u64 {
+        self.waits().refused
+    }
+
+    /// How many grants of a resource were taken away: by a request, a breakdown or a shift's end.
+    pub fn preempted(&self) -> u64 {
+        self.figures.preempted
+    }
+
+    /// The units of a resource that were in use above its capacity, times how long they were.
+    pub fn overtime(&self) -> f64 {
+        self.figures.overtime
+    }
+
+    /// The share of the time that a pool's unit was lent. Units count from 0, in the order given.
+    pub fn unit_utilization(&self, unit: usize) -> Option<f64> {
+        let &(lent, span) = self.figures.units.get(unit)?;
+        (span > 0.0).then(|| lent / span)
+    }
+
+    /// The finding of a line whose "gave up" mostly lost a race.
+    pub(super) fn counted_races(&self) -> Option<Finding> {
+        let Waits { gave_up, lost_races, first_race, .. } = self.waits();
+        let (step, site) = first_race.filter(|_| 2 * lost_races > gave_up)?;
+        let text = format!(
+            "Of the {gave_up} who \"gave up\" at {}, {lost_races} only lost a race and were served elsewhere.\n\
+             So `gave_up` is too high. To take whichever is free first, use `acquire_any`.",
+            self.name
+        );
+        let (kind, location) = (FindingKind::RaceCounted, Some(site.into()));
+        Some(Finding { kind, count: lost_races, step, location, text })
     }
 
     #[cfg(feature = "experiments")]

@@ -5,13 +5,20 @@ use std::fmt;
 use super::{Report, Row, ThingKind};
 use crate::util::text::table::Table;
 use crate::util::text::{number, number_or_dash};
+use crate::util::time;
 
 /// A model with more things than this is better read as data.
 const MOST_ROWS: usize = 200;
+const MOST_UNITS: usize = 20;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Report from time {} to {}", number(self.since), number(self.until))?;
+        let Report { since, until, unit, .. } = *self;
+        let (from, to) = (time::label(unit, since, until), time::label(unit, until, since));
+        write!(f, "Report from time {from} to {to}")?;
+        if let Some(unit) = unit {
+            write!(f, "; times are in {}", format!("{unit:?}").to_lowercase())?;
+        }
         let (shown, hidden) = self.rows.split_at(self.rows.len().min(MOST_ROWS));
         for table in [levels(shown), lines(shown), tallies(shown), gauges(shown), states(shown)] {
             if !table.is_empty() {
@@ -21,7 +28,7 @@ impl fmt::Display for Report {
         if !hidden.is_empty() {
             write!(f, "\n\n{} more rows are in `Report::rows()`", hidden.len())?;
         }
-        Ok(())
+        self.findings.iter().try_for_each(|finding| write!(f, "\n\n{finding}"))
     }
 }
 
@@ -36,11 +43,19 @@ fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
 }
 
+/// A column that is blank throughout is left out.
+fn unless_zero(figure: f64) -> String {
+    if figure > 0.0 { number(figure) } else { String::new() }
+}
+
 fn levels(rows: &[Row]) -> Table {
-    let mut table = Table::new(2, &["level", "of", "mean", "max", "utilization", "discarded"]);
+    let mut table = Table::new(
+        2,
+        &["level", "of", "mean", "max", "utilization", "discarded", "preempted", "overtime"],
+    );
     for row in rows.iter().filter(|row| row.figures.level.is_some()) {
         let measure = match row.kind {
-            ThingKind::Resource => "units in use",
+            ThingKind::Resource | ThingKind::Pool => "units in use",
             ThingKind::Queue | ThingKind::PriorityQueue => "items",
             _ => "amount",
         };
@@ -50,15 +65,33 @@ fn levels(rows: &[Row]) -> Table {
             number_or_dash(row.mean()),
             number_or_dash(row.max()),
             row.utilization().map(percent).unwrap_or_default(),
-            if row.discarded() > 0 { row.discarded().to_string() } else { String::new() },
+            unless_zero(row.discarded() as f64),
+            unless_zero(row.preempted() as f64),
+            unless_zero(row.overtime()),
         ]);
+        for unit in 0..row.figures.units.len().min(MOST_UNITS) {
+            let mut cells = vec![String::new(); 8];
+            cells[1] = format!("unit {unit}");
+            cells[4] = row.unit_utilization(unit).map(percent).unwrap_or_default();
+            table.push(&cells);
+        }
     }
     table
 }
 
 fn lines(rows: &[Row]) -> Table {
-    let headings =
-        ["line", "served", "gave up", "mean wait", "max wait", "mean length", "max length"];
+    let headings = [
+        "line",
+        "served",
+        "gave up",
+        "mean wait",
+        "max wait",
+        "mean length",
+        "max length",
+        "refused",
+        "waiting",
+        "oldest",
+    ];
     let mut table = Table::new(1, &headings);
     let mut push = |row: &Row, suffix| {
         table.push(&[
@@ -69,11 +102,14 @@ fn lines(rows: &[Row]) -> Table {
             number_or_dash(row.max_wait()),
             number_or_dash(row.mean_line()),
             row.max_line().to_string(),
+            unless_zero(row.refused() as f64),
+            unless_zero(row.still_waiting() as f64),
+            row.oldest_wait().map(number).unwrap_or_default(),
         ]);
     };
     for row in rows {
         // Where nobody ever waited for room, that line has nothing to tell.
-        let put_line = row.put_line().filter(|line| line.max_line() > 0);
+        let put_line = row.put_line().filter(|line| line.max_line() > 0 || line.refused() > 0);
         if row.figures.line.is_some_and(|line| line.is_used()) {
             push(row, if row.figures.put_line.is_some() { " (get)" } else { "" });
         }

@@ -6,7 +6,7 @@ use crate::experiment::export::hex;
 use crate::experiment::plan::Plan;
 use crate::experiment::trial::{Ending, FailureFacts, Success};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// All that decides what a trial's number means. The number of replications does not.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,8 @@ pub(super) struct Contents {
     pub trials: Vec<(u64, Ending)>,
     /// The length without a last line that was cut short. It is 0 if there is no heading yet.
     pub whole_bytes: usize,
+    /// Whether its last heading has this version of the format.
+    pub is_current: bool,
 }
 
 impl Heading {
@@ -86,7 +88,7 @@ impl Heading {
                 if is_unfinished && self.line().as_bytes().starts_with(text) {
                     break;
                 }
-                self.compare(text)?;
+                contents.is_current = self.compare(text)?;
             } else {
                 match serde_json::from_slice(text) {
                     Ok(entry) => contents.trials.push(self.accept(entry, number)?),
@@ -96,7 +98,7 @@ impl Heading {
                     }
                     // Journals that were joined end to end repeat their heading.
                     Err(_) if serde_json::from_slice::<Version>(text).is_ok() => {
-                        self.compare(text)?
+                        contents.is_current = self.compare(text)?
                     }
                     Err(_) => return Err(damaged(number, "is not a trial")),
                 }
@@ -113,7 +115,8 @@ impl Heading {
             .ok_or_else(|| damaged(line, "has changed since it was written"))
     }
 
-    fn compare(&self, text: &[u8]) -> Result<(), String> {
+    /// Says whether a heading of this experiment has this version of the format.
+    fn compare(&self, text: &[u8]) -> Result<bool, String> {
         let foreign = |error| not_a_heading(text, &error);
         let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
         if version > VERSION {
@@ -132,7 +135,7 @@ impl Heading {
         } else if found.scenarios.len() != self.scenarios.len() {
             format!("it has {} scenarios, not {}", found.scenarios.len(), self.scenarios.len())
         } else {
-            return Ok(());
+            return Ok(version == VERSION);
         };
         Err(format!("is from a different experiment: {difference}; remove it or name another"))
     }
@@ -167,11 +170,14 @@ mod tests {
 "#;
 
     #[test]
-    fn a_journal_of_version_1_is_read_and_written_as_ever() {
+    fn a_journal_of_version_1_is_read_and_its_trials_are_written_as_ever() {
         let plan = Plan { seed: 42, ..Plan::new("bank".into(), vec!["2".into(), "3".into()]) };
         let heading = Heading::of(&plan);
         let trials = heading.read(VERSION_1.as_bytes()).unwrap().trials;
         let lines = trials.iter().map(|(number, ending)| heading.entry_line(*number, ending));
-        assert_eq!(heading.line() + &lines.collect::<String>(), VERSION_1);
+        assert_eq!(
+            heading.line() + &lines.collect::<String>(),
+            VERSION_1.replacen(":1,", ":2,", 1)
+        );
     }
 }

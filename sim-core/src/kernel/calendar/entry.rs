@@ -21,6 +21,10 @@ impl Moment {
         Moment(time.to_bits() << 1 | 1)
     }
 
+    pub fn is_end_of_instant(self) -> bool {
+        self.0 & 1 == 1
+    }
+
     pub fn time(self) -> f64 {
         f64::from_bits(self.0 >> 1)
     }

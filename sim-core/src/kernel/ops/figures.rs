@@ -1,6 +1,6 @@
 //! The report of a run, and the reset of its statistics.
 
-use super::checks;
+use super::{checks, findings};
 use crate::data::raise::Site;
 use crate::data::report::Report;
 use crate::kernel::sim::Sim;
@@ -11,7 +11,10 @@ pub(crate) fn report(sim: &Sim, site: Site) -> Report {
     let rows =
         live.into_iter().filter_map(|live| Some((live.id, live.thing.row(sim.now(), site)?)));
     let rows = rows.collect();
-    sim.things.borrow().report(sim.now(), rows)
+    let mut report = sim.things.borrow().report(sim.now(), rows);
+    report.unit = sim.clock.unit();
+    findings::complete(sim, &mut report.findings);
+    report
 }
 
 pub(crate) fn reset(sim: &Sim, site: Site) {

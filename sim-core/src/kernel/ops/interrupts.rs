@@ -108,6 +108,49 @@ impl Drop for Scope {
     }
 }
 
+/// Keeps interrupts from its process until it is dropped.
+pub(crate) struct Shield {
+    sim: Rc<Sim>,
+    process: Option<ProcessKey>,
+}
+
+impl Shield {
+    pub fn open(sim: Rc<Sim>) -> Shield {
+        let process = sim.running().key;
+        with_extras(&sim, process, |extras| extras.shields += 1);
+        update_interrupted(&sim);
+        Shield { sim, process }
+    }
+
+    /// False if the future that it belongs to has been moved to another process.
+    pub fn is_current(&self) -> bool {
+        !self.sim.is(Mode::INACTIVE) && self.sim.running().key == self.process
+    }
+}
+
+impl Drop for Shield {
+    fn drop(&mut self) {
+        with_extras(&self.sim, self.process, |extras| extras.shields -= 1);
+        if let Some(process) = self.process.filter(|_| !self.sim.is_over()) {
+            announce_first(&self.sim, process);
+        }
+    }
+}
+
+/// Gives a process a step for its first interrupt, if it has one that can reach it.
+fn announce_first(sim: &Sim, key: ProcessKey) {
+    let mut scheduler = sim.scheduler.borrow_mut();
+    let site =
+        scheduler.processes.alive(key).and_then(|process| Some(process.first_interrupt()?.site));
+    drop(scheduler);
+    if let Some(site) = site {
+        waker::wake(sim, key, site);
+        if sim.running().key == Some(key) {
+            update_interrupted(sim);
+        }
+    }
+}
+
 /// Returns false if the target has finished.
 pub(crate) fn send(sim: &Sim, target: ProcessKey, cause: Box<dyn Cause>, site: Site) -> bool {
     let Some(id) = sim.scheduler.borrow_mut().processes.alive(target).map(|process| process.id())
@@ -117,10 +160,7 @@ pub(crate) fn send(sim: &Sim, target: ProcessKey, cause: Box<dyn Cause>, site: S
     sim.record(|| Record::Interrupt { target: id, cause: cause.text() });
     let interruption = Interruption { cause, site, step: sim.step_number() };
     sim.scheduler.borrow_mut().processes[target].extras_mut().interrupts.push_back(interruption);
-    waker::wake(sim, target, site);
-    if sim.running().key == Some(target) {
-        update_interrupted(sim);
-    }
+    announce_first(sim, target);
     true
 }
 
@@ -150,11 +190,8 @@ pub(in crate::kernel) fn end_delivery(sim: &Sim, key: ProcessKey) {
         extras.scopes.step_out(unreached);
         sim.running.set_target_scope(None);
     }
-    let next = extras.interrupts.front().map(|next| next.site);
     drop(scheduler);
-    if let Some(site) = next {
-        waker::wake(sim, key, site);
-    }
+    announce_first(sim, key);
 }
 
 #[cold]

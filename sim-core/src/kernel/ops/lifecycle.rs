@@ -62,6 +62,29 @@ impl ProcessRc {
         ProcessRc { sim, key }
     }
 
+    /// `spawn` for a process whose timers do not keep the run going.
+    pub fn spawn_background(
+        sim: Rc<Sim>,
+        task: BoxedTask,
+        name: Name,
+        priority: i32,
+        source: Option<&'static Source>,
+        site: Site,
+    ) -> ProcessRc {
+        sim.mode.set(Mode::BACKGROUND, true);
+        let key = sim.scheduler.borrow_mut().processes.insert(task, name, priority);
+        start_recorded(&sim, key, priority, source, site);
+        let process = ProcessRc { sim, key };
+        process.with(ProcessSlot::set_background);
+        process.sim.record(|| Record::Background { process: process.with(|slot| slot.id()) });
+        process
+    }
+
+    pub fn root(sim: &Rc<Sim>) -> Option<ProcessRc> {
+        let key = sim.scheduler.borrow().processes.key_at(0);
+        ProcessRc::of(sim, Some(key))
+    }
+
     /// A handle to a process whose slot has not been given up.
     pub fn of(sim: &Rc<Sim>, key: Option<ProcessKey>) -> Option<ProcessRc> {
         let (key, processes) = (key?, &mut sim.scheduler.borrow_mut().processes);
@@ -160,8 +183,11 @@ pub(in crate::kernel) fn update_interrupted(sim: &Sim) {
     let processes = &mut sim.scheduler.borrow_mut().processes;
     let polled =
         sim.running().key.and_then(|key| processes.alive(key)).filter(|slot| !slot.has_task());
-    let is_interrupted =
-        polled.is_some_and(|slot| slot.is_stopping() || slot.first_interrupt().is_some());
+    let is_interrupted = polled.is_some_and(|slot| {
+        slot.is_stopping()
+            || slot.first_interrupt().is_some()
+            || sim.running.target_scope().is_some()
+    });
     sim.mode.set(Mode::INTERRUPTED, is_interrupted);
 }
 
@@ -220,6 +246,9 @@ fn cancel_pending_wake(sim: &Sim, key: ProcessKey) {
 fn announce_end(sim: &Sim, key: ProcessKey, status: Status) {
     let mut scheduler = sim.scheduler.borrow_mut();
     let process = &mut scheduler.processes[key];
+    if process.is_background() {
+        process.clear_inline_timer();
+    }
     let (id, has_timer) = (process.id(), timer::may_have_inline(sim, process));
     let listeners =
         process.extras().map(|extras| (extras.joiners.clone(), extras.watchers.clone()));

@@ -101,6 +101,7 @@ pub(super) fn wait_kind(sim: &Sim, purpose: Purpose, followed: &str) -> WaitKind
             LineKind::Get => WaitKind::Get,
             LineKind::Put => WaitKind::Put,
             LineKind::Signal => WaitKind::Signal,
+            LineKind::Withdraw => WaitKind::Withdraw,
         },
         Purpose::Closure(_) => WaitKind::Closure,
         Purpose::Follow(_) => WaitKind::Follow { name: followed.into() },
@@ -113,6 +114,25 @@ pub(super) fn schedule_wait(sim: &Sim, wait: WaitId, moment: Moment, priority: i
     recorder.notes().wait(wait).cause = sim.steps().checked_sub(1);
     if sim.is_recording() {
         sim.write(&mut recorder, Record::Due { wait, time: moment.time(), priority });
+        drop(recorder);
+        mark_if_last(sim, wait, moment);
+    }
+}
+
+/// Follows the `Due` of a wait, if its kind does not say that it comes last in its instant.
+#[inline]
+pub(super) fn mark_if_last(sim: &Sim, wait: WaitId, moment: Moment) {
+    if moment.is_end_of_instant()
+        && sim.scheduler.borrow().waits[wait].purpose() != Purpose::EndOfInstant
+    {
+        sim.record(|| Record::Last { wait });
+    }
+}
+
+/// A wait begins anew, with another purpose.
+pub(super) fn restart_wait(sim: &Sim, wait: WaitId) {
+    if let Some(mut recorder) = sim.recorder() {
+        recorder.notes().wait(wait).since = sim.now();
     }
 }
 

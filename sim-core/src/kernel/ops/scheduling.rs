@@ -29,11 +29,30 @@ impl ClosureRc {
         handle
     }
 
+    /// Schedules a closure of the engine's own, ahead of all other steps at `due`. It does not
+    /// keep the run going.
+    pub fn schedule_background(
+        sim: &Rc<Sim>,
+        due: Moment,
+        name: String,
+        action: Box<dyn FnOnce()>,
+        site: Site,
+    ) -> ClosureRc {
+        let handle = ClosureRc::schedule(sim, f64::INFINITY, action, site);
+        handle.relabel(|label| label.name = Some(name));
+        handle.closure.is_background.set(true);
+        let wait = handle.closure.wait.get();
+        wait::schedule(sim, wait, Due::at(due, i32::MIN));
+        sim.scheduler.borrow_mut().waits.set_background(wait, true);
+        handle
+    }
+
     /// The pending closures that match, in the order in which they would run.
     pub fn matching(sim: &Rc<Sim>, pattern: &Label) -> Vec<ClosureRc> {
         track(sim);
         let (mut found, waits) =
             (sim.closures.borrow().matching(pattern), &sim.scheduler.borrow().waits);
+        found.retain(|closure| !closure.is_background.get());
         found.sort_by_key(|closure| {
             (
                 Moment::at(closure.time.get()),
@@ -87,6 +106,7 @@ impl ClosureRc {
     pub fn reschedule(&self, time: f64) -> bool {
         let ClosureRc { sim, closure } = self;
         if self.is_pending() {
+            let time = sim.due_time(time);
             closure.time.set(time);
             announce_change(sim);
             wait::unschedule(sim, closure.wait.get());

@@ -1,6 +1,6 @@
 //! The whole state of a run, told in the records that would rebuild it.
 
-use super::recording::{spawn_record, wait_kind};
+use super::recording::{mark_if_last, spawn_record, wait_kind};
 use crate::kernel::ids::ProcessKey;
 use crate::kernel::mode::Mode;
 use crate::kernel::record::{CallNotes, WaitNotes};
@@ -32,6 +32,7 @@ pub(in crate::kernel) fn write_if_due(sim: &Sim) {
     for (wait, entry) in timers {
         let (time, priority) = (entry.moment.time(), entry.priority);
         sim.record(|| Record::Due { wait, time, priority });
+        mark_if_last(sim, wait, entry.moment);
     }
     if let Some(mut recorder) = sim.recorder() {
         recorder.end_snapshot();
@@ -51,6 +52,9 @@ fn write_process(sim: &Sim, key: ProcessKey) {
     let process = slot.id();
     set_clock(sim, notes.spawned);
     sim.record(|| spawn_record(sim, key, notes.parent, notes.site));
+    if slot.is_background() {
+        sim.record(|| Record::Background { process });
+    }
     if let Some(line) = slot.line() {
         sim.record(|| Record::Line { process, site: sim.site(line) });
     }

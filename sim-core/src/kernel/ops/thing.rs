@@ -12,7 +12,7 @@ use crate::data::report::{Figures, Row};
 use crate::kernel::ambient;
 use crate::kernel::ids::{LinePlace, ProcessKey};
 use crate::kernel::mode::Mode;
-use crate::kernel::things::AnyThing;
+use crate::kernel::things::{AnyThing, Outlook, Starved};
 use crate::trace::{ThingKind, WaitId};
 
 /// The state of one kind of primitive.
@@ -35,6 +35,30 @@ pub(crate) trait ThingState: Sized + 'static {
     /// Who holds what its waiters want, each with the number of the holding.
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)> {
         Vec::new()
+    }
+
+    /// Who could let its waiters go on.
+    fn holders(&self) -> Vec<Option<ProcessKey>> {
+        self.holdings().into_iter().map(|(holder, _)| holder).collect()
+    }
+
+    /// Whether a wait for its holders or its roster passes `test`.
+    fn has_waiter(&self, _test: &dyn Fn(WaitId) -> bool) -> bool {
+        false
+    }
+
+    /// Whether a coming shift could serve one of them, though no holder lets go.
+    fn will_serve(&self) -> bool {
+        false
+    }
+
+    /// The longest wait that its roster or its withdrawals explain.
+    fn expected_pause(&self, _now: f64) -> f64 {
+        0.0
+    }
+
+    fn starved(&self, _outlook: Outlook) -> Option<Starved> {
+        None
     }
 
     /// Where else the wait at `place` stands in line.
@@ -163,6 +187,26 @@ impl<S: ThingState> AnyThing for Thing<S> {
 
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)> {
         self.state.borrow().holdings()
+    }
+
+    fn holders(&self) -> Vec<Option<ProcessKey>> {
+        self.state.borrow().holders()
+    }
+
+    fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
+        self.state.borrow().has_waiter(test)
+    }
+
+    fn expected_pause(&self, now: f64) -> f64 {
+        self.state.borrow().expected_pause(now)
+    }
+
+    fn will_serve(&self) -> bool {
+        self.state.borrow().will_serve()
+    }
+
+    fn starved(&self, outlook: Outlook) -> Option<Starved> {
+        self.state.borrow().starved(outlook)
     }
 
     fn other_places(&self, place: LinePlace) -> Vec<LinePlace> {

@@ -78,7 +78,8 @@ impl ThingCore {
     pub fn unobserved(&self) -> Option<(&Sim, ThingRef<'_>)> {
         match self.sim() {
             Some(sim)
-                if !sim.is(MAY_NOT_CHANGE | Mode::INTERRUPTED | Mode::RECORDING)
+                if !sim
+                    .is(MAY_NOT_CHANGE | Mode::INTERRUPTED | Mode::RECORDING | Mode::GATHERING)
                     && self.watchers.get().is_none() =>
             {
                 Some((sim, ThingRef { core: self, sim: Some(sim), is_recorded: false }))

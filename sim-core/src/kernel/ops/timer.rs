@@ -9,7 +9,7 @@
 use std::rc::Rc;
 use std::task::Context;
 
-use super::{checks, wait};
+use super::{background, checks, findings, near_ties, wait};
 use crate::data::raise::Site;
 use crate::kernel::ambient;
 use crate::kernel::calendar::{Entry, Moment, TimerPlace};
@@ -23,7 +23,8 @@ use crate::kernel::waits::Purpose;
 use crate::trace::WaitId;
 
 /// The modes in which a hold needs a check or a record.
-const UNUSUAL: Mode = checks::MAY_NOT_CHANGE.union(Mode::INTERRUPTED).union(Mode::NOTING);
+const UNUSUAL: Mode =
+    checks::MAY_NOT_CHANGE.union(Mode::INTERRUPTED).union(Mode::NOTING).union(Mode::STRICT);
 
 /// A timer that is set. Its owner must poll it until it has fired, or cancel it.
 pub(crate) struct Timer {
@@ -43,11 +44,15 @@ impl Timer {
         until: Option<Moment>,
         site: Site,
     ) -> Timer {
-        if let Some(timer) = until.and_then(|moment| Timer::inline(&sim, cx, moment, site)) {
+        // An inline timer does not know its purpose, which the end of `settled()` needs.
+        let soon = until.filter(|&moment| moment != Moment::SETTLED);
+        if let Some(timer) = soon.and_then(|moment| Timer::inline(&sim, cx, moment, site, UNUSUAL))
+        {
             return timer;
         }
         checks::before_wait(&sim, site);
         let wait = wait::begin(&sim, cx, purpose, until, site);
+        background::mark_timer(&sim, wait.id);
         Timer { sim, place: TimerPlace::Wait(wait.id), serial: wait.arrival }
     }
 
@@ -59,7 +64,7 @@ impl Timer {
             |sim| {
                 let time = sim.now() + delay;
                 if delay >= 0.0 && time < f64::INFINITY {
-                    Timer::inline(sim, cx, Moment::at(time), site)
+                    Timer::inline(sim, cx, Moment::at(time), site, UNUSUAL.union(Mode::ROUNDING))
                 } else {
                     None
                 }
@@ -68,9 +73,15 @@ impl Timer {
     }
 
     #[inline(always)]
-    fn inline(sim: &Rc<Sim>, cx: &Context<'_>, moment: Moment, site: Site) -> Option<Timer> {
+    fn inline(
+        sim: &Rc<Sim>,
+        cx: &Context<'_>,
+        moment: Moment,
+        site: Site,
+        unless: Mode,
+    ) -> Option<Timer> {
         let is_vacant = sim.inline.vacancy.get() == Vacancy::Vacant;
-        if !(is_vacant && sim.running.is_own(cx.waker()) && !sim.is(UNUSUAL)) {
+        if !(is_vacant && sim.running.is_own(cx.waker()) && !sim.is(unless)) {
             std::hint::cold_path();
             return None;
         }
@@ -92,11 +103,16 @@ impl Timer {
     pub fn poll(&mut self, cx: &Context<'_>, site: Site) -> bool {
         match self.place {
             TimerPlace::Wait(wait) => {
-                let (sim, has_fired) =
-                    (&self.sim, self.sim.scheduler.borrow_mut().waits[wait].has_fired());
-                wait::may_complete(sim, wait, has_fired, cx)
-                    .then(|| wait::close(sim, wait, true))
-                    .is_some()
+                let sim = &self.sim;
+                if !wait::may_complete(sim, wait, wait::has_fired(sim, wait), cx) {
+                    return false;
+                }
+                let has_settled = sim.scheduler.borrow().waits[wait].purpose() == Purpose::Settled;
+                wait::close(sim, wait, true);
+                if has_settled {
+                    findings::look_for_cycle(sim);
+                }
+                true
             }
             TimerPlace::Process(slot) => self.poll_inline(slot, cx, site),
         }
@@ -188,6 +204,7 @@ pub(super) fn run_ahead() -> bool {
                 sim.inline.vacancy.set(Vacancy::Vacant);
                 sim.inline.fired.set(serial);
                 ambient::begin_step(sim, moment.time());
+                near_ties::look_in_debug_build(sim);
             })
         },
     )

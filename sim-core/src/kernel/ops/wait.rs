@@ -3,10 +3,10 @@
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use super::{checks, recording};
+use super::{background, checks, recording};
 use crate::data::raise::Site;
 use crate::kernel::calendar::Moment;
-use crate::kernel::ids::ProcessKey;
+use crate::kernel::ids::{LinePlace, ProcessKey};
 use crate::kernel::listeners::{Listeners, Listening};
 use crate::kernel::mode::Mode;
 use crate::kernel::scheduler::Due;
@@ -33,6 +33,20 @@ impl Wait {
     /// As [`begin`], for one that waits to be signalled.
     pub fn begin(sim: &Rc<Sim>, cx: &Context<'_>, purpose: Purpose, site: Site) -> Wait {
         Wait { opened: begin(sim, cx, purpose, None, site), sim: sim.clone(), is_open: true }
+    }
+
+    /// A hold of the running process that ends at `time`, which may be infinite.
+    pub fn until(sim: &Rc<Sim>, cx: &Context<'_>, time: f64, site: Site) -> Wait {
+        let opened =
+            begin(sim, cx, Purpose::Hold, time.is_finite().then(|| Moment::at(time)), site);
+        background::mark_timer(sim, opened.id);
+        Wait { opened, sim: sim.clone(), is_open: true }
+    }
+
+    /// Leaves its closing to the caller.
+    pub fn into_id(mut self) -> WaitId {
+        self.is_open = false;
+        self.opened.id
     }
 
     pub fn id(&self) -> WaitId {
@@ -141,6 +155,33 @@ pub(crate) fn owner(sim: &Sim, wait: WaitId) -> Option<ProcessKey> {
     sim.scheduler.borrow().waits[wait].owner()
 }
 
+pub(crate) fn has_fired(sim: &Sim, wait: WaitId) -> bool {
+    sim.scheduler.borrow().waits[wait].has_fired()
+}
+
+/// Whether a wait's timer has fired, or will at this instant.
+pub(crate) fn is_over(sim: &Sim, wait: WaitId) -> bool {
+    let slot = &sim.scheduler.borrow().waits[wait];
+    slot.has_fired() || slot.moment().is_some_and(|due| due.time() <= sim.now())
+}
+
+/// Makes a hold a wait at `place`, which it must then take. Returns it, and its line of source.
+pub(crate) fn send_to_line(sim: &Sim, wait: WaitId, place: LinePlace) -> (Opened, Site) {
+    unschedule(sim, wait);
+    recording::restart_wait(sim, wait);
+    let slot = &mut sim.scheduler.borrow_mut().waits[wait];
+    slot.set_purpose(Purpose::Line(place));
+    (Opened { id: wait, arrival: slot.arrival() }, slot.site())
+}
+
+/// Has an idle wait polled after all other steps at `time`, unless it is unscheduled before.
+pub(crate) fn set_deadline(sim: &Sim, wait: WaitId, time: f64) {
+    let priority = sim.scheduler.borrow().signal_priority(wait);
+    if let Some(priority) = priority.filter(|_| time.is_finite()) {
+        schedule(sim, wait, Due::at(Moment::end_of(sim.due_time(time)), priority));
+    }
+}
+
 /// Gives an idle wait a timer.
 pub(super) fn schedule(sim: &Sim, wait: WaitId, due: Due) {
     sim.scheduler.borrow_mut().schedule(wait, due, sim.clock.next_serial());
@@ -216,6 +257,9 @@ fn check_poll(sim: &Sim, wait: WaitId, is_ready: bool, cx: &Context<'_>) -> bool
 fn rebind(sim: &Sim, wait: WaitId, waker: &Waker) {
     let waker = (!sim.running.is_own(waker)).then(|| waker.clone());
     let mut scheduler = sim.scheduler.borrow_mut();
+    if scheduler.waits[wait].owner() != sim.running().key {
+        scheduler.waits.set_background(wait, false);
+    }
     let has_moved = scheduler.waits[wait].set_owner(sim.running().key);
     if has_moved && sim.is(Mode::INDEXED) {
         scheduler.index_wait(wait);
@@ -231,15 +275,16 @@ fn rebind(sim: &Sim, wait: WaitId, waker: &Waker) {
 /// Every wait ends here. One that is not `completed` was dropped.
 #[inline(always)]
 pub(crate) fn close(sim: &Sim, wait: WaitId, completed: bool) {
-    let has_waker = sim.scheduler.borrow_mut().close(wait);
+    let is_unusual = sim.scheduler.borrow_mut().close(wait);
     sim.record(move || Record::Done { wait, completed });
-    if has_waker {
-        drop_waker(sim, wait);
+    if is_unusual {
+        close_unusual(sim, wait);
     }
 }
 
 #[cold]
-fn drop_waker(sim: &Sim, wait: WaitId) {
+fn close_unusual(sim: &Sim, wait: WaitId) {
+    sim.scheduler.borrow_mut().waits.set_background(wait, false);
     let waker = sim.scheduler.borrow_mut().waits.replace_waker(wait, None);
     drop(waker);
 }

@@ -66,6 +66,8 @@ pub(in crate::kernel) struct Extras {
     /// How many it has opened, and how many of those are still open.
     pub scopes_opened: u64,
     pub scopes_open: u32,
+    /// How many uninterruptible futures it is awaiting.
+    pub shields: u32,
     /// Told when it finishes.
     pub joiners: Option<Rc<Listeners>>,
     /// Told when it finishes, or changes its state or priority.
@@ -78,7 +80,7 @@ impl Extras {
     /// Readies them for the slot's next process. What is returned may run the model's code when
     /// it is dropped.
     pub fn clear(&mut self) -> Option<impl Sized + use<>> {
-        self.is_stopping = false;
+        (self.is_stopping, self.shields) = (false, 0);
         self.states.clear();
         self.waits.clear();
         // A scope is left over if its future lives on in another process.
@@ -169,7 +171,7 @@ impl ProcessSlot {
     }
 
     pub fn inline_timer(&self) -> Option<InlineTimer> {
-        (self.inline_use != InlineUse::Unused).then_some(self.inline_timer)
+        matches!(self.inline_use, InlineUse::Start | InlineUse::Hold).then_some(self.inline_timer)
     }
 
     pub fn has_inline_timer(&self, serial: u64) -> bool {
@@ -187,6 +189,15 @@ impl ProcessSlot {
     pub fn clear_inline_timer(&mut self) {
         (self.inline_timer.serial, self.inline_use) =
             (InlineTimer::BLANK.serial, InlineUse::Unused);
+    }
+
+    pub fn is_background(&self) -> bool {
+        self.inline_use == InlineUse::Barred
+    }
+
+    /// For a process that has no inline timer.
+    pub fn set_background(&mut self) {
+        self.inline_use = InlineUse::Barred;
     }
 
     pub fn has_pending_wake(&self) -> bool {
@@ -215,10 +226,10 @@ impl ProcessSlot {
         self.extras()?.states.last().map(|(_, path)| path.to_string())
     }
 
-    /// The next interrupt that it is to get.
+    /// The next interrupt that it is to get, unless it is shielded from them.
     #[inline]
     pub fn first_interrupt(&self) -> Option<&Interruption> {
-        self.extras()?.interrupts.front()
+        self.extras().filter(|extras| extras.shields == 0)?.interrupts.front()
     }
 
     pub fn is_stopping(&self) -> bool {

@@ -7,6 +7,7 @@ use super::sites::{Sites, Source};
 use crate::data::flags::Flags;
 use crate::data::raise::Site;
 use crate::trace::{Definition, Narrator, Record, SiteId, Writer};
+use crate::util::time::TimeUnit;
 
 /// A trace to be written.
 pub(crate) struct Recording {
@@ -71,10 +72,8 @@ impl Recorder {
             if is_an_act(&record) {
                 self.write_acting();
             }
-            if self
-                .recording
-                .as_mut()
-                .is_some_and(|recording| recording.writer.push_common(&record))
+            if let Some(recording) = &mut self.recording
+                && recording.writer.push_common(&record)
             {
                 return None;
             }
@@ -140,6 +139,15 @@ impl Recorder {
     pub fn offer_source(&mut self, source: &'static Source) {
         if let Some(recording) = &mut self.recording {
             self.sites.offer(source, &mut recording.writer);
+        }
+    }
+
+    pub fn set_time_unit(&mut self, unit: TimeUnit) {
+        if let Some(Recording { writer, .. }) = &mut self.recording {
+            writer.define(&Definition::TimeUnit { unit });
+        }
+        if let Some(narrator) = &mut self.narrator {
+            narrator.unit = Some(unit);
         }
     }
 

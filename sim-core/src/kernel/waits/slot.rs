@@ -27,6 +27,8 @@ pub(in crate::kernel) struct WaitSlot {
     pub(super) state: State,
     /// It was last polled with a combinator's waker, which the table keeps.
     pub(super) has_waker: bool,
+    /// It is due, and its timer does not keep the run going.
+    pub(super) is_background: bool,
     /// Those of its timer, while it is due. A change of priority changes only the version.
     version: u64,
     moment: Moment,
@@ -42,6 +44,7 @@ impl WaitSlot {
             arrival: 0,
             state: State::Closed,
             has_waker: false,
+            is_background: false,
             version: 0,
             moment: Moment::default(),
             tie_order: 0,
@@ -66,6 +69,15 @@ impl WaitSlot {
 
     pub fn has_waker(&self) -> bool {
         self.has_waker
+    }
+
+    pub fn is_background(&self) -> bool {
+        self.is_background
+    }
+
+    /// Whether to fire it or to close it takes more than the usual.
+    pub fn is_unusual(&self) -> bool {
+        self.has_waker | self.is_background
     }
 
     pub fn is_open(&self) -> bool {

@@ -8,11 +8,12 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::resource::state::{Bundle, Claim, Part, ResourceState};
+use super::resource::bundle::{Bundle, Part};
+use super::resource::state::{Claim, Extras, ResourceState};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
 use crate::kernel::{Purpose, Sim, Wait, checks, wait};
-use crate::wait::line::{Priority, Shape, Verdict};
+use crate::wait::line::{Leaving, Priority, Request, Shape, Verdict};
 use crate::wait::polled_again;
 use crate::wait::service::{self, Service};
 
@@ -50,7 +51,13 @@ pub fn acquire_all(requests: impl IntoIterator<Item = impl Into<Acquire>>) -> Ac
         if request.units == 0 {
             misuse(format_args!("`acquire_all` needs at least 1 unit of {name}, but got 0"));
         }
-        parts.push(Part { thing, units: request.units, priority, ticket: Cell::new(0) });
+        parts.push(Part {
+            thing,
+            units: request.units,
+            key: request.key(),
+            priority,
+            ticket: Cell::new(0),
+        });
     }
     AcquireAll { stage: Stage::New(parts), site: Location::caller() }
 }
@@ -109,7 +116,8 @@ fn shape_of(parts: &[Part]) -> Shape {
 /// Joins every line, and says whether it was served at once.
 fn join(sim: &Sim, bundle: &Rc<Bundle>, wait: &Wait) -> bool {
     for part in &bundle.parts {
-        let claim = Claim { bundle: Some(bundle.clone()), ..Claim::new(part.units) };
+        let extras = Extras { bundle: Some(bundle.clone()), key: part.key, first_serial: None };
+        let claim = Claim::new(part.units).with(extras);
         let (mut state, priority) =
             (part.thing.change_at(bundle.site), Priority::of(part.priority, Some(sim)));
         part.ticket.set(state.line.join(part.thing.core.get(), wait.opened(), priority, claim));
@@ -173,7 +181,7 @@ impl Drop for AcquireAll {
         for part in &bundle.parts {
             let (mut state, core) = (part.thing.undo_at(self.site), part.thing.core.get());
             was_served |= state.line[part.ticket.get()].is_served();
-            let mut claim = state.line.leave(core, part.ticket.get());
+            let mut claim = state.line.leave(core, part.ticket.get(), Leaving::GivesUp);
             ResourceState::give_back(&mut state, core, &mut claim);
         }
         if was_served {

@@ -98,7 +98,7 @@ impl Service for BarrierState {
 
 impl ThingState for BarrierState {
     fn figures(&self, now: f64) -> Option<Figures> {
-        Some(Figures::new().line(&self.line.figures, now))
+        Some(Figures::new().line(self.line.totals(now)))
     }
 
     fn reset(&mut self, now: f64) {

@@ -13,16 +13,18 @@ use super::handle::handle;
 use crate::data::raise::{Site, misuse, misuse_at};
 use crate::data::report::{Figures, Level};
 use crate::data::stats::TimeSeries;
-use crate::kernel::{LineKind, LinePlace, Thing, ThingRef, ThingState, Ticket};
+use crate::kernel::{LineKind, LinePlace, Outlook, Starved, Thing, ThingRef, ThingState, Ticket};
 use crate::trace::{Record, ThingKind};
 use crate::wait::in_line::{InLine, wait_in_line};
 use crate::wait::line::{Line, Priority, Request};
 use crate::wait::service::{self, Service};
+use crate::wait::starvation::starved_of_flow;
 
 /// An amount between zero and a capacity, such as the fuel in a tank.
 ///
 /// A request gets all that it asks for or waits, and holds up those behind it. An amount that is
-/// negative, not finite or above the capacity is a misuse.
+/// negative, not finite or above the capacity is a misuse. With `f64`, a difference of rounding
+/// size counts as none, so ten puts of 0.1 serve a get of 1.0.
 ///
 /// ```
 /// # use simstep_core::{Container, Simulation, hold, now, spawn};
@@ -44,6 +46,8 @@ pub struct Container<A>(Rc<Thing<ContainerState<A>>>);
 pub(super) struct ContainerState<A> {
     capacity: A,
     level: A,
+    /// The most that rounding has put the level off, since it was last empty or full.
+    error: f64,
     /// What served getters have yet to take, and served putters to bring.
     outgoing: Aside<A>,
     incoming: Aside<A>,
@@ -90,6 +94,7 @@ impl<A: Amount> Container<A> {
         Container(Thing::new(ThingKind::Container, name, |now| ContainerState {
             capacity,
             level,
+            error: f64::EPSILON * level.as_f64(),
             outgoing: Aside::default(),
             incoming: Aside::default(),
             getters: Line::new(now),
@@ -189,9 +194,9 @@ impl<A: Amount> ContainerState<A> {
 
     fn can_serve(&self, fills: bool, amount: A) -> bool {
         if fills {
-            (self.level + self.incoming.total).has_room(amount, self.capacity)
+            (self.level + self.incoming.total).has_room(amount, self.capacity, self.error)
         } else {
-            amount <= self.available()
+            amount.is_within(self.available(), self.error)
         }
     }
 
@@ -201,13 +206,18 @@ impl<A: Amount> ContainerState<A> {
 
     /// Changes the level, which may let the other side go on.
     fn transfer(&mut self, core: ThingRef<'_>, fills: bool, amount: A) {
-        self.level = if !fills {
-            less(self.level, amount)
-        } else if amount < self.capacity - self.level && self.level + amount < self.capacity {
-            self.level + amount
+        let (level, capacity, error) = (self.level, self.capacity, self.error);
+        // What is left of the level or the room may be nothing but rounding.
+        let (rest, bound) =
+            if fills { (capacity - level, capacity) } else { (level, A::default()) };
+        let is_last =
+            amount > A::default() && rest.as_f64().is_finite() && rest.is_within(amount, error);
+        (self.level, self.error) = if is_last {
+            (bound, 0.0)
         } else {
-            // Putting `capacity - level` fills it exactly, however the sum would round.
-            self.capacity
+            let new = if fills { level + amount } else { less(level, amount) };
+            let new = if new < capacity { new } else { capacity };
+            (new, error + f64::EPSILON * new.as_f64().max(level.as_f64()))
         };
         self.levels.set(self.level.as_f64(), core.now());
         core.record(|thing| Record::Level { thing, level: self.level.as_f64() });
@@ -233,7 +243,10 @@ impl<A: Amount, const FILLS: bool> Service for Side<A, FILLS> {
         site: Site,
     ) {
         let (name, capacity) = (core.name(), state.capacity);
-        if !(A::default() <= amount && amount <= capacity && amount.as_f64().is_finite()) {
+        if !(A::default() <= amount
+            && amount.is_within(capacity, 0.0)
+            && amount.as_f64().is_finite())
+        {
             misuse_at(
                 site,
                 format_args!(
@@ -269,12 +282,16 @@ impl<A: Amount, const FILLS: bool> Service for Side<A, FILLS> {
     ) {
         state.aside(FILLS).remove(*amount);
     }
+
+    fn items((): &()) -> Option<(u64, usize)> {
+        (!FILLS).then_some((1, 0))
+    }
 }
 
 impl<A: Amount> ThingState for ContainerState<A> {
     fn figures(&self, now: f64) -> Option<Figures> {
         let levels = Figures::new().level(&self.levels, now).capacity(&self.capacities, now);
-        Some(levels.line(&self.getters.figures, now).put_line(&self.putters.figures, now))
+        Some(levels.line(self.getters.totals(now)).put_line(self.putters.totals(now)))
     }
 
     fn reset(&mut self, now: f64) {
@@ -299,6 +316,12 @@ impl<A: Amount> ThingState for ContainerState<A> {
             LineKind::Put => format!("room for {} in {state}", self.putters[ticket].request.0),
             _ => format!("{} from {state}", self.getters[ticket].request.0),
         }
+    }
+
+    /// One getter at an empty container is only idle.
+    fn starved(&self, outlook: Outlook) -> Option<Starved> {
+        let getters = starved_of_flow(&self.getters, outlook).filter(|starved| starved.count > 1);
+        getters.or_else(|| starved_of_flow(&self.putters, outlook))
     }
 
     fn inherit_priority(

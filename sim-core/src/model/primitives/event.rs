@@ -150,7 +150,7 @@ impl<T: Clone> Service for EventState<T> {
 
 impl<T: Clone + 'static> ThingState for EventState<T> {
     fn figures(&self, now: f64) -> Option<Figures> {
-        Some(Figures::new().line(&self.line.figures, now))
+        Some(Figures::new().line(self.line.totals(now)))
     }
 
     fn reset(&mut self, now: f64) {

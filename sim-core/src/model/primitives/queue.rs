@@ -1,5 +1,10 @@
 //! Queues of items, in order of arrival or of urgency.
 
+mod bulk;
+mod get_each;
+mod getters;
+mod kit;
+mod putters;
 mod state;
 mod store;
 
@@ -8,17 +13,22 @@ use std::fmt;
 use std::panic::Location;
 use std::rc::Rc;
 
-use state::{Getters, Offer, Putters, QueueState, UNBOUNDED, Want};
+pub use bulk::{GetBatch, GetMany};
+pub use get_each::{GetEach, Queues, get_each};
+use getters::{Getters, Kind, Want};
+use putters::{Offer, Putters};
+use state::{QueueState, UNBOUNDED};
 use store::Store;
 
 use super::handle::handle;
 use crate::data::raise::{Site, misuse};
 use crate::data::stats::TimeSeries;
 use crate::kernel::Thing;
+use crate::model::process::{Process, spawn};
 use crate::trace::{Removal, ThingKind};
 use crate::util::brief::brief;
 use crate::wait::in_line::{InLine, wait_in_line};
-use crate::wait::service;
+use crate::wait::{check_delay, hold, service};
 
 /// Items that are given out in the order in which they came.
 ///
@@ -104,9 +114,6 @@ fn create<T: 'static>(
     store: Store<T>,
     capacity: usize,
 ) -> Rc<Thing<QueueState<T>>> {
-    if capacity == 0 {
-        misuse(format_args!("the capacity of {name} must be at least 1, but is 0"));
-    }
     Thing::new(kind, name, |now| QueueState::new(store, capacity, now))
 }
 
@@ -117,7 +124,8 @@ impl<T: 'static> Queue<T> {
         Queue::bounded(name, UNBOUNDED)
     }
 
-    /// An empty queue for at most `capacity` items, which must not be 0.
+    /// An empty queue for at most `capacity` items. With 0 it has no buffer: a put waits until a
+    /// getter wants its item.
     #[track_caller]
     pub fn bounded(name: impl Into<String>, capacity: usize) -> Queue<T> {
         Queue(create(ThingKind::Queue, name.into(), Store::Fifo(VecDeque::new()), capacity))
@@ -131,7 +139,8 @@ impl<T: Ord + 'static> PriorityQueue<T> {
         PriorityQueue::bounded(name, UNBOUNDED)
     }
 
-    /// An empty queue for at most `capacity` items, which must not be 0.
+    /// An empty queue for at most `capacity` items. With 0 it has no buffer: a put waits until a
+    /// getter wants its item.
     #[track_caller]
     pub fn bounded(name: impl Into<String>, capacity: usize) -> PriorityQueue<T> {
         PriorityQueue(create(ThingKind::PriorityQueue, name.into(), Store::sorted(), capacity))
@@ -172,13 +181,19 @@ macro_rules! queue_methods {
             /// Waits for room, and keeps it for an item to be given later.
             #[track_caller]
             pub fn reserve(&self) -> Reserve<T> {
+                if self.0.borrow_at(Location::caller()).capacity == 0 {
+                    misuse(format_args!(
+                        "{} has a capacity of 0, so it has no place to reserve",
+                        self.name()
+                    ));
+                }
                 Reserve(InLine::new(&self.0, Offer(None), Location::caller()))
             }
 
             /// Waits for the first item.
             #[track_caller]
             pub fn get(&self) -> Get<T> {
-                Get(InLine::new(&self.0, Want::new(None), Location::caller()))
+                Get(InLine::new(&self.0, Want::new(Kind::Any), Location::caller()))
             }
 
             /// Waits for the first item that `wanted` accepts, and lets other getters pass.
@@ -187,7 +202,43 @@ macro_rules! queue_methods {
             /// item alone. `wanted` may not change the model or draw a number.
             #[track_caller]
             pub fn get_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> Get<T> {
-                Get(InLine::new(&self.0, Want::new(Some(Box::new(wanted))), Location::caller()))
+                Get(InLine::new(
+                    &self.0,
+                    Want::new(Kind::Filtered(Box::new(wanted))),
+                    Location::caller(),
+                ))
+            }
+
+            /// Waits until `count` items are there, and takes them all at once. It holds up the
+            /// getters behind it. A count of 0, or above the capacity, is a misuse.
+            #[track_caller]
+            pub fn get_many(&self, count: usize) -> GetMany<T> {
+                GetMany(InLine::new(
+                    &self.0,
+                    Want::several(count, f64::INFINITY),
+                    Location::caller(),
+                ))
+            }
+
+            /// As [`get_many`](Self::get_many), but `max_wait` after it first had an item to take,
+            /// it takes those that are there, with all that arrive at that instant. It is never empty.
+            #[track_caller]
+            pub fn get_batch(&self, count: usize, max_wait: f64) -> GetBatch<T> {
+                GetBatch(InLine::new(&self.0, Want::several(count, max_wait), Location::caller()))
+            }
+
+            /// Sends `item` to arrive after `delay`, and does not wait. A process called `in_flight`
+            /// carries it, and waits for room if the queue is full then.
+            #[track_caller]
+            pub fn put_after(&self, delay: f64, item: T)
+            where
+                T: 'static,
+            {
+                let (flight, put) = (hold(check_delay(delay, Location::caller())), self.put(item));
+                spawn(Process::new("in_flight", async {
+                    flight.await;
+                    put.await;
+                }));
             }
 
             /// Adds `item` if that needs no wait.
@@ -204,7 +255,11 @@ macro_rules! queue_methods {
             /// Takes the first item if that needs no wait.
             #[track_caller]
             pub fn try_get(&self) -> Option<T> {
-                service::try_now::<Getters<T>>(&self.0, &mut Want::new(None), Location::caller())
+                service::try_now::<Getters<T>>(
+                    &self.0,
+                    &mut Want::new(Kind::Any),
+                    Location::caller(),
+                )
             }
 
             /// Adds `item` without waiting. A full queue discards the item that it would give out

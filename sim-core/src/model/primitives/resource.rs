@@ -1,22 +1,33 @@
 //! A resource of several like units.
 
 mod allocations;
+pub(super) mod bundle;
+mod eviction;
+mod roster;
+mod shifts;
+mod staffing;
 pub(super) mod state;
+mod withdrawal;
+mod work;
 
 use std::fmt;
 use std::panic::Location;
 use std::rc::Rc;
 
 use allocations::Standing;
+pub use roster::{Roster, ShiftEnd};
 use state::{Claim, ResourceState};
+pub use withdrawal::{Withdraw, Withdrawal};
+pub use work::{Reacquire, Work};
 
 use super::handle::handle;
-use crate::data::raise::Site;
+use crate::data::raise::{Site, misuse, misuse_at};
 use crate::data::stats::TimeSeries;
-use crate::kernel::{Thing, checks, priority};
+use crate::kernel::{LineKind, Thing, checks, priority};
 use crate::model::process::ProcessRef;
 use crate::trace::ThingKind;
 use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::order::{Discipline, integer_key};
 use crate::wait::service;
 
 /// A number of like units, such as tellers or beds, that processes acquire and release.
@@ -54,6 +65,21 @@ impl Resource {
         }))
     }
 
+    /// Sets the order of service among requests of the same priority and key. It is a misuse while
+    /// any wait.
+    #[must_use]
+    #[track_caller]
+    pub fn discipline(self, discipline: Discipline) -> Resource {
+        if self.waiting() > 0 {
+            misuse(format_args!(
+                "the discipline of {} cannot change while requests wait",
+                self.name()
+            ));
+        }
+        self.0.change().line.set_discipline(discipline);
+        self
+    }
+
     /// Waits for one unit. Keep the grant in a variable, such as `_turn`: `let _ =` drops it at once.
     #[inline]
     #[track_caller]
@@ -70,7 +96,8 @@ impl Resource {
         Some(Grant::new(&self.0, allocation, site))
     }
 
-    /// Changes the number of units. Lowering it evicts nobody: units go as they are released.
+    /// Changes the number of units. Lowering it evicts nobody: units go as they are released. With
+    /// a roster, it holds until the next shift.
     #[track_caller]
     pub fn set_capacity(&self, capacity: usize) {
         self.0.change().set_capacity(self.0.core.get(), capacity);
@@ -87,7 +114,7 @@ impl Resource {
             return false;
         }
         let mut places = priority::places_of(&process.0);
-        places.retain(|place| place.thing == core.key());
+        places.retain(|place| place.thing == core.key() && place.line == LineKind::Acquire);
         for place in &places {
             let mut state = self.0.change_at(site);
             state.line[place.ticket].inherits = false;
@@ -96,7 +123,7 @@ impl Resource {
         !places.is_empty()
     }
 
-    /// The number of units.
+    /// The number of units, without those that are [withdrawn](Self::withdraw).
     #[track_caller]
     pub fn capacity(&self) -> usize {
         self.0.read().capacity
@@ -108,7 +135,7 @@ impl Resource {
         self.0.read().in_use
     }
 
-    /// The units that are not in use.
+    /// The units that are not in use. There are none while a withdrawal waits.
     #[track_caller]
     pub fn available(&self) -> usize {
         self.0.read().available()
@@ -172,6 +199,19 @@ impl Acquire {
         self
     }
 
+    /// Sets its place among the requests of its priority: the smallest key is served first. The
+    /// default is 0, and NaN is a misuse.
+    pub fn key(mut self, key: f64) -> Acquire {
+        if key.is_nan() {
+            misuse_at(
+                self.0.site,
+                format_args!("the key of a request must be a number, but is NaN"),
+            );
+        }
+        self.0.request().0.extras.get_or_insert_default().key = integer_key(key);
+        self
+    }
+
     /// Takes units from strictly less urgent holders, if that serves the request in full: from
     /// the least urgent, then the latest, and never from the caller. Each victim is interrupted,
     /// with a [`Preempted`](crate::Preempted) as the cause.
@@ -182,7 +222,7 @@ impl Acquire {
     }
 }
 
-/// A request for one unit, for [`acquire_all`].
+/// A request for one unit, for [`acquire_all`](crate::acquire_all) and [`acquire_any`](crate::acquire_any).
 impl From<&Resource> for Acquire {
     #[track_caller]
     fn from(resource: &Resource) -> Acquire {
@@ -209,7 +249,17 @@ impl Grant {
         self.resource.undo_at(self.site).release(self.resource.core.get(), self.allocation);
     }
 
-    /// The number of units that were granted.
+    /// Gives back some of its units. More than it has is a misuse.
+    #[track_caller]
+    pub fn release_units(&self, units: usize) {
+        let (held, name) = (self.units(), self.resource.core.name());
+        if units > held {
+            misuse(format_args!("a grant of {held} of {name} cannot release {units}"));
+        }
+        self.resource.change().release_units(self.resource.core.get(), self.allocation, units);
+    }
+
+    /// The number of units that were granted and have not been given back.
     #[track_caller]
     pub fn units(&self) -> usize {
         self.resource.read().allocations[self.allocation].units

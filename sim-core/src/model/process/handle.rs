@@ -120,7 +120,7 @@ impl fmt::Display for ProcessRef {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Preempted {
-    /// The process that took it.
+    /// The process that took it. At the end of a shift, this is the root process.
     pub by: ProcessRef,
     /// When the holder had acquired it.
     pub since: f64,

@@ -3,11 +3,11 @@
 use std::any::Any;
 use std::fmt;
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use super::handle::ProcessRef;
 use crate::data::raise::Site;
-use crate::kernel::{self, Cause, ProcessRc, Scope};
+use crate::kernel::{self, Cause, ProcessRc, Scope, Shield};
 use crate::wait::polled_again;
 
 /// What ended an [`interruptible`](crate::WaitExt::interruptible) wait.
@@ -91,5 +91,44 @@ impl<F: Future> Future for Interruptible<F> {
 impl<F> fmt::Debug for Interruptible<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Interruptible").finish_non_exhaustive()
+    }
+}
+
+pin_project_lite::pin_project! {
+    /// The wait of [`WaitExt::uninterruptible`](crate::WaitExt::uninterruptible).
+    #[must_use = "a wait does nothing until it is awaited"]
+    pub struct Uninterruptible<F> {
+        #[pin]
+        inner: Option<F>,
+        shield: Option<Shield>,
+        site: Site,
+    }
+}
+
+impl<F> Uninterruptible<F> {
+    pub(crate) fn new(inner: F, site: Site) -> Uninterruptible<F> {
+        Uninterruptible { inner: Some(inner), shield: None, site }
+    }
+}
+
+impl<F: Future> Future for Uninterruptible<F> {
+    type Output = F::Output;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<F::Output> {
+        let mut this = self.project();
+        let Some(inner) = this.inner.as_mut().as_pin_mut() else { polled_again(this.site) };
+        if !this.shield.as_ref().is_some_and(Shield::is_current) {
+            *this.shield = Some(Shield::open(kernel::current(this.site)));
+        }
+        let value = ready!(inner.poll(cx));
+        this.inner.set(None);
+        *this.shield = None;
+        Poll::Ready(value)
+    }
+}
+
+impl<F> fmt::Debug for Uninterruptible<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Uninterruptible").finish_non_exhaustive()
     }
 }

@@ -39,12 +39,20 @@ distributions! {
     }
 
     /// Log-normal: its *logarithm* has mean `log_mean` (μ) and standard deviation `log_sd` (σ).
-    /// Its own mean is `exp(μ + σ² / 2)`. For a mean `m` and a standard deviation `s` of its own, take
-    /// `σ² = ln(1 + s² / m²)` and `μ = ln m - σ² / 2`.
+    /// Its own mean is `exp(μ + σ² / 2)`.
     fn log_normal(log_mean: f64, log_sd: f64) -> f64 {
         finite("log_normal: log_mean", log_mean);
         not_negative("log_normal: log_sd", log_sd);
         libm::exp(log_mean + log_sd * from.draw(|bits| bits.normal()))
+    }
+
+    /// Log-normal with this mean and standard deviation, as they would be measured from its values.
+    fn log_normal_from_moments(mean: f64, sd: f64) -> f64 {
+        positive("log_normal_from_moments: mean", mean);
+        not_negative("log_normal_from_moments: sd", sd);
+        let variance = libm::log1p((sd / mean) * (sd / mean));
+        finite("log_normal_from_moments: sd / mean, squared,", variance);
+        mean * libm::exp(variance.sqrt() * from.draw(|bits| bits.normal()) - variance / 2.0)
     }
 
     /// Logistic. Its standard deviation is `scale × π / √3`.

@@ -1,18 +1,22 @@
 //! What `#[simstep::main]` and `#[simstep::test]` do with their model.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
 use std::process::{Command, ExitCode, Stdio};
+use std::sync::{Mutex, PoisonError};
 
 use super::hunt::Hunt;
 use super::origin::{Entry, Origin, Replay, first_step_to_record, is_launched, path_word};
 use super::variables::{VariableError, Variables};
 use crate::data::failure::{Failure, FailureKind};
+use crate::data::finding::Finding;
 use crate::data::flags::Flags;
 use crate::data::log_line::print_error;
 use crate::data::raise::fail_at;
 use crate::model::process::Process;
+use crate::run::in_progress::Outcome;
 use crate::run::simulation::Simulation;
 use crate::util::text::escape;
 
@@ -137,13 +141,12 @@ impl Driver<'_> {
         Simulation::new(seed).repeated_by(&self.origin, Replay { seed, trial: None })
     }
 
-    fn run(&self, simulation: Simulation) -> Result<u64, Failure> {
-        let outcome = if self.variables.check {
+    fn run(&self, simulation: Simulation) -> Result<Outcome<()>, Failure> {
+        if self.variables.check {
             super::check(simulation, self.root)
         } else {
             simulation.run((self.root)())
-        };
-        outcome.map(|outcome| outcome.steps)
+        }
     }
 
     fn run_once(&self, seed: u64) -> Result<(), String> {
@@ -151,7 +154,11 @@ impl Driver<'_> {
         let opening = opening(&simulation);
         let first_recorded = simulation.trace_path().and(self.variables.trace_from);
         let result = self.run(simulation);
-        let steps = result.as_ref().map_or_else(|failure| failure.step() + 1, |&steps| steps);
+        let steps =
+            result.as_ref().map_or_else(|failure| failure.step() + 1, |outcome| outcome.steps);
+        for finding in result.iter().flat_map(|outcome| outcome.report.findings()) {
+            print_error(&format!("simstep: {finding}"));
+        }
         if let Some(first) = first_recorded.filter(|&first| first >= steps) {
             print_error(&format!(
                 "simstep: the trace is empty, since SIMSTEP_TRACE_FROM is {first} \
@@ -166,8 +173,24 @@ impl Driver<'_> {
         let is_asked = self.variables.seeds.is_some();
         let hunt = Hunt { seeds, threads: self.variables.threads, shows_progress: is_asked };
         let count = hunt.count();
-        let Some((seed, failure)) = hunt.lowest_failure(|seed, moot| self.try_seed(seed, moot))
-        else {
+        // For each kind, that of the lowest seed.
+        let findings = Mutex::new(BTreeMap::<_, (u64, Finding)>::new());
+        let attempt = |seed, is_moot: &dyn Fn() -> bool| {
+            let outcome = self.try_seed(seed, is_moot)?;
+            for finding in outcome.iter().flat_map(|outcome| outcome.report.findings()) {
+                let mut findings = findings.lock().unwrap_or_else(PoisonError::into_inner);
+                if findings.get(&finding.kind()).is_none_or(|&(lowest, _)| seed < lowest) {
+                    findings.insert(finding.kind(), (seed, finding.clone()));
+                }
+            }
+            outcome.err()
+        };
+        let Some((seed, failure)) = hunt.lowest_failure(attempt) else {
+            for (seed, finding) in
+                findings.into_inner().unwrap_or_else(PoisonError::into_inner).into_values()
+            {
+                print_error(&format!("simstep: seed {seed:#x} has a {finding}"));
+            }
             let twice = if self.variables.check { ", each twice" } else { "" };
             print_error(&format!("simstep: no failure; tried {count} seeds{twice}"));
             // Whoever asks a test for its trace or its log gets that of its first seed.
@@ -181,18 +204,23 @@ impl Driver<'_> {
         ))
     }
 
-    fn try_seed(&self, seed: u64, is_moot: &dyn Fn() -> bool) -> Option<Failure> {
-        let simulation = self.simulation(seed).log(Flags::NONE);
+    /// Gives nothing if the seed has ceased to matter.
+    fn try_seed(
+        &self,
+        seed: u64,
+        is_moot: &dyn Fn() -> bool,
+    ) -> Option<Result<Outcome<()>, Failure>> {
+        let simulation = self.simulation(seed).log(Flags::NONE).set_up_as(&self.variables);
         if self.variables.check {
-            return self.run(simulation.recording_as(&self.variables)).err();
+            return Some(self.run(simulation));
         }
         let mut run = simulation.start((self.root)());
-        while !run.is_finished() && !is_moot() {
-            if let Err(failure) = run.run_steps(STEPS_AT_A_TIME) {
-                return Some(failure);
+        while run.run_steps(STEPS_AT_A_TIME).is_ok() && !run.is_finished() {
+            if is_moot() {
+                return None;
             }
         }
-        None
+        Some(run.finish())
     }
 
     /// Runs a failing seed again with tracing on, and gives the report.

@@ -193,6 +193,9 @@ impl CommandLine {
         if let Some(trial) = replay.trial {
             self.add(&["--trial", &trial.to_string()]);
         }
+        if super::variables::is_strict() == Ok(true) {
+            self.add(&["--strict"]);
+        }
         if let Some(first) = first_step_to_record(step) {
             self.add(&["--from", &first.to_string()]);
         }

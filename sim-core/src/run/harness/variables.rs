@@ -23,6 +23,7 @@ pub struct Variables {
     pub log: Option<Flags>,
     pub seeds: Option<RangeInclusive<u64>>,
     pub check: bool,
+    pub strict: bool,
     pub threads: Option<NonZeroUsize>,
 }
 
@@ -55,9 +56,14 @@ impl Variables {
             trace_from: variable("SIMSTEP_TRACE_FROM", parse_u64)?,
             trace_limit: variable("SIMSTEP_TRACE_LIMIT", parse_size)?,
             log: variable("SIMSTEP_LOG", str::parse)?,
+            strict: is_strict()?,
             ..Self::default()
         })
     }
+}
+
+pub(super) fn is_strict() -> Result<bool, VariableError> {
+    Ok(variable("SIMSTEP_STRICT", parse_switch)?.unwrap_or(false))
 }
 
 /// Reads one variable. One that is set but empty is parsed like any other, so that a slip in a

@@ -90,6 +90,10 @@ impl<'a> Narrator<'a> {
                 let event = self.say(Kind::Log, site, String::new);
                 (event.flags, event.text) = (flags, text.clone());
             }
+            Record::Finding { ref kind, site, ref text } => {
+                let what = text.lines().next().unwrap_or_default();
+                self.say(Kind::Finding, site, || format!("has the finding {kind}: {what}"));
+            }
             Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
             _ => {
                 self.observe_process(state, record);

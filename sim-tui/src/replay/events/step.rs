@@ -94,6 +94,8 @@ kinds! {
     Log "log",
     /// The statistics are reset.
     Reset "reset",
+    /// Something legal happens that probably makes a number wrong.
+    Finding "finding",
     /// The run fails.
     Fail "fail",
 }

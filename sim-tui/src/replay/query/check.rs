@@ -27,18 +27,25 @@ impl Query {
 
 fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
     let mut search = Search::default();
-    let mut flags = Vec::new();
+    let (mut flags, mut times) = (Vec::new(), Vec::new());
     for expr in &query.alternatives {
         expr.leaves(&mut |leaf| match leaf {
             Expr::Value(subject, test) => {
                 search.missing.push(Missing { subject, test, near: None, is_in_text: false });
             }
             Expr::Field(Field::Flag, test) => flags.push(test),
+            Expr::Field(Field::Time, test) if test.number.is_none() => times.push(test),
             Expr::Field(field, test) => search.unmet.extend(Unmet::new(*field, test)),
             _ => {}
         });
     }
     flags.into_iter().try_for_each(|test| check_flag(test, trace))?;
+    for test in times {
+        trace
+            .clock()
+            .read(&test.text)
+            .map_err(|message| QueryError::new(message, test.span.clone()))?;
+    }
     if search.is_done() {
         return Ok(());
     }

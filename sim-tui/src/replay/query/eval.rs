@@ -53,9 +53,10 @@ impl Scope<'_> {
         let (step, event) = match (field, self.step.zip(self.event)) {
             (Field::Time, _) => {
                 let time = self.step.map_or(self.player.state.time, |step| step.time);
-                let is_as_shown =
-                    !test.operator.is_order() && self.player.state.clock.show(time) == test.text;
-                return test.accepts_number(test.number.filter(|_| is_as_shown).unwrap_or(time));
+                let clock = self.player.state.clock;
+                let wanted = test.number.or_else(|| clock.read(&test.text).ok());
+                let is_as_shown = !test.operator.is_order() && clock.show(time) == test.text;
+                return test.compares(wanted.filter(|_| is_as_shown).unwrap_or(time), wanted);
             }
             (Field::Step, _) => return test.accepts_number(self.player.next as f64 - 1.0),
             (_, Some(both)) => both,
@@ -118,7 +119,11 @@ impl Scope<'_> {
 
 impl Test {
     fn accepts_number(&self, value: f64) -> bool {
-        let Some(wanted) = self.number else { return self.operator == Operator::Unequal };
+        self.compares(value, self.number)
+    }
+
+    fn compares(&self, value: f64, wanted: Option<f64>) -> bool {
+        let Some(wanted) = wanted else { return self.operator == Operator::Unequal };
         // A rounded number that was copied from the screen finds what was shown.
         let is_equal = || value == wanted || (wanted.fract() != 0.0 && number(value) == self.text);
         match self.operator {
@@ -196,14 +201,14 @@ impl Test {
 impl Figure {
     pub fn applies_to(self, kind: ThingKind) -> bool {
         use ThingKind::{
-            Barrier, Container, Event, Gauge, PriorityQueue, Queue, Resource, Tally, Var,
+            Barrier, Container, Event, Gauge, Pool, PriorityQueue, Queue, Resource, Tally, Var,
         };
-        let is_bounded = matches!(kind, Resource | Queue | PriorityQueue | Container);
+        let is_bounded = matches!(kind, Resource | Pool | Queue | PriorityQueue | Container);
         match self {
             Figure::Level => is_bounded || matches!(kind, Var | Gauge),
             Figure::Waiting => is_bounded || matches!(kind, Event | Barrier),
             Figure::Capacity => is_bounded,
-            Figure::InUse | Figure::Available | Figure::Holders => kind == Resource,
+            Figure::InUse | Figure::Available | Figure::Holders => matches!(kind, Resource | Pool),
             Figure::Len => matches!(kind, Queue | PriorityQueue),
             Figure::Value => kind != Barrier,
             Figure::Count | Figure::Mean => kind == Tally,

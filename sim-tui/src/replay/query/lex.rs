@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::syntax::Operator;
 use crate::replay::error::QueryError;
+use crate::replay::trace::Clock;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -61,7 +62,15 @@ pub(super) fn lex(text: &str) -> Result<Vec<(Token, Range<usize>)>, QueryError> 
 
 fn word(rest: &str) -> (Token, usize) {
     let ends_word = |c: char| c.is_whitespace() || "=!<>~()&|\"".contains(c);
-    let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
+    let end = |from: usize| rest[from..].find(ends_word).map_or(rest.len(), |length| from + length);
+    let mut word = &rest[..end(0)];
+    // `2d 08:30` is one word.
+    if rest[word.len()..].starts_with(' ') {
+        let longer = &rest[..end(word.len() + 1)];
+        if word.ends_with('d') && longer.contains(':') && Clock::is_time_of_day(longer) {
+            word = longer;
+        }
+    }
     let token = match word {
         "and" | "AND" => Token::And,
         "or" | "OR" => Token::Or,

@@ -7,6 +7,7 @@ use super::pattern::matches;
 use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
 use crate::replay::error::QueryError;
 use crate::replay::events::Kind;
+use crate::replay::trace::Clock;
 
 type Parsed<T = Expr> = Result<T, QueryError>;
 
@@ -188,7 +189,8 @@ impl Parser {
             (_, span) => return Err(QueryError::new("a value is missing", span)),
         };
         let number = text.replace('_', "").parse().ok().filter(|number: &f64| !number.is_nan());
-        if number.is_none() && (is_number == Some(true) || operator.is_order()) {
+        let is_time_of_day = subject == "time" && Clock::is_time_of_day(&text);
+        if number.is_none() && !is_time_of_day && (is_number == Some(true) || operator.is_order()) {
             return Err(QueryError::new(format!("`{text}` is not a number"), span));
         }
         Ok(Test { operator, text, number, span })

@@ -56,8 +56,14 @@ impl State {
                     return Err(format!("wait {wait} is due at {time}"));
                 }
                 let serial = self.next_serial();
-                self.change_wait(wait, |wait| wait.due = Some(Due { time, priority, serial }))?;
+                self.change_wait(wait, |wait| {
+                    let is_last = wait.kind == WaitKind::EndOfInstant;
+                    wait.due = Some(Due { time, is_last, priority, serial });
+                })?;
             }
+            Record::Last { wait } => self.change_wait(wait, |wait| {
+                wait.due = wait.due.map(|due| Due { is_last: true, ..due });
+            })?,
             Record::Reorder { wait, priority } => self.change_wait(wait, |wait| {
                 wait.due = wait.due.map(|due| Due { priority, ..due });
             })?,
@@ -68,21 +74,33 @@ impl State {
             }
             Record::Join { wait, thing, amount, priority } => {
                 self.known_thing(thing)?;
+                if self.wait(wait).is_some_and(|wait| wait.kind == WaitKind::Hold) {
+                    let since = self.time;
+                    self.change_wait(wait, |work| {
+                        (work.kind, work.since) = (WaitKind::Acquire, since)
+                    })?;
+                }
                 let place = match self.place(wait, thing) {
                     Some(old) => LineEntry { amount, priority, ..old },
                     None => {
-                        let puts = self.wait(wait).is_some_and(|wait| wait.kind == WaitKind::Put);
+                        let puts = self.wait(wait).is_some_and(|wait| {
+                            matches!(wait.kind, WaitKind::Put | WaitKind::Withdraw)
+                        });
                         let serial = self.next_serial();
-                        LineEntry { thing, puts, amount, priority, serial, aside: false }
+                        LineEntry { thing, puts, amount, priority, key: None, serial, aside: false }
                     }
                 };
                 self.set_place(wait, place).ok_or_else(|| no_wait(wait))?;
             }
+            Record::Place { wait, thing, key, serial } => {
+                self.change_place(wait, thing, |place| LineEntry {
+                    key: Some(key),
+                    serial,
+                    ..place
+                })?;
+            }
             Record::Aside { wait, thing, aside } => {
-                let place = self.place(wait, thing);
-                place
-                    .and_then(|place| self.set_place(wait, LineEntry { aside, ..place }))
-                    .ok_or_else(|| format!("wait {wait} is not in the line of thing {thing}"))?;
+                self.change_place(wait, thing, |place| LineEntry { aside, ..place })?;
             }
             Record::Reads { wait, ref things } => {
                 self.change_wait(wait, |wait| wait.reads.clone_from(things))?;
@@ -104,6 +122,7 @@ impl State {
                 let new = Process {
                     name: name.as_str().into(),
                     priority,
+                    is_background: false,
                     spawned_at: site,
                     site: None,
                     state: None,
@@ -119,6 +138,7 @@ impl State {
             Record::Priority { process, priority } => {
                 self.change_process(process)?.priority = priority;
             }
+            Record::Background { process } => self.change_process(process)?.is_background = true,
             Record::Line { process, site } => self.change_process(process)?.site = Some(site),
             Record::Call { process, frame, parent, ref name, site } => {
                 let call = Frame { id: frame, parent, name: name.as_str().into(), called_at: site };
@@ -204,6 +224,7 @@ impl State {
             Record::Interrupt { .. }
             | Record::Interrupted { .. }
             | Record::Message { .. }
+            | Record::Finding { .. }
             | Record::At { .. }
             | Record::Reset => {}
         }
@@ -232,6 +253,16 @@ impl State {
 
     fn place(&self, wait: WaitId, thing: ThingId) -> Option<LineEntry> {
         self.wait(wait)?.places.iter().find(|place| place.thing == thing).copied()
+    }
+
+    fn change_place(
+        &mut self,
+        wait: WaitId,
+        thing: ThingId,
+        edit: impl FnOnce(LineEntry) -> LineEntry,
+    ) -> Applied {
+        (self.place(wait, thing).and_then(|place| self.set_place(wait, edit(place))))
+            .ok_or_else(|| format!("wait {wait} is not in the line of thing {thing}"))
     }
 
     fn known_process(&self, id: ProcessId) -> Applied {

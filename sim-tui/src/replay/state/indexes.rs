@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use simstep_core::__cli::trace::{ProcessId, ThingId, WaitId, WaitKind};
+use simstep_core::__cli::trace::{ProcessId, ThingId, WaitId};
 
 use super::rows::{Grant, LineEntry, Wait};
 
 /// Time, whether it comes after all else at that time, priority, and order of scheduling.
 type CalendarKey = (u64, bool, i32, u64);
 /// The thing, whether the line is for room, priority, and order of arrival.
-type LineKey = (ThingId, bool, i32, u64);
+type LineKey = (ThingId, bool, i32, Option<i64>, u64);
 
 #[derive(Debug)]
 pub(crate) struct Indexes {
@@ -47,12 +47,12 @@ impl Indexes {
 }
 
 pub(crate) fn line_key(place: &LineEntry) -> LineKey {
-    (place.thing, place.puts, place.priority, place.serial)
+    (place.thing, place.puts, place.priority, place.key, place.serial)
 }
 
 fn calendar_key(wait: &Wait) -> Option<CalendarKey> {
     let due = wait.due?;
     // Times are never negative, so their bits sort as they do. Adding 0 turns -0 into 0.
     let time = (due.time + 0.0).to_bits();
-    Some((time, wait.kind == WaitKind::EndOfInstant, due.priority, due.serial))
+    Some((time, due.is_last, due.priority, due.serial))
 }

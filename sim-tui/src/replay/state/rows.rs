@@ -10,6 +10,7 @@ use simstep_core::__cli::trace::{
 pub(crate) struct Process {
     pub name: Arc<str>,
     pub priority: i32,
+    pub is_background: bool,
     pub spawned_at: Option<SiteId>,
     /// Where it last suspended.
     pub site: Option<SiteId>,
@@ -66,7 +67,7 @@ impl Thing {
     pub fn level(&self) -> Option<f64> {
         match self.kind {
             // As for `Resource::in_use`, units that are set aside count.
-            ThingKind::Resource => Some(self.in_use as f64 + self.aside),
+            ThingKind::Resource | ThingKind::Pool => Some(self.in_use as f64 + self.aside),
             ThingKind::Queue | ThingKind::PriorityQueue => Some(self.items as f64),
             ThingKind::Container | ThingKind::Gauge => Some(self.figure.unwrap_or(0.0)),
             ThingKind::Tally => self.figure,
@@ -111,6 +112,8 @@ pub(crate) struct Label {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Due {
     pub time: f64,
+    /// It comes after everything else at its time.
+    pub is_last: bool,
     pub priority: i32,
     pub serial: u64,
 }
@@ -119,10 +122,12 @@ pub(crate) struct Due {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LineEntry {
     pub thing: ThingId,
-    /// Those who wait for room have a line of their own.
+    /// Those who wait for room, or to withdraw units, have a line of their own.
     pub puts: bool,
     pub amount: f64,
     pub priority: i32,
+    /// The key of its request, if the trace has given it a place. `serial` is then the trace's too.
+    pub key: Option<i64>,
     pub serial: u64,
     pub aside: bool,
 }

@@ -109,7 +109,8 @@ impl State {
 
     /// The line at a thing, from its front, and then the line of those who wait for room.
     pub fn line(&self, thing: ThingId) -> impl Iterator<Item = (&Wait, &LineEntry)> {
-        let range = (thing, false, i32::MIN, 0)..=(thing, true, i32::MAX, u64::MAX);
+        let range =
+            (thing, false, i32::MIN, None, 0)..=(thing, true, i32::MAX, Some(i64::MAX), u64::MAX);
         self.indexes().lines.range(range).filter_map(move |(_, &wait)| {
             let wait = self.wait(wait)?;
             Some((wait, wait.places.iter().find(|place| place.thing == thing)?))
@@ -118,7 +119,7 @@ impl State {
 
     /// The waits that stand before a place in its own line.
     pub fn ahead_of(&self, place: &LineEntry) -> impl Iterator<Item = WaitId> {
-        let range = (place.thing, place.puts, i32::MIN, 0)..line_key(place);
+        let range = (place.thing, place.puts, i32::MIN, None, 0)..line_key(place);
         self.indexes().lines.range(range).map(|(_, &wait)| wait)
     }
 
@@ -287,7 +288,8 @@ impl State {
             indexes.lines.insert(line_key(place), wait);
         }
         if let Some(thing) = self.things.get_mut(&place.thing) {
-            recount(&mut thing.waiting, false, !place.aside);
+            let is_waiting = is_waiting(thing, place);
+            recount(&mut thing.waiting, false, is_waiting);
             thing.aside += units_aside(thing, place);
         }
     }
@@ -297,7 +299,8 @@ impl State {
             indexes.lines.remove(&line_key(place));
         }
         if let Some(thing) = self.things.get_mut(&place.thing) {
-            recount(&mut thing.waiting, !place.aside, false);
+            let is_waiting = is_waiting(thing, place);
+            recount(&mut thing.waiting, is_waiting, false);
             thing.aside -= units_aside(thing, place);
         }
     }
@@ -316,8 +319,17 @@ fn replace<K: Ord, V>(table: &mut BTreeMap<K, V>, key: K, new: Option<V>) -> Opt
     }
 }
 
+/// A withdrawal is no request.
+fn is_waiting(thing: &Thing, place: &LineEntry) -> bool {
+    !(place.aside || (place.puts && thing.kind == ThingKind::Resource))
+}
+
 fn units_aside(thing: &Thing, place: &LineEntry) -> f64 {
-    if place.aside && thing.kind == ThingKind::Resource { place.amount } else { 0.0 }
+    if place.aside && !place.puts && matches!(thing.kind, ThingKind::Resource | ThingKind::Pool) {
+        place.amount
+    } else {
+        0.0
+    }
 }
 
 fn recount(count: &mut usize, before: bool, after: bool) {

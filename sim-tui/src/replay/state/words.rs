@@ -108,6 +108,10 @@ impl State {
             WaitKind::Condition if wait.due.is_some() => {
                 format!("is about to test {}", self.object(wait, false))
             }
+            // Nothing is set aside for a batch that has only a deadline.
+            WaitKind::Get if wait.due.is_some() && wait.places.iter().all(|place| !place.aside) => {
+                format!("waits for {}, at most {}", self.object(wait, true), until())
+            }
             _ if wait.due.is_some() && !wait.places.is_empty() => {
                 format!("is about to get {}", self.object(wait, false))
             }
@@ -150,6 +154,8 @@ impl State {
             (WaitKind::Acquire, _) => thing.units(place.amount),
             (WaitKind::Get, ThingKind::Container) => format!("{amount} from {name}"),
             (WaitKind::Put, ThingKind::Container) => format!("room for {amount} in {name}"),
+            (WaitKind::Withdraw, _) => format!("the withdrawal of {}", thing.units(place.amount)),
+            (WaitKind::Get, _) if place.amount > 1.0 => format!("{amount} items from {name}"),
             (WaitKind::Get, _) => format!("an item from {name}"),
             (WaitKind::Put, _) => format!("room in {name}"),
             _ => return name.to_string(),
@@ -172,6 +178,9 @@ impl State {
             0 => phrases.push("waits to be woken".to_owned()),
             count if count > SHOWN => phrases.push(format!("{} more waits", count - SHOWN)),
             _ => {}
+        }
+        if self.process(process).is_some_and(|process| process.is_background) {
+            phrases.push("in the background".to_owned());
         }
         let patience = all().filter(|wait| wait.kind == WaitKind::Patience);
         match patience.filter_map(|wait| Some(wait.due?.time)).min_by(f64::total_cmp) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use simstep_core::__cli::trace::Reader;
+use simstep_core::__cli::trace::{Reader, WaitKind};
 
 use super::jumble::{self, LiveReading};
 use super::{Dice, thin_out};
@@ -17,7 +17,7 @@ const SEEDS: u64 = 12;
 fn dump(state: &State) -> String {
     let mut text = format!("time {}\n", state.time);
     let wait = |wait: &Wait| {
-        let due = wait.due.map(|due| (due.time, due.priority));
+        let due = wait.due.map(|due| (due.time, due.is_last, due.priority));
         let mut places: Vec<_> =
             wait.places.iter().map(|at| (at.thing, at.amount, at.priority, at.aside)).collect();
         places.sort_by_key(|place| place.0);
@@ -126,7 +126,10 @@ fn assert_runs_first_on_calendar(replay: &mut Replay, seed: u64) {
     let step = replay.step().number;
     let first = replay.state().calendar().next();
     let next = replay.steps(step + 1..=step + 1).unwrap();
-    assert_eq!(first, Some(next[0].wait), "seed {seed}, step {step}");
+    // With only the background left, `settled()` goes ahead of it.
+    let settles =
+        replay.state().wait(next[0].wait).is_some_and(|wait| wait.kind == WaitKind::Settled);
+    assert!(settles || first == Some(next[0].wait), "seed {seed}, step {step}");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use simstep::prelude::*;
+use simstep::{Discipline, Pool, Roster, ShiftEnd, acquire_any, get_each, spawn_background};
 use simstep_core::__cli::trace::Reader;
 
 /// What the model's own handles said of a thing after a step: its name, level and line.
@@ -12,6 +13,9 @@ pub type LiveReading = (&'static str, Option<f64>, Option<usize>);
 struct World {
     desks: Resource,
     crane: Resource,
+    staff: Resource,
+    bays: Pool<u64>,
+    hatch: Queue<u64>,
     belt: Queue<u64>,
     triage: PriorityQueue<u64>,
     tank: Container<u64>,
@@ -57,8 +61,19 @@ fn one_of<T: Clone>(all: &RefCell<Vec<T>>) -> Option<T> {
 #[process]
 async fn jumble(readings: Rc<RefCell<Vec<Vec<LiveReading>>>>) {
     let world = Rc::new(World {
-        desks: Resource::new("desks", 3),
+        desks: Resource::new("desks", 3).discipline(*choose(&[
+            Discipline::Fifo,
+            Discipline::Lifo,
+            Discipline::Random,
+        ])),
         crane: Resource::new("crane", 1),
+        staff: Resource::rostered(
+            "staff",
+            Roster::repeating(7.0, &[(0.0, 2), (3.0, 1), (5.0, 0)]),
+            *choose(&[ShiftEnd::Finish, ShiftEnd::Handover, ShiftEnd::Preempt]),
+        ),
+        bays: Pool::new("bays", 0..2),
+        hatch: Queue::bounded("hatch", 0),
         belt: Queue::bounded("belt", 2).show_items(),
         triage: PriorityQueue::bounded("triage", 3),
         tank: Container::new("tank", 10, below(2) * 4),
@@ -75,6 +90,9 @@ async fn jumble(readings: Rc<RefCell<Vec<Vec<LiveReading>>>>) {
         readings.borrow_mut().push(vec![
             ("desks", Some(w.desks.in_use() as f64), Some(w.desks.waiting())),
             ("crane", Some(w.crane.in_use() as f64), Some(w.crane.waiting())),
+            ("staff", Some(w.staff.in_use() as f64), Some(w.staff.waiting())),
+            ("bays", Some(w.bays.in_use() as f64), Some(w.bays.waiting())),
+            ("hatch", Some(w.hatch.len() as f64), None),
             ("belt", Some(w.belt.len() as f64), None),
             ("triage", Some(w.triage.len() as f64), None),
             ("tank", Some(w.tank.level() as f64), None),
@@ -84,11 +102,21 @@ async fn jumble(readings: Rc<RefCell<Vec<Vec<LiveReading>>>>) {
         ]);
         true
     });
+    spawn_background(wear(&world));
     for id in 0..16 {
         spawn(worker(id, &world).priority(urgency()));
         hold(below(3) as f64).await;
     }
     settled().await;
+}
+
+#[process]
+async fn wear(world: &Rc<World>) {
+    loop {
+        hold(1.0 + 3.0 * a_while()).await;
+        let _broken = world.staff.withdraw(1).preempt().await;
+        hold(a_while()).await;
+    }
 }
 
 #[process]
@@ -122,7 +150,7 @@ async fn errand(id: u64, world: &Rc<World>) {
 async fn wait(id: u64, world: &Rc<World>) {
     let began = now();
     watch!(began);
-    match below(18) {
+    match below(32) {
         0 | 1 => {
             let _desks =
                 world.desks.acquire().units(1 + below(2) as usize).priority(urgency()).await;
@@ -160,6 +188,32 @@ async fn wait(id: u64, world: &Rc<World>) {
         16 => {
             let light = spawn(Light.start(LightState::Red));
             light.await;
+        }
+        17 | 18 => world.staff.acquire().key(a_while()).work(1.0 + a_while()).await,
+        19 => world.crane.acquire().priority(urgency()).preempt().work(2.0).restart().await,
+        20 => {
+            let (_, _either) = acquire_any([&world.staff, &world.crane]).await;
+            hold(a_while()).uninterruptible().await;
+        }
+        21 => {
+            let _break = world.desks.withdraw(1).await;
+            hold(a_while()).await;
+        }
+        22 | 23 => {
+            let _bay = world.bays.acquire_if(move |&bay| bay >= id % 2).await;
+            hold(1.0 + a_while()).await;
+        }
+        24 => drop(world.triage.get_many(2).await),
+        25 => drop(world.triage.get_batch(3, a_while()).await),
+        26 => drop(get_each((&world.belt, &world.triage)).await),
+        27 => world.hatch.put(id).await,
+        28 => drop(world.hatch.get().await),
+        29 => {
+            let desks = world.desks.acquire().units(2).await;
+            hold(a_while()).await;
+            desks.release_units(1);
+            let _ = hold(a_while()).interruptible().await;
+            let _desk = desks.reacquire().await;
         }
         _ => match one_of(&world.plans) {
             Some(plan) => drop(plan.await),
@@ -213,6 +267,7 @@ fn meddle(id: u64, world: &Rc<World>) {
         (22, ..) => log!("worker {id} was here"),
         (23, ..) if below(3) == 0 => reset_stats(),
         (24, ..) => drop(world.desks.try_acquire()),
+        (25, ..) => world.belt.put_after(a_while(), id),
         _ => {}
     }
 }

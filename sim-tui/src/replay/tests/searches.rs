@@ -23,7 +23,7 @@ fn find_gives_the_nearest_hit_either_way() {
             |step: &Step| step.events.iter().any(|event| event.kind.name() == "timeout");
         let cases: [(Target, &dyn Fn(usize) -> bool); 4] = [
             (Target::Process(3), &|at| all[at].0.process.as_ref().is_some_and(|p| p.id == 3)),
-            (Target::Thing(4), &|at| all[at].0.things.iter().any(|thing| &*thing.name == "tank")),
+            (Target::Thing(7), &|at| all[at].0.things.iter().any(|thing| &*thing.name == "tank")),
             (query("kind=timeout"), &|at| times_out(&all[at].0)),
             (query("desks.waiting > 0"), &|at| all[at].1 > 0 && all[at - 1].1 == 0),
         ];

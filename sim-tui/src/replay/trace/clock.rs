@@ -1,6 +1,7 @@
 //! How the times of one trace are written.
 
-use simstep_core::__cli::trace::{Reader, Record};
+use simstep_core::__cli::time::{self, TimeUnit};
+use simstep_core::__cli::trace::{Definition, Reader, Record};
 
 use super::names::number;
 
@@ -10,15 +11,16 @@ const RECORDS_A_PLACE: usize = 4000;
 /// More decimals than this are harder to read than an exponent.
 const MOST_DECIMALS: usize = 14;
 
-/// The precision of a trace's times. The greater of two is the finer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The precision of a trace's times, and their unit if the model has named one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Clock {
     decimals: usize,
+    unit: Option<TimeUnit>,
 }
 
 impl Default for Clock {
     fn default() -> Self {
-        Self { decimals: 2 }
+        Self { decimals: 2, unit: None }
     }
 }
 
@@ -41,19 +43,50 @@ impl Clock {
             gaps.extend(apart.map(|[a, b]| b - a));
         }
         gaps.sort_by(f64::total_cmp);
-        gaps.get(gaps.len() / 4).map_or_else(Self::default, |&gap| Self::for_gap(gap))
+        let unit = reader.definitions().iter().rev().find_map(|definition| match definition {
+            Definition::TimeUnit { unit } => Some(*unit),
+            _ => None,
+        });
+        let coarsest = Self { unit, ..Self::default() };
+        gaps.get(gaps.len() / 4).map_or(coarsest, |&gap| coarsest.for_gap(gap))
     }
 
-    /// Gives two digits to a stretch of time.
-    pub fn for_gap(gap: f64) -> Self {
+    /// The same, made fine enough to give two digits to a stretch of time.
+    pub fn for_gap(self, gap: f64) -> Self {
         // A gap of 0.1 may have come out as 0.0999….
         let decimals = 1.0 - (gap * 1.001).log10().floor();
-        Self { decimals: decimals as usize }.max(Self::default())
+        Self { decimals: self.decimals.max(decimals as usize), ..self }
+    }
+
+    /// The same, made as fine as `other`.
+    pub fn finer(self, other: Self) -> Self {
+        Self { decimals: self.decimals.max(other.decimals), ..self }
+    }
+
+    /// How many seconds a unit of time is, if the model has said.
+    pub fn seconds(self) -> Option<f64> {
+        self.unit.map(time::seconds)
+    }
+
+    /// Whether `text` is a time such as `2d 08:30`, in whichever unit.
+    pub fn is_time_of_day(text: &str) -> bool {
+        time::parse_clock_time(TimeUnit::Seconds, text).is_some()
+    }
+
+    /// Reads a time such as `2d 08:30`.
+    pub fn read(self, text: &str) -> Result<f64, String> {
+        let unit = self
+            .unit
+            .ok_or_else(|| format!("`{text}` needs a model that calls `set_time_unit`"))?;
+        time::parse_clock_time(unit, text)
+            .ok_or_else(|| format!("`{text}` is not a time such as 2d 08:30:00"))
     }
 
     /// Writes a time. A whole one has no decimals.
     pub fn show(self, time: f64) -> String {
-        if time.fract() == 0.0 || !time.is_finite() {
+        if let Some(unit) = self.unit {
+            time::clock_time(unit, time, self.decimals.min(MOST_DECIMALS))
+        } else if time.fract() == 0.0 || !time.is_finite() {
             number(time)
         } else if self.decimals > MOST_DECIMALS {
             let digits = self.decimals as f64 + time.abs().log10().floor();
@@ -65,7 +98,7 @@ impl Clock {
 
     /// The most room that a time up to `end` takes.
     pub fn width(self, end: f64) -> usize {
-        self.show(end).len().max(self.show(end.trunc() + 0.5).len())
+        self.show(end).len().max(self.show(end.trunc() + 0.5137).len())
     }
 }
 
@@ -83,7 +116,7 @@ mod tests {
             (0.004, f64::INFINITY, "inf"),
             (2e-20, 1.234e-18, "1.234e-18"),
         ] {
-            assert_eq!(Clock::for_gap(gap).show(time), text);
+            assert_eq!(Clock::default().for_gap(gap).show(time), text);
         }
     }
 }

@@ -79,7 +79,7 @@ impl Trace {
                 Definition::Flag { bit, name } if *bit < 32 => {
                     metadata.flags.insert(*bit, name.clone());
                 }
-                Definition::Flag { .. } => {}
+                Definition::Flag { .. } | Definition::TimeUnit { .. } => {}
             }
         }
         metadata.failure = reader.end().and_then(|end| end.failure.clone()).map(|note| Failure {
@@ -107,8 +107,8 @@ impl Trace {
 
     /// Gives two traces the finer of their clocks, so that equal times read the same in both.
     pub fn share_clock(&mut self, other: &mut Trace) {
-        self.clock = self.clock.max(other.clock);
-        other.clock = self.clock;
+        self.clock = self.clock.finer(other.clock);
+        other.clock = other.clock.finer(self.clock);
     }
 
     /// The name of the model.

@@ -76,6 +76,7 @@ pub fn number(value: f64) -> String {
 pub fn kind_name(kind: ThingKind) -> &'static str {
     match kind {
         ThingKind::Resource => "resource",
+        ThingKind::Pool => "pool",
         ThingKind::Queue => "queue",
         ThingKind::PriorityQueue => "priority queue",
         ThingKind::Container => "container",

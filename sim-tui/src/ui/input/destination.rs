@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::replay::Clock;
+
 pub(crate) const DESTINATION_EXAMPLES: &str =
     "212 (a step), t=93.4 (a time), +10, -10, 50%, start, end, failure";
 
@@ -14,6 +16,14 @@ pub(crate) enum Destination {
     /// A share of the steps, from 0 to 1.
     Share(f64),
     Trouble,
+}
+
+impl Destination {
+    /// As `parse`, but also reads a time such as `2d 08:30` or `t=08:30`.
+    pub fn read(text: &str, clock: Clock) -> Result<Self, String> {
+        let time = text.rsplit(['=', '@']).next().unwrap_or(text);
+        if Clock::is_time_of_day(time) { clock.read(time).map(Self::Time) } else { text.parse() }
+    }
 }
 
 impl FromStr for Destination {

@@ -126,7 +126,7 @@ impl Prompt {
     }
 
     fn submit_destination(&mut self, text: &str, context: &mut Context) -> Flow {
-        match text.parse() {
+        match Destination::read(text, context.runs.clock()) {
             Ok(destination) => {
                 context.go_to(destination);
                 Flow::Close

@@ -44,7 +44,7 @@ pub(crate) fn draw_ruler(
     let area = area.split_left(MARGIN).1.split_left(axis.columns).0;
     let label = |time: f64| {
         // Zoomed far in, the trace's own precision would give every time the same label.
-        clock.max(Clock::for_gap((axis.times.end - axis.times.start) / 10.0)).show(time)
+        clock.for_gap((axis.times.end - axis.times.start) / 10.0).show(time)
     };
     let (start, end) =
         (text(label(axis.times.start), Ink::Faint), text(label(axis.times.end), Ink::Faint));

@@ -29,6 +29,20 @@ async fn main() -> Result<(), String> {
         }
         "branch" => branch(RUNS.fetch_add(1, Ordering::Relaxed) == 0).await,
         "first-run-only" => sim_assert!(RUNS.fetch_add(1, Ordering::Relaxed) > 0),
+        "lossy" => {
+            let belt = Queue::bounded("belt", 1);
+            belt.put(1).await;
+            belt.put(2).within(1.0).await;
+        }
+        "close-times" => {
+            for time in [1e-9, 2e-9, 1.7e9, 1.7e9 + 2e-6] {
+                hold_until(time).await;
+                log!("tick");
+            }
+            simstep::set_time_unit(simstep::TimeUnit::Seconds);
+            hold_until(1.728e9).await;
+            log!("tick");
+        }
         "endless" => tick(u64::MAX).await,
         "panic" => {
             tick(100).await;

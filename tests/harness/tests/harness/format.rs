@@ -49,9 +49,29 @@ macro_rules! variants {
     }};
 }
 
+/// The listing of a run that has all that version 2 adds.
+fn additions() -> String {
+    use simstep::prelude::*;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trace");
+    let model = async {
+        simstep::set_time_unit(simstep::TimeUnit::Hours);
+        let (_bays, desk, parts) =
+            (simstep::Pool::new("bays", [1]), Resource::new("desk", 0), Queue::new("parts"));
+        simstep::spawn_background(desk.withdraw(1));
+        spawn(desk.acquire().key(1.0));
+        drop(parts.put(1));
+        parts.put(2).await;
+        parts.get_batch(2, 1.0).await;
+    };
+    Simulation::new(1).trace(&path).run(model).unwrap();
+    listing(&Reader::open(&path).unwrap()).join("\n")
+}
+
 #[test]
-fn every_tag_is_in_the_manual_and_in_the_sample() {
-    let words: BTreeSet<_> = LISTING.split([' ', ',', '\n']).collect();
+fn every_tag_is_in_the_manual_and_in_a_sample() {
+    let listing = format!("{LISTING}{}", additions());
+    let words: BTreeSet<_> = listing.split([' ', ',', '\n']).collect();
     let in_manual = |tag, name: &str, row| match row {
         Some(choice) => (MANUAL.lines())
             .filter(|line| line.starts_with(&format!("| `{choice}` |")))
@@ -71,7 +91,7 @@ fn every_tag_is_in_the_manual_and_in_the_sample() {
             assert!(in_manual(tag, name, row), "docs/formats.md lacks {tag} `{name}`");
             let in_sample = match row {
                 Some(_) => words.contains(&**name),
-                None => LISTING.lines().any(|line| line.split(' ').next() == Some(name)),
+                None => listing.lines().any(|line| line.split(' ').next() == Some(name)),
             };
             assert!(in_sample, "the sample lacks {name}");
         }

@@ -104,3 +104,14 @@ fn error_and_fatal_end_the_run_even_when_their_flags_are_off() {
     let fatal = quiet().run(async { fatal!("no input") }).map(drop).unwrap_err();
     assert_eq!(fatal.kind(), FailureKind::Fatal);
 }
+
+#[test]
+fn times_keep_the_digits_that_tell_them_apart() {
+    let ran = run(&mut trouble("close-times"));
+    let lines = ran.stderr.lines().filter(|line| line.ends_with("tick"));
+    let times: Vec<_> = lines.map(|line| line.trim_start().split("  ").next().unwrap()).collect();
+    assert_eq!(
+        times,
+        ["1.0000e-9", "2.0000e-9", "1700000000.0000", "1700000000.000002", "20000d 00:00:00"]
+    );
+}

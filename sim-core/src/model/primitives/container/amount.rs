@@ -15,9 +15,14 @@ pub trait Quantity:
 {
     fn as_f64(self) -> f64;
 
-    /// Whether `self + more` is within `limit`. With floats, rounding may answer that differently
-    /// for the sum and the difference, and a yes to either counts.
-    fn has_room(self, more: Self, limit: Self) -> bool;
+    /// Whether `self + more` is within `limit`, or above it by no more than rounding: that of the
+    /// sum itself, and any `error` so far. Whole units have none.
+    fn has_room(self, more: Self, limit: Self, error: f64) -> bool;
+
+    /// Whether `self` is within `limit`, in the same way.
+    fn is_within(self, limit: Self, error: f64) -> bool {
+        Self::default().has_room(self, limit, error)
+    }
 }
 
 impl Quantity for u64 {
@@ -25,7 +30,7 @@ impl Quantity for u64 {
         self as f64
     }
 
-    fn has_room(self, more: u64, limit: u64) -> bool {
+    fn has_room(self, more: u64, limit: u64, _: f64) -> bool {
         more <= limit - self
     }
 }
@@ -35,8 +40,9 @@ impl Quantity for f64 {
         self
     }
 
-    fn has_room(self, more: f64, limit: f64) -> bool {
-        more <= limit - self || self + more <= limit
+    fn has_room(self, more: f64, limit: f64, error: f64) -> bool {
+        // An amount has often been through a few operations of its own.
+        more <= limit - self + error + 4.0 * f64::EPSILON * more || self + more <= limit
     }
 }
 

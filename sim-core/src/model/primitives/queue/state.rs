@@ -1,26 +1,33 @@
-//! The state of a queue, and how it serves its getters and its putters.
+//! The state of a queue.
 
-use std::marker::PhantomData;
-
+use super::getters::{Getters, Kind, Want};
+use super::putters::{Offer, Putters};
 use super::store::{Item, Store};
 use crate::data::report::{Figures, Level};
-use crate::kernel::{LineKind, LinePlace, Thing, ThingCore, ThingRef, ThingState, Ticket};
+use crate::kernel::{
+    LineKind, LinePlace, Outlook, Starved, Thing, ThingCore, ThingRef, ThingState,
+};
 use crate::trace::{Record, Removal};
-use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
-use crate::wait::service::{self, Service};
+use crate::wait::line::Line;
+use crate::wait::service;
+use crate::wait::starvation::starved_of_flow;
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
-const FILTER: &str = "the filter of a queue";
+pub(super) const FILTER: &str = "the filter of a queue";
 
 /// No waiting getter wants any item in `store`, so only a new or returned item is offered to them.
+/// That does not hold while the queue `is_collecting`.
 pub(crate) struct QueueState<T> {
     pub(super) store: Store<T>,
-    offered: Option<Item<T>>,
+    pub(super) offered: Option<Item<T>>,
+    /// A getter may be blocking the line until there are several items. So each item is stored
+    /// first, and the getters are served from the store.
+    pub(super) is_collecting: bool,
     pub(super) capacity: usize,
     /// Items in `store` and items set aside.
     pub(super) len: usize,
     /// Places set aside for putters or held by reservations.
-    booked: usize,
+    pub(super) booked: usize,
     reservations: u64,
     arrivals: u64,
     pub(super) getters: Line<Want<T>>,
@@ -31,39 +38,12 @@ pub(crate) struct QueueState<T> {
     pub(super) show: Option<fn(&T) -> String>,
 }
 
-pub(super) type Filter<T> = Box<dyn FnMut(&T) -> bool>;
-
-pub(crate) struct Want<T> {
-    filter: Option<Filter<T>>,
-    item: Option<Item<T>>,
-}
-
-impl<T> Want<T> {
-    pub(super) fn new(filter: Option<Filter<T>>) -> Want<T> {
-        Want { filter, item: None }
-    }
-}
-
-impl<T> Request for Want<T> {
-    fn is_plain(&self) -> bool {
-        self.filter.is_none()
-    }
-
-    fn shape(&self) -> Option<Shape> {
-        self.filter.as_ref().map(|_| Shape::default())
-    }
-}
-
-/// What a putter brings. Without an item, it is there for a reservation.
-pub(crate) struct Offer<T>(pub(super) Option<T>);
-
-impl<T> Request for Offer<T> {}
-
 impl<T> QueueState<T> {
     pub(super) fn new(store: Store<T>, capacity: usize, now: f64) -> QueueState<T> {
         QueueState {
             store,
             offered: None,
+            is_collecting: false,
             capacity,
             len: 0,
             booked: 0,
@@ -78,7 +58,7 @@ impl<T> QueueState<T> {
         }
     }
 
-    fn has_room(&self) -> bool {
+    pub(super) fn has_room(&self) -> bool {
         self.len + self.booked < self.capacity
     }
 
@@ -111,11 +91,18 @@ impl<T> QueueState<T> {
 
     /// Adds an item for which there is room.
     #[inline(always)]
-    fn add(&mut self, core: ThingRef<'_>, value: T) {
+    pub(super) fn add(&mut self, core: ThingRef<'_>, value: T) {
+        let item = self.count_in(core, value);
+        if self.getters.is_empty() { self.store.push(item) } else { self.offer(core.core(), item) }
+    }
+
+    /// Makes an item of the queue, which the caller must place.
+    #[inline(always)]
+    pub(super) fn count_in(&mut self, core: ThingRef<'_>, value: T) -> Item<T> {
         let item = self.admit(core, value);
         self.len += 1;
         self.lengths.set(self.length(), core.now());
-        if self.getters.is_empty() { self.store.push(item) } else { self.offer(core.core(), item) }
+        item
     }
 
     /// Sets an item aside for the first getter that wants it, or else stores it.
@@ -128,6 +115,14 @@ impl<T> QueueState<T> {
                 if let Some(item) = self.0.offered.take() {
                     self.0.store.insert(item);
                 }
+            }
+        }
+        if self.is_collecting {
+            std::hint::cold_path();
+            self.is_collecting = self.getters.blocker().is_some();
+            if self.is_collecting {
+                self.store.insert(item);
+                return service::serve::<Getters<T>>(self, core.get());
             }
         }
         self.offered = Some(item);
@@ -158,7 +153,8 @@ impl<T> QueueState<T> {
 
     /// Adds an item if there is room. Otherwise, returns it or the one that it displaces.
     pub(super) fn add_or_discard(&mut self, core: ThingRef<'_>, value: T) -> Option<T> {
-        if self.has_room() {
+        if self.has_room() || (self.putters.is_empty() && self.would_hand_over(core.core(), &value))
+        {
             self.putters.figures.served_at_once();
             self.add(core, value);
             return None;
@@ -175,7 +171,7 @@ impl<T> QueueState<T> {
 
     /// Fills a booked place with an item, or with none makes it a reservation.
     #[inline(always)]
-    fn use_place(&mut self, core: ThingRef<'_>, value: Option<T>) {
+    pub(super) fn use_place(&mut self, core: ThingRef<'_>, value: Option<T>) {
         match value {
             Some(value) => self.add(core, value),
             None => {
@@ -205,7 +201,7 @@ impl<T> QueueState<T> {
             .getters
             .tickets()
             .into_iter()
-            .filter_map(|ticket| self.getters[ticket].request.item.as_ref());
+            .flat_map(|ticket| self.getters[ticket].request.items());
         let mut items: Vec<_> =
             (0..self.store.len()).map(|at| self.store.get(at)).chain(aside).collect();
         items.sort_unstable_by_key(|item| item.serial);
@@ -215,11 +211,11 @@ impl<T> QueueState<T> {
 
 impl<T: 'static> ThingState for QueueState<T> {
     fn figures(&self, now: f64) -> Option<Figures> {
-        let mut figures = Figures::new().level(&self.lengths, now).line(&self.getters.figures, now);
+        let mut figures = Figures::new().level(&self.lengths, now).line(self.getters.totals(now));
         if self.capacity != UNBOUNDED {
             figures = figures.capacity(&self.capacities, now);
         }
-        Some(figures.put_line(&self.putters.figures, now).discarded(self.discarded))
+        Some(figures.put_line(self.putters.totals(now)).discarded(self.discarded))
     }
 
     fn reset(&mut self, now: f64) {
@@ -251,11 +247,27 @@ impl<T: 'static> ThingState for QueueState<T> {
                 )
             }
             LineKind::Put => format!("room in {name} ({} of {})", self.len, self.capacity),
-            _ if self.getters[ticket].request.filter.is_some() => {
-                format!("a matching item from {name} (which has {})", self.len)
-            }
-            _ => format!("an item from {name}"),
+            _ => match &self.getters[ticket].request.kind {
+                Kind::Filtered(_) => {
+                    format!("a matching item from {name} (which has {})", self.len)
+                }
+                Kind::Several(bulk) if bulk.least > 1 => {
+                    format!("{} items from {name} (which has {})", bulk.least, self.len)
+                }
+                _ => format!("an item from {name}"),
+            },
         }
+    }
+
+    /// A getter is only idle, however long it waits.
+    fn starved(&self, outlook: Outlook) -> Option<Starved> {
+        starved_of_flow(&self.putters, outlook)
+    }
+
+    fn other_places(&self, place: LinePlace) -> Vec<LinePlace> {
+        let kit = (place.line == LineKind::Get).then(|| self.getters[place.ticket].request.kit());
+        let places = kit.flatten().into_iter().flat_map(|kit| kit.places());
+        places.filter(|&other| other != place).collect()
     }
 
     fn inherit_priority(
@@ -265,111 +277,13 @@ impl<T: 'static> ThingState for QueueState<T> {
     ) {
         match line {
             LineKind::Put => service::inherit::<Putters<T>>(thing, ticket, priority),
-            _ => service::inherit::<Getters<T>>(thing, ticket, priority),
+            _ => {
+                let kit = thing.follow().getters[ticket].request.kit().cloned();
+                match kit {
+                    Some(kit) => kit.inherit_priority(priority),
+                    None => service::inherit::<Getters<T>>(thing, ticket, priority),
+                }
+            }
         }
-    }
-}
-
-pub(crate) struct Getters<T>(PhantomData<T>);
-
-impl<T> Service for Getters<T> {
-    type State = QueueState<T>;
-    type Request = Want<T>;
-    type Output = T;
-    const LINE: LineKind = LineKind::Get;
-
-    fn line(state: &mut QueueState<T>) -> &mut Line<Want<T>> {
-        &mut state.getters
-    }
-
-    #[inline(always)]
-    fn at_once(
-        state: &mut QueueState<T>,
-        core: ThingRef<'_>,
-        want: &mut Want<T>,
-        _: Priority,
-    ) -> Option<T> {
-        let item = match &mut want.filter {
-            None => state.store.pop()?,
-            Some(filter) => state.remove_first(core.core(), &mut **filter)?,
-        };
-        Some(state.hand_out(core, item, Removal::Got))
-    }
-
-    fn may_serve(state: &QueueState<T>) -> bool {
-        state.offered.is_some()
-    }
-
-    #[cold]
-    fn find_non_blocking(state: &mut QueueState<T>, core: &ThingCore) -> Option<Ticket> {
-        let item = &state.offered.as_ref()?.value;
-        state.getters.find_non_blocking(|want| {
-            let is_wanted =
-                want.filter.as_mut().is_none_or(|filter| core.observe(FILTER, || filter(item)));
-            if is_wanted { Verdict::Serve } else { Verdict::Pass }
-        })
-    }
-
-    fn set_aside(state: &mut QueueState<T>, _: ThingRef<'_>, ticket: Ticket) -> bool {
-        let Some(item) = state.offered.take() else { return false };
-        state.getters[ticket].request.item = Some(item);
-        true
-    }
-
-    #[inline(always)]
-    fn take(state: &mut QueueState<T>, core: ThingRef<'_>, want: Want<T>) -> T {
-        state.hand_out(core, want.item.expect("a served getter has an item"), Removal::Got)
-    }
-
-    fn give_back(state: &mut QueueState<T>, core: ThingRef<'_>, want: &mut Want<T>) {
-        if let Some(item) = want.item.take() {
-            state.offer(core.core(), item);
-        }
-    }
-}
-
-pub(crate) struct Putters<T>(PhantomData<T>);
-
-impl<T> Service for Putters<T> {
-    type State = QueueState<T>;
-    type Request = Offer<T>;
-    type Output = ();
-    const LINE: LineKind = LineKind::Put;
-
-    fn line(state: &mut QueueState<T>) -> &mut Line<Offer<T>> {
-        &mut state.putters
-    }
-
-    #[inline(always)]
-    fn at_once(
-        state: &mut QueueState<T>,
-        core: ThingRef<'_>,
-        offer: &mut Offer<T>,
-        _: Priority,
-    ) -> Option<()> {
-        if !state.has_room() {
-            return None;
-        }
-        state.use_place(core, offer.0.take());
-        Some(())
-    }
-
-    fn may_serve(state: &QueueState<T>) -> bool {
-        state.has_room()
-    }
-
-    fn set_aside(state: &mut QueueState<T>, _: ThingRef<'_>, _: Ticket) -> bool {
-        let has_room = state.has_room();
-        state.booked += usize::from(has_room);
-        has_room
-    }
-
-    fn take(state: &mut QueueState<T>, core: ThingRef<'_>, offer: Offer<T>) {
-        state.booked -= 1;
-        state.use_place(core, offer.0);
-    }
-
-    fn give_back(state: &mut QueueState<T>, _: ThingRef<'_>, _: &mut Offer<T>) {
-        state.booked -= 1;
     }
 }

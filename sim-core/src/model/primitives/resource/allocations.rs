@@ -3,8 +3,10 @@
 use std::ops::{Index, IndexMut};
 
 use crate::kernel::{Actor, Ticket};
+use crate::trace::WaitId;
 use crate::util::ranked::Ranked;
 use crate::wait::line::Priority;
+use crate::wait::order::Order;
 
 /// Some units that one request has. Its key is the number of the grant in the trace.
 #[derive(Clone, Copy)]
@@ -13,9 +15,21 @@ pub(crate) struct Allocation {
     pub standing: Standing,
     /// Nobody, until it is held.
     pub holder: Actor,
+    /// When it was handed over, or when it was taken from work that has gone back to the line.
     pub since: f64,
     /// Its priority is its holder's, and follows that.
     pub inherits: bool,
+    pub origin: Origin,
+    /// The timer of the work that it is for. An eviction sends that back to the line, and
+    /// interrupts nobody.
+    pub work: Option<WaitId>,
+}
+
+/// What an allocation remembers of its request, for a return to the line.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub order: Order,
+    pub preempts: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +38,8 @@ pub(crate) enum Standing {
     Held,
     /// Its units are gone, but its grant has yet to be dropped.
     Evicted,
+    /// The same, and its work waits in the line again.
+    Requeued(Ticket),
 }
 
 #[derive(Default)]
@@ -37,12 +53,26 @@ pub(crate) struct Allocations {
 
 impl Allocations {
     #[inline(always)]
-    pub fn add(&mut self, units: usize, priority: Priority, standing: Standing) -> u32 {
+    pub fn add(
+        &mut self,
+        units: usize,
+        priority: Priority,
+        origin: Origin,
+        standing: Standing,
+    ) -> u32 {
         self.count += 1;
         let (rank, inherits) = ((!priority.value, !self.count), priority.is_inherited);
         let key = self.ranked.insert_unordered(
             rank,
-            Allocation { units, standing, holder: Actor::NOBODY, since: 0.0, inherits },
+            Allocation {
+                units,
+                standing,
+                holder: Actor::NOBODY,
+                since: 0.0,
+                inherits,
+                origin,
+                work: None,
+            },
         );
         if self.is_ordered {
             self.step_in(key);
@@ -57,6 +87,7 @@ impl Allocations {
         key: u32,
         units: usize,
         priority: Priority,
+        origin: Origin,
         standing: Standing,
     ) -> bool {
         if self.is_ordered {
@@ -66,7 +97,7 @@ impl Allocations {
         let fits = allocation.units == units;
         if fits {
             self.count += 1;
-            *rank = (!priority.value, !self.count);
+            (*rank, allocation.origin) = ((!priority.value, !self.count), origin);
             (allocation.standing, allocation.holder.key, allocation.inherits) =
                 (standing, None, priority.is_inherited);
         }
@@ -91,6 +122,16 @@ impl Allocations {
         self.ranked.step_out(key);
     }
 
+    /// How many there have been.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Its place in that count, from 1.
+    pub fn number(&self, key: u32) -> u64 {
+        !self.ranked.rank(key).1
+    }
+
     pub fn priority(&self, key: u32) -> i32 {
         !self.ranked.rank(key).0
     }
@@ -108,23 +149,24 @@ impl Allocations {
         held
     }
 
-    /// Chooses victims that are less urgent than `priority`, have `units` between them, and are not
-    /// spared. If there are not enough, it chooses none.
+    /// Chooses victims that are less urgent than any `priority`, have `units` between them, and
+    /// are not spared, by their number or otherwise. If there are not enough, it chooses none.
     pub fn choose_victims(
         &mut self,
         mut units: usize,
-        priority: i32,
-        is_spared: impl Fn(&Allocation) -> bool,
+        priority: Option<i32>,
+        is_spared: impl Fn(u64, &Allocation) -> bool,
     ) -> Option<Vec<u32>> {
         if !std::mem::replace(&mut self.is_ordered, true) {
             self.ranked.keys().into_iter().for_each(|key| self.step_in(key));
         }
         let (mut victims, mut spared) = (Vec::new(), Vec::new());
         while units > 0
-            && let Some(first) = self.ranked.first().filter(|&key| self.priority(key) > priority)
+            && let Some(first) =
+                self.ranked.first().filter(|&key| Some(self.priority(key)) > priority)
         {
             self.ranked.step_out(first);
-            if self[first].units == 0 || is_spared(&self[first]) {
+            if self[first].units == 0 || is_spared(self.number(first), &self[first]) {
                 spared.push(first);
             } else {
                 units = units.saturating_sub(self[first].units);

@@ -1,30 +1,37 @@
 //! The state of a resource, and how it serves its line.
 
-use std::cell::Cell;
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::allocations::{Allocation, Allocations, Standing};
+use super::allocations::{Allocation, Allocations, Origin, Standing};
+use super::bundle::{Bundle, Part};
+use super::staffing::Staffing;
 use crate::data::raise::Site;
 use crate::data::report::{Figures, Level};
 use crate::kernel::{
-    LineKind, LinePlace, ProcessKey, ProcessRc, Sim, Thing, ThingCore, ThingRef, ThingState,
-    Ticket, priority, wait,
+    LineKind, LinePlace, Outlook, ProcessKey, Sim, Starved, Thing, ThingCore, ThingRef, ThingState,
+    Ticket, findings, priority,
 };
-use crate::model::process::{Preempted, ProcessRef, send_interrupt};
-use crate::trace::Record;
+use crate::trace::{Record, WaitId};
 use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
 use crate::wait::service::{self, Service};
+use crate::wait::starvation::starved_of_units;
 
 pub(crate) struct ResourceState {
+    /// What is withdrawn is not part of it.
     pub capacity: usize,
+    /// Requests are served while no more units than this are in use. Without `staffing`, it is the capacity.
+    pub limit: usize,
     /// Units that are held or set aside.
     pub in_use: usize,
     pub allocations: Allocations,
     pub line: Line<Claim>,
     pub usage: Level,
-    /// The capacity, or the units in use while those are more, so that utilization stays within 1.
+    /// The capacity and the overtime, so that utilization stays within 1.
     pub supply: Level,
+    pub overtime: Level,
+    pub preempted: u64,
+    /// Present once it has a roster or has had a withdrawal.
+    pub(super) staffing: Option<Box<Staffing>>,
 }
 
 /// A request for units.
@@ -34,83 +41,51 @@ pub(crate) struct Claim {
     pub preempts: Option<Site>,
     /// What is set aside for it.
     pub allocation: Option<u32>,
+    /// Boxed, since every byte of a request is copied as it joins the line and as it leaves.
+    pub extras: Option<Box<Extras>>,
+}
+
+/// What few requests have.
+#[derive(Default)]
+pub(crate) struct Extras {
     pub bundle: Option<Rc<Bundle>>,
+    pub key: i64,
+    /// That of its first place, if it is coming back.
+    pub first_serial: Option<u64>,
 }
 
 impl Claim {
     pub fn new(units: usize) -> Claim {
-        Claim { units, preempts: None, allocation: None, bundle: None }
+        Claim { units, preempts: None, allocation: None, extras: None }
+    }
+
+    pub fn with(self, extras: Extras) -> Claim {
+        Claim { extras: Some(Box::new(extras)), ..self }
+    }
+
+    pub fn bundle(&self) -> Option<&Rc<Bundle>> {
+        self.extras.as_ref()?.bundle.as_ref()
     }
 }
 
 impl Request for Claim {
+    const REORDERS: bool = true;
+
+    fn key(&self) -> i64 {
+        self.extras.as_ref().map_or(0, |extras| extras.key)
+    }
+
+    fn first_serial(&self) -> Option<u64> {
+        self.extras.as_ref()?.first_serial
+    }
+
     fn amount(&self) -> f64 {
         self.units as f64
     }
 
     #[inline]
     fn shape(&self) -> Option<Shape> {
-        self.bundle.as_ref().map(|bundle| bundle.shape.clone())
-    }
-}
-
-/// The requests of one `acquire_all`. It stands in every line and lets others pass. Whichever
-/// resource is freed last finds that all are to be had, and sets them all aside.
-pub(crate) struct Bundle {
-    pub parts: Vec<Part>,
-    pub shape: Shape,
-    pub site: Site,
-}
-
-pub(crate) struct Part {
-    pub thing: Rc<Thing<ResourceState>>,
-    pub units: usize,
-    pub priority: Option<i32>,
-    pub ticket: Cell<Ticket>,
-}
-
-impl Part {
-    pub fn place(&self) -> LinePlace {
-        LinePlace {
-            thing: self.thing.core.key(),
-            line: LineKind::Acquire,
-            ticket: self.ticket.get(),
-        }
-    }
-}
-
-impl Bundle {
-    /// The parts but the one at `here`, whose state the caller has borrowed.
-    fn elsewhere(&self, here: Option<ThingRef<'_>>) -> impl Iterator<Item = &Part> {
-        let here = here.map(|here| here.key());
-        self.parts.iter().filter(move |part| here != Some(part.thing.core.key()))
-    }
-
-    /// Whether all those parts can be served.
-    pub fn judge(&self, here: Option<ThingRef<'_>>) -> Verdict {
-        let mut verdict = Verdict::Serve;
-        for part in self.elsewhere(here) {
-            let (state, ticket) = (part.thing.borrow_at(self.site), part.ticket.get());
-            let is_open =
-                !state.line[ticket].is_served() && state.line.is_open_at(state.line.rank(ticket));
-            if part.units > state.available()
-                || !(is_open || state.line.is_open_to_any(&self.shape))
-            {
-                return Verdict::PassGroup;
-            } else if !is_open {
-                verdict = Verdict::Pass;
-            }
-        }
-        verdict
-    }
-
-    /// Serves all those parts.
-    pub fn set_aside(&self, sim: &Sim, here: Option<ThingRef<'_>>) {
-        for part in self.elsewhere(here) {
-            let (mut state, core) = (part.thing.undo_at(self.site), part.thing.core.get());
-            state.allocate_to(core, part.ticket.get());
-            state.line.serve((sim, core), part.ticket.get());
-        }
+        self.bundle().map(|bundle| bundle.shape.clone())
     }
 }
 
@@ -118,20 +93,24 @@ impl ResourceState {
     pub fn new(capacity: usize, now: f64) -> ResourceState {
         ResourceState {
             capacity,
+            limit: capacity,
             in_use: 0,
             allocations: Allocations::default(),
             line: Line::new(now),
             usage: Level::new(0.0, now),
             supply: Level::new(capacity as f64, now),
+            overtime: Level::new(0.0, now),
+            preempted: 0,
+            staffing: None,
         }
     }
 
     pub fn available(&self) -> usize {
-        self.capacity.saturating_sub(self.in_use)
+        self.limit.saturating_sub(self.in_use)
     }
 
     #[inline(always)]
-    fn set_in_use(&mut self, core: ThingRef<'_>, in_use: usize) {
+    pub(super) fn set_in_use(&mut self, core: ThingRef<'_>, in_use: usize) {
         if std::mem::replace(&mut self.in_use, in_use) > self.capacity {
             self.update_supply(core.now());
         }
@@ -139,12 +118,19 @@ impl ResourceState {
     }
 
     #[cold]
-    fn update_supply(&mut self, now: f64) {
-        self.supply.set(self.in_use.max(self.capacity) as f64, now);
+    pub(super) fn update_supply(&mut self, now: f64) {
+        let off_shift = self.off_shift();
+        let overtime = off_shift + (self.in_use - off_shift).saturating_sub(self.capacity);
+        self.supply.set(self.capacity.saturating_add(overtime) as f64, now);
+        self.overtime.set(overtime as f64, now);
     }
 
     pub fn set_capacity(&mut self, core: ThingRef<'_>, capacity: usize) {
-        self.capacity = capacity;
+        if let Some(staffing) = &mut self.staffing {
+            staffing.scheduled = capacity;
+            return self.restaff(core);
+        }
+        (self.capacity, self.limit) = (capacity, capacity);
         self.update_supply(core.now());
         core.record(|thing| Record::Capacity { thing, capacity: capacity as f64 });
         service::serve::<Self>(self, core);
@@ -156,20 +142,37 @@ impl ResourceState {
         core: ThingRef<'_>,
         units: usize,
         priority: Priority,
+        origin: Origin,
         standing: Standing,
     ) -> u32 {
         self.set_in_use(core, self.in_use + units);
-        self.allocations.add(units, priority, standing)
+        self.allocations.add(units, priority, origin, standing)
+    }
+
+    /// The priority and the origin of what a waiter is to get.
+    #[inline(always)]
+    fn terms_of(&self, ticket: Ticket) -> (Priority, Origin) {
+        let (waiter, (value, order)) = (&self.line[ticket], self.line.rank(ticket));
+        let preempts = waiter.request.preempts.is_some();
+        (Priority { value, is_inherited: waiter.inherits }, Origin { order, preempts })
     }
 
     /// Sets aside a waiter's units, which are available.
     #[inline(always)]
-    fn allocate_to(&mut self, core: ThingRef<'_>, ticket: Ticket) {
-        let waiter = &self.line[ticket];
-        let priority = Priority { value: self.line.rank(ticket).0, is_inherited: waiter.inherits };
-        let allocation =
-            self.allocate(core, waiter.request.units, priority, Standing::SetAside(ticket));
+    pub(super) fn allocate_to(&mut self, core: ThingRef<'_>, ticket: Ticket) {
+        let ((priority, origin), units) = (self.terms_of(ticket), self.line[ticket].request.units);
+        let allocation = self.allocate(core, units, priority, origin, Standing::SetAside(ticket));
         self.line[ticket].request.allocation = Some(allocation);
+    }
+
+    /// Takes units out of use that were those of allocation `number`. The line is the caller's to serve.
+    #[inline(always)]
+    fn free(&mut self, core: ThingRef<'_>, units: usize, number: u64) {
+        if self.staffing.is_some() {
+            std::hint::cold_path();
+            return self.free_staffed(core.core(), units, number);
+        }
+        self.set_in_use(core, self.in_use - units);
     }
 
     /// Makes the running process the holder of units that have had none.
@@ -179,6 +182,7 @@ impl ResourceState {
         allocation.standing = Standing::Held;
         if let Some(sim) = core.sim() {
             (allocation.holder, allocation.since) = (sim.running(), sim.now());
+            findings::note_grant(sim);
             priority::index_holding(sim, allocation.holder.key, core.core(), grant, true);
             if core.is_recorded() {
                 self.record(core.core().get(), grant);
@@ -187,8 +191,10 @@ impl ResourceState {
         grant
     }
 
-    fn grant_now(&mut self, core: ThingRef<'_>, units: usize, priority: Priority) -> u32 {
-        let grant = self.allocate(core, units, priority, Standing::Held);
+    fn grant_now(&mut self, core: ThingRef<'_>, claim: &Claim, priority: Priority) -> u32 {
+        let order = self.line.order_of(claim, core.sim().map_or(0, Sim::next_arrival));
+        let origin = Origin { order, preempts: claim.preempts.is_some() };
+        let grant = self.allocate(core, claim.units, priority, origin, Standing::Held);
         self.hand_over(core, grant)
     }
 
@@ -225,13 +231,24 @@ impl ResourceState {
 
     #[inline]
     pub fn release(&mut self, core: ThingRef<'_>, grant: u32) {
+        let number = self.allocations.number(grant);
         let Allocation { units, standing, holder, .. } = self.allocations.remove(grant);
         if let Some(sim) = core.sim() {
             priority::index_holding(sim, holder.key, core.core(), grant, false);
         }
         if standing == Standing::Held {
             core.record(move |thing| Record::Release { thing, grant, preempted: false });
-            self.set_in_use(core, self.in_use - units);
+            self.free(core, units, number);
+            service::serve::<Self>(self, core);
+        }
+    }
+
+    /// Releases some of the units of a grant, which has that many.
+    pub fn release_units(&mut self, core: ThingRef<'_>, grant: u32, units: usize) {
+        self.allocations[grant].units -= units;
+        if self.allocations[grant].standing == Standing::Held {
+            self.record(core, grant);
+            self.free(core, units, self.allocations.number(grant));
             service::serve::<Self>(self, core);
         }
     }
@@ -241,6 +258,7 @@ impl ResourceState {
     #[inline(always)]
     pub fn pass_on(&mut self, (sim, core): (&Sim, ThingRef<'_>), grant: u32) -> bool {
         let is_simple = self.in_use == self.capacity
+            && self.staffing.is_none()
             && !self.line.has_non_blocking()
             && !self.usage.keeps_history();
         let Some(ticket) = self
@@ -250,14 +268,9 @@ impl ResourceState {
         else {
             return false;
         };
-        let (value, waiter) = (self.line.rank(ticket).0, &mut self.line[ticket]);
-        let priority = Priority { value, is_inherited: waiter.inherits };
-        if !self.allocations.reuse(
-            grant,
-            waiter.request.units,
-            priority,
-            Standing::SetAside(ticket),
-        ) {
+        let ((priority, origin), waiter) = (self.terms_of(ticket), &mut self.line[ticket]);
+        let standing = Standing::SetAside(ticket);
+        if !self.allocations.reuse(grant, waiter.request.units, priority, origin, standing) {
             return false;
         }
         waiter.request.allocation = Some(grant);
@@ -274,51 +287,6 @@ impl ResourceState {
             self.allocations.set_priority(allocation, priority);
         }
         service::reprioritise::<Self>(self, core, ticket, priority);
-    }
-
-    /// Frees enough units for a waiter that preempts, or evicts nobody.
-    #[inline(never)]
-    fn evict_for(&mut self, core: &ThingCore, ticket: Ticket, site: Site) -> Option<()> {
-        let (sim, line) = (core.sim()?, &self.line);
-        let core = ThingRef::new(core, sim);
-        let caller = wait::owner(sim, line[ticket].wait());
-        let is_callers = |allocation: &Allocation| match allocation.standing {
-            Standing::SetAside(waiter) => wait::owner(sim, line[waiter].wait()) == caller,
-            _ => allocation.holder.key == caller,
-        };
-        // With more units than the capacity, every holder would be looked at in vain.
-        let excess = self.in_use - self.capacity.checked_sub(line[ticket].request.units)?;
-        let by = ProcessRef(ProcessRc::of(sim, caller)?);
-        let victims = self.allocations.choose_victims(excess, line.rank(ticket).0, is_callers)?;
-        let mut told = BTreeSet::new();
-        for &grant in &victims {
-            let Allocation { units, holder, since, standing, .. } = self.allocations[grant];
-            self.set_in_use(core, self.in_use - units);
-            if let Standing::SetAside(waiter) = standing {
-                self.allocations.remove(grant);
-                self.take_back(sim, core, waiter);
-                continue;
-            }
-            self.allocations[grant].standing = Standing::Evicted;
-            core.record(|thing| Record::Release { thing, grant, preempted: true });
-            if let Some(holder) = holder.key.filter(|&key| victims.len() == 1 || told.insert(key)) {
-                send_interrupt(sim, holder, Preempted { by: by.clone(), since }, site);
-            }
-        }
-        Some(())
-    }
-
-    fn take_back(&mut self, sim: &Sim, core: ThingRef<'_>, ticket: Ticket) {
-        let waiter = &mut self.line[ticket];
-        waiter.request.allocation = None;
-        let wait = waiter.wait();
-        if waiter.request.bundle.is_some() {
-            // It has units elsewhere too. Its waiter, who is about to run, gives them back.
-            core.record(|thing| Record::Aside { wait, thing, aside: false });
-        } else {
-            wait::unschedule(sim, wait);
-            self.line.take_back(core, ticket);
-        }
     }
 }
 
@@ -339,13 +307,13 @@ impl Service for ResourceState {
         claim: &mut Claim,
         priority: Priority,
     ) -> Option<u32> {
-        (claim.units <= state.available()).then(|| state.grant_now(core, claim.units, priority))
+        (claim.units <= state.available()).then(|| state.grant_now(core, claim, priority))
     }
 
     #[inline(always)]
     fn may_serve(state: &Self) -> bool {
         let needs_none_free = |claim: &Claim| claim.units == 0 || claim.preempts.is_some();
-        state.in_use < state.capacity
+        state.in_use < state.limit
             || state
                 .line
                 .blocker()
@@ -355,11 +323,11 @@ impl Service for ResourceState {
     #[cold]
     fn find_non_blocking(state: &mut Self, core: &ThingCore) -> Option<Ticket> {
         let available = Some(state.available()).filter(|&available| available > 0)?;
-        let ticket = state.line.find_non_blocking(|claim| match &claim.bundle {
+        let ticket = state.line.find_non_blocking(|claim| match claim.bundle() {
             Some(bundle) if claim.units <= available => bundle.judge(Some(core.get())),
             _ => Verdict::PassGroup,
         })?;
-        state.line[ticket].request.bundle.as_ref()?.set_aside(core.sim()?, Some(core.get()));
+        state.line[ticket].request.bundle()?.set_aside(core.sim()?, Some(core.get()));
         Some(ticket)
     }
 
@@ -381,31 +349,38 @@ impl Service for ResourceState {
 
     fn give_back(state: &mut Self, core: ThingRef<'_>, claim: &mut Claim) {
         if let Some(allocation) = claim.allocation.take() {
+            let number = state.allocations.number(allocation);
             let units = state.allocations.remove(allocation).units;
-            state.set_in_use(core, state.in_use - units);
+            state.free(core, units, number);
         }
     }
 
-    fn preempts(claim: &Claim) -> bool {
-        claim.preempts.is_some()
+    fn may_serve_on_joining(state: &Self, claim: &Claim) -> bool {
+        claim.preempts.is_some() || state.line.is_random()
     }
 }
 
 impl ThingState for ResourceState {
     fn figures(&self, now: f64) -> Option<Figures> {
         let levels = Figures::new().level(&self.usage, now).capacity(&self.supply, now);
-        Some(levels.line(&self.line.figures, now))
+        let levels = levels.preempted(self.preempted).overtime(self.overtime.area(now));
+        Some(levels.line(self.line.totals(now)))
     }
 
     fn reset(&mut self, now: f64) {
         self.usage.reset(now);
         self.supply.reset(now);
+        self.overtime.reset(now);
+        self.preempted = 0;
         self.line.figures.reset(now);
     }
 
     fn snapshot(&self, core: ThingRef<'_>) {
         core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
         self.line.snapshot(core, |claim| claim.allocation.is_some());
+        if let Some(staffing) = &self.staffing {
+            staffing.withdrawals.snapshot(core, |_| true);
+        }
         let grants = self.allocations.held();
         for &grant in &grants {
             core.record(|_| Record::Clock { time: self.allocations[grant].since });
@@ -418,6 +393,13 @@ impl ThingState for ResourceState {
 
     fn explain(&self, name: &str, place: LinePlace) -> String {
         let state = format!("{name} ({} of {} in use)", self.in_use, self.capacity);
+        if let Some(staffing) = self.staffing.as_ref().filter(|_| place.line == LineKind::Withdraw)
+        {
+            return format!(
+                "the withdrawal of {} of {state}",
+                staffing.withdrawals[place.ticket].request.units
+            );
+        }
         match self.line[place.ticket].request.units {
             1 => state,
             units => format!("{units} units of {state}"),
@@ -432,13 +414,45 @@ impl ThingState for ResourceState {
             .collect()
     }
 
+    fn holders(&self) -> Vec<Option<ProcessKey>> {
+        let withdrawers =
+            self.staffing.iter().flat_map(|staffing| staffing.withdrawers.keys().copied());
+        self.holdings().into_iter().map(|(holder, _)| holder).chain(withdrawers).collect()
+    }
+
+    fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
+        self.line.any_waiter(test)
+            || self.staffing.as_ref().is_some_and(|staffing| staffing.withdrawals.any_waiter(test))
+    }
+
+    fn will_serve(&self) -> bool {
+        self.may_be_served_by_roster()
+    }
+
+    fn expected_pause(&self, now: f64) -> f64 {
+        self.staffing.as_ref().map_or(0.0, |staffing| staffing.expected_pause(now))
+    }
+
+    fn starved(&self, outlook: Outlook) -> Option<Starved> {
+        // With no holder, no long service explains a wait.
+        let usage = if self.in_use == 0 { 0.0 } else { self.usage.area(outlook.now) };
+        starved_of_units(&self.line, outlook, usage)
+    }
+
     fn other_places(&self, place: LinePlace) -> Vec<LinePlace> {
-        let parts = self.line[place.ticket].request.bundle.iter().flat_map(|bundle| &bundle.parts);
+        if place.line == LineKind::Withdraw {
+            return Vec::new();
+        }
+        let parts =
+            self.line[place.ticket].request.bundle().into_iter().flat_map(|bundle| &bundle.parts);
         parts.map(Part::place).filter(|&other| other != place).collect()
     }
 
     fn inherit_priority(thing: &Thing<Self>, place: LinePlace, priority: i32) {
-        let bundle = thing.follow().line[place.ticket].request.bundle.clone();
+        if place.line == LineKind::Withdraw {
+            return;
+        }
+        let bundle = thing.follow().line[place.ticket].request.bundle().cloned();
         let inherit = |thing: &Thing<Self>, ticket| {
             let mut state = thing.follow();
             if state.line[ticket].inherits {

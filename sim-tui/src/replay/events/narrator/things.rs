@@ -74,7 +74,7 @@ impl Narrator<'_> {
         let name = self.touch(state, id);
         let Some(thing) = state.thing(id) else { return };
         let event = match thing.kind {
-            ThingKind::Resource => self.of_resource(state, thing, record),
+            ThingKind::Resource | ThingKind::Pool => self.of_resource(state, thing, record),
             ThingKind::Queue | ThingKind::PriorityQueue => self.of_queue(state, id, thing, record),
             _ => self.of_other(thing, record),
         };
@@ -92,8 +92,14 @@ impl Narrator<'_> {
                 let (target, units) = (self.other(state, process), units as f64);
                 let event = match old {
                     None => self.count(Kind::Acquire, units, || {
-                        format!("acquires {}{}", thing.units(units), after(thing, units))
+                        format!("acquires {}{}", granted(thing, grant, units), after(thing, units))
                     }),
+                    Some(old) if old.units as f64 > units => {
+                        let freed = old.units as f64 - units;
+                        self.count(Kind::Release, freed, || {
+                            format!("releases {}{}", thing.units(freed), after(thing, -freed))
+                        })
+                    }
                     Some(old) if old.priority != priority => self.say(Kind::Priority, None, || {
                         format!("gives a grant of {} priority {priority}", thing.name)
                     }),
@@ -102,13 +108,13 @@ impl Narrator<'_> {
                 event.target = target;
                 Some(event)
             }
-            Record::Release { thing: id, grant, preempted } => {
-                let grant = state.grant(id, grant)?;
+            Record::Release { thing: id, grant: number, preempted } => {
+                let grant = state.grant(id, number)?;
                 self.step.changes.processes.extend(grant.process);
                 let (holder, units) = (self.other(state, grant.process), grant.units as f64);
                 let kind = if preempted { Kind::Preempt } else { Kind::Release };
                 let event = self.count(kind, units, || {
-                    let (what, left) = (thing.units(units), after(thing, -units));
+                    let (what, left) = (granted(thing, number, units), after(thing, -units));
                     match &holder {
                         Some(holder) if preempted => format!("evicts {holder} from {}", thing.name),
                         Some(holder) => format!("releases {what} for {holder}{left}"),
@@ -208,6 +214,15 @@ impl Narrator<'_> {
         let event = self.say(kind, None, text);
         event.value = Some(value);
         event
+    }
+}
+
+/// `3 units of tugs`, or for a pool `unit 1 of bays`.
+fn granted(thing: &Thing, grant: u32, units: f64) -> String {
+    if thing.kind == ThingKind::Pool {
+        format!("unit {grant} of {}", thing.name)
+    } else {
+        thing.units(units)
     }
 }
 

@@ -81,7 +81,9 @@ impl Narrator<'_> {
 
     fn due(&mut self, state: &State, id: WaitId, wait: &Wait, time: f64) {
         self.step.changes.processes.extend(wait.process);
-        if self.is_new(id) || wait.kind == WaitKind::Patience {
+        let is_deadline =
+            wait.kind == WaitKind::Get && wait.places.iter().all(|place| !place.aside);
+        if self.is_new(id) || wait.kind == WaitKind::Patience || is_deadline {
             return;
         }
         let Some(process) = wait.process else {

@@ -1,0 +1,151 @@
+//! A pool of units that each have an identity.
+
+mod state;
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::panic::Location;
+use std::rc::Rc;
+
+use state::{Choice, PoolState};
+
+use super::handle::handle;
+use crate::data::raise::Site;
+use crate::kernel::Thing;
+use crate::trace::ThingKind;
+use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::service;
+
+/// Units that differ, such as numbered bays or staff with skills. Each is lent whole, and comes
+/// back when its [`Loan`] is dropped.
+///
+/// Requests are served by priority, then arrival, and get the unit that has been idle longest.
+///
+/// ```
+/// # use simstep_core::{Pool, Simulation, hold};
+/// let outcome = Simulation::new(1).run(async {
+///     let nurses = Pool::new("nurses", ["day ward", "theatre"]);
+///     let nurse = nurses.acquire_if(|&skill| skill == "theatre").await;
+///     hold(10.0).await;
+///     *nurse
+/// })?;
+/// assert_eq!(outcome.value, "theatre");
+/// assert_eq!(outcome.report["nurses"].unit_utilization(1), Some(1.0));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
+pub struct Pool<T>(Rc<Thing<PoolState<T>>>);
+
+handle!(Pool<T>);
+
+wait_in_line! {
+    /// The wait of [`Pool::acquire`] and [`Pool::acquire_if`].
+    Borrow<T>(PoolState<T>) -> Loan<T> = |wait, lent| Loan::new(&wait.thing, lent, wait.site)
+}
+
+impl<T: 'static> Pool<T> {
+    /// A pool of these units, all idle. They are numbered from 0, and first lent in that order.
+    #[track_caller]
+    pub fn new(name: impl Into<String>, units: impl IntoIterator<Item = T>) -> Pool<T> {
+        let units: Vec<T> = units.into_iter().collect();
+        Pool(Thing::new(ThingKind::Pool, name.into(), |now| PoolState::new(units, now)))
+    }
+}
+
+impl<T> Pool<T> {
+    /// Waits for any unit.
+    #[track_caller]
+    pub fn acquire(&self) -> Borrow<T> {
+        Borrow(InLine::new(&self.0, Choice::new(None), Location::caller()))
+    }
+
+    /// Waits for a unit that `wanted` accepts, and lets other requests pass.
+    ///
+    /// A unit is tested each time that it comes back, so the answer should depend on the unit
+    /// alone. `wanted` may not change the model or draw a number.
+    #[track_caller]
+    pub fn acquire_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> Borrow<T> {
+        Borrow(InLine::new(&self.0, Choice::new(Some(Box::new(wanted))), Location::caller()))
+    }
+
+    /// Takes any unit if that needs no wait.
+    #[must_use = "the unit goes back when its loan is dropped"]
+    #[track_caller]
+    pub fn try_acquire(&self) -> Option<Loan<T>> {
+        let site = Location::caller();
+        let lent = service::try_now::<PoolState<T>>(&self.0, &mut Choice::new(None), site)?;
+        Some(Loan::new(&self.0, lent, site))
+    }
+
+    /// The number of units.
+    #[track_caller]
+    pub fn capacity(&self) -> usize {
+        self.0.read().capacity()
+    }
+
+    /// The units that are lent, or set aside for a waiter that has yet to run.
+    #[track_caller]
+    pub fn in_use(&self) -> usize {
+        self.0.read().in_use()
+    }
+
+    /// The units that are not in use.
+    #[track_caller]
+    pub fn available(&self) -> usize {
+        self.capacity() - self.in_use()
+    }
+
+    /// How many requests wait.
+    #[track_caller]
+    pub fn waiting(&self) -> usize {
+        self.0.read().line.len()
+    }
+
+    /// The share of the units that was in use, over the time since the statistics were reset.
+    /// The report has it [for each unit](crate::report::Row::unit_utilization) too.
+    #[track_caller]
+    pub fn utilization(&self) -> f64 {
+        self.0.read().utilization(self.0.core.now())
+    }
+}
+
+/// A unit of a [`Pool`]. It derefs to the unit, which goes back when this is dropped.
+#[must_use = "the unit goes back when this is dropped"]
+pub struct Loan<T> {
+    pool: Rc<Thing<PoolState<T>>>,
+    number: u32,
+    /// `drop` takes it.
+    unit: Option<T>,
+    site: Site,
+}
+
+impl<T> Loan<T> {
+    fn new(pool: &Rc<Thing<PoolState<T>>>, (number, unit): (u32, T), site: Site) -> Loan<T> {
+        Loan { pool: pool.clone(), number, unit: Some(unit), site }
+    }
+}
+
+impl<T> Deref for Loan<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.unit.as_ref().expect("a loan has its unit until it is dropped")
+    }
+}
+
+impl<T> DerefMut for Loan<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.unit.as_mut().expect("a loan has its unit until it is dropped")
+    }
+}
+
+impl<T> Drop for Loan<T> {
+    fn drop(&mut self) {
+        self.pool.undo_at(self.site).end_loan(self.pool.core.get(), self.number, self.unit.take());
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Loan<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Loan").field(&**self).finish()
+    }
+}
