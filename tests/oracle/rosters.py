@@ -32,7 +32,11 @@ def invent(seed: int) -> Model:
     unit = 10**7
     arrivals = sorted(draw.sample(range(1, 60 * unit), draw.randint(3, 25)))
     jobs = [
-        {"at": at, "work": draw.randint(1, 9 * unit), "priority": 0 if rostered else draw.randrange(3)}
+        {
+            "at": at,
+            "work": draw.randint(1, 9 * unit),
+            "priority": 0 if rostered else draw.randrange(3),
+        }
         for at in arrivals
     ]
     model: Model = {"seed": seed, "rule": rule, "jobs": jobs}
