@@ -265,3 +265,66 @@ fn nothing_is_lost_doubled_or_left_idle_in_a_scramble() {
         for_seeds(300, || async move { scramble(subject()).await });
     }
 }
+
+/// Has a few processes wait for `subject` at tied times, and makes each leave in some way.
+fn visit(subject: &Subject) {
+    for _ in 0..2 + below(6) {
+        let (exit, arrival) = (Exit::new(*choose(&WAYS)), below(3));
+        let (subject, waiting, deadline) = (subject.clone(), exit.clone(), arrival + below(5));
+        at(arrival, async move { drop(waiting.wait(&subject, deadline as f64).await) });
+        at(deadline, async move { exit.trigger().await });
+    }
+}
+
+#[test]
+fn work_that_is_left_at_any_stage_frees_its_units_and_its_place() {
+    for_seeds(500, || async {
+        let desk = Resource::new("desk", 1 + below(2));
+        visit(&Subject::of(desk.clone(), async |desk| {
+            let (since, length) = (now(), below(3) as f64);
+            let work = desk.acquire().priority(below(3) as i32).preempt().work(length);
+            match below(3) {
+                0 => work.await,
+                1 => work.restart().await,
+                _ => work.uninterruptible().await,
+            }
+            assert!(now() >= since + length, "work was cut short");
+        }));
+        for time in 0..8 {
+            hold_until(time.into()).await;
+            end_of_instant().await;
+            assert!(desk.waiting() == 0 || desk.available() == 0, "waiting for what is free");
+        }
+        settled().await;
+        assert_eq!((desk.in_use(), desk.waiting()), (0, 0));
+    });
+}
+
+#[test]
+fn a_hand_over_that_is_left_loses_only_what_a_finding_counts() {
+    for_seeds(500, || async {
+        let (hatch, sent, got) =
+            (Queue::bounded("hatch", 0), Var::new("sent", 0), Var::new("got", 0));
+        visit(&Subject::of((hatch.clone(), sent.clone()), async |(hatch, sent)| {
+            sent.update(|sent| *sent += 1);
+            hatch.put(()).await;
+        }));
+        visit(&Subject::of((hatch.clone(), got.clone()), async |(hatch, got)| {
+            hatch.get().await;
+            got.update(|got| *got += 1);
+        }));
+        for time in 0..8 {
+            hold_until(time.into()).await;
+            end_of_instant().await;
+            let lost: u64 = report()
+                .findings()
+                .iter()
+                .filter(|it| it.kind() == simstep::FindingKind::ItemLost)
+                .map(simstep::Finding::count)
+                .sum();
+            let on_offer = hatch.len() + hatch.waiting_to_put();
+            assert_eq!(sent.get(), got.get() + lost + on_offer as u64);
+            assert!(hatch.waiting() == 0 || on_offer == 0, "both sides wait");
+        }
+    });
+}

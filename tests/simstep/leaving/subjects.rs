@@ -42,6 +42,11 @@ impl Subject {
         }
     }
 
+    /// A wait that others of its kind supply.
+    pub fn of<T: Clone + 'static>(thing: T, wait: impl AsyncFn(&T) + Copy + 'static) -> Self {
+        Subject::new("unsupplied", thing, wait, |_| (), |_| 0)
+    }
+
     pub async fn wait(&self) -> Box<dyn Any> {
         (self.wait)().await
     }
