@@ -118,8 +118,12 @@ impl Search<'_> {
         let (scheduler, thing) = (self.sim.scheduler.borrow(), self.sim.things.borrow().get(thing));
         let matters = |wait| scheduler.waits[wait].owner().is_some_and(|owner| self.matters(owner));
         let Some(thing) = thing.filter(|thing| thing.has_waiter(&matters)) else { return false };
+        // First, since to list the holders takes time for each piece of work that was evicted.
+        if thing.will_serve() {
+            return true;
+        }
         let holders: Vec<_> = thing.holders().into_iter().flatten().collect();
         self.needed.extend(&holders);
-        thing.will_serve() || holders.into_iter().any(|it| scheduler.waits.has_background_timer(it))
+        holders.into_iter().any(|it| scheduler.waits.has_background_timer(it))
     }
 }
