@@ -43,7 +43,7 @@
 //! | name a process's modes | [`#[state_machine]`](macro@state_machine) |
 //! | draw random numbers | [`random`] |
 //! | measure | [`Tally`], [`Gauge`], [`report()`], [`stats`] |
-//! | check and explain | [`sim_assert!`], [`invariant`], [`log!`], [`watch!`] |
+//! | check and explain | [`sim_assert!`], [`invariant`], [`log!`], [`watch!`], [`#[traced]`](macro@traced) |
 //!
 //! # Giving up
 //!
@@ -112,7 +112,7 @@
 pub use simstep_core::rand;
 pub use simstep_core::*;
 pub use simstep_macros::{
-    Handle, first_of, main, process, process_block, state_machine, test, with,
+    Handle, first_of, main, process, process_block, state_machine, test, traced, with,
 };
 
 /// What nearly every model uses.
@@ -128,6 +128,10 @@ struct DslManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/modelling.md")]
 struct ModellingManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/values.md")]
+struct ValuesManual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/statistics.md")]

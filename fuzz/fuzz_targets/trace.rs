@@ -4,7 +4,7 @@
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 use simstep_core::__cli::trace::{Reader, Record};
-use simstep_tui::replay::{self, Measure, Replay, Trace};
+use simstep_tui::replay::{self, Direction, Measure, Query, Replay, Target, Trace};
 
 const PREAMBLE: usize = 16;
 const FRAME: usize = 38;
@@ -48,10 +48,19 @@ fn replay_everything(reader: Reader) -> replay::Result<()> {
             let _ = (replay.process(process), replay.blockers(process));
         }
         replay.thing_ids().for_each(|thing| drop(replay.thing(thing, 5)));
-        let _ = (replay.calendar(0, 5), replay.cycle());
+        let _ = (replay.calendar(0, 5), replay.cycle(), replay.names(), replay.values_at(1));
+        trace.follow(step, 2, &mut |_| true)?;
     }
     let window = trace.start_time()..trace.end_time();
     trace.why(middle, &mut |_| true)?;
+    trace.leads(&mut |_| true)?;
+    trace.arrows(first..last + 1, &mut |_| true)?;
+    replay::diff(&trace, &trace, &mut |_| true)?;
+    for text in [format!("led_to={middle}"), "self.a[0] = 1 or item.id > 2".into()] {
+        if let Ok(query) = Query::compile(&text, &trace, &mut |_| true) {
+            trace.find(&Target::Query(query), last, Direction::Backward, &mut |_| true)?;
+        }
+    }
     trace.series(0, Measure::Level, window.clone(), 8, &mut |_| true)?;
     trace.lanes(window, 8, 0, 4, &mut |_| true).map(drop)
 }

@@ -45,7 +45,7 @@ pub(crate) use listeners::{Listeners, Listening};
 pub(crate) use ops::body::new_task;
 #[cfg(feature = "experiments")]
 pub(crate) use ops::failing::panic_message;
-pub(crate) use ops::frames::{Frame, note_value};
+pub(crate) use ops::frames::{Frame, as_written, note_value};
 pub(crate) use ops::interrupts::{Scope, Shield};
 pub(crate) use ops::lifecycle::ProcessRc;
 pub(crate) use ops::scheduling::ClosureRc;
@@ -53,11 +53,13 @@ pub(crate) use ops::thing::{Thing, ThingState};
 pub(crate) use ops::thing_core::{ThingCore, ThingRef};
 pub(crate) use ops::timer::Timer;
 pub(crate) use ops::wait::{Opened, Wait};
-pub(crate) use ops::{checks, conditions, figures, findings, interrupts, priority, states, wait};
+pub(crate) use ops::{
+    checks, conditions, figures, findings, interrupts, locals, priority, states, wait,
+};
 pub use process::Name;
 pub(crate) use process::{BoxedTask, Cause, Status, take_value};
-pub(crate) use record::Recording;
 pub use record::Source;
+pub(crate) use record::{Identity, Recording, ScopeId};
 pub(crate) use sim::Sim;
 pub(crate) use things::{Outlook, Starved};
 pub(crate) use waits::Purpose;

@@ -46,6 +46,12 @@ pub mod __cli {
     pub mod trace {
         pub use crate::trace::*;
     }
+
+    /// The structure of a value's `Debug` text.
+    pub mod value {
+        pub use crate::util::brief::TOO_LONG;
+        pub use crate::util::value::*;
+    }
 }
 
 pub use data::failure::{Failure, FailureKind, SourceLine};

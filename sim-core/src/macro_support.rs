@@ -9,15 +9,15 @@ pub use crate::__debug_or_opaque as debug_or_opaque;
 use crate::data::failure::FailureKind;
 pub use crate::data::flags::FlagName;
 use crate::data::raise::fail;
-use crate::kernel;
+use crate::kernel::{self, as_written};
 pub use crate::kernel::{Name, Source};
 pub use crate::model::handle::capture::{Captured, Field, Peel, PlainField, lend};
+pub use crate::model::locals;
 pub use crate::model::log::{is_logged, log_and_fail, log_message, model_flag};
 pub use crate::model::machine::{Machine, StateNames};
 use crate::model::process::Process;
 pub use crate::run::harness::{Entry, Verdict, run_main, run_test};
 use crate::trace::NoteKind;
-use crate::util::brief::brief;
 pub use crate::wait::Kept;
 pub use crate::wait::race::{Winner, arm, race};
 
@@ -51,25 +51,21 @@ pub fn noting() -> bool {
     kernel::is_noting()
 }
 
-/// Notes an argument of the running process.
-pub fn argument(name: &'static str, value: &dyn fmt::Debug) {
-    note(NoteKind::Argument, name, value);
+/// Notes an argument of the running process, which `is_mutable` if it is declared `mut`.
+#[cold]
+#[track_caller]
+pub fn argument(name: &'static str, is_mutable: bool, value: locals::Seen<'_>) {
+    let note = (NoteKind::Argument, name, Location::caller());
+    let is_volatile = |text: &str| is_mutable || value.is_shared(text);
+    kernel::try_with(|sim| kernel::note_value(sim, note, &value, is_volatile));
 }
 
 /// Notes a watched value.
-pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
-    note(NoteKind::Watch, name, value);
-}
-
 #[cold]
-fn note(kind: NoteKind, name: &'static str, value: &dyn fmt::Debug) {
-    let text = observe("a `Debug` implementation", || brief(value));
-    kernel::try_with(|sim| kernel::note_value(sim, kind, &as_written(name), text));
-}
-
-/// Quoted code as the user wrote it, before `#[process]` renamed a borrowed `self`.
-fn as_written(code: &str) -> String {
-    code.replace("__self", "self")
+#[track_caller]
+pub fn watch(name: &'static str, value: &dyn fmt::Debug) {
+    let note = (NoteKind::Watch, name, Location::caller());
+    kernel::try_with(|sim| kernel::note_value(sim, note, value, |_| false));
 }
 
 /// Runs code that may look at the model but not change it.

@@ -4,6 +4,7 @@ mod checks;
 pub(crate) mod figures;
 mod gauge;
 pub(crate) mod handle;
+pub mod locals;
 pub(crate) mod log;
 pub(crate) mod machine;
 pub(crate) mod primitives;

@@ -8,3 +8,4 @@ pub(crate) mod restore;
 pub(crate) mod slots;
 pub(crate) mod text;
 pub(crate) mod time;
+pub(crate) mod value;

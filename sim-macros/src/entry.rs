@@ -12,7 +12,7 @@ use crate::errors::{Errors, placeholder};
 use crate::lower::Lower;
 use crate::options::Options;
 use crate::syntax::{generated_at, is_named, require_async, take_attribute};
-use crate::{block, launch};
+use crate::{block, launch, locals};
 
 #[derive(Clone, Copy)]
 pub enum Role {
@@ -93,7 +93,9 @@ fn check(Entry { role, options, function }: &mut Entry, errors: &mut Errors) {
 }
 
 fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -> TokenStream {
-    Lower(context).visit_block_mut(&mut function.block);
+    take_attribute(&mut function.attrs, "traced");
+    locals::capture(&mut function.block, function.sig.ident.span(), Vec::new(), &context.facade);
+    Lower::new(context).visit_block_mut(&mut function.block);
     let facade = &context.facade;
     let private = facade.private();
     let title = function.sig.ident.unraw().to_string();

@@ -36,6 +36,16 @@ impl Facade {
         quote_spanned!(span=> #root::__private)
     }
 
+    /// An import, and then an expression for the `Seen` of a value of any type.
+    pub fn seen(&self, value: &TokenStream) -> (TokenStream, TokenStream) {
+        let private = self.private();
+        let import = quote! {
+            #[allow(unused_imports)]
+            use #private::locals::{SeeDebug as _, SeeOpaque as _, SeePlain as _};
+        };
+        (import, quote!((&&&#private::locals::Probe(&#value)).seen()))
+    }
+
     /// A `&'static Source` for the file that holds `span`. Its text is empty if there is no such
     /// file, as for a doctest.
     pub fn source(&self, span: Span) -> TokenStream {

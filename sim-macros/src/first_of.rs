@@ -2,23 +2,16 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::parse::{ParseStream, Parser};
+use syn::parse::Parser;
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprBlock, Pat, Token};
+use syn::{Expr, ExprBlock};
 
+use crate::arms::{Arm, SHAPE, parse};
 use crate::context::Context;
 use crate::errors::{Errors, placeholder};
 use crate::lower::Lower;
 use crate::syntax::generated_at;
-
-const SHAPE: &str = "`pattern = wait => expression`";
-
-struct Arm {
-    pattern: Pat,
-    wait: Expr,
-    body: Expr,
-}
 
 pub fn compile(input: TokenStream) -> TokenStream {
     let mut context = Context::new();
@@ -28,39 +21,6 @@ pub fn compile(input: TokenStream) -> TokenStream {
         expand(arms, &mut context)
     });
     context.errors.before_expression(code.unwrap_or_else(placeholder))
-}
-
-fn parse(input: ParseStream) -> syn::Result<Vec<Arm>> {
-    let mut arms = Vec::new();
-    while !input.is_empty() {
-        let start = input.span();
-        let pattern = (input.call(Pat::parse_multi_with_leading_vert).ok())
-            .filter(|_| input.peek(Token![=]) && !input.peek(Token![=>]))
-            .ok_or_else(|| {
-                let hint = "start it with `_ =` to ignore the wait's value";
-                syn::Error::new(start, format!("an arm of `first_of!` is {SHAPE}: {hint}"))
-            })?;
-        input.parse::<Token![=]>()?;
-        let wait: Expr = input.parse()?;
-        if input.parse::<Token![=>]>().is_err() {
-            let message =
-                format!("expected `=>` after this wait: an arm of `first_of!` is {SHAPE}");
-            return Err(syn::Error::new_spanned(wait, message));
-        }
-        let body = input.call(Expr::parse_with_earlier_boundary_rule)?;
-        if input.is_empty() || ends_with_brace(&body) {
-            input.parse::<Option<Token![,]>>()?;
-        } else {
-            input.parse::<Token![,]>()?;
-        }
-        arms.push(Arm { pattern, wait, body });
-    }
-    Ok(arms)
-}
-
-fn ends_with_brace(body: &Expr) -> bool {
-    use Expr::{Block, ForLoop, If, Loop, Match, Unsafe, While};
-    matches!(body, Block(_) | ForLoop(_) | If(_) | Loop(_) | Match(_) | Unsafe(_) | While(_))
 }
 
 fn check(arms: &mut [Arm], errors: &mut Errors) {
@@ -79,12 +39,12 @@ fn check(arms: &mut [Arm], errors: &mut Errors) {
 /// Expands to a race of the first wait against a race of the rest. The race owns the waits, so
 /// they are all gone by the time that the `match` on its outcome runs a body.
 fn expand(mut arms: Vec<Arm>, context: &mut Context) -> Option<TokenStream> {
-    let mut lower = Lower(context);
+    let mut lower = Lower::new(context);
     for Arm { wait, body, .. } in &mut arms {
         lower.visit_expr_mut(wait);
         lower.visit_expr_mut(body);
     }
-    let facade = &lower.0.facade;
+    let facade = &lower.context.facade;
     let private = facade.private();
     let waits = arms.iter().map(|Arm { wait, .. }| {
         let span = generated_at(wait.span());

@@ -44,12 +44,15 @@ pub fn output_type(output: &ReturnType) -> TokenStream {
     }
 }
 
+/// Whether a return type can be written inside the function.
+pub fn is_nameable(ty: &TokenStream) -> bool {
+    !identifiers(ty.clone()).iter().any(|word| word == "impl")
+}
+
 /// An async block that runs `prologue` and then `body`. With an `output` type, `?` and coercions
 /// work as they do in a function, and a wrong value is reported where it stands.
 pub fn future(prologue: &TokenStream, body: &Block, output: Option<&TokenStream>) -> TokenStream {
-    let is_nameable =
-        |ty: &&TokenStream| !identifiers((*ty).clone()).iter().any(|word| word == "impl");
-    let hint = output.filter(is_nameable).map(|ty| {
+    let hint = output.filter(|ty| is_nameable(ty)).map(|ty| {
         quote_spanned! {Span::mixed_site()=>
             if let ::core::option::Option::Some(output) = ::core::option::Option::None::<#ty> {
                 return output;
@@ -62,12 +65,14 @@ pub fn future(prologue: &TokenStream, body: &Block, output: Option<&TokenStream>
 }
 
 /// A statement that shows the variable `value` in the debugger as the argument `name`.
-pub fn note(name: &Ident, value: &Ident, facade: &Facade) -> TokenStream {
+pub fn note(name: &Ident, value: &Ident, is_mutable: bool, facade: &Facade) -> TokenStream {
     let private = facade.private();
     let name = name.unraw().to_string();
+    let (import, seen) = facade.seen(&quote!(#value));
     quote! {
         if #private::noting() {
-            #private::argument(#name, #private::debug_or_opaque!(#value));
+            #import
+            #private::argument(#name, #is_mutable, #seen);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod arms;
 mod block;
 mod capture;
 mod context;
@@ -11,6 +12,7 @@ mod facade;
 mod first_of;
 mod handle;
 mod launch;
+mod locals;
 mod lower;
 mod machine;
 mod name;
@@ -18,6 +20,7 @@ mod options;
 mod process;
 mod receiver;
 mod syntax;
+mod traced;
 mod with;
 
 use proc_macro::TokenStream;
@@ -56,6 +59,12 @@ pub fn derive_handle(item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn state_machine(options: TokenStream, item: TokenStream) -> TokenStream {
     machine::compile(options.into(), item.into()).into()
+}
+
+#[doc = include_str!("docs/traced.md")]
+#[proc_macro_attribute]
+pub fn traced(options: TokenStream, item: TokenStream) -> TokenStream {
+    traced::compile(options.into(), item.into()).into()
 }
 
 #[doc = include_str!("docs/first_of.md")]

@@ -10,16 +10,17 @@ use syn::{Attribute, Block, Expr, Item, Macro, Stmt, Token};
 
 use crate::block;
 use crate::context::Context;
-use crate::syntax::{identifiers, is_named, take_attribute};
+use crate::syntax::{
+    TRANSPARENT, identifiers, is_among, is_named, pass_attribute_inwards, take_attribute,
+};
 
 /// Our macros that lower their own input.
 const SELF_LOWERING: [&str; 2] = ["first_of", "process_block"];
 
-/// Macros that take a list of expressions and never show its text.
-const TRANSPARENT: [&str; 9] =
-    ["all_of", "eprint", "eprintln", "format", "print", "println", "vec", "write", "writeln"];
-
-pub struct Lower<'a>(pub &'a mut Context);
+pub struct Lower<'a> {
+    pub context: &'a mut Context,
+    marks_lines: bool,
+}
 
 impl VisitMut for Lower<'_> {
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
@@ -27,11 +28,14 @@ impl VisitMut for Lower<'_> {
         if let Expr::Async(body) = expression
             && let Some(attribute) = take_attribute(&mut body.attrs, "process")
         {
-            *expression = Expr::Verbatim(block::from_attribute(&attribute, body.clone(), self.0));
+            *expression =
+                Expr::Verbatim(block::from_attribute(&attribute, body.clone(), self.context));
             return;
         }
         visit_mut::visit_expr_mut(self, expression);
-        if let Expr::Await(wait) = expression {
+        if let Expr::Await(wait) = expression
+            && self.marks_lines
+        {
             let future = match &*wait.base {
                 Expr::Paren(inner) if inner.attrs.is_empty() => &inner.expr,
                 _ => &wait.base,
@@ -43,7 +47,7 @@ impl VisitMut for Lower<'_> {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
         if let Some(misplaced) = take_attribute(attributes, "process") {
             let message = "`#[process]` goes directly before a block: `#[process] async { … }`";
-            self.0.errors.at(misplaced, message);
+            self.context.errors.at(misplaced, message);
         }
     }
 
@@ -51,6 +55,7 @@ impl VisitMut for Lower<'_> {
         for mut statement in std::mem::take(&mut block.stmts) {
             // An assertion quotes its arguments, so the mark goes before it and not inside.
             if let Stmt::Macro(call) = &statement
+                && self.marks_lines
                 && !is_among(&call.mac, &TRANSPARENT)
                 && !is_among(&call.mac, &SELF_LOWERING)
                 && let Some(wait) =
@@ -80,10 +85,19 @@ impl VisitMut for Lower<'_> {
     fn visit_item_mut(&mut self, _: &mut Item) {}
 }
 
-impl Lower<'_> {
+impl<'a> Lower<'a> {
+    pub fn new(context: &'a mut Context) -> Self {
+        Self { context, marks_lines: true }
+    }
+
+    /// For code that is to stay as it is, but for its process blocks.
+    pub fn blocks_only(context: &'a mut Context) -> Self {
+        Self { context, marks_lines: false }
+    }
+
     /// Wraps `future` in a call whose location is `span`.
     pub fn mark(&self, span: Span, future: impl ToTokens) -> TokenStream {
-        let private = self.0.facade.private_at(span);
+        let private = self.context.facade.private_at(span);
         quote_spanned!(span=> #private::at(#future))
     }
 
@@ -116,28 +130,6 @@ impl Lower<'_> {
         }
         parser.parse2(tokens.clone()).unwrap_or(tokens)
     }
-}
-
-/// In `#[process] async { … }.await`, Rust gives the attribute to the whole chain of calls. It is
-/// meant for the block at its head.
-fn pass_attribute_inwards(expression: &mut Expr) {
-    let (attributes, inner) = match expression {
-        Expr::Await(outer) => (&mut outer.attrs, &mut *outer.base),
-        Expr::MethodCall(outer) => (&mut outer.attrs, &mut *outer.receiver),
-        Expr::Try(outer) => (&mut outer.attrs, &mut *outer.expr),
-        _ => return,
-    };
-    if let Expr::Async(syn::ExprAsync { attrs, .. })
-    | Expr::Await(syn::ExprAwait { attrs, .. })
-    | Expr::MethodCall(syn::ExprMethodCall { attrs, .. })
-    | Expr::Try(syn::ExprTry { attrs, .. }) = inner
-    {
-        attrs.extend(take_attribute(attributes, "process"));
-    }
-}
-
-fn is_among(call: &Macro, names: &[&str]) -> bool {
-    names.iter().any(|name| is_named(&call.path, name))
 }
 
 fn starts_process_block(input: ParseStream) -> bool {

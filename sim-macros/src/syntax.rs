@@ -3,9 +3,13 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{Attribute, Lifetime, Path, Safety, Signature, Type};
+use syn::{Attribute, Expr, Lifetime, Macro, Path, Safety, Signature, Type};
 
 use crate::errors::Errors;
+
+/// Macros that take a list of expressions and never show its text.
+pub const TRANSPARENT: [&str; 9] =
+    ["all_of", "eprint", "eprintln", "format", "print", "println", "vec", "write", "writeln"];
 
 /// Whether `path` ends in `name`, as both `process` and `simstep::process` do.
 pub fn is_named(path: &Path, name: &str) -> bool {
@@ -95,4 +99,26 @@ pub fn require_async(signature: &mut Signature, role: &str, errors: &mut Errors)
         errors.at(signature.fn_token, format!("{role} must be async: write `async fn {name}`"));
         signature.asyncness = Some(syn::Token![async](signature.fn_token.span));
     }
+}
+
+/// In `#[process] async { … }.await`, Rust gives the attribute to the whole chain of calls. It is
+/// meant for the block at its head.
+pub fn pass_attribute_inwards(expression: &mut Expr) {
+    let (attributes, inner) = match expression {
+        Expr::Await(outer) => (&mut outer.attrs, &mut *outer.base),
+        Expr::MethodCall(outer) => (&mut outer.attrs, &mut *outer.receiver),
+        Expr::Try(outer) => (&mut outer.attrs, &mut *outer.expr),
+        _ => return,
+    };
+    if let Expr::Async(syn::ExprAsync { attrs, .. })
+    | Expr::Await(syn::ExprAwait { attrs, .. })
+    | Expr::MethodCall(syn::ExprMethodCall { attrs, .. })
+    | Expr::Try(syn::ExprTry { attrs, .. }) = inner
+    {
+        attrs.extend(take_attribute(attributes, "process"));
+    }
+}
+
+pub fn is_among(call: &Macro, names: &[&str]) -> bool {
+    names.iter().any(|name| is_named(&call.path, name))
 }

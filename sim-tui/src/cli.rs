@@ -1,10 +1,13 @@
 //! The command line. Each command asks [`replay`](crate::replay), as the screen does.
 
 mod args;
+mod debug;
 mod diff;
 mod dump;
 mod error;
 mod export;
+mod findings;
+mod follow;
 mod info;
 mod input;
 mod open;
@@ -25,6 +28,9 @@ use crate::launch;
 
 /// Runs the command that this program's arguments give.
 pub fn main() -> ExitCode {
+    if let Some(status) = launch::act_as_compiler() {
+        return status;
+    }
     let command = Cli::parse().into_command();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
     let mut status = Status::Fine;
@@ -51,6 +57,9 @@ fn run(command: Command, out: &mut dyn Write, status: &mut Status) -> Result {
         Command::Dump(args) => dump::dump(&args, out),
         Command::State { file, at, json } => state::state(&file, &at, json, out),
         Command::Why(args) => why::why(&args, out),
+        Command::Follow(args) => follow::follow(&args, out),
+        Command::Findings { file, json } => findings::findings(&file, json, out),
+        Command::Debug(args) => debug::debug(&args),
         Command::Diff(args) => diff::diff(&args, out, status),
         Command::Export(args) => export::export(&args, out),
         Command::Completions { shell } => {

@@ -9,4 +9,5 @@ pub mod replay;
 mod demo;
 mod export;
 mod launch;
+mod signals;
 mod ui;

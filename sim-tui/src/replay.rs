@@ -19,18 +19,19 @@ mod trace;
 pub use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind};
 
 pub use self::analysis::{
-    Activation, Bucket, Cell, Difference, LINKS, Lane, Lanes, Link, Measure, Parting, Series, Stay,
-    Why, diff,
+    Activation, Arrow, ArrowKind, Arrows, Bucket, Cell, Difference, End, Hop, Journey, LINKS, Lane,
+    Lanes, Lead, Link, Measure, Parting, Series, Stay, Why, diff,
 };
-pub(crate) use self::analysis::{Explanation, ExplanationRow, Inquiry, Question, Reason, suspects};
+pub(crate) use self::analysis::{Explanation, ExplanationRow, Inquiry, Question, suspects};
 pub use self::cursor::{
-    Blocker, FrameInfo, Held, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, Replay,
+    Blocker, FrameInfo, Held, Helper, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, Replay,
     ThingInfo, WaitInfo, WaiterInfo,
 };
 pub use self::error::{Error, QueryError, Result};
 pub use self::events::{Event, Kind, Step};
-pub use self::query::{Query, Target};
+pub use self::query::{Hit, Query, Target};
 pub use self::state::Activity;
 pub use self::trace::{
-    Clock, Direction, Failure, Location, Name, Progress, Trace, kind_name, list, number,
+    Clock, Direction, Failure, Finding, Location, Name, Progress, Trace, changes, is_long,
+    kind_name, list, number,
 };

@@ -30,6 +30,8 @@ mod machine_shop;
 mod mm1;
 #[path = "../../examples/oversold.rs"]
 mod oversold;
+#[path = "../../examples/parcels.rs"]
+mod parcels;
 #[path = "../../examples/processor_sharing.rs"]
 mod processor_sharing;
 #[path = "../../examples/stoplight.rs"]

@@ -31,6 +31,8 @@ bitflags::bitflags! {
         const GATHERING = 1 << 11;
         /// A finding is a failure.
         const STRICT = 1 << 12;
+        /// A value is being put into words unasked, which must not fail the run.
+        const DESCRIBING = 1 << 13;
     }
 }
 

@@ -31,6 +31,8 @@ pub(crate) mod conditions;
 pub(super) mod deadlock;
 pub(crate) mod figures;
 pub(super) mod frames;
+
+pub(crate) mod locals;
 pub(crate) mod priority;
 pub(super) mod scheduling;
 pub(super) mod snapshot;

@@ -75,6 +75,10 @@ impl Running {
         Restore::set(&self.frame, frame)
     }
 
+    pub fn replace_frame(&self, frame: FrameId) -> FrameId {
+        self.frame.replace(frame)
+    }
+
     pub fn scope_depth(&self) -> i32 {
         self.scope_depth.get()
     }

@@ -19,7 +19,7 @@ pub use event::{Event, EventWait};
 pub use pool::{Borrow, Loan, Pool};
 pub use queue::{
     Get, GetBatch, GetEach, GetMany, PriorityQueue, Put, Queue, Queues, Reservation, Reserve,
-    get_each,
+    ShowItems, get_each,
 };
 pub use resource::{
     Acquire, Grant, Reacquire, Resource, Roster, ShiftEnd, Withdraw, Withdrawal, Work,

@@ -59,6 +59,14 @@ pub struct Run<T> {
     /// The clock as the caller sees it, which goes on after the run has ended.
     clock: f64,
     pace: Option<Pace>,
+    break_at: Option<u64>,
+}
+
+/// `simstep debug` has its debugger stop here, just before the step that it asked for and just after.
+#[inline(never)]
+fn simstep_breakpoint(step: u64) {
+    // The text keeps an optimiser from merging it with a function of the same code.
+    std::hint::black_box((step, "simstep_breakpoint"));
 }
 
 impl<T: 'static> Run<T> {
@@ -67,9 +75,10 @@ impl<T: 'static> Run<T> {
         root: Process<T>,
         command: Command,
         pace: Option<Pace>,
+        break_at: Option<u64>,
     ) -> Run<T> {
         let root = root.into_root(driver.sim());
-        Run { driver, root, command, result: None, clock: 0.0, pace }
+        Run { driver, root, command, result: None, clock: 0.0, pace, break_at }
     }
 
     /// Runs one step. Returns `false`, having run none, once the root has returned.
@@ -124,7 +133,7 @@ impl<T: 'static> Run<T> {
 
     fn advance(&mut self, until: Moment, steps: u64) -> Result<(), Failure> {
         if self.result.is_none() {
-            let pause = self.take_steps(until, steps);
+            let pause = self.take_steps_and_break(until, steps);
             if pause != Pause::Done {
                 let value = (pause == Pause::Returned).then(|| self.root.take_value()).flatten();
                 self.result = self.close(value);
@@ -133,6 +142,25 @@ impl<T: 'static> Run<T> {
         match &self.result {
             Some(Err(failure)) => Err(failure.clone()),
             _ => Ok(()),
+        }
+    }
+
+    fn take_steps_and_break(&mut self, until: Moment, steps: u64) -> Pause {
+        let ahead = self.break_at.and_then(|step| step.checked_sub(self.steps()));
+        let Some(before) = ahead.filter(|&before| before < steps) else {
+            return self.take_steps(until, steps);
+        };
+        let mut pause = self.take_steps(until, before);
+        let is_next = self.driver.next_time().is_some_and(|time| time <= until.time());
+        if pause == Pause::Done && is_next {
+            simstep_breakpoint(self.steps());
+            pause = self.take_steps(until, 1);
+            simstep_breakpoint(self.steps());
+        }
+        if pause == Pause::Done && is_next {
+            self.take_steps(until, steps - before - 1)
+        } else {
+            pause
         }
     }
 

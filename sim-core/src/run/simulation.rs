@@ -10,7 +10,7 @@ use crate::model::process::Process;
 use crate::run::harness::{self, Origin, Replay, VariableError, Variables};
 use crate::run::in_progress::{Command, Outcome, Run};
 use crate::run::pace::Pace;
-use crate::trace::{Header, Options, Writer};
+use crate::trace::{Definition, Header, Options, Writer};
 
 /// The settings of one run.
 ///
@@ -39,6 +39,8 @@ pub struct Simulation {
     limits: Limits,
     is_strict: bool,
     seconds_per_unit: Option<f64>,
+    /// The step before which a native debugger is to stop.
+    break_at: Option<u64>,
     repeat: Option<(Origin, Replay)>,
     bad_variable: Option<VariableError>,
 }
@@ -57,6 +59,7 @@ impl Simulation {
             limits: Limits::default(),
             is_strict: false,
             seconds_per_unit: None,
+            break_at: None,
             repeat: None,
             bad_variable: None,
         }
@@ -185,7 +188,7 @@ impl Simulation {
             Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
             None => Box::new(|_| None),
         };
-        Run::new(driver, root, command, pace.map(Pace::new))
+        Run::new(driver, root, command, pace.map(Pace::new), self.break_at)
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {
@@ -193,8 +196,12 @@ impl Simulation {
         let model = self.origin().map_or_else(|| root_name.to_owned(), Origin::model);
         let header = Header::new(model, self.seed, self.trace_from);
         let options = Options { size_limit: self.trace_limit, ..Options::default() };
+        let mut writer = Writer::create_with(path, &header, options)?;
+        if let Some((origin, replay)) = &self.repeat {
+            writer.define(&Definition::Command { text: origin.command(*replay, 0) });
+        }
         Ok(Some(Recording {
-            writer: Writer::create_with(path, &header, options)?,
+            writer,
             first_step: self.trace_from,
             snapshot_every_step: self.snapshot_every_step,
         }))
@@ -211,7 +218,7 @@ impl Simulation {
 
     /// Logs and records as the variables say.
     pub(crate) fn observed(mut self, variables: &Variables, origin: &Origin) -> Simulation {
-        self.log = variables.log.unwrap_or(self.log);
+        (self.log, self.break_at) = (variables.log.unwrap_or(self.log), variables.break_at);
         if let Some(asked) = &variables.trace {
             self = self.record_to(origin.trace_path(asked));
             self.is_launched = harness::is_launched();

@@ -19,6 +19,8 @@ pub type WaitId = u32;
 pub type SiteId = u32;
 /// Names a call of a process as a subroutine. Frame 0 is each process's own body.
 pub type FrameId = u64;
+/// Names a variable, from its binding to the end of its scope.
+pub type LocalId = u64;
 
 /// A fact that holds for the whole trace, written before the first record that needs it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +34,12 @@ pub enum Definition {
     Flag { bit: u8, name: String },
     /// What the model's times stand for. A later one replaces an earlier one.
     TimeUnit { unit: TimeUnit },
+    /// A finding of the run, which may lie before the first recorded step.
+    Finding { kind: String, step: u64, location: Option<(String, u32)>, text: String },
+    /// The shell command that repeats the run.
+    Command { text: String },
+    /// A source file was read from the disk, and is newer than the program.
+    Edited { path: String },
 }
 
 /// One change to the state of a run. It belongs to the last [`Record::Step`] before it.
@@ -152,6 +160,46 @@ pub enum Record {
     Background { process: ProcessId },
     /// Something legal has happened that probably makes a number wrong.
     Finding { kind: String, site: Option<SiteId>, text: String },
+    /// The value of a variable, which replaces an earlier one in place. A closure has no process.
+    /// Without a `site`, this step did not give it the value. One that `is_shared` can change
+    /// without a record, and one that `is_alias` follows the record of another name for its value.
+    Local {
+        process: Option<ProcessId>,
+        frame: FrameId,
+        local: LocalId,
+        name: String,
+        text: String,
+        site: Option<SiteId>,
+        is_shared: bool,
+        is_alias: bool,
+    },
+    /// A variable may change without a record, until its next [`Record::Local`].
+    Unsure { process: ProcessId, local: LocalId },
+    /// A variable is moved, or else goes out of scope.
+    Forget { process: ProcessId, local: LocalId, site: SiteId, moved: bool },
+    /// As [`Record::Call`], for a `#[traced]` function.
+    Enter {
+        process: ProcessId,
+        frame: FrameId,
+        parent: FrameId,
+        name: String,
+        site: Option<SiteId>,
+    },
+    /// The text of an item whose queue was not told to show its items.
+    Item { thing: ThingId, item: u64, text: String },
+    /// A dropped wait destroys items: that of a put into `thing`, or those that it had got.
+    Lost { thing: Option<ThingId>, count: u64, site: SiteId, text: Option<String> },
+    /// An argument may change without a record.
+    Volatile { process: ProcessId, frame: FrameId, name: String },
+}
+
+impl Record {
+    /// Whether it is made only in a build that captures values. Those may hold the wall clock or
+    /// an address, so they take no part in comparing runs.
+    pub fn is_captured(&self) -> bool {
+        use Record::{Enter, Forget, Item, Local, Unsure};
+        matches!(self, Local { .. } | Unsure { .. } | Forget { .. } | Enter { .. } | Item { .. })
+    }
 }
 
 /// What a wait is for.

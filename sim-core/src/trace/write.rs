@@ -166,6 +166,11 @@ impl Writer {
         true
     }
 
+    /// How many bytes the file may have.
+    pub(crate) fn size_limit(&self) -> u64 {
+        self.options.size_limit
+    }
+
     /// Whether a snapshot should be written before the next step.
     pub fn wants_snapshot(&self) -> bool {
         self.progress.since_snapshot >= self.snapshot_due

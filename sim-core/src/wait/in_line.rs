@@ -175,7 +175,7 @@ impl<S: Service> InLine<S> {
                     if has_lost_race { Leaving::LostRace(self.site) } else { Leaving::GivesUp };
                 leave::<S>(&self.thing, ticket, wait, self.site, why);
             }
-            Stage::New { request, .. } => S::abandon(self.thing.core.get(), &request, self.site),
+            Stage::New { request, .. } => S::abandon(&self.thing, &request, self.site),
             Stage::Over => {}
         }
     }
@@ -249,7 +249,7 @@ fn leave<S: Service>(
     S::follow_change(&mut state, core);
     // The request may own handles, so it is dropped when the primitive is no longer borrowed.
     drop(state);
-    S::abandon(core, &request, site);
+    S::abandon(thing, &request, site);
 }
 
 impl<S: Service> Drop for InLine<S> {

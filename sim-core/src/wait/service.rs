@@ -54,7 +54,7 @@ pub(crate) trait Service {
     fn follow_change(_state: &mut Self::State, _core: ThingRef<'_>) {}
 
     /// Sees a request that is dropped unserved.
-    fn abandon(_core: ThingRef<'_>, _request: &Self::Request, _site: Site) {}
+    fn abandon(_thing: &Thing<Self::State>, _request: &Self::Request, _site: Site) {}
 
     /// How many items an output has, and the size of one, for an `all_of` that drops it.
     fn items(_output: &Self::Output) -> Option<(u64, usize)> {

@@ -10,6 +10,7 @@ use std::task::{Context, Poll, Wake, Waker};
 use crate::data::finding::FindingKind;
 use crate::data::raise::{Site, misuse_at};
 use crate::kernel::{self, Got, findings};
+use crate::trace::Record;
 
 /// Waits for the first of `waits`, and gives its index and value. The others are dropped.
 ///
@@ -117,6 +118,7 @@ impl Drop for Items {
                     The report counts those gets as served, but the model never received their items.\n\
                     To get all or nothing, use `get_many` or `get_each`.";
         kernel::try_with(|sim| {
+            sim.record(|| Record::Lost { thing: None, count, site: sim.site(site), text: None });
             findings::note(sim, FindingKind::ItemLost, site, count, || text.into())
         });
     }

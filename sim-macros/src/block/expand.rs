@@ -9,6 +9,7 @@ use crate::capture::Capture;
 use crate::context::Context;
 use crate::facade::Facade;
 use crate::launch;
+use crate::locals::{self, Binding};
 use crate::lower::Lower;
 use crate::receiver::RenameSelf;
 
@@ -19,7 +20,9 @@ pub fn expand(block: ProcessBlock, context: &mut Context) -> TokenStream {
     if options.with.iter().any(Capture::is_self) {
         RenameSelf.visit_block_mut(&mut body.block);
     }
-    Lower(context).visit_block_mut(&mut body.block);
+    let handles = options.with.iter().map(|capture| Binding::new(capture.binding())).collect();
+    locals::capture(&mut body.block, body.async_token.span, handles, &context.facade);
+    Lower::new(context).visit_block_mut(&mut body.block);
 
     let facade = &context.facade;
     let (mut outside, mut inside) = (TokenStream::new(), TokenStream::new());

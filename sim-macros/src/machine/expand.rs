@@ -11,9 +11,9 @@ use super::transitions::bare_states;
 use super::{Machine, State};
 use crate::context::Context;
 use crate::facade::Facade;
-use crate::launch;
 use crate::lower::Lower;
-use crate::syntax::{conditions, generated_at, is_named};
+use crate::syntax::{conditions, generated_at, is_named, take_attribute};
+use crate::{launch, locals};
 
 pub fn expand(mut machine: Machine, context: &mut Context) -> TokenStream {
     let definition = states::definition(&machine, &context.facade);
@@ -25,7 +25,7 @@ pub fn expand(mut machine: Machine, context: &mut Context) -> TokenStream {
         if let ImplItem::Fn(helper) = item
             && !helper.attrs.iter().any(|attribute| is_named(attribute.path(), "process"))
         {
-            Lower(context).visit_block_mut(&mut helper.block);
+            Lower::new(context).visit_block_mut(&mut helper.block);
         }
     }
     machine.rest.items.extend(methods.into_iter().map(ImplItem::Fn));
@@ -54,7 +54,10 @@ fn method(state: &State, machine: &Machine, context: &mut Context) -> ImplItemFn
     let mut method = state.method.clone();
     let state_type = &machine.state_type;
     let imports = bare_states(&method.block.to_token_stream(), &machine.variants());
-    Lower(context).visit_block_mut(&mut method.block);
+    take_attribute(&mut method.attrs, "traced");
+    let (start, parameters) = (method.sig.ident.span(), locals::parameters(&method.sig));
+    locals::capture(&mut method.block, start, parameters, &context.facade);
+    Lower::new(context).visit_block_mut(&mut method.block);
     let body = &method.block.stmts;
     let span = generated_at(method.block.brace_token.span.join());
     let code = quote_spanned!(span=> #(#[allow(unused_imports)] use #state_type::#imports;)* { #(#body)* });
@@ -130,8 +133,8 @@ fn case(state: &State, state_type: &Ident, facade: &Facade) -> TokenStream {
     let cfg = conditions(&state.method.attrs);
     let (pattern, values) = state.pattern(state_type);
     let fields = state.fields();
-    let notes = fields.iter().zip(&values).map(|(Field { cfg, name, .. }, value)| {
-        let note = launch::note(name, value, facade);
+    let notes = fields.iter().zip(&values).map(|(Field { cfg, name, is_mutable, .. }, value)| {
+        let note = launch::note(name, value, *is_mutable, facade);
         quote!(#cfg { #note })
     });
     let arguments =

@@ -14,6 +14,7 @@ use crate::syntax::{conditions, first_borrow, identifiers, ungrouped};
 pub struct Field<'a> {
     pub cfg: TokenStream,
     pub name: &'a Ident,
+    pub is_mutable: bool,
     ty: &'a Type,
 }
 
@@ -29,6 +30,7 @@ impl State {
             is_storable.then(|| Field {
                 cfg: conditions(&parameter.attrs),
                 name: &binding.ident,
+                is_mutable: binding.mutability.is_some(),
                 ty,
             })
         });

@@ -10,23 +10,29 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{ItemFn, Signature, parse_quote};
 
 use super::ProcessFn;
-use super::parameters::Handover;
+use super::parameters::{Handover, is_borrowed};
 use crate::context::Context;
 use crate::errors::placeholder;
 use crate::facade::Facade;
 use crate::lower::Lower;
 use crate::name::Name;
-use crate::syntax::generated_at;
-use crate::{block, launch};
+use crate::syntax::{generated_at, take_attribute};
+use crate::{block, launch, locals, receiver};
 
 pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
     let ProcessFn { options, mut function } = process;
+    take_attribute(&mut function.attrs, "traced");
+    let mut parameters = locals::parameters(&function.sig);
+    if let Some(this) = function.sig.receiver().filter(|this| is_borrowed(this)) {
+        parameters[0].name = receiver::stand_in(this.self_token.span);
+    }
     let handover = Handover::plan(&mut function, &context.facade);
     let (body, priority) = (&function.block, &options.priority);
     let name = options.name.as_ref().map(Name::arguments);
     let warnings = handover.unused_warnings(&quote!(#name #priority #body).to_string());
     block::check_forgotten(&mut function.block, &handover.borrowed, &mut context.errors);
-    Lower(context).visit_block_mut(&mut function.block);
+    locals::capture(&mut function.block, function.sig.ident.span(), parameters, &context.facade);
+    Lower::new(context).visit_block_mut(&mut function.block);
 
     let facade = &context.facade;
     let title = &function.sig.ident;
@@ -61,7 +67,7 @@ pub fn expand(process: ProcessFn, context: &mut Context) -> TokenStream {
 /// A function that callers can use as they would the process, and whose body is still checked.
 pub fn stand_in(process: ProcessFn, context: &mut Context) -> TokenStream {
     let mut function = process.function;
-    Lower(context).visit_block_mut(&mut function.block);
+    Lower::new(context).visit_block_mut(&mut function.block);
     let output = launch::output_type(&function.sig.output);
     let future = launch::future(&TokenStream::new(), &function.block, Some(&output));
     let placeholder = placeholder();

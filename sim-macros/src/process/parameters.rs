@@ -39,9 +39,9 @@ impl Handover {
                     RenameSelf.visit_block_mut(&mut function.block);
                     handover.borrowed_receiver(receiver, &kept, facade)
                 }
-                FnArg::Receiver(Receiver { self_token, .. }) => {
+                FnArg::Receiver(Receiver { self_token, mutability, .. }) => {
                     let this = Ident::from(*self_token);
-                    handover.inside.extend(note(&this, &this, facade));
+                    handover.inside.extend(note(&this, &this, mutability.is_some(), facade));
                     quote!(let _ = &#this;)
                 }
             });
@@ -63,7 +63,7 @@ impl Handover {
         let lent = lend(&this, this.span(), facade);
         self.outside.extend(quote!(let #kept = #lent;));
         self.inside.extend(quote!(let #stand_in = #kept.open();));
-        self.inside.extend(note(&this, &stand_in, facade));
+        self.inside.extend(note(&this, &stand_in, false, facade));
         self.borrowed.push(stand_in);
         quote!(let _ = &#kept;)
     }
@@ -95,7 +95,7 @@ impl Handover {
             kept
         };
         for name in &bindings.0 {
-            let note = note(name, name, facade);
+            let note = note(name, name, bindings.1.contains(name), facade);
             self.inside.extend(quote!(#cfg { #note }));
         }
         if parameter.attrs.is_empty() {
@@ -134,7 +134,7 @@ fn is_lent(ty: &Type) -> bool {
     matches!(ungrouped(ty), Type::Reference(reference) if !is_static(reference.lifetime.as_ref()))
 }
 
-fn is_borrowed(receiver: &Receiver) -> bool {
+pub fn is_borrowed(receiver: &Receiver) -> bool {
     match &receiver.kind {
         ReceiverKind::Reference(_, lifetime, _) => !is_static(lifetime.as_ref()),
         ReceiverKind::Typed(_, ty) => is_lent(ty),
@@ -151,9 +151,10 @@ fn lend(reference: &Ident, span: Span, facade: &Facade) -> TokenStream {
     quote_spanned!(span=> #private::lend(#reference))
 }
 
-/// Collects the variables of a pattern, and leaves it fit to match a reference to its value.
+/// Collects the variables of a pattern and those that are `mut`, and leaves it fit to match a
+/// reference to its value.
 #[derive(Default)]
-struct Bindings(Vec<Ident>);
+struct Bindings(Vec<Ident>, Vec<Ident>);
 
 impl VisitMut for Bindings {
     fn visit_pat_mut(&mut self, pattern: &mut Pat) {
@@ -164,7 +165,8 @@ impl VisitMut for Bindings {
     }
 
     fn visit_pat_ident_mut(&mut self, binding: &mut PatIdent) {
-        (binding.by_ref, binding.mutability) = (None, None);
+        self.1.extend(binding.mutability.take().map(|_| binding.ident.clone()));
+        binding.by_ref = None;
         if is_meant_for_use(&binding.ident) {
             self.0.push(binding.ident.clone());
         }

@@ -1,5 +1,6 @@
 //! The commands and their arguments.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
@@ -14,7 +15,9 @@ Expressions:
   tellers.waiting > 3 or message ~ 'gives up'
 
   Fields:   process target kind thing time step state flag text message value file line
-  Values:   THING, THING.waiting, THING.level, ...; an argument or a watched value
+            led_to
+  Values:   THING, THING.waiting, THING.level, ...; a variable or its field, as in
+            node.term; item.id
   Compare:  = != < <= > >= and ~ (contains); * and ? stand for any text
   Combine:  and, or, not, ( )";
 
@@ -89,6 +92,19 @@ pub enum Command {
     },
     /// Print the causes and the consequences of a step [default: the last]
     Why(WhyArgs),
+    /// Print where the item of a step came from, and what became of it
+    Follow(FollowArgs),
+    /// Print what probably makes a number wrong, and other places to look
+    Findings {
+        /// The trace
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Run the model again under gdb or lldb, stopped at a step [default: the last]
+    Debug(DebugArgs),
     /// Find the first step at which two runs part
     #[command(after_help = "The exit status is 0 if they are the same, 1 if not, 2 for trouble.")]
     Diff(DiffArgs),
@@ -167,6 +183,36 @@ pub struct WhyArgs {
 }
 
 #[derive(Args, Debug)]
+pub struct FollowArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub at: At,
+    /// Which item, if the step moves several
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub item: NonZeroUsize,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Debug)]
+pub struct DebugArgs {
+    /// The trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub at: At,
+    /// Run the trace's command without asking
+    #[arg(long, short)]
+    pub yes: bool,
+    /// The debugger to use [default: the first installed of rust-gdb, gdb, rust-lldb and lldb]
+    #[arg(long, value_name = "PROGRAM")]
+    pub debugger: Option<PathBuf>,
+}
+
+#[derive(Args, Debug)]
 pub struct DiffArgs {
     /// One trace
     #[arg(value_hint = ValueHint::FilePath)]
@@ -195,11 +241,17 @@ pub struct ExportArgs {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub span: Span,
+    /// The model's time that Perfetto shows as 0 [default: 0, unless all happens far from it]
+    #[arg(long, value_name = "T", value_parser = parse_amount)]
+    pub origin: Option<f64>,
+    /// How many of Perfetto's seconds a unit of the model's time is [default: 1, if that fits]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_unit)]
+    pub unit: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Format {
-    /// Chrome trace JSON, with one unit of time as one second
+    /// Chrome trace JSON
     Perfetto,
     /// A row for each event
     Csv,
@@ -218,6 +270,19 @@ fn parse_time(text: &str) -> Result<Time, &'static str> {
     }
     let time = text.trim().replace('_', "").parse().ok().filter(|time| *time >= 0.0);
     time.map(Time::Number).ok_or("a time is a number that is not negative, such as 93.5")
+}
+
+fn parse_amount(text: &str) -> Result<f64, &'static str> {
+    let number =
+        text.trim().replace('_', "").parse().ok().filter(|it: &f64| it.is_finite() && *it >= 0.0);
+    number.ok_or("expected a number that is not negative, such as 93.5")
+}
+
+fn parse_unit(text: &str) -> Result<f64, &'static str> {
+    parse_amount(text)
+        .ok()
+        .filter(|unit| *unit > 0.0)
+        .ok_or("expected a positive number, such as 60")
 }
 
 #[cfg(test)]

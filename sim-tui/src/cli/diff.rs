@@ -9,10 +9,10 @@ use simstep_core::__cli::text::escape;
 use super::args::DiffArgs;
 use super::error::{Error, Result};
 use super::input::TraceFile;
-use super::open;
 use super::state::StateReport;
 use super::status::Status;
 use super::text::Table;
+use super::{debug, open};
 use crate::export::json;
 use crate::replay::{self, Difference, Parting, Replay};
 use crate::ui;
@@ -77,7 +77,8 @@ pub fn diff(args: &DiffArgs, out: &mut dyn Write, status: &mut Status) -> Result
     let step = difference.step();
     if args.side_by_side && ui::is_interactive() {
         let sides = [(a.replay(step)?, a.name.clone()), (b.replay(step)?, b.name.clone())];
-        return ui::compare(sides, difference).map_err(open::terminal_error);
+        return ui::compare(sides, difference, &debug::from_the_screen)
+            .map_err(open::terminal_error);
     }
     let shown = replays(&inputs, step)?;
     if args.json {
@@ -164,7 +165,7 @@ fn drop_common<T: Serialize>(ours: &mut Vec<T>, theirs: &mut Vec<T>) {
 
 fn forget_lines(value: &mut serde_json::Value) {
     if let Some(fields) = value.as_object_mut() {
-        fields.remove("location");
+        ["location", "locals", "helper"].into_iter().for_each(|key| drop(fields.remove(key)));
         fields.values_mut().for_each(forget_lines);
     } else if let Some(items) = value.as_array_mut() {
         items.iter_mut().for_each(forget_lines);

@@ -1,13 +1,15 @@
 //! `simstep export`: a trace for other tools.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::args::{ExportArgs, Format};
 use super::error::{Error, Result};
 use super::input::{TraceFile, blame, name_of};
-use crate::export::{ExportError, csv, perfetto};
+use super::text::warn;
+use crate::export::{ExportError, Timeline, csv, perfetto};
+use crate::signals::Deferred;
 
 pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
     let format = args.format.or_else(|| format_of(args.output.as_deref()?)).ok_or_else(|| {
@@ -17,7 +19,12 @@ pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
     let steps = input.steps(&args.span)?;
     let write = |out: &mut dyn Write| {
         let written = match format {
-            Format::Perfetto => perfetto::write(&input.trace, steps.clone(), out),
+            Format::Perfetto => Timeline::of(&input.trace, steps.clone(), args.origin, args.unit)
+                .map_err(Into::into)
+                .and_then(|timeline| {
+                    timeline.remark().inspect(|remark| warn(remark));
+                    perfetto::write(&input.trace, steps.clone(), timeline, out)
+                }),
             Format::Csv => csv::write(&input.trace, steps.clone(), out),
         };
         written.map_err(|error| match error {
@@ -55,10 +62,16 @@ fn replace(path: &Path, trace: &Path, write: impl Fn(&mut dyn Write) -> Result) 
     if trace.canonicalize().is_ok_and(|trace| trace == path) {
         return Err(Error::Other("--output names the trace itself".to_owned()));
     }
+    // However this program ends, a file with no name leaves nothing behind.
+    let folder = path.parent().unwrap_or(&path);
+    let mut unnamed = tempfile::tempfile_in(folder)?;
+    write(&mut BufWriter::new(&mut unnamed))?;
+    unnamed.rewind()?;
+    let _signals = Deferred::new();
     let mut draft = tempfile::Builder::new()
         .prefix(".simstep-export-")
-        .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
-    write(&mut BufWriter::new(draft.as_file_mut()))?;
-    draft.persist(path).map_err(|error| error.error)?;
+        .make_in(folder, |path| File::create_new(path))?;
+    io::copy(&mut unnamed, draft.as_file_mut())?;
+    draft.persist(&path).map_err(|error| error.error)?;
     Ok(())
 }

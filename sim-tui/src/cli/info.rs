@@ -28,6 +28,7 @@ struct InfoReport<'a> {
     fingerprint: Option<String>,
     failure: Option<FailureReport<'a>>,
     sources: Vec<&'a str>,
+    edited: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -76,6 +77,12 @@ pub fn write_summary(reader: &Reader, out: &mut dyn Write) -> io::Result<()> {
     if !info.sources.is_empty() {
         table.push(["sources", &info.sources.join(", ")]);
     }
+    if !info.edited.is_empty() {
+        table.push([
+            "edited",
+            &format!("since the build, so lines may be off: {}", info.edited.join(", ")),
+        ]);
+    }
     table.push(["trace", &format!("{} bytes, written by simstep {}", info.bytes, info.version)]);
     table.push(["outcome", &info.ending]);
     if let Some(failure) = &info.failure {
@@ -106,6 +113,14 @@ impl<'a> InfoReport<'a> {
             .collect();
         sources.sort_unstable();
         sources.dedup();
+        let mut edited = Vec::new();
+        for definition in reader.definitions() {
+            match definition {
+                Definition::Edited { path } => edited.push(path.as_str()),
+                Definition::Source { path, .. } => edited.retain(|other| other != path),
+                _ => {}
+            }
+        }
         InfoReport {
             model: &header.model,
             seed: json::hex(header.seed),
@@ -127,6 +142,7 @@ impl<'a> InfoReport<'a> {
             fingerprint: end.map(|end| json::hex(end.fingerprint)),
             failure: failure.map(FailureReport::of),
             sources,
+            edited,
         }
     }
 }

@@ -5,11 +5,12 @@ use std::path::Path;
 
 use super::args::At;
 use super::error::{Error, Result};
-use super::info;
+use super::findings::write_findings;
 use super::input::TraceFile;
 use super::status::Status;
 use super::text::Table;
 use super::why::write_blockers;
+use super::{debug, info};
 use crate::launch::Launched;
 use crate::{demo, ui};
 
@@ -55,10 +56,13 @@ fn show(input: &TraceFile, at: &At, out: &mut dyn Write) -> Result {
         (None, Some(_)) => trace.last_step(),
         (None, None) => trace.first_step(),
     };
-    let cursor = input.step(at)?.unwrap_or(start);
+    let asked = input.step(at)?;
+    let is_whole = trace.failure().is_none() && trace.ending().is_none();
+    let (cursor, on_findings) =
+        (asked.unwrap_or(start), asked.is_none() && is_whole && !trace.findings().is_empty());
     let mut replay = input.replay(cursor)?;
     if ui::is_interactive() {
-        return ui::debug(replay).map_err(terminal_error);
+        return ui::debug(replay, on_findings, &debug::from_the_screen).map_err(terminal_error);
     }
     info::write_summary(trace.reader(), out)?;
     let last = cursor.saturating_add(SHOWN / 2).max(trace.first_step().saturating_add(SHOWN - 1));
@@ -70,6 +74,10 @@ fn show(input: &TraceFile, at: &At, out: &mut dyn Write) -> Result {
     }
     table.write_under(&format!("around step {cursor}"), out)?;
     write_blockers("the cycle", &replay.cycle(), out)?;
+    if on_findings {
+        writeln!(out)?;
+        write_findings(trace.findings(), out)?;
+    }
     out.flush()?;
     input.check_end()
 }

@@ -11,7 +11,8 @@ use super::input::TraceFile;
 use super::text::{Table, mark, place};
 use crate::export::{EventRow, json};
 use crate::replay::{
-    Clock, FrameInfo, Name, NoteInfo, Pending, ProcessInfo, Replay, ThingInfo, kind_name, list,
+    Clock, FrameInfo, Name, NoteInfo, Pending, ProcessInfo, Replay, ThingInfo, changes, is_long,
+    kind_name,
 };
 
 /// The whole state after a step.
@@ -69,9 +70,12 @@ impl<'a> StateReport<'a> {
 
         let mut table = Table::default();
         for entry in &self.calendar {
-            let (time, text) = (self.clock.show(entry.time), entry.text.clone());
+            let (time, text) = (self.clock.show(entry.time), entry.phrase());
             let text = text + &priority(entry.priority);
-            let (who, at) = (who(entry.process.as_ref()), place(entry.location.as_ref()));
+            let (who, at) = (
+                entry.process.as_ref().map_or(entry.closure.clone(), Name::to_string),
+                place(entry.location.as_ref()),
+            );
             table.push([mark(entry.changed), time, who, text, at]);
         }
         table.write_under("calendar", out)
@@ -88,14 +92,16 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
         process.state.as_ref().map(|path| format!("state {path}")),
     ];
     let notes = |frame: &FrameInfo| {
-        let note = |note: &NoteInfo| format!("{} = {}", note.name, note.text);
-        frame
-            .arguments
-            .iter()
-            .chain(&frame.watches)
-            .filter(|note| note.is_shown())
-            .map(note)
-            .collect::<Vec<_>>()
+        let note = |note: &NoteInfo| {
+            format!(
+                "{} = {}{}",
+                note.name,
+                note.text,
+                if note.stale { " (may have changed)" } else { "" }
+            )
+        };
+        let shown = frame.variables().chain(frame.other_watches()).filter(|note| note.is_shown());
+        Vec::from_iter(shown.map(note))
     };
     let own = facts.into_iter().flatten().chain(process.stack.first().into_iter().flat_map(notes));
     let own: Vec<_> = own.collect();
@@ -110,6 +116,9 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
         let at = frame.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
         detail(format!("{indent}in {}({}){at}", frame.name, notes(frame).join(", ")));
     }
+    for helper in process.stack.iter().filter_map(|frame| frame.helper.as_ref()) {
+        detail(format!("in {} at {}", helper.name, helper.location));
+    }
     // The status has room for a few waits only.
     if process.waits.len() > 3 {
         process.waits.iter().for_each(|wait| detail(wait.text.clone()));
@@ -117,7 +126,14 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
 }
 
 fn push_thing(table: &mut Table, thing: &ThingInfo, clock: Clock) {
-    let before = thing.before.as_ref().map(|before| format!(" (was {before})")).unwrap_or_default();
+    let before = thing
+        .before
+        .as_ref()
+        .map(|before| match is_long(before, &thing.summary) {
+            true => format!(" ({})", changes("", before, &thing.summary)),
+            false => format!(" (was {before})"),
+        })
+        .unwrap_or_default();
     let (kind, summary) = (kind_name(thing.kind).to_owned(), thing.summary.clone() + &before);
     table.push([mark(thing.changed), thing.name.clone(), kind, summary]);
     let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
@@ -135,13 +151,9 @@ fn push_thing(table: &mut Table, thing: &ThingInfo, clock: Clock) {
         detail(format!("{} reserved", thing.reserved));
     }
     if thing.items.iter().any(|item| item.text.is_some()) {
-        for item in &thing.items {
-            detail(format!("item #{}: {}", item.id, item.text.as_deref().unwrap_or("?")));
+        for (place, item) in (1..).zip(&thing.items) {
+            detail(format!("{place}. {}", item.text.as_deref().unwrap_or("?")));
         }
-    } else if !thing.items.is_empty() {
-        let label = if thing.items.len() == 1 { "item" } else { "items" };
-        let ids = thing.items.iter().map(|item| format!("#{}", item.id));
-        detail(format!("{label} {}", list(ids, thing.items.len())));
     }
 }
 

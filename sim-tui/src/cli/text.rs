@@ -68,14 +68,15 @@ impl Table {
     /// Adds the events of a step, or the first and the last few of very many.
     pub fn push_step(&mut self, step: &Step, clock: Clock, at_cursor: bool) {
         const EACH_END: usize = 8;
-        let hidden = EACH_END..step.events.len().saturating_sub(EACH_END);
+        let events = Vec::from_iter(step.events.iter().filter(|it| at_cursor || !it.is_detail));
+        let hidden = EACH_END..events.len().saturating_sub(EACH_END);
         let mut heading = [
             if at_cursor { ">" } else { " " }.to_owned(),
             step.number.to_string(),
             clock.show(step.time),
             step.actor().to_owned(),
         ];
-        for (index, event) in step.events.iter().enumerate() {
+        for (index, event) in events.into_iter().enumerate() {
             let text = match hidden.len() > 1 && hidden.contains(&index) {
                 true if index == EACH_END => format!("… {} more events", hidden.len()),
                 true => continue,

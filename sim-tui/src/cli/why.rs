@@ -9,7 +9,7 @@ use super::error::Result;
 use super::input::TraceFile;
 use super::text::{Table, place};
 use crate::export::json;
-use crate::replay::{Blocker, Clock, Link, ProcessId, Replay, list};
+use crate::replay::{Blocker, Clock, Hop, Link, ProcessId, Replay, list};
 
 #[derive(Serialize)]
 struct WhyReport<'a> {
@@ -19,6 +19,7 @@ struct WhyReport<'a> {
     more_causes: bool,
     consequences: &'a [Link],
     more_consequences: bool,
+    puts: Vec<Hop>,
     blockers: Vec<Blocker>,
     cycle: Vec<Blocker>,
 }
@@ -32,6 +33,7 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
     };
     let why = input.trace.why_up_to(replay.step().number, args.limit, &mut |_| true);
     let why = why.map_err(|error| input.error(error))?;
+    let puts = input.trace.puts_for(replay.step().number, args.limit, &mut |_| true);
     input.warn_if_cut();
     let answer = WhyReport {
         step: &why.causes[0],
@@ -39,6 +41,7 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
         more_causes: why.more,
         consequences: &why.consequences,
         more_consequences: why.more_consequences,
+        puts: puts.map_err(|error| input.error(error))?,
         blockers: waiter.map(|id| replay.blockers(id)).unwrap_or_default(),
         cycle: replay.cycle(),
     };
@@ -61,6 +64,16 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
         false => "the chain goes on; --limit shows more",
     };
     write_links("causes, latest first", answer.causes, why.more.then_some(more), clock, out)?;
+    let link = |Hop { step, time, process, actor, text, location, .. }| Link {
+        step,
+        time,
+        process,
+        actor,
+        text,
+        location,
+    };
+    let puts = Vec::from_iter(answer.puts.into_iter().map(link));
+    write_links("what it gets was put here", &puts, None, clock, out)?;
     let more = why.more_consequences.then_some("there are others; --limit shows more");
     Ok(write_links("consequences", answer.consequences, more, clock, out)?)
 }

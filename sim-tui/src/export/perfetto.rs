@@ -1,5 +1,5 @@
 //! Chrome trace JSON, which Perfetto reads: a thread for each process, with a slice for each hold
-//! or wait and a mark for each event, counters for the things, and a thread of slices for each
+//! or wait and a mark for each event, a flow for each arrow between processes, counters for the things, and a thread of slices for each
 //! machine or other thing whose value is no number.
 
 use std::collections::{BTreeMap, HashMap};
@@ -10,8 +10,10 @@ use serde_json::{Value, json};
 
 use super::error::ExportError;
 use super::json;
+use super::timeline::Timeline;
 use crate::replay::{
-    Activity, Kind, ProcessId, Replay, ThingId, ThingInfo, ThingKind, Trace, list,
+    Activity, Arrow, ArrowKind, Arrows, Kind, Name, ProcessId, Replay, ThingId, ThingInfo,
+    ThingKind, Trace, list,
 };
 
 /// The thread of scheduled closures. Thread 0 has a meaning of its own, so processes start at 2.
@@ -20,15 +22,22 @@ const CLOSURES: u64 = 1;
 const MODEL: u64 = 1;
 const STATES: u64 = 2;
 
-pub fn write(trace: &Trace, steps: Range<u64>, out: &mut dyn Write) -> Result<(), ExportError> {
+pub fn write(
+    trace: &Trace,
+    steps: Range<u64>,
+    timeline: Timeline,
+    out: &mut dyn Write,
+) -> Result<(), ExportError> {
     let mut replay = Replay::new(trace.clone(), steps.start)?;
     out.write_all(b"{\"traceEvents\":[\n")?;
-    let name = json!({"name": trace.model()});
+    let remark = timeline.remark().map(|remark| format!(" ({remark})")).unwrap_or_default();
+    let name = json!({"name": format!("{}{remark}", trace.model())});
     json::write(out, &json!({"ph": "M", "pid": MODEL, "name": "process_name", "args": name}))?;
-    let scale = 1e6 * trace.clock().seconds().unwrap_or(1.0);
     let mut writer = Writer {
         out,
-        scale,
+        timeline,
+        arrows: Arrows::default(),
+        flows: 0,
         slices: BTreeMap::new(),
         counters: HashMap::new(),
         states: BTreeMap::new(),
@@ -48,13 +57,17 @@ pub fn write(trace: &Trace, steps: Range<u64>, out: &mut dyn Write) -> Result<()
     for (id, state) in std::mem::take(&mut writer.states) {
         writer.leave(id, state, replay.step().time)?;
     }
-    Ok(out.write_all(b"\n]}\n")?)
+    out.write_all(b"\n],\"otherData\":")?;
+    json::write(out, &json!({"origin": timeline.origin, "unit": timeline.unit}))?;
+    Ok(out.write_all(b"}\n")?)
 }
 
 struct Writer<'a> {
     out: &'a mut dyn Write,
-    /// Microseconds in a unit of time, which is a second unless the model has named it.
-    scale: f64,
+    timeline: Timeline,
+    arrows: Arrows,
+    /// How many have been written.
+    flows: u64,
     /// What each live process is doing.
     slices: BTreeMap<ProcessId, Slice>,
     /// The level and the length of the line that were last written for each thing.
@@ -73,6 +86,10 @@ fn thread(id: u64) -> u64 {
     id.saturating_add(2)
 }
 
+fn thread_of(process: Option<&Name>) -> u64 {
+    process.map_or(CLOSURES, |process| thread(process.id))
+}
+
 impl Writer<'_> {
     fn step(&mut self, replay: &Replay) -> io::Result<()> {
         let step = replay.step();
@@ -82,10 +99,11 @@ impl Writer<'_> {
             }
             self.process(replay, process.id)?;
         }
-        let tid = step.process.as_ref().map_or(CLOSURES, |process| thread(process.id));
-        for event in &step.events {
+        self.arrows.see(step).iter().try_for_each(|arrow| self.flow(arrow))?;
+        let tid = thread_of(step.process.as_ref());
+        for event in step.main_events() {
             self.emit(json!({
-                "ph": "i", "s": "t", "pid": MODEL, "tid": tid, "ts": step.time * self.scale,
+                "ph": "i", "s": "t", "pid": MODEL, "tid": tid, "ts": self.timeline.at(step.time),
                 "name": event.kind.name(), "args": {"step": step.number, "text": event.text},
             }))?;
             if let (Kind::Spawn | Kind::Stop, Some(target)) = (event.kind, &event.target) {
@@ -93,6 +111,21 @@ impl Writer<'_> {
             }
         }
         step.things.iter().try_for_each(|thing| self.thing(replay, thing.id))
+    }
+
+    fn flow(&mut self, Arrow { kind, from, to, text }: &Arrow) -> io::Result<()> {
+        let category = match kind {
+            ArrowKind::Item => "item",
+            ArrowKind::Interrupt => "interrupt",
+            ArrowKind::HandOver => "hand-over",
+        };
+        self.flows += 1;
+        [("s", from), ("f", to)].into_iter().try_for_each(|(phase, end)| {
+            self.emit(json!({
+                "ph": phase, "bp": "e", "id": self.flows, "cat": category, "name": text, "pid": MODEL,
+                "tid": thread_of(end.process.as_ref()), "ts": self.timeline.at(end.time),
+            }))
+        })
     }
 
     /// Ends the slice of a process, and begins its next unless it has ended.
@@ -153,10 +186,9 @@ impl Writer<'_> {
         if time.is_empty() {
             return Ok(());
         }
-        // Whole nanoseconds keep rounding from making one slice overlap the next.
-        let [start, end] = [time.start, time.end].map(|time| (time * self.scale * 1e3).round());
+        let (start, length) = (self.timeline.at(time.start), self.timeline.length(&time));
         self.emit(json!({
-            "ph": "X", "pid": pid, "tid": tid, "ts": start / 1e3, "dur": (end - start) / 1e3,
+            "ph": "X", "pid": pid, "tid": tid, "ts": start, "dur": length,
             "name": name, "args": args,
         }))
     }
@@ -177,7 +209,7 @@ impl Writer<'_> {
         for ((label, before), now) in labels.into_iter().zip(before).zip(now) {
             if now != before && now.is_some() {
                 self.emit(json!({
-                    "ph": "C", "pid": MODEL, "ts": replay.step().time * self.scale,
+                    "ph": "C", "pid": MODEL, "ts": self.timeline.at(replay.step().time),
                     "name": thing.name, "id": id.to_string(), "args": {label: now},
                 }))?;
             }

@@ -57,6 +57,9 @@ pub(super) struct KeepArgs {
     /// Record the trace, but do not open it
     #[arg(long)]
     pub no_open: bool,
+    /// Do not record the model's variables
+    #[arg(long)]
+    pub no_locals: bool,
 }
 
 #[derive(Args, Clone, Debug)]

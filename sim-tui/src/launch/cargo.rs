@@ -3,6 +3,7 @@
 //! Cargo runs it too, so that it has the folder, the variables and the runner that it usually has.
 
 use std::env;
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -10,11 +11,32 @@ use std::process::{Command, Stdio};
 use serde::Deserialize;
 
 use super::args::ModelArgs;
+use super::capture;
 use super::error::Error;
-use super::target::{Workspace, list};
+use super::target::{CargoTarget, Workspace, list};
 
-/// Builds the model, and gives the command that runs it and cargo's target folder.
-pub(super) fn build(args: &ModelArgs) -> Result<(Command, PathBuf), Error> {
+/// What a build is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// As cargo would build it anyway.
+    Speed,
+    /// With the model's variables captured.
+    Recording,
+    /// With the model's package unoptimised, and all of its debug information.
+    Debugging,
+}
+
+/// A model that is ready to run.
+pub(super) struct Built {
+    /// The command of cargo's that runs it.
+    pub command: Command,
+    /// The program itself, as cargo would start it.
+    pub direct: Command,
+    pub target_dir: PathBuf,
+    pub workspace_root: PathBuf,
+}
+
+pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> {
     let workspace = describe(args)?;
     let (package, target) = workspace.choose(args)?;
     let is_test = matches!(target.kind(), "test" | "lib") || args.filter.is_some();
@@ -26,6 +48,26 @@ pub(super) fn build(args: &ModelArgs) -> Result<(Command, PathBuf), Error> {
         command.args(args.profile.iter().map(|profile| format!("--profile={profile}")));
         command.args(target.required_features.iter().map(|name| format!("--features={name}")));
         command.args(args.feature_arguments());
+        if purpose == Purpose::Recording {
+            capture::turn_on(&mut command);
+        } else if purpose == Purpose::Debugging {
+            let usual = if args.release {
+                "release"
+            } else if is_test {
+                "test"
+            } else {
+                "dev"
+            };
+            let table = format!(
+                "profile.{:?}.package.{:?}",
+                args.profile.as_deref().unwrap_or(usual),
+                package.name
+            );
+            command.args(
+                ["debug=2", "opt-level=0", "strip=false"]
+                    .map(|it| format!("--config={table}.{it}")),
+            );
+        }
         command
     };
     let quietly = |subcommand: &str| {
@@ -34,18 +76,34 @@ pub(super) fn build(args: &ModelArgs) -> Result<(Command, PathBuf), Error> {
         command
     };
 
-    let mut command = if is_test {
-        compile(on_target("test").arg("--no-run"))?;
-        let mut command = quietly("test");
-        command.args(select_tests(quietly("test"), args.filter.as_deref())?).arg("--nocapture");
-        command
+    let (program, mut command, mut words) = if is_test {
+        let program = compile(on_target("test").arg("--no-run"), &target.name)?;
+        let tests = select_tests(quietly("test"), args.filter.as_deref())?;
+        (
+            program,
+            quietly("test"),
+            Vec::from_iter(tests.into_iter().chain(["--nocapture".into()]).map(OsString::from)),
+        )
     } else {
-        compile(&mut on_target("build"))?;
-        quietly("run")
+        (compile(&mut on_target("build"), &target.name)?, quietly("run"), Vec::new())
     };
-    // These are not the tests that nextest is running, even if it started simstep.
-    command.args(&args.trailing).env_remove("NEXTEST");
-    Ok((command, workspace.target_directory))
+    words.extend(args.trailing.iter().cloned());
+    let (mut direct, folder) =
+        (Command::new(program), package.manifest().parent().unwrap_or(".".as_ref()));
+    direct.env("CARGO_MANIFEST_DIR", folder).env("CARGO_PKG_NAME", &package.name);
+    if is_test {
+        direct.current_dir(folder);
+    }
+    for command in [&mut command, &mut direct] {
+        // These are not the tests that nextest is running, even if it started simstep.
+        command.args(&words).env_remove("NEXTEST");
+    }
+    Ok(Built {
+        command,
+        direct,
+        target_dir: workspace.target_directory,
+        workspace_root: workspace.workspace_root,
+    })
 }
 
 fn cargo(subcommand: &str) -> Command {
@@ -86,16 +144,29 @@ struct Diagnostic {
     rendered: String,
 }
 
-/// Shows the compiler's messages only on failure, since cargo repeats its warnings on running.
-fn compile(command: &mut Command) -> Result<(), Error> {
+#[derive(Deserialize)]
+struct Artifact {
+    target: CargoTarget,
+    executable: PathBuf,
+}
+
+/// Builds a target, and gives its program. The compiler's messages are shown only on failure,
+/// since cargo repeats its warnings on running.
+fn compile(command: &mut Command, target: &str) -> Result<PathBuf, Error> {
     let colour = io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none();
     let format = if colour { "json-diagnostic-rendered-ansi" } else { "json" };
     command.args(["--message-format", format]).stderr(Stdio::inherit());
     let output = command.output().map_err(|source| Error::start(command, source))?;
+    let lines = output.stdout.split(|&byte| byte == b'\n');
     if output.status.success() {
-        return Ok(());
+        let artifacts = lines.filter_map(|line| serde_json::from_slice::<Artifact>(line).ok());
+        // A test may have the name of a program that is built for it, and comes after that.
+        let own = artifacts.rev().find(|artifact| artifact.target.name == target);
+        return own
+            .map(|it| it.executable)
+            .ok_or_else(|| Error::Choice(format!("{target:?} is not a program")));
     }
-    for line in output.stdout.split(|&byte| byte == b'\n') {
+    for line in lines {
         if let Ok(CompilerMessage { message }) = serde_json::from_slice(line) {
             let _ = io::stderr().write_all(message.rendered.as_bytes());
         }

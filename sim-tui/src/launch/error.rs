@@ -21,6 +21,12 @@ pub enum Error {
     /// The arguments choose no model, or several.
     #[error("{0}")]
     Choice(String),
+    /// There is no native debugger.
+    #[error("neither gdb nor lldb is installed; install one, or name it with --debugger")]
+    NoDebugger,
+    /// The command in a trace is not one that simstep would print.
+    #[error("the trace's command is not a `simstep run`, so it is not used: {0}")]
+    Foreign(String),
     /// The build failed.
     #[error("the model does not compile, so it was not run; cargo's errors are above")]
     Build,

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
 use simstep_core::__cli::text::escape;
-use simstep_core::__cli::trace::{ReadError, Reader};
+use simstep_core::__cli::trace::{End, ReadError, Reader};
 use tempfile::TempDir;
 
 use super::error::Error;
@@ -28,8 +28,7 @@ pub(super) struct Fresh {
     path: PathBuf,
     seed: u64,
     model: String,
-    failed: bool,
-    ended: bool,
+    end: Option<End>,
 }
 
 impl Fresh {
@@ -39,8 +38,7 @@ impl Fresh {
             path,
             seed: reader.header().seed,
             model: reader.header().model.clone(),
-            failed: reader.end().is_some_and(|end| end.failure.is_some()),
-            ended: reader.end().is_some(),
+            end: reader.end().cloned(),
         })
     }
 
@@ -49,7 +47,23 @@ impl Fresh {
     }
 
     pub fn failed(&self) -> bool {
-        self.failed
+        self.end.as_ref().is_some_and(|end| end.failure.is_some())
+    }
+
+    /// The command that repeats its failure.
+    pub fn command(&self) -> Option<&str> {
+        self.end.as_ref()?.failure.as_ref()?.command.as_deref()
+    }
+
+    /// Puts another trace in its place, if that is of the same run.
+    pub fn replace_if_same(&self, other: &Fresh) -> Result<(), Error> {
+        let run = |it: &Fresh| {
+            it.end.as_ref().map(|end| (end.steps, end.fingerprint, end.failure.is_some()))
+        };
+        if run(self) != run(other) {
+            return Ok(());
+        }
+        fs::rename(&other.path, &self.path).map_err(|error| Error::keep(&self.path, error))
     }
 }
 
@@ -94,7 +108,7 @@ impl Recording {
             }
         }
         let count = traces.len();
-        match (traces.into_iter().min_by_key(|t| (!t.failed(), t.ended)), unreadable) {
+        match (traces.into_iter().min_by_key(|t| (!t.failed(), t.end.is_some())), unreadable) {
             (None, Some(error)) => Err(Error::keep(&self.folder, error)),
             (Some(chosen), _) if count > 1 => {
                 let which = if chosen.failed() { "that failed" } else { "one" };
@@ -112,7 +126,7 @@ impl Recording {
         let stem = fresh.path.file_stem().unwrap_or_default().to_string_lossy();
         let mut path =
             self.file.unwrap_or_else(|| self.folder.join(format!("{stem}{label}.trace")));
-        if !fresh.ended && Reader::open(&path).is_ok_and(|earlier| earlier.end().is_some()) {
+        if fresh.end.is_none() && Reader::open(&path).is_ok_and(|earlier| earlier.end().is_some()) {
             path.set_extension("partial.trace");
         }
         refuse_to_replace_other_files(&path)?;

@@ -14,12 +14,13 @@ pub(super) struct Workspace {
     /// The packages that cargo would build from the current folder.
     workspace_default_members: Vec<String>,
     pub target_directory: PathBuf,
+    pub workspace_root: PathBuf,
 }
 
 #[derive(Debug, Deserialize)]
 pub(super) struct Package {
     id: String,
-    name: String,
+    pub name: String,
     manifest_path: PathBuf,
     default_run: Option<String>,
     targets: Vec<CargoTarget>,
@@ -155,6 +156,7 @@ mod tests {
             ],
             "workspace_default_members": ["shop"],
             "target_directory": "target",
+            "workspace_root": "",
         }))
         .unwrap();
         let cli = TestCli::parse_from(["simstep"].into_iter().chain(arguments.split_whitespace()));

@@ -4,10 +4,11 @@ mod blockers;
 mod info;
 mod inspect;
 mod position;
+mod stack;
 
 pub use self::blockers::Blocker;
 pub use self::info::{
-    FrameInfo, Held, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, ThingInfo, WaitInfo,
-    WaiterInfo,
+    FrameInfo, Held, Helper, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, ThingInfo,
+    WaitInfo, WaiterInfo,
 };
 pub use self::position::Replay;

@@ -7,3 +7,4 @@ mod step;
 pub(super) use self::narrator::Detail;
 pub(super) use self::player::Player;
 pub use self::step::{Event, Kind, Step};
+pub(super) use self::step::{Forgotten, Noted};

@@ -3,13 +3,15 @@
 mod check;
 mod eval;
 mod expression;
+mod led_to;
 mod lex;
 mod parse;
 mod pattern;
 mod search;
 mod spelling;
 mod syntax;
+mod values;
 
-pub use self::expression::Query;
 pub(super) use self::expression::vocabulary;
+pub use self::expression::{Hit, Query};
 pub use self::search::Target;

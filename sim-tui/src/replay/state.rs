@@ -6,7 +6,7 @@ mod rows;
 mod tables;
 mod words;
 
-pub(super) use self::rows::{Frame, Grant, Note, Process, Thing, Wait};
+pub(super) use self::rows::{Frame, Grant, Note, Process, Role, Thing, Wait};
 pub(super) use self::tables::{State, Undo};
 pub use self::words::Activity;
 pub(super) use self::words::MOST_WAITS;

@@ -2,14 +2,18 @@
 
 mod clock;
 mod file;
+mod functions;
 mod names;
 mod progress;
 mod scan;
+mod values;
 
 pub use self::clock::Clock;
 pub(super) use self::file::caused_by;
-pub use self::file::{Failure, Trace};
+pub use self::file::{Failure, Finding, Trace};
 pub use self::names::{Location, Name, kind_name, list, number};
 pub(super) use self::progress::Meter;
 pub use self::progress::Progress;
 pub use self::scan::Direction;
+pub use self::values::{changes, is_long};
+pub(super) use self::values::{field_names, split_path, test_field};

@@ -15,7 +15,7 @@ use super::overlays::{MenuKind, Overlays};
 use super::panes::{Motion, Panes};
 use super::view::{Strip, draw_dividers, draw_footer, draw_header};
 use super::widgets::{Area, Canvas, ClickTargets, Theme, rotate};
-use crate::replay::{Difference, Direction, Error, Measure, Query, Replay};
+use crate::replay::{Difference, Direction, Error, Measure, Query, Replay, Trace};
 use crate::ui::input::keys;
 
 /// How often the screen is drawn while a scan shows its progress.
@@ -31,6 +31,8 @@ pub(crate) struct App {
     targets: ClickTargets,
     /// Input that came during a scan, and belongs after it.
     typed_ahead: VecDeque<Input>,
+    /// The user has asked for gdb or lldb, which needs the terminal.
+    wants_native: bool,
     has_quit: bool,
 }
 
@@ -55,14 +57,38 @@ impl App {
             context.go_to_trouble();
         }
         let (panes, strip, overlays, targets, typed_ahead) = Default::default();
-        let mut app =
-            Self { context, panes, strip, overlays, screen, targets, typed_ahead, has_quit: false };
+        let mut app = Self {
+            context,
+            panes,
+            strip,
+            overlays,
+            screen,
+            targets,
+            typed_ahead,
+            wants_native: false,
+            has_quit: false,
+        };
         app.refresh();
         app
     }
 
     pub(crate) fn has_quit(&self) -> bool {
         self.has_quit
+    }
+
+    /// Begins on the findings.
+    pub(crate) fn open_findings(&mut self) {
+        self.context.list_findings();
+    }
+
+    /// The step that the user wants in gdb or lldb, once.
+    pub(crate) fn take_native_request(&mut self) -> Option<(Trace, u64)> {
+        let runs = &self.context.runs;
+        std::mem::take(&mut self.wants_native).then(|| (runs.trace().clone(), runs.cursor()))
+    }
+
+    pub(crate) fn complain(&mut self, problem: String) {
+        self.context.complain(problem);
     }
 
     pub(crate) fn resize(&mut self, screen: Area) {
@@ -201,6 +227,7 @@ impl App {
         let (focus, context) = (self.context.focus.pane(), &mut self.context);
         match action {
             Action::Step(direction) => context.step(direction, 1),
+            Action::Event(direction) => context.change_event(direction),
             Action::Instant(direction) => context.go_to_instant(direction),
             Action::StepOfProcess(direction) => context.go_to_step_of_process(direction),
             Action::ChangeOfThing(direction) => context.go_to_change_of_thing(direction),
@@ -216,6 +243,10 @@ impl App {
             Action::Speed(direction) => context.change_speed(direction),
 
             Action::Why => context.explain(),
+            Action::Follow => context.follow(),
+            Action::Findings => context.list_findings(),
+            Action::LedTo => context.filter_to_past(),
+            Action::Debug => self.wants_native = true,
             Action::AskSearch(direction) => {
                 self.overlays.open_prompt(Purpose::Search(direction), "")
             }
@@ -268,6 +299,8 @@ impl App {
         let context = &mut self.context;
         match outcome {
             Ok(ScanOutcome::Jump(step)) => context.jump(step),
+            Ok(ScanOutcome::Hit(step, query)) => context.jump_to_hit(step, &query),
+            Ok(ScanOutcome::Steps(steps)) => self.panes.why.show_and_go(context, steps),
             Ok(ScanOutcome::Seek(step)) => context.seek(step),
             Ok(ScanOutcome::Miss(remark)) => context.remark(remark),
             Ok(ScanOutcome::Play { direction, breakpoint }) => context.play(direction, breakpoint),
@@ -325,7 +358,7 @@ impl App {
     }
 
     fn zoom(&mut self, zoom: Zoom) {
-        if self.layout().panes.iter().any(|placed| placed.pane.is_plot()) {
+        if self.layout().panes.iter().any(|placed| placed.pane.has_time_axis()) {
             self.context.zoom(zoom);
         } else {
             self.context.remark("there is no picture to zoom; v shows the chart, V the lanes");

@@ -88,7 +88,7 @@ impl Layout {
         if run != params.active_run {
             // Answers and plots are worked out for the active run alone.
             (params.why, params.plot) = (None, None);
-            if matches!(params.focus, Why | Chart | Lanes) {
+            if params.focus == Why || params.focus.is_plot() {
                 params.focus = Events;
             }
         }
@@ -104,14 +104,18 @@ impl Layout {
             if focus == Calendar { (&[Calendar, Things], 7) } else { (&[Processes, Things], 7) };
         let shared = area.width >= SHARED_ROW;
         // A long answer is worth more than the lists, which Tab brings back.
-        let reading =
-            focus == Why && !roomy && params.why.is_some_and(|rows| rows > area.height / 3);
+        let is_long = focus == Why && params.why.is_some_and(|rows| rows > area.height / 3);
+        let reading = !roomy && (is_long || focus == Sequence);
         let bands = [
-            (!why || roomy || focus == Events, (&[Events][..], 8)),
-            (why && (roomy || focus != Events), (&[Why], if reading { 16 } else { 10 })),
-            (plot.is_none() || roomy || focus == Source, (&[Source], 7)),
+            (!(why || reading) || roomy || focus == Events, (&[Events][..], 8)),
+            (
+                why && (roomy || !matches!(focus, Events | Sequence)),
+                (&[Why], if reading { 16 } else { 10 }),
+            ),
+            (plot.is_none() || roomy || matches!(focus, Source | Sequence), (&[Source], 7)),
             (plot == Some(Chart), (&[Chart], 10)),
             (plot == Some(Lanes), (&[Lanes], 14)),
+            (plot == Some(Sequence), (&[Sequence], if reading { 20 } else { 14 })),
             (inspecting || focus == Details || (roomy && params.runs == 1), (&[Details], 8)),
             (shared && !reading && (plot != Some(Lanes) || roomy || focus != Lanes), lists),
             (!shared && !reading, first_list),
@@ -122,7 +126,7 @@ impl Layout {
 
     fn columns(&mut self, area: Area, LayoutParams { focus, why, plot, .. }: LayoutParams) {
         use PaneId::*;
-        let both = area.height >= TALL;
+        let both = area.height >= TALL && plot != Some(Sequence);
         let plot_rows = match plot {
             _ if both => area.height * 2 / 5,
             Some(_) => area.height * 2 / 5 + 1,
@@ -146,7 +150,8 @@ impl Layout {
             self.stack(left, 0, focus, &[steps, lists].concat());
             self.stack(right, 0, focus, &[code[0], code[1], things]);
         }
-        let plots: [(bool, Band); 2] = [
+        let plots: [(bool, Band); 3] = [
+            (plot == Some(Sequence), (&[Sequence], 1)),
             (both || plot == Some(Lanes), (&[Lanes], 4)),
             (both || plot == Some(Chart), (&[Chart], 3)),
         ];
@@ -184,7 +189,7 @@ mod tests {
             focus,
             maximised: false,
             why: (focus == PaneId::Why).then_some(usize::from(width % 20)),
-            plot: matches!(focus, PaneId::Chart | PaneId::Lanes).then_some(focus),
+            plot: focus.is_plot().then_some(focus),
             banner_rows: 2,
             runs,
             active_run: 0,
@@ -216,8 +221,9 @@ mod tests {
     }
 
     #[test]
-    fn a_large_screen_shows_everything_at_once() {
+    fn a_large_screen_shows_all_but_the_sequence_at_once() {
         let layout = Layout::new(params(200, 50, PaneId::Why, 1));
-        assert!(PaneId::ALL.into_iter().all(|pane| layout.find(pane, 0).is_some()));
+        let hidden = PaneId::ALL.into_iter().filter(|pane| layout.find(*pane, 0).is_none());
+        assert_eq!(Vec::from_iter(hidden), [PaneId::Sequence]);
     }
 }

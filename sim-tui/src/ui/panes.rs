@@ -11,6 +11,7 @@ mod events;
 mod lanes;
 mod pane;
 mod processes;
+mod sequence;
 mod source;
 mod things;
 mod view;

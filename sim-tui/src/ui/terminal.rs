@@ -15,12 +15,15 @@ use self::guard::Guard;
 use super::app::App;
 use super::input::{Input, Key};
 use super::widgets::{Area, Theme};
-use crate::replay::{Difference, Replay};
+use crate::replay::{Difference, Replay, Trace};
 
 /// A scan that ends within this time never shows its progress, so quick ones do not flicker.
 const GRACE: Duration = Duration::from_millis(12);
 /// While input keeps coming, as from a held key, the screen is drawn only this often.
 const BUSY_FRAME: Duration = Duration::from_millis(30);
+
+/// Runs gdb or lldb at a step of a trace, or says why not.
+pub type Native<'a> = &'a dyn Fn(&Trace, u64) -> Result<(), String>;
 
 /// Whether there is a terminal to run the debugger in.
 pub fn is_interactive() -> bool {
@@ -29,20 +32,28 @@ pub fn is_interactive() -> bool {
 }
 
 /// Opens the debugger on the replay's step, and returns when the user quits.
-pub fn debug(replay: Replay) -> io::Result<()> {
-    run(App::new(replay, screen()?))
+pub fn debug(replay: Replay, on_findings: bool, native: Native<'_>) -> io::Result<()> {
+    let mut app = App::new(replay, screen()?);
+    if on_findings {
+        app.open_findings();
+    }
+    run(app, native)
 }
 
 /// Opens two runs side by side at the step where they part, and returns when the user quits.
-pub fn compare(runs: [(Replay, String); 2], parting: Difference) -> io::Result<()> {
-    run(App::comparing(runs, parting, screen()?))
+pub fn compare(
+    runs: [(Replay, String); 2],
+    parting: Difference,
+    native: Native<'_>,
+) -> io::Result<()> {
+    run(App::comparing(runs, parting, screen()?), native)
 }
 
 fn screen() -> io::Result<Area> {
     crossterm::terminal::size().map(|(width, height)| Area::screen(width, height))
 }
 
-fn run(mut app: App) -> io::Result<()> {
+fn run(mut app: App, native: Native<'_>) -> io::Result<()> {
     let theme = Theme::from_env();
     let guard = Guard::take()?;
     let mut terminal =
@@ -50,6 +61,10 @@ fn run(mut app: App) -> io::Result<()> {
     while !app.has_quit() {
         app.tick(Instant::now());
         app.wait(Instant::now() + GRACE);
+        if let Some((trace, step)) = app.take_native_request() {
+            guard.lend(|| native(&trace, step))?.unwrap_or_else(|problem| app.complain(problem));
+            terminal.resize(Rect::from(terminal.size()?))?;
+        }
         terminal.draw(|frame| {
             app.resize(Area::screen(frame.area().width, frame.area().height));
             app.draw(frame, theme);

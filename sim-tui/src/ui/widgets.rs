@@ -26,4 +26,4 @@ pub(super) use self::scroll::{Scroll, neighbour, rotate, shift};
 pub(super) use self::states::{commonest_states, draw_states, state_band};
 pub(super) use self::text::{Text, text, width};
 pub(super) use self::theme::{Ink, Theme};
-pub(super) use self::values::{note, thing_value};
+pub(super) use self::values::{note, note_mark, thing_value};

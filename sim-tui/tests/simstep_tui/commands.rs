@@ -7,23 +7,23 @@ use serde_json::{Value, json};
 
 use crate::models::{HOSTILE, Recorded, counter, hostile, junction, server, shop, table, ward};
 
-struct Ran {
-    status: i32,
-    out: String,
-    err: String,
+pub struct Ran {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
 }
 
 impl Ran {
-    fn json(&self) -> Value {
+    pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}{}", self.out, self.err))
     }
 
-    fn json_lines(&self) -> Vec<Value> {
+    pub fn json_lines(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     #[track_caller]
-    fn is_trouble(&self, cause: &str) {
+    pub fn is_trouble(&self, cause: &str) {
         assert_eq!(self.status, 2, "{}{}", self.out, self.err);
         assert!(self.err.contains(cause), "{}", self.err);
     }
@@ -31,20 +31,20 @@ impl Ran {
 
 impl Recorded {
     /// The binary, in the folder of `run.trace`.
-    fn command(&self, words: &[&str]) -> Command {
+    pub fn command(&self, words: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_simstep"));
         command.args(words).current_dir(self.folder.path()).stdin(Stdio::null());
         command
     }
 
-    fn run(&self, words: &[&str]) -> Ran {
+    pub fn run(&self, words: &[&str]) -> Ran {
         let output = self.command(words).output().unwrap();
         let [out, err] =
             [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         Ran { status: output.status.code().unwrap(), out, err }
     }
 
-    fn simstep(&self, line: &str) -> Ran {
+    pub fn simstep(&self, line: &str) -> Ran {
         self.run(&line.split(' ').collect::<Vec<_>>())
     }
 
@@ -122,7 +122,7 @@ fn state_and_why_answer_in_json() {
 #[test]
 fn the_number_of_an_item_cannot_be_taken_for_its_value() {
     let out = Recorded::of(ward()).simstep("state run.trace --step 0").out;
-    assert!(out.contains("puts item #1 in parts") && out.contains("items #0 and #1"), "{out}");
+    assert!(out.contains("puts an item in parts (now 2)") && !out.contains("item #"), "{out}");
 }
 
 #[test]

@@ -9,13 +9,13 @@ const EVENT: &str =
     "step time process process_id kind thing target value text flags file line cause";
 const LINK: &str = "step time process text location";
 const BLOCKER: &str = "waiter text thing holders location";
-const NOTE: &str = "name text changed";
+const NOTE: &str = "name text changed before stale";
 
 /// Where objects lie, and their fields.
-const OBJECTS: [(&str, &str); 22] = [
+const OBJECTS: [(&str, &str); 23] = [
     (
         "info",
-        "model seed fingerprint version bytes sources steps first_step last_step start_time \
+        "model seed fingerprint version bytes sources edited steps first_step last_step start_time \
          end_time outcome ending failure",
     ),
     ("info.failure", "kind message step time process location command"),
@@ -28,7 +28,7 @@ const OBJECTS: [(&str, &str); 22] = [
     ),
     ("state.processes.waits", "text since due things location"),
     ("state.processes.holds", "thing units since"),
-    ("state.processes.stack", "name depth location arguments watches"),
+    ("state.processes.stack", "name depth location arguments watches locals helper"),
     ("state.processes.stack.arguments", NOTE),
     (
         "state.things",
@@ -42,8 +42,9 @@ const OBJECTS: [(&str, &str); 22] = [
     (
         "why",
         "step time process text location causes consequences more_causes more_consequences \
-         blockers cycle",
+         blockers cycle puts",
     ),
+    ("why.puts", "step time process thing kind guess item text location"),
     ("why.causes", LINK),
     ("why.consequences", LINK),
     ("why.blockers", BLOCKER),

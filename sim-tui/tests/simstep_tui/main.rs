@@ -1,8 +1,11 @@
 //! The debugger from outside: its answers, its command line and its screen.
 
 mod answers;
+#[cfg(unix)]
+mod capturing;
 mod commands;
 mod expressions;
+mod following;
 mod json;
 #[cfg(unix)]
 mod launching;
@@ -10,3 +13,6 @@ mod models;
 mod narration;
 #[cfg(unix)]
 mod screen;
+#[cfg(unix)]
+mod shell;
+mod values;

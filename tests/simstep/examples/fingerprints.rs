@@ -12,8 +12,8 @@ use super::*;
 use crate::release::runs::assert_as_released;
 
 const SEED: u64 = 0x5eed;
-const NOT_AS_RELEASED: [&str; 4] =
-    ["assembly_line", "call_centre", "machine_shop", "processor_sharing"];
+const NOT_AS_RELEASED: [&str; 5] =
+    ["assembly_line", "call_centre", "machine_shop", "parcels", "processor_sharing"];
 
 /// Runs `model` step by step, whole, and traced and logged, and returns the fingerprint of all.
 fn fingerprint<F: Future<Output: Debug> + 'static>(model: impl Fn() -> F) -> u64 {
@@ -74,6 +74,7 @@ pinned! {
     machine_shop: 0x6dff_bcfe_3bd9_f088 = machine_shop::machine_shop(1000.0, true);
     mm1: 0xc632_c3a1_1ef4_e4e0 = mm1::mm1(500);
     oversold: 0x236c_3b4f_23f0_a846 = oversold::warehouse();
+    parcels: 0x0486_162d_3a38_1c79 = parcels::warehouse();
     processor_sharing: 0x187d_889c_03f4_dba5 = processor_sharing::processor_sharing(200);
     stoplight: 0x26ae_3768_52c7_765a = stoplight::junction(1500.0);
     #[cfg(feature = "experiments")]

@@ -83,9 +83,11 @@ fn assert_same_records(found: &Reader, released: &Reader) {
     assert_eq!(found.len(), released.len());
 }
 
-/// The records of the run, without its snapshots. Every site becomes 0, so that a model's lines
-/// may move.
+/// The records of the run, without its snapshots and what later versions say of values. Every site
+/// becomes 0, so that a model's lines may move.
 fn records(trace: &Reader) -> Vec<String> {
+    /// Where the first release cut the text of a value.
+    const RELEASED_BYTES: usize = 1000;
     let text = |mut record| {
         match &mut record {
             Record::Suspend { site: Some(site), .. }
@@ -96,11 +98,16 @@ fn records(trace: &Reader) -> Vec<String> {
             | Record::Create { site: Some(site), .. }
             | Record::Line { site, .. }
             | Record::At { site } => *site = 0,
+            Record::Note { text, .. } if text.len() > RELEASED_BYTES => {
+                *text = format!("{}…", &text[..text.floor_char_boundary(RELEASED_BYTES)]);
+            }
             _ => {}
         }
         format!("{record:?}")
     };
-    trace.records_after(&trace.snapshots()[0]).map(|record| text(record.unwrap())).collect()
+    let is_added = |it: &Record| it.is_captured() || matches!(it, Record::Volatile { .. });
+    let records = trace.records_after(&trace.snapshots()[0]).map(Result::unwrap);
+    records.filter(|record| !is_added(record)).map(text).collect()
 }
 
 /// FNV-1a, since the standard library's hash may change between versions of Rust.

@@ -36,8 +36,10 @@ fn install_hooks() {
     }
     raise::set_handler(|site, kind, message| {
         let store = |sim: &Rc<Sim>| {
-            store_at(sim, kind, message.to_owned(), site);
-            report_before_abort(sim);
+            if !is_harmless(sim) {
+                store_at(sim, kind, message.to_owned(), site);
+                report_before_abort(sim);
+            }
         };
         ambient::try_with(store).is_some()
     });
@@ -53,6 +55,11 @@ fn install_hooks() {
     }
 }
 
+/// Whether the engine itself is about to catch a failure, and go on.
+fn is_harmless(sim: &Sim) -> bool {
+    sim.is(Mode::DESCRIBING) && cfg!(panic = "unwind")
+}
+
 /// The text of a caught panic.
 pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> String {
     let text = payload.downcast_ref::<String>().map(String::as_str);
@@ -63,6 +70,9 @@ pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> String {
 /// Says whether the panic can be left to the failure report. A second one in a row may be
 /// about to abort the program, so it cannot.
 fn note_panic(sim: &Sim, info: &PanicHookInfo<'_>) -> bool {
+    if is_harmless(sim) {
+        return true;
+    }
     let line = info.location().map(SourceLine::from);
     let earlier =
         sim.failures.replace_panic(Some(PanicSite { line, backtrace: Backtrace::capture() }));

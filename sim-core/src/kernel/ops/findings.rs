@@ -10,7 +10,7 @@ use crate::kernel::finding_log::Got;
 use crate::kernel::mode::Mode;
 use crate::kernel::sim::Sim;
 use crate::kernel::things::{Outlook, Starved};
-use crate::trace::Record;
+use crate::trace::{Definition, Record};
 use crate::util::restore::Restore;
 use crate::util::text::number;
 
@@ -36,7 +36,12 @@ pub(crate) fn note(
 }
 
 /// Records a finding, and fails a strict run.
-fn announce(sim: &Sim, Finding { kind, location, text, .. }: &Finding, site: Option<Site>) {
+fn announce(sim: &Sim, Finding { kind, location, text, step, .. }: &Finding, site: Option<Site>) {
+    if let Some(mut recorder) = sim.recorder() {
+        let location = location.clone().map(|at| (at.file, at.line));
+        let (kind, step, text) = (kind.to_string(), *step, text.clone());
+        recorder.define(&Definition::Finding { kind, step, location, text });
+    }
     sim.record(|| Record::Finding {
         kind: kind.to_string(),
         site: site.map(|site| sim.site(site)),

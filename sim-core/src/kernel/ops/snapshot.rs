@@ -3,7 +3,7 @@
 use super::recording::{mark_if_last, spawn_record, wait_kind};
 use crate::kernel::ids::ProcessKey;
 use crate::kernel::mode::Mode;
-use crate::kernel::record::{CallNotes, WaitNotes};
+use crate::kernel::record::WaitNotes;
 use crate::kernel::sim::Sim;
 use crate::kernel::waits::Purpose;
 use crate::trace::Record;
@@ -62,19 +62,19 @@ fn write_process(sim: &Sim, key: ProcessKey) {
         sim.record(|| Record::State { process, path });
     }
     for (frame, notes) in notes.frames {
-        if let Some(CallNotes { parent, name, site }) = notes.call {
-            sim.record(|| Record::Call {
-                process,
-                frame,
-                parent,
-                name,
-                site: Some(sim.site(site)),
-            });
+        if let Some(call) = notes.call {
+            let site = sim.site(call.site);
+            sim.record(|| call.record(process, frame, site));
         }
         for (kind, name, text) in notes.values {
             sim.record(|| Record::Note { process, frame, kind, name, text });
         }
+        for name in notes.volatile {
+            sim.record(|| Record::Volatile { process, frame, name });
+        }
     }
+    let locals = sim.recorder().map(|mut recorder| recorder.locals().snapshot(process));
+    locals.into_iter().flatten().for_each(|record| sim.record(|| record));
 }
 
 fn write_waits(sim: &Sim) {

@@ -144,6 +144,11 @@ impl<S> Thing<S> {
         self.undo_at(self.core.site())
     }
 
+    /// The state, unless the model's code is running inside an operation on it.
+    pub fn peek(&self) -> Option<RefMut<'_, S>> {
+        self.state.try_borrow_mut().ok()
+    }
+
     /// The state, with no checks and nobody told.
     #[inline(always)]
     pub fn borrow_at(&self, site: Site) -> RefMut<'_, S> {

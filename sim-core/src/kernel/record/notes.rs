@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::data::raise::Site;
 use crate::kernel::ids::ProcessKey;
-use crate::trace::{FrameId, NoteKind, ProcessId, ThingId, WaitId};
+use crate::trace::{FrameId, NoteKind, ProcessId, Record, SiteId, ThingId, WaitId};
 
 #[derive(Default)]
 pub(in crate::kernel) struct Notes {
@@ -29,6 +29,8 @@ pub(in crate::kernel) struct FrameNotes {
     pub call: Option<CallNotes>,
     /// Each with its name and its text.
     pub values: Vec<(NoteKind, String, String)>,
+    /// The arguments that may change without a record.
+    pub volatile: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -36,6 +38,18 @@ pub(in crate::kernel) struct CallNotes {
     pub parent: FrameId,
     pub name: String,
     pub site: Site,
+    /// It is a call of a `#[traced]` function.
+    pub is_traced: bool,
+}
+
+impl CallNotes {
+    pub fn record(self, process: ProcessId, frame: FrameId, site: SiteId) -> Record {
+        let (parent, name, site) = (self.parent, self.name, Some(site));
+        match self.is_traced {
+            true => Record::Enter { process, frame, parent, name, site },
+            false => Record::Call { process, frame, parent, name, site },
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -65,7 +79,7 @@ impl Notes {
         let frame = self.frames;
         self.process(process)
             .frames
-            .insert(frame, FrameNotes { call: Some(call), values: Vec::new() });
+            .insert(frame, FrameNotes { call: Some(call), ..FrameNotes::default() });
         frame
     }
 

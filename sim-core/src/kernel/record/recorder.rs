@@ -2,6 +2,7 @@
 
 use std::mem::ManuallyDrop;
 
+use super::locals::Locals;
 use super::notes::Notes;
 use super::sites::{Sites, Source};
 use crate::data::flags::Flags;
@@ -38,6 +39,7 @@ pub(in crate::kernel) struct Recorder {
     acting: Option<Site>,
     sites: Sites,
     notes: Notes,
+    locals: Locals,
 }
 
 impl Recorder {
@@ -59,6 +61,7 @@ impl Recorder {
             acting,
             sites: Sites::new(),
             notes,
+            locals: Locals::default(),
         }
     }
 
@@ -142,10 +145,14 @@ impl Recorder {
         }
     }
 
-    pub fn set_time_unit(&mut self, unit: TimeUnit) {
+    pub fn define(&mut self, definition: &Definition) {
         if let Some(Recording { writer, .. }) = &mut self.recording {
-            writer.define(&Definition::TimeUnit { unit });
+            writer.define(definition);
         }
+    }
+
+    pub fn set_time_unit(&mut self, unit: TimeUnit) {
+        self.define(&Definition::TimeUnit { unit });
         if let Some(narrator) = &mut self.narrator {
             narrator.unit = Some(unit);
         }
@@ -153,6 +160,20 @@ impl Recorder {
 
     pub fn notes(&mut self) -> &mut Notes {
         &mut self.notes
+    }
+
+    pub fn locals(&mut self) -> &mut Locals {
+        &mut self.locals
+    }
+
+    /// Whether the steps are going to a trace.
+    pub fn is_tracing(&self) -> bool {
+        self.phase == Phase::Steps
+    }
+
+    /// Whether variables have had their share of the trace's size, which must not fail the run.
+    pub fn is_full_of_locals(&self) -> bool {
+        self.recording.as_ref().is_some_and(|it| self.locals.bytes > it.writer.size_limit() / 2)
     }
 
     /// Whether one should be written, now that this many steps have run.

@@ -50,9 +50,12 @@ impl Sites {
         let id = *self.ids.entry((path, line)).or_insert(new);
         if let Some(writer) = writer.filter(|_| id == new) {
             if self.files_seen.insert(path)
-                && let Some(text) = read_source(path)
+                && let Some((text, is_edited)) = read_source(path)
             {
                 writer.define(&Definition::Source { path: path.into(), text });
+                if is_edited {
+                    writer.define(&Definition::Edited { path: path.into() });
+                }
             }
             writer.define(&Definition::Site { site: id, path: path.into(), line });
         }
@@ -69,10 +72,16 @@ impl Sites {
     }
 }
 
-/// Finds a file that no macro has embedded. Its path is relative to the root of the workspace.
-fn read_source(path: &str) -> Option<String> {
+/// Finds a file that no macro has embedded, and says whether it is newer than the program. Its
+/// path is relative to the root of the workspace.
+fn read_source(path: &str) -> Option<(String, bool)> {
+    let modified = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
+    let built = std::env::current_exe().ok().and_then(|program| modified(&program));
     let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
     let starts = [package, std::env::current_dir().ok(), std::env::current_exe().ok()];
     let mut folders = starts.iter().flatten().flat_map(|start| start.ancestors());
-    folders.find_map(|folder: &Path| std::fs::read_to_string(folder.join(path)).ok())
+    folders.find_map(|folder: &Path| {
+        let file = folder.join(path);
+        Some((std::fs::read_to_string(&file).ok()?, built.is_some() && modified(&file) > built))
+    })
 }

@@ -17,16 +17,15 @@ pub use bulk::{GetBatch, GetMany};
 pub use get_each::{GetEach, Queues, get_each};
 use getters::{Getters, Kind, Want};
 use putters::{Offer, Putters};
-use state::{QueueState, UNBOUNDED};
+use state::{QueueState, Show, UNBOUNDED};
 use store::Store;
 
 use super::handle::handle;
 use crate::data::raise::{Site, misuse};
 use crate::data::stats::TimeSeries;
-use crate::kernel::Thing;
+use crate::kernel::{self, Thing};
 use crate::model::process::{Process, spawn};
 use crate::trace::{Removal, ThingKind};
-use crate::util::brief::brief;
 use crate::wait::in_line::{InLine, wait_in_line};
 use crate::wait::{check_delay, hold, service};
 
@@ -165,10 +164,31 @@ impl<T> PriorityQueue<T> {
     }
 }
 
+/// A queue whose items are `Debug`. The macros call this wherever they see a queue.
+pub trait ShowItems {
+    /// Puts the text of each item in the trace, if there is one.
+    fn __show_items(&self);
+}
+
+fn show_unasked<T: fmt::Debug>(queue: &Thing<QueueState<T>>) {
+    if kernel::is_noting()
+        && let Some(mut state) = queue.peek().filter(|state| state.show.is_none())
+    {
+        state.show = Some(Show { view: |item| item, is_asked: false });
+        state.items().into_iter().for_each(|item| state.record_unasked(queue.core.get(), item));
+    }
+}
+
 /// The methods that both queues have.
 macro_rules! queue_methods {
     ($queue:ident) => {
         handle!($queue<T>);
+
+        impl<T: fmt::Debug> ShowItems for $queue<T> {
+            fn __show_items(&self) {
+                show_unasked(&self.0);
+            }
+        }
 
         impl<T> $queue<T> {
             /// Waits for room, and adds `item`. If the wait is dropped, the item is dropped with
@@ -330,7 +350,8 @@ macro_rules! queue_methods {
                 self.0.read().putters.len()
             }
 
-            /// Puts the text of each item in the trace.
+            /// Puts the text of each item in the trace. Under `simstep run`, that happens anyway
+            /// wherever a macro sees the queue.
             #[must_use]
             #[track_caller]
             pub fn show_items(self) -> Self
@@ -338,7 +359,7 @@ macro_rules! queue_methods {
                 T: fmt::Debug,
             {
                 let mut state = self.0.change();
-                state.show = Some(|item| brief(item));
+                state.show = Some(Show { view: |item| item, is_asked: true });
                 state.items().into_iter().for_each(|item| state.record(self.0.core.get(), item));
                 drop(state);
                 self

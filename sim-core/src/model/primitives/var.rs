@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::handle::handle;
 use crate::kernel::{Thing, ThingRef, ThingState};
 use crate::trace::{Record, ThingKind};
-use crate::util::brief::brief;
+use crate::util::brief::{Backoff, brief};
 
 /// A value that processes share. Its changes are traced, and wake each [`when`](crate::when) that
 /// has read it.
@@ -23,6 +23,7 @@ struct Value<T> {
     value: T,
     /// Kept here so that only `new` needs the bound.
     text: fn(&T) -> String,
+    backoff: Backoff,
 }
 
 handle!(Var<T>);
@@ -34,6 +35,7 @@ impl<T: Debug + 'static> Var<T> {
         Var(Thing::new(ThingKind::Var, name.into(), |_| Value {
             value,
             text: |value| brief(value),
+            backoff: Backoff::default(),
         }))
     }
 }
@@ -77,16 +79,25 @@ impl<T> Var<T> {
 }
 
 impl<T> Value<T> {
-    fn record(&self, core: ThingRef<'_>) {
+    fn record(&mut self, core: ThingRef<'_>) {
         core.record(|thing| {
-            let text = core.observe("a `Debug` implementation", || (self.text)(&self.value));
+            let mut backoff = self.backoff;
+            let text = backoff.text(|| self.describe(core));
+            self.backoff = backoff;
             Record::Value { thing, text }
         });
+    }
+
+    fn describe(&self, core: ThingRef<'_>) -> String {
+        core.observe("a `Debug` implementation", || (self.text)(&self.value))
     }
 }
 
 impl<T: 'static> ThingState for Value<T> {
     fn snapshot(&self, core: ThingRef<'_>) {
-        self.record(core);
+        core.record(|thing| Record::Value {
+            thing,
+            text: self.backoff.repeat(|| self.describe(core)),
+        });
     }
 }

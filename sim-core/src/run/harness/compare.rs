@@ -1,6 +1,7 @@
 //! The first step at which the traces of two runs differ, in words.
 
 use crate::trace::{Definition, Names, ProcessId, ReadError, Reader, Record, Records, SiteId};
+use crate::util::value::is_same_value;
 
 /// Where two runs part.
 #[derive(Debug)]
@@ -36,27 +37,29 @@ pub(super) fn first_difference(traces: [&Reader; 2]) -> Result<Option<Parting>, 
     }
 }
 
+/// Showing a hash table does not make a model depend on its order, so the order within a value's
+/// sets and maps does not count. The model's own messages are compared as they are.
 fn is_same(first: &Record, second: &Record) -> bool {
-    // By its text, a NaN is the same as itself.
-    first == second || fold(first) == fold(second)
-}
-
-/// Showing a hash table does not make a model depend on its order, so the order of the characters
-/// in a value that has braces does not count. The model's own messages are compared as they are.
-fn fold(record: &Record) -> String {
-    let mut record = record.clone();
-    if let Record::Note { text, .. }
-    | Record::Value { text, .. }
-    | Record::Put { text: Some(text), .. } = &mut record
-        && text.contains('{')
-    {
-        let mut characters: Vec<char> = text.chars().collect();
-        characters.sort_unstable();
-        // Of a value that was cut short, each run shows another part.
-        *text =
-            if text.ends_with('…') { String::new() } else { characters.into_iter().collect() };
+    let split = |record: &Record| {
+        let mut record = record.clone();
+        let value = match &mut record {
+            Record::Note { text, .. }
+            | Record::Value { text, .. }
+            | Record::Put { text: Some(text), .. } => std::mem::take(text),
+            // It may not have been asked for.
+            Record::Lost { text, .. } => {
+                *text = None;
+                String::new()
+            }
+            _ => String::new(),
+        };
+        // By its text, a NaN is the same as itself.
+        (format!("{record:?}"), value)
+    };
+    first == second || {
+        let ((one, one_value), (other, other_value)) = (split(first), split(second));
+        one == other && is_same_value(&one_value, &other_value)
     }
-    format!("{record:?}")
 }
 
 /// Follows one trace, and keeps the names that are in use.
@@ -94,10 +97,12 @@ impl<'a> Walk<'a> {
     }
 
     fn next(&mut self) -> Result<Option<Record>, ReadError> {
-        let mut record = self.records.next().transpose()?;
+        let mut records =
+            self.records.by_ref().filter(|it| !it.as_ref().is_ok_and(Record::is_captured));
+        let mut record = records.next().transpose()?;
         self.acting_at = None;
         if let Some(Record::At { site }) = record {
-            (self.acting_at, record) = (Some(site), self.records.next().transpose()?);
+            (self.acting_at, record) = (Some(site), records.next().transpose()?);
         }
         Ok(record.inspect(|record| self.note(record)))
     }

@@ -21,6 +21,8 @@ pub struct Variables {
     pub trace_from: Option<u64>,
     pub trace_limit: Option<u64>,
     pub log: Option<Flags>,
+    /// `simstep debug` sets it.
+    pub break_at: Option<u64>,
     pub seeds: Option<RangeInclusive<u64>>,
     pub check: bool,
     pub strict: bool,
@@ -56,6 +58,7 @@ impl Variables {
             trace_from: variable("SIMSTEP_TRACE_FROM", parse_u64)?,
             trace_limit: variable("SIMSTEP_TRACE_LIMIT", parse_size)?,
             log: variable("SIMSTEP_LOG", str::parse)?,
+            break_at: variable("SIMSTEP_BREAK", parse_u64)?,
             strict: is_strict()?,
             ..Self::default()
         })

@@ -1,6 +1,9 @@
 //! The first step at which two runs part.
 
-use simstep_core::__cli::trace::{Record, Records};
+use std::collections::HashMap;
+
+use simstep_core::__cli::trace::{Record, Records, ThingId};
+use simstep_core::__cli::value::{TOO_LONG, is_same_value};
 
 use crate::replay::error::Result;
 use crate::replay::trace::{Clock, Meter, Progress, Trace};
@@ -19,7 +22,7 @@ pub struct Parting {
 pub struct Difference {
     /// The first difference of any kind.
     pub first: Parting,
-    /// The first in anything but arguments and watched values, which may be the same one.
+    /// The first in anything but arguments, watched values and the text of items, which may be the same one.
     pub behaviour: Option<Parting>,
 }
 
@@ -57,7 +60,12 @@ pub fn diff(a: &Trace, b: &Trace, progress: Progress<'_>) -> Result<Option<Diffe
         first = first.or_else(|| compare(&ours, &theirs, step));
         if first.is_some() {
             for side in [&mut ours, &mut theirs] {
-                side.step.retain(|record| !matches!(record, Record::Note { .. }));
+                side.step.retain_mut(|record| {
+                    if let Record::Put { text, .. } = record {
+                        *text = None;
+                    }
+                    !matches!(record, Record::Note { .. })
+                });
             }
             behaviour = compare(&ours, &theirs, step);
             if behaviour.is_some() {
@@ -107,19 +115,45 @@ struct Side<'a> {
     records: Records,
     step: Vec<Record>,
     next: Option<Record>,
+    /// The latest item of each queue.
+    arrivals: HashMap<ThingId, u64>,
 }
 
 impl<'a> Side<'a> {
     fn new(trace: &'a Trace, first: u64) -> Self {
-        Self { trace, records: trace.reader().records_from(first), step: Vec::new(), next: None }
+        Self {
+            trace,
+            records: trace.reader().records_from(first),
+            step: Vec::new(),
+            next: None,
+            arrivals: HashMap::new(),
+        }
     }
 
     fn read_step(&mut self) -> Result<()> {
         self.step.clear();
         self.step.extend(self.next.take());
         for record in &mut self.records {
-            let record = without_site(record?);
-            if let Record::At { .. } = record {
+            let record = without_places(record?);
+            let is_aside = match record {
+                // These only say again what the other records do, and older traces lack some.
+                Record::At { .. }
+                | Record::Return { .. }
+                | Record::Finding { .. }
+                | Record::Lost { .. }
+                | Record::Volatile { .. } => true,
+                Record::Put { thing, item, .. } => {
+                    let latest = self.arrivals.get(&thing).copied();
+                    self.arrivals.insert(thing, latest.unwrap_or(0).max(item));
+                    latest >= Some(item)
+                }
+                Record::Free { thing } => {
+                    self.arrivals.remove(&thing);
+                    false
+                }
+                _ => record.is_captured(),
+            };
+            if is_aside {
                 continue;
             }
             if matches!(record, Record::Step { .. }) && !self.step.is_empty() {
@@ -132,7 +166,15 @@ impl<'a> Side<'a> {
     }
 }
 
-fn without_site(mut record: Record) -> Record {
+/// Without lines, which an edit moves, and frames, which a `#[traced]` function adds to.
+fn without_places(mut record: Record) -> Record {
+    match &mut record {
+        Record::Call { frame, parent, .. } => (*frame, *parent) = (0, 0),
+        Record::Wait { frame, .. }
+        | Record::Handover { frame, .. }
+        | Record::Note { frame, .. } => *frame = 0,
+        _ => {}
+    }
     if let Record::Suspend { site, .. }
     | Record::Wait { site, .. }
     | Record::Spawn { site, .. }
@@ -152,13 +194,38 @@ fn same(a: Option<&Record>, b: Option<&Record>) -> bool {
             Some(Record::Step { time, process, wait, .. }),
             Some(Record::Step { time: t, process: p, wait: w, .. }),
         ) => (time, process, wait) == (t, p, w),
+        // Only one run may show its items.
+        (
+            Some(Record::Put { thing, item, text }),
+            Some(Record::Put { thing: t, item: i, text: other }),
+        ) => {
+            (thing, item) == (t, i)
+                && text.as_ref().zip(other.as_ref()).is_none_or(|(a, b)| same_text(a, b))
+        }
+        (Some(Record::Value { thing, text }), Some(Record::Value { thing: t, text: other })) => {
+            thing == t && same_text(text, other)
+        }
+        (
+            Some(Record::Note { process, kind, name, text, .. }),
+            Some(Record::Note { process: p, kind: k, name: n, text: other, .. }),
+        ) => (process, kind, name) == (p, k, n) && same_text(text, other),
         // NaN is not equal to itself, but it prints the same.
         _ => a == b || format!("{a:?}") == format!("{b:?}"),
     }
 }
 
+/// Two versions of simstep may cut a long text at different places.
+fn same_text(a: &str, b: &str) -> bool {
+    let begins = |cut: &str, whole: &str| {
+        cut == TOO_LONG
+            || (cut.len() > 1 << 9
+                && cut.strip_suffix('…').is_some_and(|head| whole.starts_with(head)))
+    };
+    is_same_value(a, b) || begins(a, b) || begins(b, a)
+}
+
 fn reason(a: Option<&Record>, b: Option<&Record>, clock: Clock) -> String {
-    use Record::{Due, Message, Note, Step, Suspend, Value};
+    use Record::{Due, Message, Note, Put, Step, Suspend, Value};
     let times = |a: &f64, b: &f64| match (clock.show(*a), clock.show(*b)) {
         (ours, theirs) if ours == theirs => (a.to_string(), b.to_string()),
         distinct => distinct,
@@ -186,6 +253,9 @@ fn reason(a: Option<&Record>, b: Option<&Record>, clock: Clock) -> String {
         }
         (Some(Value { text: a, .. }), Some(Value { text: b, .. })) if a != b => {
             format!("it sets a value to {a} in one and to {b} in the other")
+        }
+        (Some(Put { text: Some(a), .. }), Some(Put { text: Some(b), .. })) if a != b => {
+            format!("it puts {a} in one and {b} in the other")
         }
         (Some(Message { .. }), Some(Message { .. })) => "it logs a different message".into(),
         _ => "it does something different".into(),

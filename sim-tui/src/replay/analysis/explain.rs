@@ -2,45 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use super::answer::{Explanation, ExplanationRow, Reason};
 use super::lookup::Activation;
 use super::why::{LINKS, Link, Why};
 use crate::replay::cursor::{Blocker, Replay};
 use crate::replay::error::Error;
 use crate::replay::events::{Event, Kind, Step};
-use crate::replay::trace::{Location, Name, Progress, Trace};
+use crate::replay::trace::{Name, Progress, Trace};
 
 /// More waits or holders than this would bury the answer.
 const MOST_LISTED_WAITS: usize = 40;
 const MOST_HOLDERS: usize = 8;
 /// Of a model's things, the oldest are its main ones.
 const MOST_SEARCHED: usize = 1000;
-
-/// A step that plays a part in the answer.
-#[derive(Clone, Debug)]
-pub(crate) struct Reason {
-    /// Absent if it ran before the recording began.
-    pub(crate) step: Option<u64>,
-    pub(crate) time: f64,
-    pub(crate) process: Option<Name>,
-    pub(crate) text: String,
-    pub(crate) location: Option<Location>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum ExplanationRow {
-    Heading(String),
-    Reason(Reason),
-}
-
-#[derive(Debug)]
-pub(crate) struct Explanation {
-    pub(crate) title: String,
-    pub(crate) rows: Vec<ExplanationRow>,
-    /// The row to select first.
-    pub(crate) selected: usize,
-    /// Where the cursor was when the question was asked.
-    pub(crate) origin: u64,
-}
 
 pub(crate) enum Question {
     Step,
@@ -53,6 +27,8 @@ pub(crate) struct Inquiry {
     title: String,
     origin: u64,
     wants_causes: bool,
+    /// Whether the step takes an item.
+    gets: bool,
     suspects: Vec<Name>,
     drafts: Vec<Draft>,
     /// One for each draft that is not a heading.
@@ -87,7 +63,7 @@ impl Inquiry {
         let origin = replay.step().number;
         let (title, suspects, drafts, activations) = Default::default();
         let mut inquiry =
-            Self { title, origin, wants_causes: false, suspects, drafts, activations };
+            Self { title, origin, wants_causes: false, gets: false, suspects, drafts, activations };
         inquiry.title = match question {
             Question::Step => {
                 inquiry.step(replay);
@@ -108,6 +84,8 @@ impl Inquiry {
 
     fn step(&mut self, replay: &Replay) {
         self.wants_causes = true;
+        self.gets =
+            replay.step().events.iter().any(|it| matches!(it.kind, Kind::Get | Kind::Remove));
         self.suspects = suspects(replay).into_iter().take(MOST_HOLDERS).collect();
         let blockers = replay.step().process.as_ref().map(|process| replay.blockers(process.id));
         let blockers = blockers.unwrap_or_default();
@@ -139,7 +117,14 @@ impl Inquiry {
             let time = waits.next().map_or(replay.step().time, |wait| wait.since);
             self.activations.push(Activation { process: waiter.id, acquired: None, time });
             let process = Some(waiter);
-            self.drafts.push(Draft::Wait(Reason { step: None, time, process, text, location }));
+            self.drafts.push(Draft::Wait(Reason {
+                step: None,
+                time,
+                process,
+                closure: None,
+                text,
+                location,
+            }));
             if let Some(thing) = thing {
                 for holder in holders.iter().take(MOST_HOLDERS) {
                     self.taking(replay, holder, &thing);
@@ -172,7 +157,7 @@ impl Inquiry {
         trace: &Trace,
         progress: Progress<'_>,
     ) -> Result<Explanation, Error> {
-        let Self { title, origin, wants_causes, suspects, drafts, activations } = self;
+        let Self { title, origin, wants_causes, gets, suspects, drafts, activations } = self;
         let ids: Vec<_> = suspects.iter().map(|thing| thing.id).collect();
         let changes = trace.last_changes(&ids, origin, progress)?;
         let steps = trace.steps_of_activations(&activations, origin, progress)?;
@@ -188,6 +173,14 @@ impl Inquiry {
             (Default::default(), trace.narrate(wanted, progress)?)
         };
 
+        if gets {
+            let puts = trace.puts_for(origin, MOST_HOLDERS, progress)?;
+            rows.extend(
+                (!puts.is_empty())
+                    .then(|| ExplanationRow::Heading("what it gets was put here".into())),
+            );
+            rows.extend(puts.into_iter().map(|put| ExplanationRow::Reason(put.into())));
+        }
         for (thing, step) in suspects.iter().zip(changes) {
             if let Some(reason) = step.and_then(|step| last_event(&narrated[&step], thing, None)) {
                 rows.push(ExplanationRow::Heading(format!(
@@ -224,6 +217,7 @@ impl Draft {
                     step,
                     time,
                     process,
+                    closure: None,
                     text,
                     location: None,
                 }))
@@ -236,8 +230,15 @@ impl Draft {
 fn chain(why: Why) -> (Vec<ExplanationRow>, usize) {
     let heading =
         |is_wanted: bool, text: &str| is_wanted.then(|| ExplanationRow::Heading(text.to_owned()));
-    let row = |Link { step, time, process, text, location, .. }| {
-        ExplanationRow::Reason(Reason { step: Some(step), time, process, text, location })
+    let row = |Link { step, time, process, actor, text, location }| {
+        ExplanationRow::Reason(Reason {
+            step: Some(step),
+            time,
+            process,
+            closure: Some(actor),
+            text,
+            location,
+        })
     };
     let more = "the chain goes further back: select its oldest link and ask again";
     let mut rows = Vec::from_iter(heading(why.more, more));
@@ -260,6 +261,7 @@ fn last_event(step: &Step, thing: &Name, kind: Option<Kind>) -> Option<Reason> {
         step: Some(step.number),
         time: step.time,
         process: step.process.clone(),
+        closure: Some(step.actor().to_owned()),
         text: event.phrase(),
         location: event.location.clone(),
     })

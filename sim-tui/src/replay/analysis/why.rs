@@ -102,7 +102,7 @@ impl Trace {
                 return Err(Error::Cancelled);
             }
             player.go_to(number)?;
-            Ok((number, player.narrate(Detail::Words)?))
+            Ok((number, player.narrate(Detail::MainWords)?))
         });
         narrated.collect()
     }
@@ -141,8 +141,9 @@ fn link(step: &Step, text: String, event: Option<&Event>) -> Link {
 /// A whole step in one phrase.
 fn overview(step: &Step) -> Link {
     const SHOWN: usize = 4;
-    let mut phrases: Vec<_> = step.events.iter().take(SHOWN).map(Event::phrase).collect();
-    if let [hidden @ .., last] = step.events.get(SHOWN..).unwrap_or_default() {
+    let events: Vec<_> = step.main_events().collect();
+    let mut phrases: Vec<_> = events.iter().take(SHOWN).map(|event| event.phrase()).collect();
+    if let [hidden @ .., last] = events.get(SHOWN..).unwrap_or_default() {
         phrases.extend((!hidden.is_empty()).then(|| "…".to_owned()));
         phrases.push(last.phrase());
     }

@@ -77,17 +77,51 @@ pub struct FrameInfo {
     pub arguments: Vec<NoteInfo>,
     /// What it gave to `watch!`.
     pub watches: Vec<NoteInfo>,
+    /// Its parameters and `let` bindings that are in scope, oldest first.
+    pub locals: Vec<NoteInfo>,
+    /// The plain `async fn` in which it waits, which has no frame of its own.
+    pub helper: Option<Helper>,
+    /// Whether it is a `#[traced]` function.
+    #[serde(skip)]
+    pub is_traced: bool,
 }
 
-/// An argument or a watched value.
+impl FrameInfo {
+    /// The arguments that no variable gives a later value for, and then the variables.
+    pub fn variables(&self) -> impl DoubleEndedIterator<Item = &NoteInfo> {
+        let is_replaced = |it: &NoteInfo| self.locals.iter().any(|local| local.name == it.name);
+        self.arguments.iter().filter(move |it| !is_replaced(it)).chain(&self.locals)
+    }
+
+    /// The watched values that say more than a variable does.
+    pub fn other_watches(&self) -> impl Iterator<Item = &NoteInfo> {
+        let is_like = |a: &NoteInfo, b: &NoteInfo| (&a.name, &a.text) == (&b.name, &b.text);
+        self.watches.iter().filter(move |it| !self.locals.iter().any(|local| is_like(local, it)))
+    }
+}
+
+/// A plain `async fn`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Helper {
+    /// Its name.
+    pub name: String,
+    /// The line that it has reached.
+    pub location: Location,
+}
+
+/// An argument, a variable or a watched value.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct NoteInfo {
     /// The parameter or the expression.
     pub name: String,
     /// Its value, as `Debug` wrote it.
     pub text: String,
-    /// Whether this step noted it.
+    /// Whether this step gave it a new value.
     pub changed: bool,
+    /// Its text before this step, if that was different.
+    pub before: Option<String>,
+    /// Whether it may have changed since it was recorded.
+    pub stale: bool,
 }
 
 impl NoteInfo {
@@ -185,12 +219,25 @@ pub struct Pending {
     pub priority: i32,
     /// The process that will run; none for a closure.
     pub process: Option<Name>,
-    /// The wait in words, or the closure's name.
+    /// The wait in words, or the closure's name with its subject and object.
     pub text: String,
+    /// The closure's name alone.
+    #[serde(skip)]
+    pub closure: String,
     /// Where it was scheduled.
     pub location: Option<Location>,
     /// Whether this step scheduled it.
     pub changed: bool,
+}
+
+impl Pending {
+    /// What follows the name of its process or closure.
+    pub fn phrase(&self) -> String {
+        match self.process {
+            Some(_) => self.text.clone(),
+            None => format!("runs{}", self.text.strip_prefix(&self.closure).unwrap_or_default()),
+        }
+    }
 }
 
 fn kind_as_name<S: Serializer>(kind: &ThingKind, serializer: S) -> Result<S::Ok, S::Error> {

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use simstep_core::__cli::trace::{FrameId, NoteKind, ProcessId, SiteId, ThingId};
+use simstep_core::__cli::trace::{ProcessId, SiteId, ThingId};
 
 use super::info::{
-    FrameInfo, Held, HolderInfo, ItemInfo, NoteInfo, Pending, ProcessInfo, ThingInfo, WaitInfo,
-    WaiterInfo,
+    Held, HolderInfo, ItemInfo, Pending, ProcessInfo, ThingInfo, WaitInfo, WaiterInfo,
 };
 use super::position::Replay;
-use crate::replay::query::vocabulary;
-use crate::replay::state::{Grant, MOST_WAITS, Process, Wait};
-use crate::replay::trace::Location;
+use crate::replay::query::{Hit, Query, vocabulary};
+use crate::replay::state::{Grant, MOST_WAITS, Note, Wait};
+use crate::replay::trace::{Location, Name, field_names};
 
 impl Replay {
     /// The live processes, in order of spawning.
@@ -148,6 +147,7 @@ impl Replay {
                 priority: wait.due?.priority,
                 process: wait.process.map(|id| state.process_name(id)),
                 text: state.describe(wait),
+                closure: wait.label.as_ref().map_or("closure", |label| &label.name).to_owned(),
                 location: self.locate(wait.site),
                 changed: self.step().changes.due.binary_search(&id).is_ok(),
             })
@@ -163,9 +163,35 @@ impl Replay {
         names.extend(self.state().things().take(OF_EACH).map(|(_, thing)| thing.name.to_string()));
         for (_, process) in self.state().processes().take(OF_EACH) {
             names.insert(process.name.to_string());
-            names.extend(process.notes.iter().map(|note| note.name.to_string()));
+            for Note { name, text, .. } in &process.notes {
+                names.insert(name.to_string());
+                names.extend(field_names(text).iter().map(|field| format!("{name}.{field}")));
+            }
         }
         names.into_iter().collect()
+    }
+
+    /// What an expression hits in this step.
+    pub fn hit(&self, query: &Query) -> Option<Hit> {
+        query.hit(self.step(), self.player())
+    }
+
+    /// The process of this name. Another run may have given it another id.
+    pub fn process_like(&self, Name { id, name }: &Name) -> Option<Name> {
+        let (state, running) = (self.state(), self.step().process.as_ref());
+        let same = state.process(*id).map(|process| (*id, process));
+        let mut named =
+            same.into_iter().chain(state.processes()).filter(|(_, it)| it.name == *name);
+        let live = named.next().map(|(id, _)| state.process_name(id));
+        live.or(running.filter(|running| running.name == *name).cloned())
+    }
+
+    /// The same for a thing.
+    pub fn thing_like(&self, Name { id, name }: &Name) -> Option<Name> {
+        let same = self.state().thing(*id).map(|thing| (*id, thing));
+        let mut named =
+            same.into_iter().chain(self.state().things()).filter(|(_, it)| it.name == *name);
+        named.next().map(|(id, _)| self.state().thing_name(id))
     }
 
     pub(in crate::replay) fn locate(&self, site: Option<SiteId>) -> Option<Location> {
@@ -180,48 +206,5 @@ impl Replay {
             things: wait.things().map(|thing| self.state().thing_name(thing)).collect(),
             location: self.locate(wait.site),
         }
-    }
-
-    fn stack(
-        &self,
-        process: &Process,
-        waits: &[&Wait],
-        innermost: Option<&Location>,
-        ran: bool,
-    ) -> Vec<FrameInfo> {
-        let notes = |frame: FrameId, kind: NoteKind| {
-            let notes =
-                process.notes.iter().filter(|note| (note.frame, note.kind) == (frame, kind));
-            let notes = notes.map(|note| NoteInfo {
-                name: note.name.to_string(),
-                text: note.text.to_string(),
-                changed: ran && self.step().changes.notes.iter().any(|new| new.is_same_as(note)),
-            });
-            notes.collect()
-        };
-        let mut stack = Vec::new();
-        let mut to_visit = vec![(0, &process.name, 0)];
-        // The length check ends a loop of frames, which only a damaged trace could hold.
-        while let Some((frame, name, depth)) =
-            to_visit.pop().filter(|_| stack.len() <= process.frames.len())
-        {
-            let calls = || process.frames.iter().filter(|call| call.parent == frame);
-            let waiting_at =
-                waits.iter().find(|wait| wait.frame == frame).and_then(|wait| wait.site);
-            let is_joined = process.frames.len() > depth;
-            stack.push(FrameInfo {
-                name: name.to_string(),
-                depth,
-                location: match calls().next() {
-                    Some(call) => self.locate(call.called_at),
-                    None if is_joined && waiting_at.is_some() => self.locate(waiting_at),
-                    None => innermost.cloned(),
-                },
-                arguments: notes(frame, NoteKind::Argument),
-                watches: notes(frame, NoteKind::Watch),
-            });
-            to_visit.extend(calls().rev().map(|call| (call.id, &call.name, depth + 1)));
-        }
-        stack
     }
 }

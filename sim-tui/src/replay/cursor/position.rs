@@ -94,6 +94,10 @@ impl Replay {
         steps
     }
 
+    pub(super) fn player(&self) -> &Player {
+        &self.player
+    }
+
     pub(in crate::replay) fn state(&self) -> &State {
         &self.player.state
     }

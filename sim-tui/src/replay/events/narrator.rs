@@ -2,6 +2,7 @@
 
 mod processes;
 mod things;
+mod values;
 mod waits;
 
 use std::collections::BTreeMap;
@@ -17,6 +18,8 @@ use crate::replay::trace::{Name, Trace, caused_by};
 pub(crate) enum Detail {
     /// Events have no text, except for messages.
     Facts,
+    /// All have text but those of variables.
+    MainWords,
     Words,
 }
 
@@ -97,6 +100,7 @@ impl<'a> Narrator<'a> {
             Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
             _ => {
                 self.observe_process(state, record);
+                self.observe_value(state, record);
                 self.observe_wait(state, record);
                 self.observe_thing(state, record);
             }
@@ -112,12 +116,12 @@ impl<'a> Narrator<'a> {
         self.void.sort_unstable();
         let mut kept = (0..).map(|index| self.void.binary_search(&index).is_err());
         self.step.events.retain(|_| kept.next() == Some(true));
-        let last_known = || self.step.events.iter().rev().find_map(|event| event.location.clone());
+        let last_known = || self.step.main_events().rev().find_map(|event| event.location.clone());
         self.step.location = (self.trace.location(self.suspended_at))
             .or_else(last_known)
             .or_else(|| self.trace.location(self.resumed_at));
         self.tell_failure();
-        if self.step.events.is_empty() {
+        if self.step.main_events().next().is_none() {
             // It has tested a condition in vain, or has only run code that the trace does not see.
             let wait = state.wait(self.step.wait);
             let event = self.say(Kind::Resume, self.suspended_at, || match wait {
@@ -140,7 +144,12 @@ impl<'a> Narrator<'a> {
             self.resumed_at = state.process(process).and_then(|process| process.site);
         } else {
             self.step.closure = wait.label.as_ref().map(|label| label.name.clone());
-            self.say(Kind::Run, wait.site, || format!("runs {}", state.describe(wait)));
+            // An unnamed one would read `closure runs closure`.
+            let text = || match state.describe(wait) {
+                name if name == "closure" => "runs".into(),
+                name => format!("runs {name}"),
+            };
+            self.say(Kind::Run, wait.site, text);
         }
     }
 
@@ -166,7 +175,7 @@ impl<'a> Narrator<'a> {
     ) -> &mut Event {
         let mut event = Event::new(kind);
         event.location = self.trace.location(site.or(self.acting_at));
-        if self.detail == Detail::Words {
+        if self.detail != Detail::Facts {
             event.text = text();
         }
         self.step.events.push_mut(event)
@@ -175,7 +184,7 @@ impl<'a> Narrator<'a> {
     /// Marks a thing as changed, and gives its name.
     fn touch(&mut self, state: &State, id: ThingId) -> Name {
         let name = self.things.entry(id).or_insert_with(|| {
-            if let Some(thing) = state.thing(id).filter(|_| self.detail == Detail::Words) {
+            if let Some(thing) = state.thing(id).filter(|_| self.detail != Detail::Facts) {
                 self.step.changes.before.push((id, thing.summary()));
             }
             state.thing_name(id)

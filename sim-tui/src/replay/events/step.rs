@@ -66,6 +66,8 @@ kinds! {
     Remove "remove",
     /// A full queue turns an item away.
     Discard "discard",
+    /// A wait is dropped, and destroys the items that it has.
+    Lose "lose",
     /// A `Var` or a gauge is set.
     Set "set",
     /// A tally records a value.
@@ -88,6 +90,8 @@ kinds! {
     Call "call",
     /// A subroutine ends.
     Return "return",
+    /// A variable is bound, or changes.
+    Local "local",
     /// A state machine changes state.
     State "state",
     /// A message of the model.
@@ -117,12 +121,26 @@ pub struct Event {
     pub flags: u32,
     /// Where in the source it happened, if the trace knows.
     pub location: Option<Location>,
+    /// Whether it only says how the model's code ran: a variable's value, or a `#[traced]` call.
+    pub is_detail: bool,
+    /// The item that goes in or out of `thing`.
+    pub(in crate::replay) item: Option<ItemRef>,
+    /// Of a variable, its place among the step's notes.
+    pub(in crate::replay) note: Option<usize>,
     /// Further things, of an `acquire_all` or a condition.
     pub(in crate::replay) also: Vec<Name>,
     /// The wait that it began or made due, which ties it to the step that follows from it.
     pub(in crate::replay) wait: Option<WaitId>,
-    /// Of a wake, what the other process was waiting for.
+    /// What the wait is for that it begins, wakes or ends.
     pub(in crate::replay) awaited: Option<WaitKind>,
+}
+
+/// An item of a queue.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ItemRef {
+    /// Its order of arrival. One that was lost never arrived.
+    pub serial: Option<u64>,
+    pub text: Option<Arc<str>>,
 }
 
 impl Event {
@@ -135,6 +153,9 @@ impl Event {
             value: None,
             flags: 0,
             location: None,
+            is_detail: false,
+            item: None,
+            note: None,
             also: Vec::new(),
             wait: None,
             awaited: None,
@@ -180,15 +201,38 @@ pub(crate) struct Changes {
     pub processes: Vec<ProcessId>,
     /// The waits that it put on the calendar, or moved there.
     pub due: Vec<WaitId>,
-    /// The arguments and watched values that it noted, even of subroutines that have returned.
-    pub notes: Vec<Note>,
+    /// The values that it noted, in order, even of subroutines that have returned.
+    pub notes: Vec<Noted>,
+    /// The variables that it moved or dropped.
+    pub forgotten: Vec<Forgotten>,
     /// The step's own process, if it ended.
     pub ended: Option<Process>,
     /// Each changed thing's summary before the step.
     pub before: Vec<(ThingId, String)>,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct Noted {
+    pub note: Note,
+    /// Its text until then, if it had one.
+    pub before: Option<Arc<str>>,
+    /// Whether this step gave it the value, and has not only seen what others did.
+    pub is_news: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Forgotten {
+    pub note: Note,
+    pub is_moved: bool,
+    pub location: Option<Location>,
+}
+
 impl Step {
+    /// Its events without the [details](Event::is_detail). There is always at least one.
+    pub fn main_events(&self) -> impl DoubleEndedIterator<Item = &Event> + Clone {
+        self.events.iter().filter(|event| !event.is_detail)
+    }
+
     /// The name of the process or of the closure that ran.
     pub fn actor(&self) -> &str {
         match &self.process {

@@ -1,16 +1,19 @@
 //! Looks up an expression's names in a trace, so that a slip is not a silent miss.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use simstep_core::__cli::trace::{Record, ThingKind};
+use simstep_core::__cli::trace::{Record, ThingId, ThingKind};
 
 use super::expression::Query;
+use super::led_to::Past;
 use super::pattern::{mask, matches};
-use super::spelling::{Unmet, as_typed};
+use super::spelling::Unmet;
 use super::syntax::{Expr, Field, Figure, Subject, Test};
 use crate::replay::error::{QueryError, Result};
-use crate::replay::trace::{Direction, Meter, Progress, Trace, kind_name};
+use crate::replay::trace::{
+    Direction, Meter, Progress, Trace, field_names, kind_name, split_path, test_field,
+};
 
 /// How many of the model's names an error offers.
 const OFFERED: usize = 40;
@@ -27,12 +30,13 @@ impl Query {
 
 fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
     let mut search = Search::default();
-    let (mut flags, mut times) = (Vec::new(), Vec::new());
+    let (mut flags, mut times, mut pasts) = (Vec::new(), Vec::new(), Vec::new());
     for expr in &query.alternatives {
         expr.leaves(&mut |leaf| match leaf {
-            Expr::Value(subject, test) => {
-                search.missing.push(Missing { subject, test, near: None, is_in_text: false });
+            Expr::Value(subject, _) => {
+                search.missing.push(Missing { subject, near: None, fields: None });
             }
+            Expr::LedTo(test, past) => pasts.push((test, past)),
             Expr::Field(Field::Flag, test) => flags.push(test),
             Expr::Field(Field::Time, test) if test.number.is_none() => times.push(test),
             Expr::Field(field, test) => search.unmet.extend(Unmet::new(*field, test)),
@@ -45,6 +49,14 @@ fn check(query: &Query, trace: &Trace, progress: Progress<'_>) -> Result<()> {
             .clock()
             .read(&test.text)
             .map_err(|message| QueryError::new(message, test.span.clone()))?;
+    }
+    for (test, past) in pasts {
+        let (first, last) = (trace.first_step(), trace.last_step());
+        let step =
+            test.text.replace('_', "").parse().ok().filter(|step| (first..=last).contains(step));
+        let message = format!("the trace holds steps {first} to {last}");
+        let step = step.ok_or_else(|| QueryError::new(message, test.span.clone()))?;
+        _ = past.set(Past::of(trace, step, progress)?);
     }
     if search.is_done() {
         return Ok(());
@@ -80,16 +92,17 @@ struct Search<'a> {
     missing: Vec<Missing<'a>>,
     unmet: Vec<Unmet<'a>>,
     offered: BTreeSet<String>,
+    /// The names of the `Var`s that exist.
+    vars: HashMap<ThingId, String>,
 }
 
 /// A value that has not been found.
 struct Missing<'a> {
     subject: &'a Subject,
-    test: &'a Test,
     /// The kind of a thing that has its name but not its figure.
     near: Option<ThingKind>,
-    /// Whether what stands before its first dot is an argument or a watched value.
-    is_in_text: bool,
+    /// The fields of a value that has the name before its first dot, but not the field after it.
+    fields: Option<Vec<String>>,
 }
 
 impl Search<'_> {
@@ -100,18 +113,26 @@ impl Search<'_> {
     fn see(&mut self, record: &Record) -> ControlFlow<()> {
         self.unmet.retain_mut(|unmet| !unmet.is_met_by(record));
         let name = match record {
-            Record::Create { kind, name, .. } => {
+            Record::Create { kind, name, thing, .. } => {
+                self.vars.extend((*kind == ThingKind::Var).then(|| (*thing, name.clone())));
                 self.missing.retain_mut(|it| !finds(it.subject, name, *kind, &mut it.near));
                 Some(name)
             }
-            Record::Note { name, .. } => {
-                self.missing.retain_mut(|it| {
-                    let whole = &*it.subject.whole;
-                    it.is_in_text |= whole.split_once('.').is_some_and(|(value, _)| value == name);
-                    whole != name
-                });
+            Record::Note { name, text, .. } | Record::Local { name, text, .. } => {
+                self.missing.retain_mut(|it| !it.is_in(name, text));
                 Some(name)
             }
+            Record::Put { text: Some(text), .. }
+            | Record::Item { text, .. }
+            | Record::Lost { text: Some(text), .. } => {
+                self.missing.retain_mut(|it| !it.is_in("item", text));
+                None
+            }
+            Record::Value { thing, text } if let Some(name) = self.vars.get(thing) => {
+                self.missing.retain_mut(|it| !it.is_in(name, text));
+                None
+            }
+            Record::Free { thing } => self.vars.remove(thing).and(None),
             _ => None,
         };
         if let Some(name) = name.filter(|_| self.offered.len() < OFFERED)
@@ -124,30 +145,31 @@ impl Search<'_> {
 }
 
 impl Missing<'_> {
-    /// How to ask for a field of a value, of which a trace has only the `Debug` text.
-    fn advice(&self) -> Option<String> {
-        let whole = &self.subject.whole;
-        let ((value, _), (_, field)) = (whole.split_once('.')?, whole.rsplit_once('.')?);
-        let (value, part) = (as_typed(value), as_typed(&format!("{field}: {}", self.test.text)));
-        Some(format!("{value} is recorded as text: try `{value} ~ {part}`, or `watch!({whole})`"))
+    /// Whether a value of this name is what it means, or has that as a field.
+    fn is_in(&mut self, name: &str, text: &str) -> bool {
+        let (whole, has) =
+            (&*self.subject.whole, |path| test_field(text, path, &|_| true).is_some());
+        let (first, rest) = split_path(whole);
+        if first == name && self.fields.as_ref().is_none_or(Vec::is_empty) {
+            self.fields = Some(field_names(text).into_iter().map(Into::into).collect());
+        }
+        whole == name || (first == name && has(rest)) || (name == "self" && has(whole))
     }
 
     fn error(&self, offered: BTreeSet<String>) -> QueryError {
         let Self { subject, near, .. } = *self;
-        let is_of_var = near == Some(ThingKind::Var) && matches!(subject.dotted, Some((_, None)));
         // A thing of the same name is likelier to be meant than the argument that holds its handle.
-        if let Some(advice) =
-            self.advice().filter(|_| is_of_var || (self.is_in_text && near.is_none()))
-        {
-            let figures = ["value", "level"].into_iter().filter(|_| is_of_var);
-            return QueryError::new(advice, subject.figure_span.clone()).or_use(figures);
+        if let Some(fields) = self.fields.as_ref().filter(|it| near.is_none() || !it.is_empty()) {
+            let (name, rest) = split_path(&subject.whole);
+            let message = format!("`{name}` never has `{}`", rest.trim_start_matches('.'));
+            return QueryError::new(message, subject.span.clone()).or_use(fields);
         }
         let Some(kind) = near else {
             let (name, end) = match &subject.dotted {
                 Some((thing, Some(_))) => (thing, subject.figure_span.start - 1),
                 _ => (&subject.whole, subject.span.end),
             };
-            let message = format!("no field, thing, argument or watched value is called `{name}`");
+            let message = format!("no field, thing, variable or watched value is called `{name}`");
             let fields = Field::names().filter(|_| subject.dotted.is_none()).map(String::from);
             let error = QueryError::new(message, subject.span.start..end);
             return error.or_use(fields.chain(offered));

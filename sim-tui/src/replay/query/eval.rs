@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use simstep_core::__cli::trace::ThingKind;
+use simstep_core::__cli::value::{Compound, DEEPEST};
 
 use super::pattern::{mask, matches, with_family, with_outer_states};
 use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
 use crate::replay::events::{Event, Kind, Player, Step};
-use crate::replay::state::{Note, Process, Thing};
+use crate::replay::state::{Process, Role, Thing};
 use crate::replay::trace::number;
 
 /// An event and the state after its step, or only a state.
@@ -15,9 +16,23 @@ pub(super) struct Scope<'a> {
     pub player: &'a Player,
     pub step: Option<&'a Step>,
     pub event: Option<&'a Event>,
+    pub moment: Moment,
 }
 
-impl Scope<'_> {
+/// When within the step its variables are read.
+#[derive(Clone, Copy)]
+pub(super) enum Moment {
+    Event,
+    /// By the place of a note among those of the step.
+    Before(usize),
+    After(usize),
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(player: &'a Player, step: Option<&'a Step>, event: Option<&'a Event>) -> Self {
+        Self { player, step, event, moment: Moment::Event }
+    }
+
     /// Whether the state alone decides the expression.
     pub fn can_decide(&self, expr: &Expr) -> bool {
         let mut can = true;
@@ -39,12 +54,20 @@ impl Scope<'_> {
             Expr::Kind(kinds) => self.event.is_some_and(|event| kinds.contains(&event.kind)),
             Expr::Search(word) => self.step.zip(self.event).is_some_and(|(step, event)| {
                 let has_word = |text: &str| text.to_lowercase().contains(word);
-                event.kind.name() == word || has_word(step.actor()) || has_word(&event.text)
+                let mut watched =
+                    step.changes.notes.iter().filter(|it| it.note.role == Role::Watch);
+                event.kind.name() == word
+                    || has_word(step.actor())
+                    || has_word(&event.text)
+                    || watched.any(|it| has_word(&it.note.text))
             }),
+            Expr::LedTo(_, past) => {
+                self.step.zip(past.get()).is_some_and(|(step, past)| past.contains(step.number))
+            }
             Expr::Field(field, test) => self.field(*field, test),
             Expr::Value(subject, test) => self
                 .on_things(subject, |thing, figure| test.accepts_thing(thing, figure))
-                .or_else(|| self.note(&subject.whole).map(|note| test.accepts_value(&note.text)))
+                .or_else(|| self.test_value(&subject.whole, &|text| test.accepts_value(text)))
                 .unwrap_or(false),
         }
     }
@@ -84,12 +107,16 @@ impl Scope<'_> {
             })),
             Field::Value => event.value.is_some_and(|value| test.accepts_number(value)),
             Field::Line => location.is_some_and(|at| test.accepts_number(at.line.into())),
-            Field::Kind | Field::Time | Field::Step => false,
+            Field::Kind | Field::LedTo | Field::Time | Field::Step => false,
         }
     }
 
     /// Whether any thing that the subject names passes; none if it names no thing.
-    fn on_things(&self, subject: &Subject, pass: impl Fn(&Thing, Figure) -> bool) -> Option<bool> {
+    pub fn on_things(
+        &self,
+        subject: &Subject,
+        pass: impl Fn(&Thing, Figure) -> bool,
+    ) -> Option<bool> {
         let state = &self.player.state;
         let any = |name: &Arc<str>, figure| {
             let verdict =
@@ -105,15 +132,9 @@ impl Scope<'_> {
         dotted.or_else(|| any(&subject.whole, Figure::Value))
     }
 
-    fn process(&self) -> Option<&Process> {
+    pub fn process(&self) -> Option<&Process> {
         let step = self.step?;
         self.player.state.process(step.process.as_ref()?.id).or(step.changes.ended.as_ref())
-    }
-
-    /// The newest argument or watched value of that name in the step's process.
-    fn note(&self, name: &str) -> Option<&Note> {
-        let standing = self.process().into_iter().flat_map(|process| &process.notes);
-        standing.chain(&self.step?.changes.notes).rfind(|note| *note.name == *name)
     }
 }
 
@@ -165,8 +186,10 @@ impl Test {
     }
 
     /// A value as `Debug` wrote it: a number if both sides are, and text otherwise.
+    /// A number is also found inside `Some` or a cell.
     fn accepts_value(&self, text: &str) -> bool {
-        match text.parse() {
+        let layers = std::iter::successors(Some(text), |text| Compound::of(text)?.wrapped());
+        match layers.take(DEEPEST).last().unwrap_or(text).parse() {
             Ok(value) if self.number.is_some() && self.operator != Operator::Contains => {
                 self.accepts_number(value)
             }
@@ -174,7 +197,7 @@ impl Test {
         }
     }
 
-    fn accepts_thing(&self, thing: &Thing, figure: Figure) -> bool {
+    pub fn accepts_thing(&self, thing: &Thing, figure: Figure) -> bool {
         let capacity = thing.capacity.unwrap_or(f64::INFINITY);
         let value = match (figure, thing.value.as_deref()) {
             _ if !figure.applies_to(thing.kind) => None,

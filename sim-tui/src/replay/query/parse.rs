@@ -146,7 +146,11 @@ impl Parser {
             Field::Kind if error.valid.is_empty() => error.or_use(kinds()),
             _ => error,
         })?;
-        if field != Field::Kind {
+        if field == Field::LedTo && test.operator != Operator::Equal {
+            return Err(QueryError::new("`led_to` takes `=` and a step", test.span).or_use(["="]));
+        } else if field == Field::LedTo {
+            return Ok(Expr::LedTo(test, Default::default()));
+        } else if field != Field::Kind {
             return Ok(Expr::Field(field, test));
         }
         let pattern = test.text.to_lowercase();

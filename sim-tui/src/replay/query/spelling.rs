@@ -73,7 +73,7 @@ impl<'a> Unmet<'a> {
 }
 
 /// In quotes, unless it is one word.
-pub(super) fn as_typed(text: &str) -> String {
+fn as_typed(text: &str) -> String {
     if text.chars().all(|c| c.is_alphanumeric() || "_-#/.".contains(c)) {
         return text.to_owned();
     }

@@ -1,8 +1,9 @@
 //! The tree of an expression.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::led_to::Past;
 use crate::replay::events::Kind;
 
 #[derive(Clone, Debug)]
@@ -15,6 +16,8 @@ pub(super) enum Expr {
     Kind(Vec<Kind>),
     Field(Field, Test),
     Value(Subject, Test),
+    /// The steps are found when the expression is compiled.
+    LedTo(Test, Arc<OnceLock<Past>>),
 }
 
 /// What every event has.
@@ -33,6 +36,7 @@ pub(super) enum Field {
     Value,
     File,
     Line,
+    LedTo,
 }
 
 /// What a thing has.
@@ -50,7 +54,7 @@ pub(super) enum Figure {
     Mean,
 }
 
-/// A thing, a figure of a thing, or an argument or watched value of the step's process.
+/// A thing, a figure of a thing, or a value of the step's process or a field of one.
 #[derive(Clone, Debug)]
 pub(super) struct Subject {
     /// All of it: `tellers.waiting`.
@@ -101,7 +105,7 @@ impl Expr {
 }
 
 impl Field {
-    const ALL: [(&str, Field); 13] = [
+    const ALL: [(&str, Field); 14] = [
         ("process", Field::Process),
         ("target", Field::Target),
         ("kind", Field::Kind),
@@ -115,6 +119,7 @@ impl Field {
         ("value", Field::Value),
         ("file", Field::File),
         ("line", Field::Line),
+        ("led_to", Field::LedTo),
     ];
 
     pub fn called(name: &str) -> Option<Self> {
@@ -126,7 +131,7 @@ impl Field {
     }
 
     pub fn is_number(self) -> bool {
-        matches!(self, Field::Time | Field::Step | Field::Value | Field::Line)
+        matches!(self, Field::Time | Field::Step | Field::Value | Field::Line | Field::LedTo)
     }
 }
 

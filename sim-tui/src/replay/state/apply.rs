@@ -2,7 +2,7 @@
 
 use simstep_core::__cli::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
 
-use super::rows::{Due, Frame, Grant, Item, Label, LineEntry, Note, Process, Thing, Wait};
+use super::rows::{Due, Frame, Grant, Item, Label, LineEntry, Note, Process, Role, Thing, Wait};
 use super::tables::State;
 
 /// Applying fails with the reason why the record cannot be true.
@@ -140,8 +140,10 @@ impl State {
             }
             Record::Background { process } => self.change_process(process)?.is_background = true,
             Record::Line { process, site } => self.change_process(process)?.site = Some(site),
-            Record::Call { process, frame, parent, ref name, site } => {
-                let call = Frame { id: frame, parent, name: name.as_str().into(), called_at: site };
+            Record::Call { process, frame, parent, ref name, site }
+            | Record::Enter { process, frame, parent, ref name, site } => {
+                let (name, is_traced) = (name[..].into(), record.is_captured());
+                let call = Frame { id: frame, parent, name, called_at: site, is_traced };
                 self.change_process(process)?.frames.push(call);
             }
             Record::Return { process, frame } => {
@@ -151,13 +153,16 @@ impl State {
                     process.notes.retain(|note| note.frame != frame);
                 }
             }
-            Record::Note { process, frame, kind, ref name, ref text } => {
-                let new =
-                    Note { frame, kind, name: name.as_str().into(), text: text.as_str().into() };
-                let notes = &mut self.change_process(process)?.notes;
-                match notes.iter_mut().find(|old| old.is_same_as(&new)) {
-                    Some(old) => *old = new,
-                    None => notes.push(new),
+            Record::Note { .. } | Record::Local { .. } => self.set_note(record)?,
+            Record::Unsure { process, local } => {
+                self.doubt(process, |note| note.role == Role::Local(local))
+            }
+            Record::Volatile { process, frame, ref name } => self.doubt(process, |note| {
+                (note.frame, note.role, &*note.name) == (frame, Role::Argument, name)
+            }),
+            Record::Forget { process, local, .. } => {
+                if let Some(process) = self.edit_process(process) {
+                    process.notes.retain(|note| note.role != Role::Local(local));
                 }
             }
             Record::State { process, ref path } => {
@@ -205,10 +210,12 @@ impl State {
                 let text = text.as_deref().map(Into::into);
                 self.set_item(thing, item, Some(Item { text }));
             }
+            Record::Item { thing, item, ref text } => {
+                self.item(thing, item).ok_or_else(|| no_item(thing, item))?;
+                self.set_item(thing, item, Some(Item { text: Some(text[..].into()) }));
+            }
             Record::Take { thing, item, .. } => {
-                if self.item(thing, item).is_none() {
-                    return Err(format!("item {item} is not in thing {thing}"));
-                }
+                self.item(thing, item).ok_or_else(|| no_item(thing, item))?;
                 self.set_item(thing, item, None);
             }
             Record::Reserved { thing, places } => self.change_thing(thing)?.reserved = places,
@@ -225,10 +232,30 @@ impl State {
             | Record::Interrupted { .. }
             | Record::Message { .. }
             | Record::Finding { .. }
+            | Record::Lost { .. }
             | Record::At { .. }
             | Record::Reset => {}
         }
         Ok(())
+    }
+
+    fn set_note(&mut self, record: &Record) -> Applied {
+        let Some((Some(process), new)) = Note::of(record) else { return Ok(()) };
+        // A future that was handed to another process may outlive the one that it began in.
+        if new.is_local() && self.process(process).is_none() {
+            return Ok(());
+        }
+        let notes = &mut self.change_process(process)?.notes;
+        match notes.iter_mut().rfind(|old| old.is_same_as(&new)) {
+            Some(old) => *old = new,
+            None => notes.push(new),
+        }
+        Ok(())
+    }
+
+    fn doubt(&mut self, process: ProcessId, is_it: impl Fn(&Note) -> bool) {
+        let notes = self.edit_process(process).into_iter().flat_map(|process| &mut process.notes);
+        notes.filter(|note| is_it(note)).for_each(|note| note.is_unsure = true);
     }
 
     fn set_clock(&mut self, time: f64) -> Applied {
@@ -292,6 +319,10 @@ fn no_process(id: ProcessId) -> String {
 
 fn no_thing(id: ThingId) -> String {
     format!("thing {id} does not exist")
+}
+
+fn no_item(thing: ThingId, item: u64) -> String {
+    format!("item {item} is not in thing {thing}")
 }
 
 fn no_wait(id: WaitId) -> String {

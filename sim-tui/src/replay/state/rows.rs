@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use simstep_core::__cli::trace::{
-    FrameId, NoteKind, ProcessId, SiteId, ThingId, ThingKind, WaitKind,
+    FrameId, LocalId, NoteKind, ProcessId, Record, SiteId, ThingId, ThingKind, WaitKind,
 };
+use simstep_core::__cli::value::has_cell;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Process {
@@ -26,19 +27,55 @@ pub(crate) struct Frame {
     pub parent: FrameId,
     pub name: Arc<str>,
     pub called_at: Option<SiteId>,
+    /// It is a call of a `#[traced]` function.
+    pub is_traced: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Note {
     pub frame: FrameId,
-    pub kind: NoteKind,
+    pub role: Role,
     pub name: Arc<str>,
     pub text: Arc<str>,
+    /// Others can change it, so it is known only for the step that recorded it.
+    pub is_shared: bool,
+    /// It may have changed since it was recorded.
+    pub is_unsure: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Argument,
+    Watch,
+    Local(LocalId),
 }
 
 impl Note {
+    /// The value that a record gives, and its process.
+    pub fn of(record: &Record) -> Option<(Option<ProcessId>, Note)> {
+        let (process, frame, role, name, text, is_shared) = match *record {
+            Record::Note { process, frame, kind: NoteKind::Argument, ref name, ref text } => {
+                (Some(process), frame, Role::Argument, name, text, has_cell(text))
+            }
+            // It is any expression, which anything may change.
+            Record::Note { process, frame, kind: NoteKind::Watch, ref name, ref text } => {
+                (Some(process), frame, Role::Watch, name, text, true)
+            }
+            Record::Local { process, frame, local, ref name, ref text, is_shared, .. } => {
+                (process, frame, Role::Local(local), name, text, is_shared)
+            }
+            _ => return None,
+        };
+        let (name, text) = (name[..].into(), text[..].into());
+        Some((process, Note { frame, role, name, text, is_shared, is_unsure: false }))
+    }
+
+    pub fn is_local(&self) -> bool {
+        matches!(self.role, Role::Local(_))
+    }
+
     pub fn is_same_as(&self, other: &Note) -> bool {
-        (self.frame, self.kind, &self.name) == (other.frame, other.kind, &other.name)
+        (self.frame, self.role, &self.name) == (other.frame, other.role, &other.name)
     }
 }
 

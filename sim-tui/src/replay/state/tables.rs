@@ -86,7 +86,7 @@ impl State {
         self.things.iter().map(|(&id, thing)| (id, &**thing))
     }
 
-    pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> {
+    pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> + use<'_> {
         let range = (name.clone(), 0)..=(name.clone(), ThingId::MAX);
         self.things_by_name.range(range).filter_map(|&(_, id)| self.thing(id))
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use simstep::__private::locals::{Probe, Scope, SeeDebug, show};
 use simstep::prelude::*;
 use simstep::{Discipline, Pool, Roster, ShiftEnd, acquire_any, get_each, spawn_background};
 use simstep_core::__cli::trace::Reader;
@@ -148,8 +149,16 @@ async fn errand(id: u64, world: &Rc<World>) {
 
 #[process]
 async fn wait(id: u64, world: &Rc<World>) {
-    let began = now();
+    let (began, scope) = (now(), Scope::open());
     watch!(began);
+    // What a build that captures would add.
+    scope.note(0, "began", false, (&&Probe(&began)).seen());
+    if id.is_multiple_of(3) {
+        scope.doubt(0);
+    }
+    if id > 8 {
+        show(&world.triage);
+    }
     match below(32) {
         0 | 1 => {
             let _desks =

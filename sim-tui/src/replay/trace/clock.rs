@@ -12,15 +12,16 @@ const RECORDS_A_PLACE: usize = 4000;
 const MOST_DECIMALS: usize = 14;
 
 /// The precision of a trace's times, and their unit if the model has named one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Clock {
     decimals: usize,
+    usual_gap: Option<f64>,
     unit: Option<TimeUnit>,
 }
 
 impl Default for Clock {
     fn default() -> Self {
-        Self { decimals: 2, unit: None }
+        Self { decimals: 2, usual_gap: None, unit: None }
     }
 }
 
@@ -47,8 +48,14 @@ impl Clock {
             Definition::TimeUnit { unit } => Some(*unit),
             _ => None,
         });
-        let coarsest = Self { unit, ..Self::default() };
-        gaps.get(gaps.len() / 4).map_or(coarsest, |&gap| coarsest.for_gap(gap))
+        let coarsest =
+            Self { unit, usual_gap: gaps.get(gaps.len() / 4).copied(), ..Self::default() };
+        coarsest.usual_gap.map_or(coarsest, |gap| coarsest.for_gap(gap))
+    }
+
+    /// Three quarters of the gaps between instants are at least this long.
+    pub fn usual_gap(self) -> Option<f64> {
+        self.usual_gap
     }
 
     /// The same, made fine enough to give two digits to a stretch of time.

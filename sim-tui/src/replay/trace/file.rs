@@ -1,12 +1,14 @@
 //! An open trace: what it says about the run as a whole, and its source text.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use serde::Serialize;
 use simstep_core::__cli::trace::{Definition, Ending, ProcessId, Reader, Record, SiteId};
 
 use super::clock::Clock;
+use super::functions::{Function, enclosing};
 use super::names::Location;
 use crate::replay::error::{Error, Result};
 
@@ -29,6 +31,33 @@ struct Metadata {
     sources: HashMap<String, usize>,
     flags: BTreeMap<u8, String>,
     failure: Option<Failure>,
+    findings: Vec<Finding>,
+    command: Option<String>,
+    /// The files that may have changed between the build and the run.
+    edited: HashSet<String>,
+    functions: OnceLock<HashMap<SiteId, Function>>,
+}
+
+/// Something legal that probably makes a number wrong.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Finding {
+    /// Such as `item_lost`.
+    pub kind: String,
+    /// Where it first happened, which may be before the recording began.
+    pub step: u64,
+    /// What happened and what to write instead, in several lines.
+    pub text: String,
+    /// The line at fault.
+    pub location: Option<Location>,
+}
+
+fn snake_case(name: &str) -> String {
+    let mut snake = String::new();
+    for (index, letter) in name.chars().enumerate() {
+        snake.extend((index > 0 && letter.is_uppercase()).then_some('_'));
+        snake.extend(letter.to_lowercase());
+    }
+    snake
 }
 
 /// Why the run failed.
@@ -75,10 +104,23 @@ impl Trace {
                 }
                 Definition::Source { path, .. } => {
                     metadata.sources.insert(path.clone(), index);
+                    metadata.edited.remove(path);
                 }
                 Definition::Flag { bit, name } if *bit < 32 => {
                     metadata.flags.insert(*bit, name.clone());
                 }
+                Definition::Finding { kind, step, location, text } => {
+                    metadata.findings.push(Finding {
+                        kind: snake_case(kind),
+                        step: *step,
+                        text: text.clone(),
+                        location: location
+                            .as_ref()
+                            .map(|(path, line)| Location { path: path[..].into(), line: *line }),
+                    })
+                }
+                Definition::Command { text } => metadata.command = Some(text.clone()),
+                Definition::Edited { path } => drop(metadata.edited.insert(path.clone())),
                 Definition::Flag { .. } | Definition::TimeUnit { .. } => {}
             }
         }
@@ -146,6 +188,37 @@ impl Trace {
         self.metadata.failure.as_ref()
     }
 
+    /// The findings of the run, the first of each kind at each line.
+    pub fn findings(&self) -> &[Finding] {
+        &self.metadata.findings
+    }
+
+    /// The shell command that repeats the run, as the trace claims.
+    pub fn command(&self) -> Option<&str> {
+        let of_failure = || self.reader.end()?.failure.as_ref()?.command.as_deref();
+        self.metadata.command.as_deref().or_else(of_failure)
+    }
+
+    /// Whether a source file was edited after the model was built, so that its lines may be off.
+    pub fn is_edited(&self, path: &str) -> bool {
+        self.metadata.edited.contains(path)
+    }
+
+    /// The function that a line is in, if its source shows that.
+    pub(in crate::replay) fn function(&self, site: SiteId) -> Option<&Function> {
+        let functions = self.metadata.functions.get_or_init(|| {
+            let files: HashMap<_, _> =
+                self.sources().map(|(path, text)| (path, Vec::from_iter(text.lines()))).collect();
+            let function = |at: &Location| enclosing(files.get(&*at.path)?, at.line as usize);
+            self.metadata
+                .sites
+                .iter()
+                .filter_map(|(&site, at)| Some((site, function(at)?)))
+                .collect()
+        });
+        functions.get(&site)
+    }
+
     /// Why the trace ends before its run did, if it does.
     pub fn ending(&self) -> Option<String> {
         match self.reader.ending() {
@@ -154,12 +227,17 @@ impl Trace {
         }
     }
 
-    /// The text of a source file, as it was when the model was built.
+    /// The text of a source file, as it was when the model was built unless it [`is_edited`](Self::is_edited).
     pub fn source(&self, path: &str) -> Option<&str> {
         match &self.reader.definitions()[*self.metadata.sources.get(path)?] {
             Definition::Source { text, .. } => Some(text),
             _ => None,
         }
+    }
+
+    /// The path and the text of each source file.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.metadata.sources.keys().filter_map(|path| Some((&**path, self.source(path)?)))
     }
 
     /// The named logger flags, by the index of their bit.

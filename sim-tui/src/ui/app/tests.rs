@@ -4,6 +4,7 @@ mod asking;
 mod awkward;
 mod charts;
 mod comparing;
+mod data;
 mod looking;
 mod models;
 mod moving;

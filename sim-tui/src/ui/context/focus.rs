@@ -6,7 +6,7 @@ use crate::ui::input::PaneId;
 pub(crate) struct Focus {
     pane: PaneId,
     is_maximised: bool,
-    /// The chart or the lanes. A large screen shows both anyway.
+    /// The picture that was asked for. A large screen shows the chart and the lanes anyway.
     plot: Option<PaneId>,
 }
 

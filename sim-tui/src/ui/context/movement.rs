@@ -116,6 +116,7 @@ impl Context {
         }
         self.close_why();
         self.runs.switch();
+        self.selection.carry_over(self.runs.active());
         self.seek(self.runs.cursor());
     }
 

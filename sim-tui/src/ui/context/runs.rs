@@ -1,11 +1,15 @@
 //! The run under the cursor, or the two runs of a diff.
 
-use crate::replay::{Clock, Difference, Direction, Error, Failure, Name, Replay, Trace};
+use crate::replay::{Clock, Difference, Direction, Error, Failure, Name, Replay, Step, Trace};
 
 pub(crate) struct Run {
     pub(crate) replay: Replay,
     /// Tells it from the other run of a diff.
     name: Option<String>,
+    /// It is the run of a diff that is not active.
+    pub(super) is_follower: bool,
+    /// In the follower, the process that has the name of the one selected in the active run.
+    pub(super) counterpart: Option<Name>,
     processes: Vec<u64>,
     things: Vec<u64>,
     /// The step for which the ids were listed.
@@ -14,7 +18,15 @@ pub(crate) struct Run {
 
 impl Run {
     fn new(replay: Replay, name: Option<String>) -> Self {
-        Self { replay, name, processes: Vec::new(), things: Vec::new(), listed_at: None }
+        Self {
+            replay,
+            name,
+            is_follower: false,
+            counterpart: None,
+            processes: Vec::new(),
+            things: Vec::new(),
+            listed_at: None,
+        }
     }
 
     pub(crate) fn name(&self) -> Option<&str> {
@@ -47,6 +59,16 @@ impl Run {
         failure.is_some_and(|failure| failure.kind.eq_ignore_ascii_case("deadlock"))
     }
 
+    /// Goes to the time of another run's step, and to the same process if that runs then.
+    fn seek_like(&mut self, other: &Step) -> Result<(), Error> {
+        const MOST_TIES: u64 = 64;
+        let last = self.replay.trace().step_at_time(other.time)?;
+        self.replay.seek(last)?;
+        let mut ties = self.replay.steps(last.saturating_sub(MOST_TIES)..=last)?.into_iter();
+        let twin = ties.rfind(|step| step.time == other.time && step.actor() == other.actor());
+        self.replay.seek(twin.map_or(last, |twin| twin.number))
+    }
+
     fn list_ids(&mut self) {
         let step = self.replay.step();
         if self.listed_at.replace(step.number) == Some(step.number) {
@@ -64,7 +86,8 @@ impl Run {
 
 pub(crate) struct Runs {
     all: Vec<Run>,
-    /// The run that scans and plots are about. The other follows its step.
+    /// The run that scans and plots are about. The other follows its step, and its time once they
+    /// have parted.
     active: usize,
     difference: Option<Difference>,
 }
@@ -144,8 +167,33 @@ impl Runs {
     /// Moves every run, even if one fails to move.
     pub(super) fn seek(&mut self, step: u64) -> Result<(), Error> {
         let step = step.clamp(self.trace().first_step(), self.trace().last_step());
-        let outcomes: Vec<_> = self.all.iter_mut().map(|run| run.replay.seek(step)).collect();
-        outcomes.into_iter().collect()
+        let (moved, has_parted) = (self.all[self.active].replay.seek(step), self.has_parted());
+        let [first, second] = &mut self.all[..] else { return moved };
+        let (active, other) = if self.active == 0 { (first, second) } else { (second, first) };
+        moved.and(if has_parted {
+            other.seek_like(active.replay.step())
+        } else {
+            other.replay.seek(step)
+        })
+    }
+
+    /// Whether the cursor is past the step after which equal numbers no longer mean equal steps.
+    pub(crate) fn has_parted(&self) -> bool {
+        let parting = self.difference.as_ref().and_then(|difference| difference.behaviour.as_ref());
+        parting.is_some_and(|parting| self.cursor() > parting.step)
+    }
+
+    /// Has the other run show the process that the active one does, which the user may have `chosen`.
+    pub(super) fn pair_with(&mut self, chosen: Option<&Name>) {
+        let running = self.active().replay.step().process.as_ref().filter(|_| self.has_parted());
+        let shown = chosen.or(running).cloned();
+        for (index, run) in self.all.iter_mut().enumerate() {
+            run.is_follower = index != self.active;
+            let like = |name: &Name| {
+                run.replay.process_like(name).unwrap_or(Name { id: u64::MAX, ..name.clone() })
+            };
+            run.counterpart = shown.as_ref().filter(|_| run.is_follower).map(like);
+        }
     }
 
     pub(super) fn list_ids(&mut self) {

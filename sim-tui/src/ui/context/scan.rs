@@ -10,6 +10,8 @@ use crate::ui::widgets::{Text, progress_bar};
 /// What a finished scan asks for.
 pub(crate) enum ScanOutcome {
     Jump(u64),
+    /// As `Jump`, and points at what the expression found there.
+    Hit(u64, Query),
     /// As `Jump`, without a mark in the history.
     Seek(u64),
     /// Nothing was found, and this says so.
@@ -19,6 +21,8 @@ pub(crate) enum ScanOutcome {
         breakpoint: Option<u64>,
     },
     Explanation(Explanation),
+    /// As `Explanation`, and goes to the step of its selected row.
+    Steps(Explanation),
     /// An expression from a prompt, whose names all occur in the trace.
     Query(Purpose, Query),
 }

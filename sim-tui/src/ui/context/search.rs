@@ -2,8 +2,8 @@
 
 use super::scan::ScanOutcome;
 use super::shared::Context;
-use crate::replay::{Direction, Inquiry, Query, Question, Target};
-use crate::ui::input::{Action, keys};
+use crate::replay::{Direction, Explanation, Hit, Inquiry, Measure, Query, Question, Target};
+use crate::ui::input::{Action, Purpose, keys};
 
 impl Context {
     pub(crate) fn go_to_instant(&mut self, direction: Direction) {
@@ -82,14 +82,50 @@ impl Context {
         });
     }
 
+    pub(crate) fn follow(&mut self) {
+        let origin = self.runs.cursor();
+        self.start_scan("following the item", move |trace, progress| {
+            let miss = "this step moves no item, and its process has none from a queue";
+            let journeys = Explanation::of_items(trace, origin, progress)?;
+            Ok(journeys.map_or(ScanOutcome::Miss(miss.into()), ScanOutcome::Steps))
+        });
+    }
+
+    pub(crate) fn list_findings(&mut self) {
+        let origin = self.runs.cursor();
+        self.start_scan("looking for leads", move |trace, progress| {
+            let findings = Explanation::of_findings(trace, origin, progress)?;
+            Ok(findings
+                .map_or(ScanOutcome::Miss("no findings, and no leads".into()), ScanOutcome::Steps))
+        });
+    }
+
+    pub(crate) fn filter_to_past(&mut self) {
+        let text = format!("led_to={}", self.runs.cursor());
+        self.start_scan("tracing the causes", move |trace, progress| {
+            Ok(ScanOutcome::Query(Purpose::Filter, Query::compile(&text, trace, progress)?))
+        });
+    }
+
+    pub(crate) fn jump_to_hit(&mut self, step: u64, query: &Query) {
+        self.jump(step);
+        let Some(Hit { event, thing, is_of_line }) = self.runs.active().replay.hit(query) else {
+            return;
+        };
+        if let Some(thing) = thing {
+            self.selection.plot(thing, if is_of_line { Measure::Waiting } else { Measure::Level });
+        }
+        self.point_at_event(event);
+    }
+
     /// A run opens at its failure, where nothing lies ahead, so a miss names the key to turn round.
     fn find_hit(&mut self, query: Query, direction: Direction, action: fn(Direction) -> Action) {
         let (from, later) = (self.runs.cursor(), direction.comparative());
         let turn = keys::label(&[action(direction.opposite())]);
         let miss = format!("no {later} hit for {query} ({turn} looks the other way)");
         self.start_scan(format!("looking for {query}"), move |trace, progress| {
-            let found = trace.find(&Target::Query(query), from, direction, progress)?;
-            Ok(found.map_or(ScanOutcome::Miss(miss), ScanOutcome::Jump))
+            let found = trace.find(&Target::Query(query.clone()), from, direction, progress)?;
+            Ok(found.map_or(ScanOutcome::Miss(miss), |step| ScanOutcome::Hit(step, query)))
         });
     }
 

@@ -72,6 +72,7 @@ impl Context {
     /// Brings up to date all that follows from the cursor.
     pub(crate) fn refresh(&mut self) {
         self.runs.list_ids();
+        self.runs.pair_with(self.selection.chosen_process());
         self.selection.ensure_thing(self.runs.active());
         self.window.follow(self.runs.trace(), self.runs.time());
     }
@@ -122,7 +123,10 @@ impl Context {
             self.complain(error);
         }
         // Among the events the source follows whoever runs. Elsewhere the user has chosen.
-        let follows = matches!(self.focus.pane(), PaneId::Events | PaneId::Things | PaneId::Chart);
+        let follows = matches!(
+            self.focus.pane(),
+            PaneId::Events | PaneId::Things | PaneId::Chart | PaneId::Sequence
+        );
         self.pin(self.selection.chosen_process().filter(|_| !follows).cloned(), None);
         self.changes.push(Change::CursorMoved);
     }
@@ -135,6 +139,24 @@ impl Context {
     pub(crate) fn point_at(&mut self, process: Option<Name>, line: Option<Location>) {
         self.pin(process, line);
         self.selection.inspect(Inspected::Process);
+    }
+
+    /// Shows the line of one of the step's events, and the values there.
+    pub(super) fn point_at_event(&mut self, index: Option<usize>) {
+        if let Some(event) =
+            index.and_then(|index| self.runs.active().replay.step().events.get(index))
+        {
+            self.pin(None, event.location.clone());
+            self.selection.set_event(index);
+        }
+    }
+
+    pub(crate) fn change_event(&mut self, direction: Direction) {
+        let count = self.runs.active().replay.step().events.len();
+        let first = if direction == Direction::Forward { 0 } else { count - 1 };
+        self.point_at_event(Some(
+            self.selection.event().map_or(first, |at| rotate(at, direction, count)),
+        ));
     }
 
     /// Lets the source follow whoever runs.

@@ -7,6 +7,8 @@ use crate::replay::Direction;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
     Step(Direction),
+    /// Within the step.
+    Event(Direction),
     Instant(Direction),
     StepOfProcess(Direction),
     ChangeOfThing(Direction),
@@ -25,6 +27,12 @@ pub(crate) enum Action {
     Speed(Direction),
 
     Why,
+    Follow,
+    Findings,
+    /// Filters the events down to the steps that led to this one.
+    LedTo,
+    /// Opens the step in gdb or lldb.
+    Debug,
     AskSearch(Direction),
     Hit(Direction),
     AskBreakpoint,
@@ -44,7 +52,7 @@ pub(crate) enum Action {
     Close,
     CycleFocus(Direction),
     Focus(PaneId),
-    /// Shows the chart or the lanes, or hides it if it is showing.
+    /// Shows a picture, or hides it if it is showing.
     Toggle(PaneId),
     Maximise,
     Frame(Direction),

@@ -37,6 +37,9 @@ pub(crate) const SECTIONS: &[Section] = &[
             (Key::Left, Step(Backward)), (Key::Right, Step(Forward)),
             (Char('h'), Step(Backward)), (Char('l'), Step(Forward)),
         ]),
+        bind("previous, next event within the step", &[
+            (Char('('), Event(Backward)), (Char(')'), Event(Forward)),
+        ]),
         bind("previous, next instant", &[
             (Key::ShiftLeft, Instant(Backward)), (Key::ShiftRight, Instant(Forward)),
             (Char('H'), Instant(Backward)), (Char('L'), Instant(Forward)),
@@ -67,6 +70,10 @@ pub(crate) const SECTIONS: &[Section] = &[
     ]},
     Section { title: "Ask", bindings: &[
         bind("why this step ran, or why the selected process waits", &[(Char('w'), Why)]),
+        bind("show only the steps that led to this one", &[(Char('W'), LedTo)]),
+        bind("follow the step's item, both ways", &[(Char('e'), Follow)]),
+        bind("list the findings and other leads", &[(Char('a'), Findings)]),
+        bind("open this step in gdb or lldb", &[(Char('D'), Debug)]),
         bind("search backwards, forwards", &[
             (Char('\\'), AskSearch(Backward)), (Char('/'), AskSearch(Forward)),
         ]),
@@ -98,8 +105,9 @@ pub(crate) const SECTIONS: &[Section] = &[
             (Char('3'), Focus(PaneId::Processes)), (Char('4'), Focus(PaneId::Things)),
             (Char('5'), Focus(PaneId::Details)), (Char('6'), Focus(PaneId::Calendar)),
             (Char('7'), Focus(PaneId::Chart)), (Char('8'), Focus(PaneId::Lanes)),
+            (Char('9'), Focus(PaneId::Sequence)),
         ]),
-        bind("open the selected row", &[(Key::Enter, Open)]),
+        bind("open the selected row, or fold a value", &[(Key::Enter, Open)]),
         bind("close, let go, or cancel a scan", &[(Key::Escape, Close)]),
         bind("give the focused pane the whole screen, and back", &[(Char('z'), Maximise)]),
         bind("select the previous, next thing", &[
@@ -111,6 +119,7 @@ pub(crate) const SECTIONS: &[Section] = &[
         bind("show or hide the chart, the lanes", &[
             (Char('v'), Toggle(PaneId::Chart)), (Char('V'), Toggle(PaneId::Lanes)),
         ]),
+        bind("show or hide the sequence of messages", &[(Char('s'), Toggle(PaneId::Sequence))]),
         bind("zoom the chart and the lanes out, in", &[
             (Char('-'), Zoom(Backward)), (Char('+'), Zoom(Forward)), (Char('='), Zoom(Forward)),
         ]),

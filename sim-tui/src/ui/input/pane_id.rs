@@ -11,11 +11,12 @@ pub(crate) enum PaneId {
     Calendar,
     Chart,
     Lanes,
+    Sequence,
 }
 
 impl PaneId {
     /// In the order in which Tab visits them.
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Events,
         Self::Why,
         Self::Source,
@@ -25,10 +26,15 @@ impl PaneId {
         Self::Calendar,
         Self::Chart,
         Self::Lanes,
+        Self::Sequence,
     ];
 
-    /// Whether it is drawn along the time axis.
+    /// Whether it is a picture, of which the user asks for one at a time.
     pub(crate) fn is_plot(self) -> bool {
+        self.has_time_axis() || self == Self::Sequence
+    }
+
+    pub(crate) fn has_time_axis(self) -> bool {
         matches!(self, Self::Chart | Self::Lanes)
     }
 }

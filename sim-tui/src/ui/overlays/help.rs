@@ -7,19 +7,22 @@ use crate::ui::widgets::{Area, Canvas, Ink, Scroll, Text, extent, text};
 const KEYS_WIDTH: usize = 24;
 const HELP_COLUMN_WIDTH: usize = 79;
 
-const MARKS: [(&str, &str); 5] = [
+const MARKS: [(&str, &str); 7] = [
     ("▶", "the cursor, or the selected row"),
     ("*", "changed by this step; in the source, a line it passed"),
+    ("?", "a value that may have changed since it was recorded"),
+    ("▸ ▾", "a long value, folded or open"),
     ("◆", "a bookmark"),
     ("!", "the failure"),
     ("≠", "differs in the other run of a diff"),
 ];
 
-const EXPRESSIONS: [(&str, &str); 6] = [
+const EXPRESSIONS: [(&str, &str); 7] = [
     ("process=customer*", "also kind, thing, state, flag; * and ? are wildcards"),
     ("time >= 90", "also step; compare with = != < <= > >="),
     ("message~late", "~ looks for part of a text"),
     ("tellers.waiting > 3", "a figure of a thing; Tab lists them"),
+    ("node.term = 11", "a variable or its field; also item.id"),
     ("and or not ( )", "combine tests"),
     ("↑ ↓", "recall earlier expressions at a prompt"),
 ];

@@ -9,6 +9,7 @@ use super::events::EventsPane;
 use super::lanes::LanesPane;
 use super::pane::Pane;
 use super::processes::ProcessesPane;
+use super::sequence::SequencePane;
 use super::source::SourcePane;
 use super::things::ThingsPane;
 use super::view::PaneView;
@@ -29,6 +30,7 @@ pub(crate) struct Panes {
     calendar: CalendarPane,
     pub(crate) chart: ChartPane,
     pub(crate) lanes: LanesPane,
+    sequence: SequencePane,
 }
 
 impl Panes {
@@ -43,6 +45,7 @@ impl Panes {
             PaneId::Calendar => &self.calendar,
             PaneId::Chart => &self.chart,
             PaneId::Lanes => &self.lanes,
+            PaneId::Sequence => &self.sequence,
         }
     }
 
@@ -57,6 +60,7 @@ impl Panes {
             PaneId::Calendar => &mut self.calendar,
             PaneId::Chart => &mut self.chart,
             PaneId::Lanes => &mut self.lanes,
+            PaneId::Sequence => &mut self.sequence,
         }
     }
 

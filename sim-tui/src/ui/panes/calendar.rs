@@ -10,7 +10,7 @@ use crate::ui::widgets::{
 };
 
 fn actor(pending: &Pending) -> &str {
-    pending.process.as_ref().map_or("closure", |process| &process.name)
+    pending.process.as_ref().map_or(&pending.closure, |process| &process.name)
 }
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Pane for CalendarPane {
                 .gap(1)
                 .then(name_column(actor(entry), ink_if(entry.changed), name_width.min(total / 3)))
                 .gap(1)
-                .and(&entry.text, Ink::Plain);
+                .and(entry.phrase(), Ink::Plain);
             if entry.priority != 0 {
                 line = line.and(format!(" · priority {}", entry.priority), Ink::Faint);
             }

@@ -1,44 +1,24 @@
 //! All that is known of the selected process or thing.
 
+mod sheet;
+
+use std::collections::BTreeSet;
+
+use self::sheet::{Row, Sheet, Value};
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
-use crate::replay::{Clock, Location, Name, ProcessInfo, ThingInfo, kind_name, list};
+use crate::replay::{
+    Clock, Direction, Location, Name, NoteInfo, ProcessInfo, ThingInfo, changes, is_long,
+    kind_name, list,
+};
 use crate::ui::context::{Change, Context, Inspected, Run};
-use crate::ui::input::{Action, Hint, keys};
-use crate::ui::widgets::{Ink, Scroll, Text, extent, ink_if, note, text, thing_value};
+use crate::ui::input::{Action, Hint, PaneId, keys};
+use crate::ui::widgets::{Ink, Scroll, Text, extent, ink_if, note, note_mark, text, thing_value};
 
-const LABEL_WIDTH: usize = 10;
+/// Values up to this long share a row.
+const SHORT: usize = 24;
 /// Lists grow with the scroll position, so that a line of a million costs only what is seen.
 const LOOK_AHEAD: usize = 200;
-
-/// Labelled rows, wrapped to the pane.
-struct Sheet {
-    rows: Vec<(Text, Option<Action>)>,
-    width: usize,
-    /// Waits for the next row.
-    label: &'static str,
-}
-
-impl Sheet {
-    fn section(&mut self, label: &'static str) -> &mut Self {
-        self.label = label;
-        self
-    }
-
-    fn row(&mut self, content: Text, process: Option<&Name>) {
-        let click = process.map(|process| Action::SelectProcess(process.id));
-        for line in content.wrap(self.width.saturating_sub(LABEL_WIDTH)) {
-            let label = format!("  {}", std::mem::take(&mut self.label));
-            self.rows.push((text(label, Ink::Faint).left(LABEL_WIDTH).then(line), click));
-        }
-    }
-
-    fn more(&mut self, listed: usize, total: usize) {
-        if total > listed {
-            self.row(text(format!("… {} more", total - listed), Ink::Faint), None);
-        }
-    }
-}
 
 /// The faint facts that trail a row.
 fn facts(row: Text, since: Option<String>, priority: i32, location: Option<&Location>) -> Text {
@@ -55,15 +35,29 @@ fn who(process: Option<&Name>) -> Text {
 #[derive(Default)]
 pub(crate) struct DetailsPane {
     scroll: Scroll,
+    /// The paths of the values that are open.
+    open: BTreeSet<String>,
+    /// Those of the values on the screen that can fold, and the one that Enter acts on.
+    folds: Vec<String>,
+    selected: Option<String>,
+}
+
+impl DetailsPane {
+    fn toggle(&mut self, path: String) {
+        if !self.open.remove(&path) {
+            self.open.insert(path.clone());
+        }
+        self.selected = Some(path);
+    }
 }
 
 impl Pane for DetailsPane {
     fn draw(&mut self, view: &mut PaneView<'_, '_>) {
         let (context, run) = (view.context, view.run);
-        let mut sheet = Sheet { rows: Vec::new(), width: view.area.width, label: "" };
+        let mut sheet = Sheet::new(view.area.width, &self.open);
         let limit = self.scroll.offset() + view.area.height + LOOK_AHEAD;
         let is_of_thing = context.selection.inspected() == Inspected::Thing;
-        let thing = context.selection.thing().filter(|_| is_of_thing).cloned();
+        let thing = context.selection.thing_in(run).filter(|_| is_of_thing);
         let subject = thing.clone().or_else(|| context.selection.process(run));
         if let Some(thing) = thing {
             if let Some(thing) = run.replay.thing(thing.id, limit) {
@@ -97,23 +91,59 @@ impl Pane for DetailsPane {
                 None => "a scheduled closure ran in this step".to_owned(),
             });
         }
+        let rows = Vec::from_iter(sheet.rows.drain(shown));
+        let folds = Vec::from_iter(rows.iter().filter_map(|row| row.fold.clone()));
+        let selected =
+            self.selected.clone().filter(|it| folds.contains(it)).or(folds.first().cloned());
+        for (index, Row { text, click, fold }) in rows.into_iter().enumerate() {
+            let place = folds.iter().position(|it| Some(it) == fold.as_ref());
+            match click.or(place.map(|place| Action::SelectRow(PaneId::Details, place))) {
+                Some(click) => view.choice(index, text, fold.is_some() && fold == selected, click),
+                None => view.canvas.put(view.area.row(index), text),
+            }
+        }
         if view.is_active {
             self.scroll.set_limit(overflow);
-        }
-        for (index, (row, click)) in sheet.rows.drain(shown).enumerate() {
-            match click {
-                Some(click) => view.choice(index, row, false, click),
-                None => view.canvas.put(view.area.row(index), row),
-            }
+            (self.folds, self.selected) = (folds, selected);
         }
     }
 
     fn hints(&self) -> &'static [Hint] {
-        &[(keys::ROWS, "scroll"), (&[Action::Maximise], "maximise"), keys::STEP, keys::BACK]
+        const MAXIMISE: Hint = (&[Action::Maximise], "maximise");
+        match self.folds.is_empty() {
+            true => &[(keys::ROWS, "scroll"), MAXIMISE, keys::STEP, keys::BACK],
+            false => &[
+                (keys::ROWS, "select"),
+                (&[Action::Open], "open/fold"),
+                MAXIMISE,
+                keys::STEP,
+                keys::BACK,
+            ],
+        }
     }
 
-    fn move_by(&mut self, _context: &mut Context, motion: Motion) {
-        self.scroll.move_by(motion.direction, motion.count);
+    /// Goes to the next value that folds, and scrolls if none is in sight.
+    fn move_by(&mut self, _context: &mut Context, Motion { direction, count, .. }: Motion) {
+        let at = self.folds.iter().position(|fold| Some(fold) == self.selected.as_ref());
+        let next = at.and_then(|at| {
+            at.checked_add_signed(if direction == Direction::Forward { 1 } else { -1 })
+        });
+        match next.and_then(|next| self.folds.get(next)).filter(|_| count == 1) {
+            Some(next) => self.selected = Some(next.clone()),
+            None => _ = self.scroll.move_by(direction, count),
+        }
+    }
+
+    fn select_row(&mut self, _context: &mut Context, index: usize) {
+        if let Some(path) = self.folds.get(index).cloned() {
+            self.toggle(path);
+        }
+    }
+
+    fn open(&mut self, _context: &mut Context) -> Option<Action> {
+        let Some(path) = self.selected.clone() else { return Some(Action::Maximise) };
+        self.toggle(path);
+        None
     }
 
     fn on_change(&mut self, change: Change) {
@@ -127,7 +157,7 @@ impl Pane for DetailsPane {
     }
 }
 
-fn describe_process(sheet: &mut Sheet, run: &Run, process: &ProcessInfo, limit: usize) {
+fn describe_process(sheet: &mut Sheet<'_>, run: &Run, process: &ProcessInfo, limit: usize) {
     let clock = run.replay.trace().clock();
     let status = text(&process.status, ink_if(process.changed));
     sheet.section("now").row(
@@ -165,24 +195,75 @@ fn describe_process(sheet: &mut Sheet, run: &Run, process: &ProcessInfo, limit: 
         let indent = || Text::default().gap(2 * frame.depth.min(8));
         let row = indent().and(&frame.name, Ink::Strong);
         sheet.row(facts(row, None, 0, frame.location.as_ref()), None);
-        let arguments = Text::joined(frame.arguments.iter().map(note), " · ");
-        if arguments.width() > 0 {
-            sheet.row(indent().gap(2).then(arguments), None);
+        let is_short =
+            |note: &&NoteInfo| note.text.len() <= SHORT && note.before.is_none() && !note.stale;
+        let short = Text::joined(frame.variables().filter(is_short).map(note), " · ");
+        if short.width() > 0 {
+            sheet.row(indent().gap(2).then(short), None);
         }
-        for watch in &frame.watches {
-            sheet.row(indent().and("  watch ", Ink::Faint).then(note(watch)), None);
+        let others = frame.variables().filter(|it| !is_short(it)).map(|it| ("", it));
+        for (label, note) in others.chain(frame.other_watches().map(|watch| ("watch ", watch))) {
+            describe_value(
+                sheet,
+                format!("{}/{label}{}", frame.depth, note.name),
+                frame.depth.min(8),
+                label,
+                note,
+            );
+        }
+        if let Some(helper) = &frame.helper {
+            sheet.row(
+                facts(
+                    indent().gap(2).and(&helper.name, Ink::Strong),
+                    None,
+                    0,
+                    Some(&helper.location),
+                ),
+                None,
+            );
         }
     }
     sheet.more(limit, process.stack.len());
 }
 
-fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo, clock: Clock) {
+fn describe_value(sheet: &mut Sheet<'_>, path: String, depth: usize, label: &str, note: &NoteInfo) {
+    let name = text(label, Ink::Faint).then(note_mark(note)).and(&note.name, ink_if(note.changed));
+    let name = name.and(if note.stale { " (may have changed) = " } else { " = " }, Ink::Faint);
+    let (shown, before) = (&*note.text, note.before.as_deref());
+    sheet.value(Value { path, depth, name, text: shown, before });
+    if let Some(before) = before {
+        sheet.row(
+            Text::default().gap(2 * depth + 4).and(changes("", before, shown), Ink::Changed),
+            None,
+        );
+    }
+}
+
+fn describe_thing(sheet: &mut Sheet<'_>, thing: &ThingInfo, clock: Clock) {
     let mut kind = format!(" · {}", kind_name(thing.kind));
     if thing.reserved > 0 {
         kind += &format!(" · {} reserved", thing.reserved);
     }
-    let row = thing_value(thing).and(kind, Ink::Faint);
-    sheet.section("now").row(facts(row, None, 0, thing.location.as_ref()), None);
+    match thing.value.as_deref().filter(|value| is_long("", value)) {
+        Some(value) => {
+            let (row, before) = (text(kind_name(thing.kind), Ink::Faint), thing.before.as_deref());
+            sheet.section("now").row(facts(row, None, 0, thing.location.as_ref()), None);
+            if let Some(before) = before {
+                sheet.row(text(changes("", before, value), Ink::Changed), None);
+            }
+            sheet.value(Value {
+                path: "value".into(),
+                depth: 0,
+                name: Text::default(),
+                text: value,
+                before,
+            });
+        }
+        None => {
+            let row = thing_value(thing).and(kind, Ink::Faint);
+            sheet.section("now").row(facts(row, None, 0, thing.location.as_ref()), None);
+        }
+    }
 
     sheet.section("held by");
     for holder in &thing.holders {
@@ -210,14 +291,27 @@ fn describe_thing(sheet: &mut Sheet, thing: &ThingInfo, clock: Clock) {
     sheet.more(thing.waiters.iter().filter(|waiter| !waiter.aside).count(), thing.waiting);
 
     sheet.section("items");
-    if !thing.items.is_empty() && thing.items.iter().all(|item| item.text.is_none()) {
-        sheet.row(text("by order of arrival; show_items() records their values", Ink::Faint), None);
-    }
-    for item in &thing.items {
-        let row = text(format!("item #{} ", item.id), Ink::Faint);
-        sheet.row(row.and(item.text.as_deref().unwrap_or_default(), Ink::Plain), None);
-    }
-    if !thing.items.is_empty() {
-        sheet.more(thing.items.len(), thing.level.unwrap_or(0.0) as usize);
+    let count = thing.level.unwrap_or(0.0) as usize;
+    if thing.items.iter().any(|item| item.text.is_some()) {
+        for (place, item) in (1..).zip(&thing.items) {
+            let (path, name) =
+                (format!("item {}", item.id), text(format!("{place}. "), Ink::Faint));
+            sheet.value(Value {
+                path,
+                depth: 0,
+                name,
+                text: item.text.as_deref().unwrap_or("?"),
+                before: None,
+            });
+        }
+        sheet.more(thing.items.len(), count);
+    } else if !thing.items.is_empty() {
+        sheet.row(
+            text(
+                format!("{count} with no text; derive Debug for them, or call show_items()"),
+                Ink::Faint,
+            ),
+            None,
+        );
     }
 }

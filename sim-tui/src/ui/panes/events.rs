@@ -60,7 +60,10 @@ impl EventsPane {
             parts.push(text(name, Ink::Strong).cut_left(24));
         }
         let step = run.replay.step().number;
-        if step != context.runs.cursor() {
+        if context.runs.has_parted() {
+            let has_ended = run.replay.trace().end_time() < context.runs.time();
+            parts.extend(has_ended.then(|| text(format!("ends at step {step}"), Ink::Alarm)));
+        } else if step != context.runs.cursor() {
             let verb = if step < context.runs.cursor() { "ends" } else { "starts" };
             parts.push(text(format!("{verb} at step {step}"), Ink::Alarm));
         }
@@ -97,6 +100,8 @@ impl Pane for EventsPane {
             view,
             columns: Columns::new(context.runs.clock(), shown, view.area.width),
             hidden: self.hidden,
+            is_filtered: self.filter.is_some(),
+            picked: context.selection.event().filter(|_| view.is_active),
             own: nearby.unfiltered(),
             twins: self.nearby.get(1 - view.run_index()).map(NearbySteps::unfiltered),
         };
@@ -138,6 +143,9 @@ impl Pane for EventsPane {
             (&[Action::Why], "why"),
             (&[Action::AskSearch(Forward)], "search"),
             (&[Action::AskDestination], "go to"),
+            (&[Action::Follow], "item"),
+            (&[Action::Findings], "findings"),
+            (&[Action::Event(Backward), Action::Event(Forward)], "event"),
             (&[Action::AskBreakpoint], "break"),
             (&[Action::Continue(Backward), Action::Continue(Forward)], "continue"),
             (&[Action::AskFilter], "filter"),

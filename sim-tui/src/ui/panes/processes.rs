@@ -2,7 +2,7 @@
 
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
-use crate::replay::{ProcessInfo, list};
+use crate::replay::{Name, ProcessInfo, list};
 use crate::ui::context::{Context, Inspected};
 use crate::ui::input::{Action, Hint, PaneId, keys};
 use crate::ui::widgets::{
@@ -26,10 +26,11 @@ impl Pane for ProcessesPane {
         let name_width = processes.iter().map(|process| width(&process.name)).max().unwrap_or(0);
         for (row, process) in processes.iter().enumerate() {
             let differs = view.other.is_some_and(|other| {
-                other
+                let twin = other
                     .replay
-                    .process(process.id)
-                    .is_none_or(|twin| twin.name != process.name || doing(&twin) != doing(process))
+                    .process_like(&Name { id: process.id, name: process.name[..].into() });
+                let twin = twin.and_then(|twin| other.replay.process(twin.id));
+                twin.is_none_or(|twin| doing(&twin) != doing(process))
             });
             let is_selected = selected == Some(process.id);
             let line = marks(is_selected, process.changed, differs)

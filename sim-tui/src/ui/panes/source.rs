@@ -1,5 +1,7 @@
 //! The source around the line where the selected process stands, as the trace recorded it.
 
+use simstep_core::__cli::value::thing_named_by;
+
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
 use crate::replay::{Direction, Location};
@@ -28,16 +30,26 @@ impl Pane for SourcePane {
         };
         let room = view.area.width.saturating_sub(width(actor) + 20);
         let file = text(place.to_string(), Ink::Plain).cut_left(room.max(12));
-        view.title("Source", Text::joined([text(actor, Ink::Plain), file], " · "));
+        let is_edited = run.replay.trace().is_edited(&place.path);
+        let warning = is_edited.then(|| text("edited since the build", Ink::Alarm));
+        let remarks = warning.into_iter().chain([text(actor, Ink::Plain), file]);
+        view.title("Source", Text::joined(remarks, " · "));
 
-        let frame = process.and_then(|process| {
-            process.stack.into_iter().rev().nth(context.selection.frames_out())
-        });
-        let notes = frame.iter().flat_map(|frame| frame.watches.iter().chain(&frame.arguments));
+        let event = context.selection.event().filter(|_| view.is_active);
+        let mut notes = event.map(|event| run.replay.values_at(event)).unwrap_or_default();
+        let frame = process.as_ref().and_then(|process| context.selection.frame(process));
+        if let Some(frame) = frame.filter(|_| notes.is_empty()) {
+            notes.extend(frame.other_watches().cloned());
+            // The latest variables are the nearest to the line.
+            match frame.locals.is_empty() {
+                true => notes.extend(frame.variables().cloned()),
+                false => notes.extend(frame.variables().rev().cloned()),
+            }
+        }
         // `stock = Var("stock")` says nothing, and the row is short.
-        let notes =
-            notes.filter(|note| note.is_shown() && thing_named_by(&note.text) != Some(&note.name));
-        let notes = Text::joined(notes.map(note), " · ");
+        notes.retain(|note| note.is_shown() && thing_named_by(&note.text) != Some(&note.name));
+        let room = view.area.width * if notes.len() > 1 { 3 } else { 5 } / 5;
+        let notes = Text::joined(notes.iter().map(|it| note(it).cut(room)), " · ");
         if notes.width() > 0 && view.area.height > 1 {
             let last_row;
             (view.area, last_row) = view.area.split_bottom(1);
@@ -84,23 +96,6 @@ impl Pane for SourcePane {
     }
 }
 
-/// The name in a handle's `Debug` text, such as `Resource("tellers")`.
-fn thing_named_by(text: &str) -> Option<&str> {
-    const HANDLES: [&str; 9] = [
-        "Resource",
-        "Queue",
-        "PriorityQueue",
-        "Container",
-        "Event",
-        "Barrier",
-        "Var",
-        "Tally",
-        "Gauge",
-    ];
-    let (kind, name) = text.strip_suffix("\")")?.split_once("(\"")?;
-    HANDLES.contains(&kind).then_some(name)
-}
-
 fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location, scroll: isize) {
     let (line, count) = (place.line as usize, source.lines().count());
     let middle = line.saturating_sub(1).saturating_add_signed(scroll);
@@ -115,7 +110,8 @@ fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location, scrol
     let shared = indents.map(|line| line.len() - line.trim_start_matches(' ').len()).min();
     let dedent = (widest + digits + 3).saturating_sub(view.area.width).min(shared.unwrap_or(0));
 
-    let (step, is_failure) = (view.run.replay.step(), view.run.is_at_failure());
+    let step = view.run.replay.step();
+    let is_failure = view.run.is_at_failure() && step.location.as_ref() == Some(place);
     let is_own_step = view.context.selection.process(view.run) == step.process;
     let visited: Vec<_> = (step.events.iter().filter_map(|event| event.location.as_ref()))
         .filter(|location| is_own_step && location.path == place.path)

@@ -2,7 +2,7 @@
 
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
-use crate::replay::{Measure, ThingInfo};
+use crate::replay::{Measure, Name, ThingInfo};
 use crate::ui::context::{Context, Inspected};
 use crate::ui::input::{Action, Hint, PaneId, keys};
 use crate::ui::widgets::{
@@ -19,7 +19,7 @@ pub(crate) struct ThingsPane;
 impl Pane for ThingsPane {
     fn draw(&mut self, view: &mut PaneView<'_, '_>) {
         let run = view.run;
-        let selected = view.context.selection.thing().map(|thing| thing.id);
+        let selected = view.context.selection.thing_in(run).map(|thing| thing.id);
         let index = selected.map_or(0, |id| run.things().partition_point(|other| *other < id));
         let shown = window(run.things().len(), index, view.area.height);
         view.title("Things", extent(&shown, run.things().len()));
@@ -33,10 +33,11 @@ impl Pane for ThingsPane {
         let name_width = name_width.min(view.area.width / 3);
         for (row, thing) in things.iter().enumerate() {
             let differs = view.other.is_some_and(|other| {
-                let twin = other.replay.thing(thing.id, MOST_LISTED);
+                let twin =
+                    other.replay.thing_like(&Name { id: thing.id, name: thing.name[..].into() });
+                let twin = twin.and_then(|twin| other.replay.thing(twin.id, MOST_LISTED));
                 twin.is_none_or(|twin| {
-                    (&twin.name, &twin.summary, occupants(&twin))
-                        != (&thing.name, &thing.summary, occupants(thing))
+                    (&twin.summary, occupants(&twin)) != (&thing.summary, occupants(thing))
                 })
             });
             let is_selected = selected == Some(thing.id);

@@ -1,20 +1,18 @@
-//! The steps that explain another, in the columns of the events pane.
+//! The steps that answer a question, in the columns of the events pane.
 
 use super::pane::{Motion, Pane};
 use super::view::PaneView;
-use crate::replay::{Direction, Explanation, ExplanationRow, Reason};
+use crate::replay::{Direction, Explanation, ExplanationRow, Name};
 use crate::ui::context::{Change, Context};
 use crate::ui::input::{Action, Hint, PaneId, keys};
 use crate::ui::widgets::{Columns, Ink, Text, extent, marks, text};
-
-fn actor(reason: &Reason) -> &str {
-    reason.process.as_ref().map_or("closure", |process| &process.name)
-}
 
 #[derive(Default)]
 pub(crate) struct WhyPane {
     explanation: Option<Explanation>,
     selected: usize,
+    /// The process that the user had chosen on asking.
+    chosen: Option<Name>,
 }
 
 impl WhyPane {
@@ -28,12 +26,21 @@ impl WhyPane {
     }
 
     pub(crate) fn show(&mut self, context: &mut Context, explanation: Explanation) {
+        // While an answer is open, the choice is its own.
+        let is_own = context.focus.pane() == PaneId::Why;
+        self.chosen = context.selection.chosen_process().filter(|_| !is_own).cloned();
         context.focus.set(PaneId::Why);
         self.selected = explanation.selected;
         if let Some(ExplanationRow::Reason(reason)) = explanation.rows.get(self.selected) {
             context.point_at(reason.process.clone(), reason.location.clone());
         }
         self.explanation = Some(explanation);
+    }
+
+    /// As `show`, and goes to the step of the selected row.
+    pub(crate) fn show_and_go(&mut self, context: &mut Context, explanation: Explanation) {
+        self.show(context, explanation);
+        self.select_row(context, self.selected);
     }
 }
 
@@ -44,7 +51,7 @@ impl Pane for WhyPane {
             ExplanationRow::Reason(reason) => Some(reason),
             ExplanationRow::Heading(_) => None,
         });
-        let sizes = reasons.map(|r| (r.step.unwrap_or(0), r.time, actor(r), r.location.as_ref()));
+        let sizes = reasons.map(|r| (r.step.unwrap_or(0), r.time, r.actor(), r.location.as_ref()));
         let columns = Columns::new(view.context.runs.clock(), sizes, view.area.width);
 
         let (mut lines, mut selected_line) = (Vec::new(), 0);
@@ -58,7 +65,7 @@ impl Pane for WhyPane {
                     lines.push((index, text(format!("  {heading}"), Ink::Faint)))
                 }
                 ExplanationRow::Reason(reason) => {
-                    let head = columns.head(reason.step, reason.time, actor(reason), selected);
+                    let head = columns.head(reason.step, reason.time, reason.actor(), selected);
                     let mut heads = [marks(selected, false, false).then(head)].into_iter();
                     let words = text(&reason.text, Ink::Plain);
                     for row in columns.rows(words, reason.location.as_ref(), selected) {
@@ -102,6 +109,7 @@ impl Pane for WhyPane {
             (&[Action::Open], "stay here"),
             (&[Action::Why], "ask again"),
             (&[Action::Close], "return"),
+            (&[Action::Follow], "item"),
             (&[Action::Maximise], "maximise"),
         ]
     }
@@ -140,6 +148,7 @@ impl Pane for WhyPane {
         let origin = self.explanation.as_ref().map_or(context.runs.cursor(), |why| why.origin);
         context.close_why();
         context.jump(origin);
+        context.point_at(self.chosen.take(), None);
     }
 
     fn on_change(&mut self, change: Change) {

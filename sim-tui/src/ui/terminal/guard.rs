@@ -15,6 +15,9 @@ use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 /// Changed only with standard output locked, so no frame is drawn on a terminal given back.
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
+/// Ctrl-C is then meant for the other program.
+static LENT: AtomicBool = AtomicBool::new(false);
+
 /// Restores the terminal when dropped.
 #[derive(Debug)]
 pub(crate) struct Guard(());
@@ -46,6 +49,15 @@ impl Guard {
         }
         out.write_all(frame)?;
         out.flush()
+    }
+
+    /// Gives the terminal to another program for a while.
+    pub(super) fn lend<R>(&self, program: impl FnOnce() -> R) -> io::Result<R> {
+        restore();
+        LENT.store(true, SeqCst);
+        let result = program();
+        LENT.store(false, SeqCst);
+        enter().map(|()| result)
     }
 
     /// Does what Ctrl-Z does outside raw mode.
@@ -94,8 +106,12 @@ mod signals {
 
     pub(super) fn watch() -> io::Result<()> {
         let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
+        crate::signals::hand_over();
         thread::Builder::new().name("signals".into()).spawn(move || {
             for signal in &mut signals {
+                if signal == SIGINT && super::LENT.load(super::SeqCst) {
+                    continue;
+                }
                 let _no_frames = io::stdout().lock();
                 let was_taken = super::restore();
                 // Only a stop comes back from this, when the shell continues the job.

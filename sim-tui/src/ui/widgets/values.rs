@@ -3,20 +3,36 @@
 use super::list::ink_if;
 use super::text::{Text, text};
 use super::theme::Ink;
-use crate::replay::{NoteInfo, ThingInfo};
+use crate::replay::{NoteInfo, ThingInfo, changes, is_long};
 
 const BAR_CELLS: f64 = 5.0;
 
+/// A value in one row: what has changed in it, or else all of it.
 pub(crate) fn note(note: &NoteInfo) -> Text {
-    let ink = ink_if(note.changed);
-    let name = text(if note.changed { "*" } else { "" }, ink).and(&note.name, ink);
-    name.and(" = ", Ink::Faint).and(&note.text, ink)
+    match &note.before {
+        Some(before) => note_mark(note).and(changes(&note.name, before, &note.text), Ink::Changed),
+        None => {
+            let ink = ink_if(note.changed);
+            note_mark(note).and(&note.name, ink).and(" = ", Ink::Faint).and(&note.text, ink)
+        }
+    }
+}
+
+/// `*` for a value that this step changed, and `?` for one that may have changed unseen.
+pub(crate) fn note_mark(note: &NoteInfo) -> Text {
+    text(if note.changed { "*" } else { "" }, Ink::Changed)
+        .and(if note.stale { "?" } else { "" }, Ink::Waiting)
 }
 
 /// A thing's level or value, with the one before if this step changed it.
 pub(crate) fn thing_value(thing: &ThingInfo) -> Text {
     let now = bar(thing).and(&thing.summary, ink_if(thing.changed));
     match &thing.before {
+        Some(before) if is_long(before, &thing.summary) => {
+            text(changes("", before, &thing.summary), Ink::Changed)
+                .and(" in ", Ink::Faint)
+                .then(now)
+        }
         Some(before) if *before != thing.summary && thing.capacity.is_none() => {
             now.and(format!(" (was {before})"), Ink::Faint)
         }

@@ -49,6 +49,18 @@ macro_rules! variants {
     }};
 }
 
+/// What the macros expand to in a build that captures.
+fn capture_by_hand(parts: &simstep::Queue<i32>) {
+    use simstep::__private::locals::{Call, Probe, Scope, SeeDebug, show};
+    let _call = Call::enter("weigh", &simstep::__private::Source { path: "", text: "" });
+    let (scope, kg) = (Scope::open(), Probe(&1.5));
+    simstep::__private::argument("kg", true, (&&kg).seen());
+    scope.note(0, "kg", true, (&&kg).seen());
+    scope.doubt(0);
+    show(parts);
+    parts.try_put(3).unwrap();
+}
+
 /// The listing of a run that has all that version 2 adds.
 fn additions() -> String {
     use simstep::prelude::*;
@@ -63,9 +75,12 @@ fn additions() -> String {
         drop(parts.put(1));
         parts.put(2).await;
         parts.get_batch(2, 1.0).await;
+        capture_by_hand(&parts);
     };
-    Simulation::new(1).trace(&path).run(model).unwrap();
-    listing(&Reader::open(&path).unwrap()).join("\n")
+    Simulation::from_env().trace(&path).run(model).unwrap();
+    // Only a file that is newer than this program would give one.
+    let edited = Definition::Edited { path: "main.rs".into() };
+    format!("{}\n{edited:?}", listing(&Reader::open(&path).unwrap()).join("\n"))
 }
 
 #[test]

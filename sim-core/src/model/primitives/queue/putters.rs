@@ -8,8 +8,8 @@ use std::marker::PhantomData;
 use super::state::{FILTER, QueueState};
 use crate::data::finding::FindingKind;
 use crate::data::raise::Site;
-use crate::kernel::{LineKind, ThingCore, ThingRef, Ticket, findings};
-use crate::trace::Removal;
+use crate::kernel::{LineKind, Thing, ThingCore, ThingRef, Ticket, findings, locals};
+use crate::trace::{Record, Removal};
 use crate::wait::line::{Line, Priority, Request, Verdict};
 use crate::wait::service::Service;
 
@@ -116,8 +116,14 @@ impl<T> Service for Putters<T> {
         state.booked -= usize::from(state.capacity > 0);
     }
 
-    fn abandon(core: ThingRef<'_>, offer: &Offer<T>, site: Site) {
-        if let Some(sim) = core.sim().filter(|_| offer.0.is_some()) {
+    fn abandon(queue: &Thing<QueueState<T>>, offer: &Offer<T>, site: Site) {
+        let core = queue.core.get();
+        if let Some((sim, item)) = core.sim().zip(offer.0.as_ref()) {
+            core.record(|thing| {
+                let show = queue.peek().and_then(|state| state.show);
+                let text = show.map(|show| locals::describe(sim, (show.view)(item)));
+                Record::Lost { thing: Some(thing), count: 1, site: sim.site(site), text }
+            });
             findings::note(sim, FindingKind::ItemLost, site, 1, || {
                 format!(
                     "A `put` into {} was dropped, as by a timeout or an interrupt, and destroyed its item.\n\

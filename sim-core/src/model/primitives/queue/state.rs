@@ -1,13 +1,17 @@
 //! The state of a queue.
 
+use std::cell::Cell;
+use std::fmt::Debug;
+
 use super::getters::{Getters, Kind, Want};
 use super::putters::{Offer, Putters};
 use super::store::{Item, Store};
 use crate::data::report::{Figures, Level};
 use crate::kernel::{
-    LineKind, LinePlace, Outlook, Starved, Thing, ThingCore, ThingRef, ThingState,
+    LineKind, LinePlace, Outlook, Starved, Thing, ThingCore, ThingRef, ThingState, locals,
 };
 use crate::trace::{Record, Removal};
+use crate::util::brief::{Backoff, brief};
 use crate::wait::line::Line;
 use crate::wait::service;
 use crate::wait::starvation::starved_of_flow;
@@ -35,8 +39,24 @@ pub(crate) struct QueueState<T> {
     pub(super) lengths: Level,
     capacities: Level,
     discarded: u64,
-    pub(super) show: Option<fn(&T) -> String>,
+    pub(super) show: Option<Show<T>>,
+    backoff: Cell<Backoff>,
 }
+
+/// How to put a queue's items into words.
+pub(super) struct Show<T> {
+    pub view: fn(&T) -> &dyn Debug,
+    /// Whether the model called `show_items`, and not only a macro saw the type.
+    pub is_asked: bool,
+}
+
+impl<T> Clone for Show<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Show<T> {}
 
 impl<T> QueueState<T> {
     pub(super) fn new(store: Store<T>, capacity: usize, now: f64) -> QueueState<T> {
@@ -55,6 +75,7 @@ impl<T> QueueState<T> {
             capacities: Level::new(capacity as f64, now),
             discarded: 0,
             show: None,
+            backoff: Cell::default(),
         }
     }
 
@@ -82,11 +103,29 @@ impl<T> QueueState<T> {
 
     pub(super) fn record(&self, core: ThingRef<'_>, item: &Item<T>) {
         core.record(|thing| {
-            let show = |show: fn(&T) -> String| {
-                core.observe("a `Debug` implementation", || show(&item.value))
-            };
-            Record::Put { thing, item: item.serial, text: self.show.map(show) }
+            let text = self.show.filter(|show| show.is_asked).map(|show| {
+                let value = (show.view)(&item.value);
+                self.text(|| core.observe("a `Debug` implementation", || brief(value)))
+            });
+            Record::Put { thing, item: item.serial, text }
         });
+        self.record_unasked(core, item);
+    }
+
+    pub(super) fn record_unasked(&self, core: ThingRef<'_>, item: &Item<T>) {
+        if let Some((show, sim)) = self.show.filter(|show| !show.is_asked).zip(core.sim()) {
+            core.record(|thing| {
+                let text = self.text(|| locals::describe(sim, (show.view)(&item.value)));
+                Record::Item { thing, item: item.serial, text }
+            });
+        }
+    }
+
+    fn text(&self, describe: impl FnOnce() -> String) -> String {
+        let mut backoff = self.backoff.get();
+        let text = backoff.text(describe);
+        self.backoff.set(backoff);
+        text
     }
 
     /// Adds an item for which there is room.

@@ -4,7 +4,7 @@ use simstep_core::__cli::trace::{ProcessId, Record, SiteId};
 
 use super::Narrator;
 use crate::replay::events::step::{Event, Kind};
-use crate::replay::state::{Frame, Note, Process, State};
+use crate::replay::state::{Frame, Process, State};
 use crate::replay::trace::Name;
 
 impl Narrator<'_> {
@@ -17,7 +17,14 @@ impl Narrator<'_> {
             }
             Record::Exit { process, stopped } if self.is_running(process) => {
                 self.forget_leaving();
-                self.step.changes.ended = state.process(process).cloned();
+                let changes = &mut self.step.changes;
+                changes.ended = state.process(process).cloned().map(|mut ended| {
+                    // Its last variables are still worth seeing.
+                    let dropped =
+                        changes.forgotten.iter().filter(|it| !it.is_moved && it.note.frame == 0);
+                    ended.notes.extend(dropped.map(|it| it.note.clone()));
+                    ended
+                });
                 let (kind, text) =
                     if stopped { (Kind::Stop, "stops itself") } else { (Kind::Finish, "finishes") };
                 self.say(kind, None, || text.into());
@@ -59,24 +66,22 @@ impl Narrator<'_> {
                     self.of(state, process, Kind::Call, site, || format!("calls {name}"));
                 }
             }
+            Record::Enter { ref name, site, .. } => {
+                self.say(Kind::Call, site, || format!("calls {name}")).is_detail = true;
+            }
             Record::Return { process, frame } if self.is_running(process) => {
                 let Some(process) = state.process(process) else { return };
                 // Leaving a state goes without saying, since the next is entered.
                 if let Some(call) = process.frames.iter().find(|call| call.id == frame)
+                    && !call.is_traced
                     && !is_state(process, call)
                 {
                     self.say(Kind::Return, call.called_at, || format!("leaves {}", call.name));
                 }
             }
-            Record::Note { process, frame, kind, ref name, ref text }
-                if self.is_running(process) =>
-            {
-                let (name, text) = (name.as_str().into(), text.as_str().into());
-                self.step.changes.notes.push(Note { frame, kind, name, text });
+            Record::State { process, .. } | Record::Return { process, .. } => {
+                self.step.changes.processes.push(process)
             }
-            Record::State { process, .. }
-            | Record::Return { process, .. }
-            | Record::Note { process, .. } => self.step.changes.processes.push(process),
             _ => {}
         }
     }
@@ -97,8 +102,8 @@ impl Narrator<'_> {
     }
 
     fn forget_leaving(&mut self) {
-        let events = self.step.events.len();
-        self.void.extend(self.leaving.take().filter(|event| event + 1 == events));
+        let last = self.step.events.iter().rposition(|event| !event.is_detail);
+        self.void.extend(self.leaving.take().filter(|&event| Some(event) == last));
     }
 
     /// Says something that changes a process, which may be another than the one that runs.

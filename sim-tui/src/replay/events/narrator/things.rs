@@ -1,11 +1,12 @@
 //! The events of resources, queues, containers, signals and statistics.
 
-use simstep_core::__cli::trace::{Record, Removal, ThingId, ThingKind};
+use simstep_core::__cli::trace::{Record, Removal, SiteId, ThingId, ThingKind};
+use simstep_core::__cli::value::TOO_LONG;
 
 use super::{Detail, Narrator, difference};
-use crate::replay::events::step::{Event, Kind};
+use crate::replay::events::step::{Event, ItemRef, Kind};
 use crate::replay::state::{State, Thing};
-use crate::replay::trace::{Name, kind_name, number};
+use crate::replay::trace::{Name, changes, is_long, kind_name, number};
 
 impl Narrator<'_> {
     /// Whether the record only completes the thing that was just created.
@@ -36,7 +37,7 @@ impl Narrator<'_> {
         let Some((id, event)) = self.new_thing.take() else { return };
         let (Some(thing), event) = (state.thing(id), &mut self.step.events[event]) else { return };
         event.value = thing.level();
-        if self.detail == Detail::Words {
+        if self.detail != Detail::Facts {
             let (kind, name) = (kind_name(thing.kind), &thing.name);
             event.text = match thing.kind {
                 ThingKind::Tally | ThingKind::Event | ThingKind::Barrier => {
@@ -57,6 +58,15 @@ impl Narrator<'_> {
                     self.say(Kind::Create, site, String::new).thing = Some(name);
                 }
                 return;
+            }
+            Record::Item { thing, item, ref text } => return self.name_item(thing, item, text),
+            Record::Lost { thing, count, site, ref text } => {
+                return self.lose(
+                    thing.map(|id| state.thing_name(id)),
+                    count,
+                    site,
+                    text.as_deref(),
+                );
             }
             Record::Free { thing }
             | Record::Capacity { thing, .. }
@@ -136,34 +146,63 @@ impl Narrator<'_> {
         record: &Record,
     ) -> Option<&mut Event> {
         let name = &queue.name;
-        let label =
-            |item, text: Option<&str>| text.map_or_else(|| format!("item #{item}"), Into::into);
-        match *record {
+        Some(match *record {
             Record::Put { item, ref text, .. } if let Some(old) = state.item(id, item) => {
                 // A queue that begins to show its items has not changed them.
-                if old.text.is_none() && text.is_some() {
+                if text.is_some() && (old.text.is_none() || old.text.as_deref() == text.as_deref())
+                {
                     return None;
                 }
-                Some(self.say(Kind::Priority, None, || {
-                    format!("reprioritises {} in {name}", label(item, text.as_deref()))
-                }))
+                let text = text.as_deref().or(old.text.as_deref());
+                self.say(Kind::Priority, None, || {
+                    format!("reprioritises {} in {name}", label(text))
+                })
             }
-            Record::Put { item, ref text, .. } => Some(self.count(Kind::Put, 1.0, || {
-                format!("puts {} in {name}{}", label(item, text.as_deref()), after(queue, 1.0))
-            })),
+            Record::Put { item, ref text, .. } => {
+                let event = self.count(Kind::Put, 1.0, || {
+                    format!("puts {} in {name}{}", label(text.as_deref()), after(queue, 1.0))
+                });
+                event.item =
+                    Some(ItemRef { serial: Some(item), text: text.as_deref().map(Into::into) });
+                event
+            }
             Record::Take { item, how, .. } => {
-                let text = state.item(id, item)?.text.as_deref();
+                let text = &state.item(id, item)?.text;
                 let (kind, verb) = match how {
                     Removal::Got => (Kind::Get, "gets"),
                     Removal::Removed => (Kind::Remove, "removes"),
                     Removal::Discarded => (Kind::Discard, "discards"),
                 };
-                Some(self.count(kind, 1.0, || {
-                    format!("{verb} {} from {name}{}", label(item, text), after(queue, -1.0))
-                }))
+                let event = self.count(kind, 1.0, || {
+                    format!("{verb} {} from {name}{}", label(text.as_deref()), after(queue, -1.0))
+                });
+                event.item = Some(ItemRef { serial: Some(item), text: text.clone() });
+                event
             }
-            _ => self.of_other(queue, record),
+            _ => return self.of_other(queue, record),
+        })
+    }
+
+    /// The text of an item may follow its put.
+    fn name_item(&mut self, thing: ThingId, serial: u64, text: &str) {
+        let Some(put) = self.step.events.last_mut().filter(|event| event.kind == Kind::Put) else {
+            return;
+        };
+        let is_there = put.thing.as_ref().is_some_and(|queue| queue.id == thing);
+        if let Some(item) = put.item.as_mut().filter(|it| is_there && it.serial == Some(serial)) {
+            item.text = Some(text.into());
+            put.text = put.text.replacen(label(None), text, 1);
         }
+    }
+
+    fn lose(&mut self, queue: Option<Name>, count: u64, site: SiteId, text: Option<&str>) {
+        let event = self.say(Kind::Lose, Some(site), || match &queue {
+            Some(queue) => format!("destroys {}, which never reached {queue}", label(text)),
+            None if count == 1 => "destroys an item that it had got".to_owned(),
+            None => format!("destroys {count} items that it had got"),
+        });
+        event.item = Some(ItemRef { serial: None, text: text.map(Into::into) });
+        (event.thing, event.value) = (queue, Some(count as f64));
     }
 
     fn of_other(&mut self, thing: &Thing, record: &Record) -> Option<&mut Event> {
@@ -192,6 +231,8 @@ impl Narrator<'_> {
             }
             Record::Value { ref text, .. } if thing.kind == ThingKind::Var => {
                 let event = self.say(Kind::Set, None, || match &thing.value {
+                    Some(_) if text == TOO_LONG => format!("sets {name} to {text}"),
+                    Some(old) if is_long(old, text) => format!("sets {}", changes(name, old, text)),
                     Some(old) => format!("sets {name} to {text} (was {old})"),
                     None => format!("sets {name} to {text}"),
                 });
@@ -215,6 +256,11 @@ impl Narrator<'_> {
         event.value = Some(value);
         event
     }
+}
+
+/// An item's number is counted for each queue, and would pass for its identity.
+fn label(text: Option<&str>) -> &str {
+    text.unwrap_or("an item")
 }
 
 /// `3 units of tugs`, or for a pool `unit 1 of bays`.

@@ -128,7 +128,7 @@ impl Narrator<'_> {
         let timeout = (self.step.events.last_mut())
             .filter(|last| last.kind == Kind::Timeout && last.thing.is_none() && target.is_none());
         let event = if let Some(timeout) = timeout {
-            if self.detail == Detail::Words {
+            if self.detail != Detail::Facts {
                 timeout.text = format!("times out waiting for {}", object());
             }
             timeout
@@ -140,6 +140,7 @@ impl Narrator<'_> {
         };
         let mut things = wait.things().map(|thing| state.thing_name(thing));
         (event.thing, event.also, event.target) = (things.next(), things.collect(), target);
+        event.awaited = Some(wait.kind.clone());
     }
 
     /// Fills in the event of a wait that began in this step.
@@ -148,13 +149,14 @@ impl Narrator<'_> {
         let mut things = wait.things().map(|thing| state.thing_name(thing));
         (event.thing, event.also) = (things.next(), things.collect());
         let due = wait.due.map_or(f64::INFINITY, |due| due.time);
+        event.awaited = Some(wait.kind.clone());
         event.value = wait.places.first().map(|place| place.amount);
         match wait.kind {
             WaitKind::Hold | WaitKind::Closure => event.value = Some(difference(wait.since, due)),
             WaitKind::Finish { process } => event.target = Some(state.process_name(process)),
             _ => {}
         }
-        if self.detail == Detail::Words {
+        if self.detail != Detail::Facts {
             event.text = match wait.kind {
                 WaitKind::Hold => state.describe(wait),
                 WaitKind::Closure => {

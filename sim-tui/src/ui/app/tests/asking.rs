@@ -25,7 +25,7 @@ fn a_waiting_process_leads_to_the_step_in_which_the_holder_took_it() {
 #[test]
 fn a_long_answer_at_a_failure_shows_its_suspects_and_the_way_to_the_rest() {
     let mut session = Session::at(&record(office(std::rc::Rc::new(|| ()), 9)), u64::MAX);
-    session.keys("w").shows("the last change to shift").shows("puts item #0 in post");
+    session.keys("w").shows("the last change to shift").shows("puts an item in post");
     session.shows("↑ 10 more rows; ↑ goes there, z maximises").lacks("further back");
     session.keys("{PgUp}").shows("further back").shows("↓ 9 more rows");
 }

@@ -28,5 +28,5 @@ fn a_chart_shows_the_capacity_and_what_exceeds_it() {
 #[test]
 fn the_panes_say_what_a_trace_does_not_know() {
     let mut session = a_day();
-    session.shows("└ *days = 1\n").keys("4jj").shows("item #0").shows("show_items()");
+    session.shows("└ *days = 1\n").keys("4jj").shows("1 with no text").shows("show_items()");
 }

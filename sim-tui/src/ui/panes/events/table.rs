@@ -13,6 +13,9 @@ pub(super) struct StepTable<'a, 'b, 'c> {
     pub(super) view: &'a PaneView<'b, 'c>,
     pub(super) columns: Columns,
     pub(super) hidden: HiddenFlags,
+    pub(super) is_filtered: bool,
+    /// The event of the cursor's step that the source points at.
+    pub(super) picked: Option<usize>,
     /// The steps around the cursor in this run, and in the other run of a diff.
     pub(super) own: &'a [Arc<Step>],
     pub(super) twins: Option<&'a [Arc<Step>]>,
@@ -22,15 +25,41 @@ impl StepTable<'_, '_, '_> {
     /// Also returns how far the step can scroll, if it has more events than the pane has rows.
     pub(super) fn rows_at_cursor(&self, step: &Step, scroll: usize) -> (Vec<(u64, Text)>, usize) {
         let height = self.view.area.height.max(2);
-        let overflow = self.events(step).count().saturating_sub(height);
-        let skip = scroll.min(overflow);
+        let all = Vec::from_iter(self.events(step));
+        let overflow = all.len().saturating_sub(height);
+        let picked = all.iter().position(|event| self.is_picked(step, event));
+        // Until it is scrolled, a long step gives up its earliest values first.
+        let is_condensed = overflow > 0 && all.iter().any(|event| event.is_detail);
+        let limit = overflow + usize::from(is_condensed);
+        if is_condensed && scroll == 0 && picked.is_none() {
+            let mut spare = overflow + 1;
+            let mut kept = all.clone();
+            kept.retain(|event| {
+                !event.is_detail || spare.checked_sub(1).map(|less| spare = less).is_none()
+            });
+            kept.truncate(height - 1);
+            return (self.listed(step, &kept, all.len() - kept.len(), false), limit);
+        }
+        let scroll = scroll.saturating_sub(usize::from(is_condensed));
+        let skip = picked.map_or(scroll, |at| at.saturating_sub(height / 2)).min(overflow);
         let wrapped = self.rows(step, skip, height, true);
         let fits = wrapped.len() <= height || step.events.len() == 1;
-        (if fits { wrapped } else { self.rows(step, skip, height, false) }, overflow)
+        (if fits { wrapped } else { self.rows(step, skip, height, false) }, limit)
     }
 
-    pub(super) fn events<'s>(&self, step: &'s Step) -> impl Iterator<Item = &'s Event> {
-        step.events.iter().filter(|event| !self.hidden.hides(event.flags))
+    pub(super) fn events<'s>(&self, step: &'s Step) -> impl Iterator<Item = &'s Event> + use<'s> {
+        // Of other steps, the values would bury what happened, unless a filter has asked for them.
+        let is_current = step.number == self.view.run.replay.step().number;
+        let has_details = is_current || (self.is_filtered && step.main_events().next().is_none());
+        let hidden = self.hidden;
+        step.events
+            .iter()
+            .filter(move |it| !hidden.hides(it.flags) && (has_details || !it.is_detail))
+    }
+
+    fn is_picked(&self, step: &Step, event: &Event) -> bool {
+        let picked = self.picked.filter(|_| step.number == self.view.run.replay.step().number);
+        picked.and_then(|at| step.events.get(at)).is_some_and(|picked| std::ptr::eq(picked, event))
     }
 
     pub(super) fn rows(
@@ -40,20 +69,40 @@ impl StepTable<'_, '_, '_> {
         limit: usize,
         wrap: bool,
     ) -> Vec<(u64, Text)> {
+        let events = Vec::from_iter(self.events(step).skip(skip));
+        let listed = if events.len() > limit { limit - 1 } else { events.len() };
+        self.listed(step, &events[..listed], events.len() - listed, wrap)
+    }
+
+    /// The rows of some of a step's events, and a count of the `others`.
+    fn listed(
+        &self,
+        step: &Step,
+        events: &[&Event],
+        others: usize,
+        wrap: bool,
+    ) -> Vec<(u64, Text)> {
         let current = step.number == self.view.run.replay.step().number;
-        let count = self.events(step).count() - skip;
-        let listed = if count > limit { limit - 1 } else { count };
-        let events = self.events(step).skip(skip).take(listed);
-        let mut rows: Vec<_> = events
+        let mut rows: Vec<_> = (events.iter())
             .flat_map(|event| {
-                self.columns.rows(self.words(event, current), event.location.as_ref(), wrap)
+                let (words, is_picked) = (self.words(event, current), self.is_picked(step, event));
+                let words = if is_picked {
+                    text("› ", Ink::Accent).then(words.inked(Ink::Accent))
+                } else {
+                    words
+                };
+                self.columns.rows(
+                    words,
+                    event.location.as_ref(),
+                    wrap && (is_picked || !event.is_detail),
+                )
             })
             .collect();
-        if count == 0 {
+        if events.len() + others == 0 {
             rows.push(text("(hidden messages)", Ink::Faint));
-        } else if listed < count {
+        } else if others > 0 {
             let how = if current { "; ↓ scrolls" } else { "" };
-            rows.push(text(format!("… {} more{how}", count - listed), Ink::Faint));
+            rows.push(text(format!("… {others} more{how}"), Ink::Faint));
         }
 
         let pointer = text(if current { "▶" } else { " " }, Ink::Accent);
@@ -69,8 +118,7 @@ impl StepTable<'_, '_, '_> {
     fn mark(&self, step: &Step) -> Text {
         let differs = self.twins.is_some_and(|twins| {
             let own = self.own.iter().find(|own| own.number == step.number);
-            let twin = twins.iter().find(|twin| twin.number == step.number);
-            own.is_some_and(|own| twin.is_none_or(|twin| !is_same(own, twin)))
+            own.is_some_and(|own| !twins.iter().any(|twin| is_same(own, twin)))
         });
         let parting = self.view.context.runs.parting_step();
         if differs || parting == Some(step.number) {
@@ -86,7 +134,11 @@ impl StepTable<'_, '_, '_> {
         let ink = match event.kind {
             Kind::Log => Ink::Message,
             Kind::Fail => Ink::Alarm,
-            Kind::Timeout | Kind::Preempt | Kind::Interrupted | Kind::Discard => Ink::Waiting,
+            Kind::Timeout | Kind::Preempt | Kind::Interrupted | Kind::Discard | Kind::Lose => {
+                Ink::Waiting
+            }
+            Kind::Local => Ink::Keyword,
+            _ if event.is_detail => Ink::Faint,
             _ if current => Ink::Strong,
             _ => Ink::Plain,
         };
@@ -103,6 +155,6 @@ impl StepTable<'_, '_, '_> {
 
 /// Lines of source are left out, since two builds of a model may differ in them alone.
 fn is_same(a: &Step, b: &Step) -> bool {
-    let (a_texts, b_texts) = (a.events.iter().map(|e| &e.text), b.events.iter().map(|e| &e.text));
+    let (a_texts, b_texts) = (a.main_events().map(|e| &e.text), b.main_events().map(|e| &e.text));
     a.time == b.time && a.actor() == b.actor() && a_texts.eq(b_texts)
 }

@@ -1,0 +1,88 @@
+//! The model's own data on the screen.
+
+use simstep::prelude::*;
+
+use super::models::{quiet_shop, record};
+use super::session::Session;
+use crate::replay::Trace;
+
+#[derive(Debug)]
+#[allow(dead_code)]
+struct Order {
+    customer: &'static str,
+    lines: Vec<(&'static str, u32)>,
+}
+
+#[process]
+async fn picker(order: Order, outbox: &Queue<u32>) {
+    hold(order.lines.len() as f64).await;
+    outbox.put_after(4.0, 1);
+    schedule(1.0, with!(outbox => move || outbox.try_put(2).unwrap())).named("courier");
+    drop(outbox.put(3));
+}
+
+fn depot() -> Trace {
+    record(Process::new("depot", async {
+        let (_unused, outbox) = (Var::new("unused", 0), Queue::new("outbox").show_items());
+        let lines =
+            vec![("a rather long name for a bolt", 10), ("an even longer name for a nut", 20)];
+        spawn(picker(Order { customer: "Smith and Daughters", lines }, &outbox));
+        schedule(50.0, || ());
+        outbox.get().await;
+        outbox.get().await;
+    }))
+}
+
+#[test]
+fn a_long_value_opens_and_folds() {
+    let mut session = Session::at(&depot(), 1);
+    session.keys("5z").shows("▸ *order = Order { customer").lacks("[1]");
+    session.keys("{Enter}").shows("▾ *order = Order").shows("customer: \"Smith").lacks("[1]");
+    session.keys("{↓}{Enter}").shows("[1]: (\"an even longer name for a nut\", 20)");
+    session.click("▾ *order").lacks("[1]");
+}
+
+#[test]
+fn the_sequence_shows_one_message_overtaking_another() {
+    let mut session = Session::at(&depot(), 2);
+    let screen = session.keys("s").shows("+1 2").shows("+4 1").screen();
+    assert!(screen.find("+1 2") < screen.find("+4 1"));
+    assert_eq!(session.visits(["{↓}", "{Enter}"]), [5, 2]);
+}
+
+#[test]
+fn findings_and_journeys_are_rows_to_jump_to() {
+    let mut session = Session::at(&depot(), 0);
+    assert_eq!(session.keys("a").shows("item lost: A `put` into outbox").app.cursor(), 2);
+    session.keys("{Enter}g5{Enter}e").shows("courier puts 2 in outbox");
+    assert_eq!(session.visits(["{↑}", "{Esc}"]), [4, 5]);
+}
+
+#[test]
+fn a_closure_is_named_once() {
+    Session::at(&depot(), 5)
+        .keys("w")
+        .shows("courier ")
+        .lacks("closure")
+        .keys("{Esc}6z")
+        .shows("closure     runs")
+        .lacks("closure closure");
+}
+
+#[test]
+fn a_search_that_stops_on_a_thing_plots_it() {
+    let mut session = Session::at(&depot(), 0);
+    assert_eq!(&*session.app.context.selection.thing().unwrap().name, "unused");
+    session.keys("/outbox.len > 0{Enter}");
+    assert_eq!(&*session.app.context.selection.thing().unwrap().name, "outbox");
+}
+
+#[test]
+fn the_chosen_process_outlasts_a_question_about_it() {
+    let mut session = Session::at(&quiet_shop(), 5);
+    session
+        .keys("3{↑}")
+        .shows("Source ─ customer#0")
+        .keys("w{↓}{Esc}")
+        .shows("Source ─ customer#0");
+}
