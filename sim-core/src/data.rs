@@ -9,3 +9,4 @@ pub(crate) mod raise;
 pub(crate) mod report;
 pub(crate) mod require;
 pub(crate) mod stats;
+pub(crate) mod ties;

@@ -6,6 +6,7 @@
 mod error;
 mod estimates;
 mod export;
+mod hunt;
 mod journal;
 mod metrics;
 mod modes;
@@ -167,12 +168,13 @@ impl<S> Experiment<S> {
     ///
     /// If any trial fails, after all the others have run; the error then holds the results. Also
     /// on `fatal!`, a bad setting or variable, or a journal that cannot be used.
+    #[track_caller]
     pub fn run<F>(&self, model: impl Fn(S) -> F + Sync) -> Result<Results, Error>
     where
         S: Clone + Sync,
         F: Future<Output: Into<Metrics> + 'static> + 'static,
     {
-        modes::run(&self.plan, &|scenario, simulation, check| {
+        modes::run(&self.plan, std::panic::Location::caller(), &|scenario, simulation, check| {
             let root = || model(self.scenarios[scenario].clone());
             let outcome = if check {
                 crate::run::harness::check(simulation, root)

@@ -27,6 +27,12 @@ pub mod __private;
 /// What the `simstep` command needs. None of it is public API.
 #[doc(hidden)]
 pub mod __cli {
+    /// What the command and a model tell each other.
+    pub mod launch {
+        pub use crate::data::ties::Ties;
+        pub use crate::run::harness::{Blame, CONTROL, Jump, LOCK, Note, Point};
+    }
+
     /// Numbers and shell words as people type them.
     pub mod parse {
         pub use crate::util::parse::*;

@@ -12,6 +12,7 @@ pub(crate) mod process;
 pub mod random;
 pub(crate) mod schedule;
 pub(crate) mod settings;
+pub(crate) mod sometimes;
 mod tally;
 mod wait_ext;
 

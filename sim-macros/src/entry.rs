@@ -107,6 +107,7 @@ fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -
         Some(value) => quote!(::core::option::Option::Some(#value)),
         None => quote!(::core::option::Option::None),
     });
+    let (written, features) = (function.sig.ident.to_string(), facade.features());
     let entry = quote! {
         #private::Entry {
             package: ::core::env!("CARGO_PKG_NAME"),
@@ -115,7 +116,8 @@ fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -
             bin_name: ::core::option_env!("CARGO_BIN_NAME"),
             file: ::core::file!(),
             module: ::core::module_path!(),
-            function: #title,
+            line: ::core::line!(),
+            function: #written,
             seed: #seed,
             seeds: #seeds,
         }
@@ -136,7 +138,7 @@ fn expand(Entry { role, options, mut function }: Entry, context: &mut Context) -
             quote_spanned!(span=> #private::run_test(#entry, || #root);)
         }
     };
-    function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(call), None)];
+    function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(quote!(#features #call)), None)];
     // A model that its tests include as a module has a `main` that nothing calls.
     let name = &function.sig.ident;
     let in_use = matches!(role, Role::Main)

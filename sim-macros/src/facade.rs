@@ -1,5 +1,6 @@
 //! How generated code reaches the `simstep` package, and the user's source file.
 
+use std::env;
 use std::path::{self, Path};
 
 use proc_macro_crate::{FoundCrate, crate_name};
@@ -57,6 +58,25 @@ impl Facade {
             Some(file) => quote!(::core::include_str!(#file)),
             None => quote!(""),
         };
-        quote!(&#private::Source { path: #path, text: #text })
+        let source = quote!(&#private::Source { path: #path, text: #text });
+        // Most packages have no feature on but their default, which a command need not name.
+        if enabled_features().iter().all(|feature| feature == "default") {
+            return source;
+        }
+        let features = self.features();
+        quote!({ #features #source })
     }
+
+    /// An item that tells the library the package's features, for the command that repeats a run.
+    pub fn features(&self) -> TokenStream {
+        let (private, enabled) = (self.private(), enabled_features());
+        let package = env::var("CARGO_PKG_NAME").unwrap_or_default();
+        quote!(#private::register! { #private::Features { package: #package, enabled: &[#(#enabled),*] } })
+    }
+}
+
+/// Cargo tells only the compiler, which is the program that a macro runs in.
+fn enabled_features() -> Vec<String> {
+    let feature = |word: &str| Some(word.strip_prefix("feature=\"")?.strip_suffix('"')?.to_owned());
+    env::args_os().filter_map(|word| feature(word.to_str()?)).collect()
 }

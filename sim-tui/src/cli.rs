@@ -1,6 +1,7 @@
 //! The command line. Each command asks [`replay`](crate::replay), as the screen does.
 
 mod args;
+mod blame;
 mod debug;
 mod diff;
 mod dump;
@@ -35,6 +36,9 @@ pub fn main() -> ExitCode {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
     let mut status = Status::Fine;
     let result = run(command, &mut out, &mut status);
+    if let Err(Error::Launch(launch::Error::Signal(signal))) = result {
+        crate::signals::obey(signal);
+    }
     // What was printed before an error comes before its message.
     let flushed = out.flush().map_err(Error::from);
     if let Err(error) = result.and(flushed)
@@ -51,6 +55,7 @@ fn run(command: Command, out: &mut dyn Write, status: &mut Status) -> Result {
     match command {
         Command::Run(args) => open::launched(launch::run(&args)?, out, status),
         Command::Hunt(args) => open::launched(launch::hunt(&args)?, out, status),
+        Command::Blame(args) => blame::blame(&args, out),
         Command::Open(args) => open::open(&args.file, &args.at, out),
         Command::Demo { seed, at } => open::demo(seed, &at, out),
         Command::Info { file, json } => info::info(&file, json, out),

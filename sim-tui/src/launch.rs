@@ -1,8 +1,9 @@
-//! `simstep run` and `simstep hunt`: build a model, run it with tracing on, and keep its trace.
+//! `simstep run`, `hunt` and `blame`: build a model, run it with tracing on, and keep its trace.
 
 mod args;
 mod capture;
 mod cargo;
+mod control;
 mod error;
 mod native;
 mod printed;
@@ -12,19 +13,20 @@ mod target;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
-use simstep_core::__cli::parse::shell_word;
+use simstep_core::__cli::launch::{Blame, Note, Ties};
+use simstep_core::__cli::parse::{label_of_words, shell_word};
 
-pub use self::args::{HuntArgs, RunArgs};
-use self::args::{KeepArgs, ModelArgs};
+pub use self::args::{BlameArgs, HuntArgs, RunArgs};
+use self::args::{KeepArgs, ModelArgs, Purpose};
 pub use self::capture::act_as_compiler;
-use self::cargo::Purpose;
+use self::control::execute;
 pub use self::error::Error;
 pub use self::native::{Native, Stop};
 use self::printed::Printed;
 use self::recording::{Fresh, Recording};
-use crate::signals::Deferred;
 
 /// What came of running a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,25 +38,27 @@ pub struct Launched {
     pub failed: bool,
 }
 
+/// How long `blame` takes, unless it is told.
+const BUDGET: Duration = Duration::from_secs(10);
+
 /// Builds and runs a model once.
 pub fn run(args: &RunArgs) -> Result<Launched, Error> {
-    let (mut command, recording) = prepare(
-        &args.model,
-        &args.keep,
-        if args.keep.no_locals { Purpose::Speed } else { Purpose::Recording },
-    )?;
-    steering::one_run(&mut command, args);
-    let status = execute(&mut command)?;
+    let (trace, fresh, failed) = record(args, &|command| steering::one_run(command, args))?;
+    Ok(announce(trace, failed || fresh.failed(), &args.keep))
+}
+
+/// Gives where the trace is kept, what it holds, and whether the program failed.
+fn record(args: &RunArgs, steer: &dyn Fn(&mut Command)) -> Result<(PathBuf, Fresh, bool), Error> {
+    let (mut command, recording) = prepare(&args.model, &args.keep, args.keep.purpose())?;
+    steer(&mut command);
+    let status = execute(&mut command)?.status;
     let fresh = recording.fresh_trace()?.ok_or(Error::NoTrace(status))?;
-    let failed = fresh.failed() || !status.success();
-    let parts = [
-        // Runs with seeds that nobody chose and that showed nothing replace each other.
-        (args.seed.is_some() || failed).then(|| format!("-{:#x}", fresh.seed())),
-        args.trial.map(|trial| format!("-trial-{trial}")),
-        args.from.map(|step| format!("-from-{step}")),
-    ];
-    let label = String::from_iter(parts.into_iter().flatten());
-    Ok(announce(recording.keep(fresh, &label)?, failed, &args.keep))
+    // Runs with seeds that nobody chose and that showed nothing replace each other.
+    let mut label =
+        label(&fresh, &args.model, args.seed.is_some() || fresh.failed() || !status.success());
+    label.extend(args.trial.map(|trial| format!("-trial-{trial}")));
+    label.extend(args.from.map(|step| format!("-from-{step}")));
+    Ok((recording.keep(&fresh, &label)?, fresh, !status.success()))
 }
 
 /// Builds a model and looks for the lowest seed on which it fails.
@@ -63,21 +67,65 @@ pub fn hunt(args: &HuntArgs) -> Result<Launched, Error> {
     let seeds = format!("{}..={}", args.seeds.start(), args.seeds.end());
     steering::any_run(&mut command, &args.model);
     command.env("SIMSTEP_SEEDS", seeds).env_remove("SIMSTEP_SEED").stdout(Stdio::null());
-    if let Some(threads) = args.threads {
-        command.env("SIMSTEP_THREADS", threads.to_string());
-    }
+    command.envs(args.threads.map(|threads| ("SIMSTEP_THREADS", threads.to_string())));
+    command.envs(args.all.then_some(("SIMSTEP_HUNT_ALL", "1")));
 
-    let status = execute(&mut command)?;
+    let ended = execute(&mut command)?;
+    let (status, has) = (ended.status, |note| ended.note(note).is_some());
     match recording.fresh_trace()? {
-        None if status.success() => Ok(Launched { trace: None, failed: false }),
-        None => Err(Error::NoTrace(status)),
         Some(fresh) if status.success() && !fresh.failed() => Err(Error::CannotHunt),
         Some(fresh) => {
-            let label = format!("-{:#x}", fresh.seed());
             add_variables(&fresh, &args.model, &args.keep)?;
-            Ok(announce(recording.keep(fresh, &label)?, true, &args.keep))
+            Ok(announce(
+                recording.keep(&fresh, &label(&fresh, &args.model, true))?,
+                true,
+                &args.keep,
+            ))
         }
+        None if let Some(mut printed) =
+            ended.note(Note::Aborted).as_deref().and_then(Printed::parse) =>
+        {
+            printed.args.keep = args.keep.clone();
+            let steer = |command: &mut Command| {
+                printed.steer(command.stdout(Stdio::null()).stderr(Stdio::null()))
+            };
+            Ok(announce(record(&printed.args, &steer)?.0, true, &args.keep))
+        }
+        None if has(Note::Unclean) => Ok(Launched { trace: None, failed: true }),
+        None if !status.success() => Err(Error::NoTrace(status)),
+        None if has(Note::Hunted) => Ok(Launched { trace: None, failed: false }),
+        None => Err(Error::NoModel),
     }
+}
+
+/// Records a failing run with its random values, and has the model find what decided it. Also gives
+/// the trace, and whether to open it.
+pub fn blame(args: &BlameArgs) -> Result<(Blame, PathBuf, bool), Error> {
+    let BlameArgs { run, .. } = args;
+    let (trace, fresh, _) = record(run, &|command| {
+        steering::one_run(
+            command.env("SIMSTEP_DRAWS", "1").env("SIMSTEP_LOG", "none").stdout(Stdio::null()),
+            run,
+        );
+    })?;
+    if !fresh.failed() {
+        return Err(Error::NoFailure(fresh.seed()));
+    }
+    let printed =
+        fresh.command().and_then(Printed::parse).ok_or(Error::CannotBlame(String::new()))?;
+    let (mut command, _recording) = prepare(&printed.args.model, &run.keep, run.keep.purpose())?;
+    printed.steer(&mut command);
+    let time = args.budget.or(args.reruns.is_none().then_some(BUDGET));
+    let millis = time.and_then(|time| u64::try_from(time.as_millis()).ok()).unwrap_or(u64::MAX);
+    command.env("SIMSTEP_BLAME", format!("{millis} {}", args.reruns.unwrap_or(u64::MAX)));
+    command.envs(args.threads.map(|threads| ("SIMSTEP_THREADS", threads.to_string())));
+    // The backtrace of a panic would cost more than the rerun.
+    command.env("RUST_BACKTRACE", "0").env_remove("RUST_LIB_BACKTRACE").env_remove("SIMSTEP_TRACE");
+    let ended = execute(command.stdout(Stdio::null()))?;
+    let blame = ended.note(Note::Blamed).and_then(|text| serde_json::from_str(&text).ok());
+    let blame = blame.ok_or_else(|| Error::CannotBlame(format!(" ({})", ended.status)))?;
+    let opens = announce(trace.clone(), true, &run.keep).trace.is_some();
+    Ok((blame, trace, opens && !args.json))
 }
 
 /// Records a failure again with the model's variables, which would have slowed the search for it.
@@ -102,11 +150,11 @@ fn prepare(
     keep: &KeepArgs,
     purpose: Purpose,
 ) -> Result<(Command, Recording), Error> {
-    let (mut command, target_dir) = match model.command() {
-        Some((program, arguments)) => (
-            steering::foreign(program, arguments),
-            Some(PathBuf::from("target")).filter(|it| it.is_dir()),
-        ),
+    if let Some(folder) = model.folder.as_ref().filter(|it| !it.is_dir()) {
+        return Err(Error::Choice(format!("there is no folder {folder:?}")));
+    }
+    let (mut command, target_dir) = match steering::foreign(model) {
+        Some(command) => (command, Some(PathBuf::from("target")).filter(|it| it.is_dir())),
         None => {
             cargo::build(model, purpose).map(|built| (built.command, Some(built.target_dir)))?
         }
@@ -120,18 +168,20 @@ fn prepare(
     Ok((command, recording))
 }
 
-/// Ctrl-C stops the model but not simstep, which then opens what was recorded.
-fn execute(command: &mut Command) -> Result<ExitStatus, Error> {
-    let signals = Deferred::new();
-    let status = command.status().map_err(|source| Error::start(command, source));
-    signals.forget_interrupt();
-    status
+/// What tells the trace of a run from that of another with the same model.
+fn label(fresh: &Fresh, model: &ModelArgs, has_seed: bool) -> String {
+    let words = model.command().map_or(&model.trailing[..], |(_, arguments)| arguments);
+    let words = Vec::from_iter(words.iter().map(|word| word.to_string_lossy().into_owned()));
+    let has_ties = model.ties.as_ref().is_some_and(|ties| *ties != Ties::InOrder);
+    let seed = if has_seed { format!("-{:#x}", fresh.seed()) } else { String::new() };
+    format!("{}{seed}{}", label_of_words(&words), if has_ties { "-ties" } else { "" })
 }
 
 fn announce(trace: PathBuf, failed: bool, keep: &KeepArgs) -> Launched {
     let here = std::env::current_dir().unwrap_or_default();
     let trace = trace.strip_prefix(here).map_or_else(|_| trace.clone(), Into::into);
-    let word = shell_word(&trace.to_string_lossy());
+    let text = trace.to_string_lossy();
+    let word = shell_word(&if text.starts_with('-') { format!("./{text}") } else { text.into() });
     let _ = writeln!(io::stderr(), "simstep: recorded; open it again with: simstep open {word}");
     Launched { trace: Some(trace).filter(|_| !keep.no_open), failed }
 }

@@ -45,6 +45,13 @@ impl Deferred {
         Some(HANDLERS.received.load(SeqCst) as i32).filter(|&signal| signal != 0)
     }
 
+    /// Takes a waiting signal other than Ctrl-C. The caller must tidy up, and then call [`obey`].
+    pub fn take_termination(&self) -> Option<i32> {
+        self.pending()
+            .filter(|&signal| signal != SIGINT)
+            .inspect(|_| HANDLERS.received.store(0, SeqCst))
+    }
+
     /// Forgets a Ctrl-C, which was meant for another program.
     pub fn forget_interrupt(&self) {
         let _ = HANDLERS.received.compare_exchange(SIGINT as usize, 0, SeqCst, SeqCst);
@@ -55,9 +62,14 @@ impl Drop for Deferred {
     fn drop(&mut self) {
         HANDLERS.is_immediate.store(!HAS_OTHER_HANDLER.load(SeqCst), SeqCst);
         if let Some(signal) = self.pending() {
-            let _ = low_level::emulate_default_handler(signal);
+            obey(signal);
         }
     }
+}
+
+/// Ends this program as the signal would have.
+pub fn obey(signal: i32) {
+    let _ = low_level::emulate_default_handler(signal);
 }
 
 static HAS_OTHER_HANDLER: AtomicBool = AtomicBool::new(false);

@@ -13,4 +13,4 @@ mod terminal;
 mod view;
 mod widgets;
 
-pub use self::terminal::{compare, debug, is_interactive};
+pub use self::terminal::{Opening, compare, debug, is_interactive};

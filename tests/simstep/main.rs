@@ -35,5 +35,6 @@ mod signals;
 mod statistics;
 mod support;
 mod teardown;
+mod ties;
 mod timers;
 mod work;

@@ -173,6 +173,11 @@ impl Failure {
         self.0.command.as_deref()
     }
 
+    /// Whether both are of one kind and at one line.
+    pub(crate) fn is_like(&self, other: &Failure) -> bool {
+        (self.kind(), self.location()) == (other.kind(), other.location())
+    }
+
     pub(crate) fn note(&self) -> FailureNote {
         let facts = Facts::clone(&self.0);
         FailureNote {

@@ -4,9 +4,5 @@ mod gamma;
 mod source;
 mod ziggurat;
 
-#[cfg(feature = "experiments")]
-pub(crate) use source::derive_seed;
-#[cfg(any(test, feature = "experiments"))]
-pub(crate) use source::split;
-pub(crate) use source::{Bits, Generators, Key, below, unit};
+pub(crate) use source::{Bits, Generators, Key, below, derive_seed, split, unit};
 pub(crate) use ziggurat::Exponential;

@@ -31,6 +31,8 @@ pub enum Error {
     TrialsFailed(Box<Results>),
     /// An interval is wider than was asked for, even at `max_replications`.
     TooWide(Box<Results>),
+    /// No trial of a hunt failed, but a `sometimes!` was never true or a seed did not repeat.
+    Hunt(String),
 }
 
 impl Error {
@@ -46,7 +48,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Setup(problem) => f.write_str(&escape_lines(problem)),
+            Self::Setup(problem) | Self::Hunt(problem) => f.write_str(&escape_lines(problem)),
             Self::Journal { path, problem } => {
                 write!(f, "the journal {} {}", escape(&path.to_string_lossy()), escape(problem))
             }

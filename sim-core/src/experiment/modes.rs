@@ -1,7 +1,6 @@
-//! The ways to run an experiment: whole, one trial, one shard, a merge, or a hunt.
+//! The ways to run an experiment: whole, one trial, one shard, or a merge.
 
 use std::io::{self, Write};
-use std::ops::RangeInclusive;
 use std::path::Path;
 use std::process;
 
@@ -15,24 +14,37 @@ use super::trial::Ending;
 use super::{Error, Results, Trial};
 use crate::data::failure::FailureKind;
 use crate::data::flags::Flags;
+use crate::data::raise::Site;
 use crate::run::harness::Origin;
 use crate::util::text::escape;
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;
 
-pub(super) fn run(plan: &Plan, model: &Model<'_>) -> Result<Results, Error> {
+pub(super) fn run(plan: &Plan, caller: Site, model: &Model<'_>) -> Result<Results, Error> {
     let mut plan = plan.clone();
     let settings = Settings::read(&mut plan)?;
     plan.validate()?;
-    let runner = Runner { plan: &plan, model, settings: &settings, origin: &Origin::detect() };
-    match (settings.part, &settings.variables.seeds) {
+    let runner = Runner {
+        plan: &plan,
+        model,
+        settings: &settings,
+        origin: &Origin::detect(),
+        coverage: None,
+    };
+    let results = match (settings.part, &settings.variables.seeds) {
         (Part::Trial(number), _) => exit(runner.one_trial(number)?),
         (Part::Shard { shard, shards }, _) => exit(runner.shard(shard, shards)?),
         (Part::Merge, _) => runner.merge(),
-        (Part::All, Some(seeds)) => runner.hunt(seeds.clone()).and_then(|()| runner.whole()),
+        (Part::All, Some(seeds)) => {
+            runner.hunt(seeds.clone(), caller).and_then(|()| runner.whole())
+        }
         (Part::All, None) => runner.with_trace(runner.whole()),
+    }?;
+    if settings.variables.check && settings.part == Part::All {
+        eprintln!("simstep: the two runs of each trial agree");
     }
+    Ok(results)
 }
 
 /// The last words of a program that ran only part of an experiment.
@@ -44,12 +56,14 @@ struct Farewell {
 fn exit(farewell: Farewell) -> ! {
     let _ = io::stdout().flush();
     // Not `eprintln!`: a test harness would capture that, and have no chance to show it.
-    let _ = writeln!(io::stderr(), "simstep: {}", farewell.text);
+    if !farewell.text.is_empty() {
+        let _ = writeln!(io::stderr(), "simstep: {}", farewell.text);
+    }
     process::exit(farewell.failed.into())
 }
 
 impl Runner<'_> {
-    fn whole(&self) -> Result<Results, Error> {
+    pub(super) fn whole(&self) -> Result<Results, Error> {
         let mut endings = Endings::new();
         let mut journal = None;
         if let Some(path) = &self.plan.journal {
@@ -112,6 +126,9 @@ impl Runner<'_> {
             let problem = format!("SIMSTEP_TRIAL is {number}, but the trials are 0 to {last}");
             return Err(Error::Setup(problem));
         }
+        if self.blame(number).is_some() {
+            return Ok(Farewell { text: String::new(), failed: false });
+        }
         let ending = self.run_observed(number, self.plan.log.unwrap_or(Flags::DEFAULT));
         let trial = self.trial(number, ending);
         let metrics = trial.metrics().map(|(name, value)| match value {
@@ -119,31 +136,18 @@ impl Runner<'_> {
             None => format!("\n  {} has no value", escape(name)),
         });
         let findings = trial.findings().map(|finding| format!("\n{finding}"));
-        let text = std::iter::once(trial.to_string()).chain(metrics).chain(findings).collect();
+        let is_checked = self.settings.variables.check && trial.failure().is_none();
+        let verdict = is_checked.then(|| "\nsimstep: its two runs agree".to_owned());
+        let text = std::iter::once(trial.to_string())
+            .chain(metrics)
+            .chain(findings)
+            .chain(verdict)
+            .collect();
         Ok(Farewell { text, failed: trial.failure().is_some() })
     }
 
-    /// Tries each master seed in turn, and stops at the first with a failed trial.
-    fn hunt(&self, seeds: RangeInclusive<u64>) -> Result<(), Error> {
-        let mut plan = Plan { journal: None, allows_failures: false, ..self.plan.clone() };
-        plan.log = self.settings.variables.log.or(Some(Flags::NONE));
-        let mut tried = 0;
-        for seed in seeds {
-            (plan.seed, tried) = (seed, tried + 1);
-            let runner = Runner { plan: &plan, ..*self };
-            if let Err(error) = runner.whole()
-                && !matches!(error, Error::TooWide(_))
-            {
-                eprintln!("simstep: master seed {seed:#x} fails; {} tried", counted(tried, "seed"));
-                return runner.with_trace(Err(error)).map(drop);
-            }
-        }
-        eprintln!("simstep: no trial fails with {}", counted(tried, "master seed"));
-        Ok(())
-    }
-
     /// If a trace is asked for, records the first trial that failed, or else the first of all.
-    fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
+    pub(super) fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
         let results = outcome.as_ref().map_or_else(Error::results, Some);
         let trial = match &outcome {
             Err(Error::Fatal(trial)) => Some(&**trial),
@@ -184,6 +188,7 @@ impl Runner<'_> {
             self.stop_if_fatal(&endings)?;
             if !lacking.is_empty() {
                 endings.append(&mut obtain(lacking)?);
+                self.reduce_first_failure(&mut endings);
                 self.stop_if_fatal(&endings)?;
             }
             let trial = |number| self.trial(number, endings[&number].clone());

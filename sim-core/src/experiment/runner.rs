@@ -14,8 +14,9 @@ use super::{Error, Metrics, Trial, TrialFailure};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
 use crate::data::report::Report;
+use crate::data::ties::Ties;
 use crate::kernel::panic_message;
-use crate::run::harness::{Origin, Pool, Progress, Replay};
+use crate::run::harness::{self, Coverage, Origin, Pool, Progress, Replay, Watchdog};
 use crate::run::simulation::Simulation;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
@@ -29,6 +30,8 @@ pub(super) struct Runner<'a> {
     pub model: &'a Model<'a>,
     pub settings: &'a Settings,
     pub origin: &'a Origin,
+    /// Present in a hunt.
+    pub coverage: Option<&'a Coverage>,
 }
 
 impl Runner<'_> {
@@ -44,16 +47,23 @@ impl Runner<'_> {
         if numbers.is_empty() {
             return Ok(Endings::new());
         }
+        let command = |job| self.command(numbers[job as usize], None, 0);
+        let watchdog = self.coverage.map(|_| Watchdog::new(&command, true));
         let pool = Pool {
             last_job: numbers.len() as u64 - 1,
             threads: NonZeroUsize::new(self.plan.threads),
-            thread_name: Some("trial runner"),
+            job_name: Some(&|job| {
+                format!("trial {} of seed {:#x}", numbers[job as usize], self.plan.seed)
+            }),
+            watchdog: watchdog.as_ref(),
             progress: Some(Progress { title: &self.plan.name, units: "trials" }),
         };
         let finished = Mutex::new((Ok(Endings::new()), journal));
         let started = pool.run_on_all_threads(&|job| {
             let number = numbers[job.number as usize];
-            let ending = self.attempt(number, self.simulation(number));
+            let attempt = || self.attempt(number, self.simulation(number));
+            let ending =
+                self.coverage.map_or_else(attempt, |it| it.collect(self.plan.seed, attempt));
             let is_fatal = ending.as_ref().is_err_and(|facts| facts.is(FailureKind::Fatal));
             let (outcome, journal) = &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
             let Ok(endings) = outcome else { return ControlFlow::Break(()) };
@@ -76,7 +86,44 @@ impl Runner<'_> {
     pub fn run_observed(&self, number: u64, log: Flags) -> Ending {
         let simulation =
             self.simulation(number).log(log).observed(&self.settings.variables, self.origin);
-        self.attempt(number, simulation)
+        let Some(ties) = self.fewest_ties(number) else { return self.attempt(number, simulation) };
+        self.attempt_with(number, simulation, ties)
+    }
+
+    /// Under shuffled ties, has the first failure say which of them matter.
+    pub fn reduce_first_failure(&self, endings: &mut Endings) {
+        if let Some((&number, ending)) = endings.iter_mut().find(|(_, ending)| ending.is_err())
+            && let Some(ties) = self.fewest_ties(number)
+            && let reduced @ Err(_) = self.attempt_with(number, self.simulation(number), ties)
+        {
+            *ending = reduced;
+        }
+    }
+
+    fn attempt_with(&self, number: u64, simulation: Simulation, ties: Ties) -> Ending {
+        let ending = self.attempt(number, simulation.with_ties(ties.clone()));
+        ending.map_err(|facts| Box::new(FailureFacts { ties: Some(ties), ..*facts }))
+    }
+
+    fn fewest_ties(&self, number: u64) -> Option<Ties> {
+        let simulation = self.simulation(number).log(Flags::NONE);
+        let is_shuffled = *simulation.ties() == Ties::Shuffled;
+        let failure = is_shuffled.then(|| self.failure(number, simulation.clone()))??;
+        harness::fewest_ties(&simulation, &failure, &|it| self.failure(number, it))
+    }
+
+    /// Tells the launcher what decided the failure of a trial, if it has asked.
+    pub fn blame(&self, number: u64) -> Option<()> {
+        let (budget, threads) =
+            (self.settings.variables.blame?, NonZeroUsize::new(self.plan.threads));
+        let simulation = self.simulation(number).log(Flags::NONE);
+        harness::blame(simulation, budget, threads, &|it| self.failure(number, it));
+        Some(())
+    }
+
+    fn failure(&self, number: u64, simulation: Simulation) -> Option<Failure> {
+        let run = || (self.model)(self.plan.scenario_of(number), simulation, false).err();
+        panic::catch_unwind(AssertUnwindSafe(run)).ok()?
     }
 
     fn simulation(&self, number: u64) -> Simulation {
@@ -84,6 +131,7 @@ impl Runner<'_> {
         let simulation =
             Simulation::new(plan.seed_of(number)).log(plan.log.unwrap_or(Flags::WARNING));
         let mut simulation = simulation.repeated_by(self.origin, self.replay(number));
+        simulation = simulation.with_ties(self.settings.variables.ties.clone());
         if self.settings.variables.strict {
             simulation = simulation.strict();
         }
@@ -111,7 +159,7 @@ impl Runner<'_> {
     /// A trial as users see it.
     pub fn trial(&self, number: u64, ending: Ending) -> Trial {
         let explain = |facts: Box<FailureFacts>| {
-            let command = self.command(number, facts.step.unwrap_or(0));
+            let command = self.command(number, facts.ties.as_ref(), facts.step.unwrap_or(0));
             TrialFailure { facts, command }
         };
         Trial {
@@ -123,9 +171,10 @@ impl Runner<'_> {
         }
     }
 
-    fn command(&self, number: u64, step: u64) -> String {
+    fn command(&self, number: u64, ties: Option<&Ties>, step: u64) -> String {
         let Settings { variables, ordinal, .. } = self.settings;
-        let mut command = self.origin.command(self.replay(number), step);
+        let mut command =
+            self.origin.command(self.replay(number), ties.unwrap_or(&variables.ties), step);
         if *ordinal == 0 {
             return command;
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Error;
 use super::plan::Plan;
+use crate::data::ties::Ties;
 use crate::run::harness::{Variables, variable};
 use crate::util::parse::parse_u64;
 
@@ -54,7 +55,15 @@ impl Settings {
         if ordinal == chosen {
             plan.journal = journal.or(plan.journal.take());
         } else {
-            (part, variables.trace) = (Part::All, None);
+            (part, variables.trace, variables.blame) = (Part::All, None, None);
+        }
+        if variables.ties != Ties::InOrder {
+            if matches!(part, Part::Shard { .. } | Part::Merge) {
+                let problem = "SIMSTEP_TIES does not go with SIMSTEP_SHARD: a journal holds only \
+                               trials whose ties ran in order";
+                return Err(Error::Setup(problem.to_owned()));
+            }
+            plan.journal = None;
         }
         Ok(Self { variables, ordinal, part })
     }

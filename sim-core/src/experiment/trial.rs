@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::metrics::is_newer_than_version_1;
 use crate::data::failure::{Failure, FailureKind, SourceLine};
 use crate::data::finding::{Finding, FindingKind};
+use crate::data::ties::Ties;
+use crate::run::harness::blame_command;
 use crate::util::text::escape;
 
 /// One run of the model in an experiment. It prints as its name, and its failure if it failed.
@@ -89,6 +91,9 @@ pub(super) struct FailureFacts {
     pub time: Option<f64>,
     pub process: Option<String>,
     pub location: Option<String>,
+    /// The few ties with which it fails too, if they were shuffled. No journal has such a trial.
+    #[serde(skip)]
+    pub ties: Option<Ties>,
 }
 
 impl FailureFacts {
@@ -100,6 +105,7 @@ impl FailureFacts {
             time: None,
             process: None,
             location: None,
+            ties: None,
         })
     }
 
@@ -251,6 +257,9 @@ impl fmt::Display for TrialFailure {
         if !place.is_empty() {
             writeln!(f, "  {}", escape(&place.join(", ")))?;
         }
-        write!(f, "  debug it: {}", self.command)
+        write!(f, "  debug it: {}", self.command)?;
+        let is_of_run = facts.step.is_some() && !facts.is(FailureKind::Nondeterminism);
+        let blame = blame_command(&self.command).filter(|_| is_of_run);
+        blame.map_or(Ok(()), |command| write!(f, "\n  blame it: {command}"))
     }
 }

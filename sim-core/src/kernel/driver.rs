@@ -1,12 +1,15 @@
 //! Drives a run from its start to its end, and looks at it each time that the step loop returns.
 
 use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use super::calendar::Moment;
 use super::clock::Limits;
+use super::failures::Command;
 use super::ids::Actor;
 use super::mode::Mode;
 use super::ops::lifecycle::ProcessRc;
+use super::ops::ties::TieBreaker;
 use super::ops::waker::{self, SharedWaker};
 use super::ops::{background, deadlock, failing, findings, snapshot, teardown};
 use super::process::Status;
@@ -17,6 +20,7 @@ use crate::data::failure::{Failure, FailureKind};
 use crate::data::finding::Finding;
 use crate::data::flags::Filter;
 use crate::data::raise::Site;
+use crate::data::ties::{TieLog, Ties};
 use crate::trace::{Record, Writer};
 
 /// Why a run has stopped.
@@ -31,12 +35,38 @@ pub(crate) enum Pause {
 pub(crate) struct Driver {
     sim: Rc<Sim>,
     waker: SharedWaker,
+    variation: Variation,
+}
+
+/// How a run departs from what its seed alone would give.
+#[derive(Default)]
+struct Variation {
+    ties: Option<Box<TieBreaker>>,
+    /// After this many steps, all that is random follows from this seed.
+    reseed: Option<(u64, u64)>,
+}
+
+impl Variation {
+    /// Prepares the next step, and gives the number of steps after which to be asked again.
+    fn before_step(&mut self, sim: &Sim, has_timer: bool) -> u64 {
+        if let Some((_, seed)) = self.reseed.take_if(|&mut (steps, _)| steps <= sim.steps()) {
+            sim.generators.borrow_mut().reseed(seed);
+            self.ties.iter_mut().for_each(|ties| ties.reseed(seed));
+        }
+        let Some(ties) = &mut self.ties else {
+            return self.reseed.map_or(u64::MAX, |(steps, _)| steps);
+        };
+        if has_timer {
+            ties.choose(sim);
+        }
+        sim.steps() + 1
+    }
 }
 
 impl Driver {
     pub fn new(seed: u64, limits: Limits, log: Filter) -> Driver {
         let sim = Rc::new(Sim::new(seed, limits, log));
-        Driver { waker: SharedWaker::new(&sim), sim }
+        Driver { waker: SharedWaker::new(&sim), sim, variation: Variation::default() }
     }
 
     pub fn sim(&self) -> &Rc<Sim> {
@@ -50,6 +80,25 @@ impl Driver {
     /// Makes each finding a failure.
     pub fn set_strict(&self) {
         self.sim.mode.set(Mode::STRICT, true);
+    }
+
+    pub fn set_ties(&mut self, order: Ties, log: Option<Arc<Mutex<TieLog>>>) {
+        if order != Ties::InOrder || log.is_some() {
+            self.sim.mode.set(Mode::TIES, true);
+            self.variation.ties = Some(Box::new(TieBreaker::new(order, self.seed(), log)));
+        }
+    }
+
+    pub fn set_reseed(&mut self, steps_and_seed: Option<(u64, u64)>) {
+        self.variation.reseed = steps_and_seed;
+    }
+
+    pub fn set_records_draws(&self, is_on: bool) {
+        self.sim.mode.set(Mode::DRAWS, is_on);
+    }
+
+    pub fn set_command(&self, command: Command) {
+        self.sim.failures.set_command(command);
     }
 
     /// Records the findings of the last report, which fail a strict run.
@@ -69,13 +118,13 @@ impl Driver {
 
     /// Runs at most `steps` steps, of those that are due by `until`.
     pub fn advance(&mut self, root: &ProcessRc, until: Moment, steps: u64) -> Pause {
-        let Driver { sim, waker } = self;
+        let Driver { sim, waker, variation } = self;
         if sim.failures.first().is_some() {
             return Pause::Failed;
         }
         let _entered = waker::enter(sim);
         let last = sim.steps().saturating_add(steps);
-        let pause = failing::guarded(sim, || run_until(sim, waker, root, until, last));
+        let pause = failing::guarded(sim, || run_until(sim, waker, variation, root, until, last));
         // What the host does between steps is nobody's doing.
         sim.running.set_actor(Actor::NOBODY);
         sim.closures.borrow_mut().set_running(None);
@@ -103,7 +152,11 @@ impl Driver {
     }
 
     pub fn failure(&self) -> Option<Failure> {
-        self.sim.failures.first().cloned()
+        let mut failure = self.sim.failures.report()?;
+        if let Some(ties) = self.variation.ties.as_ref().filter(|ties| !ties.told().is_empty()) {
+            failure.0.message += &format!("\nfails if {}", ties.told().join(",\nand "));
+        }
+        Some(failure)
     }
 
     /// Drops the model. The trace, which does not show that, is returned for the caller to end.
@@ -119,6 +172,7 @@ impl Driver {
 fn run_until(
     sim: &Sim,
     waker: &mut SharedWaker,
+    variation: &mut Variation,
     root: &ProcessRc,
     until: Moment,
     last: u64,
@@ -136,8 +190,9 @@ fn run_until(
                 failing::store_at(sim, FailureKind::StepLimit, message, line);
             }
             Some(first) => {
-                sim.clock.pause_at(last.min(limit));
                 snapshot::write_if_due(sim);
+                let next = variation.before_step(sim, first != Moment::SETTLED);
+                sim.clock.pause_at(last.min(limit).min(next));
                 if !sim.running.is_own(waker.get()) {
                     *waker = SharedWaker::new(sim);
                 }

@@ -33,6 +33,10 @@ bitflags::bitflags! {
         const STRICT = 1 << 12;
         /// A value is being put into words unasked, which must not fail the run.
         const DESCRIBING = 1 << 13;
+        /// Tied timers may run out of their order.
+        const TIES = 1 << 14;
+        /// Each random value is recorded.
+        const DRAWS = 1 << 15;
     }
 }
 

@@ -41,3 +41,4 @@ pub(super) mod thing_core;
 
 pub(super) mod teardown;
 pub(super) mod thing;
+pub(super) mod ties;

@@ -196,6 +196,38 @@ impl Scheduler {
         self.first_moment().filter(|&first| first != Moment::SETTLED).and(self.calendar.peek())
     }
 
+    pub fn is_live(&self, entry: &Entry) -> bool {
+        is_live(entry, &self.waits, &self.processes)
+    }
+
+    /// Whether an entry may change places with its ties. While those do, no hold is inline.
+    pub fn can_tie(&self, entry: &Entry) -> bool {
+        let TimerPlace::Wait(wait) = entry.timer.place() else { return false };
+        matches!(
+            self.waits[wait].purpose(),
+            Purpose::Hold | Purpose::Patience | Purpose::Closure(_)
+        )
+    }
+
+    /// The first entry, and those that follow it directly and are tied with it.
+    pub fn tied_with(&mut self, first: Entry) -> Vec<Entry> {
+        let mut tied = Vec::new();
+        while let Some(next) = self.first_entry()
+            && (next.moment, next.priority) == (first.moment, first.priority)
+            && self.can_tie(&next)
+        {
+            tied.push(self.calendar.take_front());
+        }
+        tied.iter().for_each(|&entry| self.push(entry));
+        tied
+    }
+
+    /// Puts a timer ahead of its ties. It must be the very next to fire, which cancels its old entry.
+    pub fn bring_forward(&mut self, entry: Entry) {
+        self.push(Entry { tie_order: 0, ..entry });
+        self.cancelled += 1;
+    }
+
     /// The line that set the timer of a live entry.
     pub fn site_of(&self, entry: &Entry) -> Option<Site> {
         match entry.timer.place() {

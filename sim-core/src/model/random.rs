@@ -17,6 +17,7 @@ mod alias;
 mod arrivals;
 mod continuous;
 mod discrete;
+mod drawn;
 mod empirical;
 mod stream;
 #[cfg(test)]

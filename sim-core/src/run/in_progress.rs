@@ -27,9 +27,6 @@ pub struct Outcome<T> {
     pub report: Report,
 }
 
-/// Gives the command that repeats a run which failed at this step.
-pub(crate) type Command = Box<dyn Fn(u64) -> Option<String>>;
-
 /// A run that its caller drives, from [`Simulation::start`](crate::Simulation::start).
 ///
 /// Between calls, the caller may read and change the model through any handles that it has.
@@ -54,7 +51,6 @@ pub(crate) type Command = Box<dyn Fn(u64) -> Option<String>>;
 pub struct Run<T> {
     driver: Driver,
     root: ProcessRc,
-    command: Command,
     result: Option<Result<Outcome<T>, Failure>>,
     /// The clock as the caller sees it, which goes on after the run has ended.
     clock: f64,
@@ -73,12 +69,11 @@ impl<T: 'static> Run<T> {
     pub(super) fn new(
         driver: Driver,
         root: Process<T>,
-        command: Command,
         pace: Option<Pace>,
         break_at: Option<u64>,
     ) -> Run<T> {
         let root = root.into_root(driver.sim());
-        Run { driver, root, command, result: None, clock: 0.0, pace, break_at }
+        Run { driver, root, result: None, clock: 0.0, pace, break_at }
     }
 
     /// Runs one step. Returns `false`, having run none, once the root has returned.
@@ -236,9 +231,6 @@ impl<T> Run<T> {
         let writer = self.driver.tear_down();
 
         let mut failure = self.driver.failure();
-        if let Some(failure) = &mut failure {
-            failure.0.command = (self.command)(failure.step());
-        }
         let note = failure.as_ref().map(Failure::note);
         let written = writer
             .map(|writer| writer.finish(&End { steps, time: end, fingerprint, failure: note }));

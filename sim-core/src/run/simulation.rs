@@ -2,13 +2,15 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::{Filter, Flags};
+use crate::data::ties::{TieLog, Ties};
 use crate::kernel::{Driver, Limits, Name, Recording};
 use crate::model::process::Process;
-use crate::run::harness::{self, Origin, Replay, VariableError, Variables};
-use crate::run::in_progress::{Command, Outcome, Run};
+use crate::run::harness::{self, Note, Origin, Replay, VariableError, Variables};
+use crate::run::in_progress::{Outcome, Run};
 use crate::run::pace::Pace;
 use crate::trace::{Definition, Header, Options, Writer};
 
@@ -38,6 +40,11 @@ pub struct Simulation {
     log: Flags,
     limits: Limits,
     is_strict: bool,
+    ties: Ties,
+    tie_log: Option<Arc<Mutex<TieLog>>>,
+    /// After this many steps, all that is random follows from this seed.
+    reseed: Option<(u64, u64)>,
+    records_draws: bool,
     seconds_per_unit: Option<f64>,
     /// The step before which a native debugger is to stop.
     break_at: Option<u64>,
@@ -58,6 +65,10 @@ impl Simulation {
             log: Flags::default(),
             limits: Limits::default(),
             is_strict: false,
+            ties: Ties::InOrder,
+            tie_log: None,
+            reseed: None,
+            records_draws: false,
             seconds_per_unit: None,
             break_at: None,
             repeat: None,
@@ -68,9 +79,10 @@ impl Simulation {
     /// A run as the environment asks for it, so that `simstep run` can steer it and a failure
     /// names the command that repeats it.
     ///
-    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_STRICT`, `SIMSTEP_TRACE`, `SIMSTEP_TRACE_FROM` and
-    /// `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it draws one and prints it
-    /// on stderr, but in a test it uses 0. A bad value fails the run before its first step, as a
+    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_STRICT`, `SIMSTEP_TIES`, `SIMSTEP_TRACE`,
+    /// `SIMSTEP_TRACE_FROM` and `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it
+    /// draws one and prints it on stderr,
+    /// but in a test it uses 0. A bad value fails the run before its first step, as a
     /// [`FailureKind::Misuse`] that names the variable.
     ///
     /// ```
@@ -138,6 +150,19 @@ impl Simulation {
         self
     }
 
+    /// Runs timers of equal time and priority in a random order, as `SIMSTEP_TIES=shuffle` does.
+    /// The seed decides that order too.
+    ///
+    /// ```
+    /// # use simstep_core::{Simulation, WaitExt, hold};
+    /// let photo_finish = || async { hold(1.0).within(1.0).await.is_some() };
+    /// let is_in_time = |seed| Simulation::new(seed).shuffle_ties().run(photo_finish()).unwrap().value;
+    /// assert!((0..20).any(is_in_time) && !(0..20).all(is_in_time));
+    /// ```
+    pub fn shuffle_ties(self) -> Simulation {
+        self.with_ties(Ties::Shuffled)
+    }
+
     /// Has each unit of time take this many seconds of the wall clock, counted from the first
     /// step. A run that falls behind catches up. The results are the same.
     pub fn real_time(mut self, seconds_per_unit: f64) -> Simulation {
@@ -165,12 +190,15 @@ impl Simulation {
     #[track_caller]
     pub fn start<F: Future + 'static>(self, root: F) -> Run<F::Output> {
         let root = Process::from_future(root, Name::constant("main"));
-        let driver =
+        let mut driver =
             Driver::new(self.seed, self.limits, Filter::new(self.log, self.trace.is_some()));
         let pace = self.seconds_per_unit.filter(|&seconds| seconds > 0.0 && seconds.is_finite());
         if self.is_strict {
             driver.set_strict();
         }
+        driver.set_ties(self.ties.clone(), self.tie_log.clone());
+        driver.set_reseed(self.reseed);
+        driver.set_records_draws(self.records_draws);
         if let Some(error) = &self.bad_variable {
             driver.fail(FailureKind::Misuse, error.to_string(), None);
         } else if let (Some(seconds), None) = (self.seconds_per_unit, pace) {
@@ -184,11 +212,17 @@ impl Simulation {
                 Err(error) => driver.fail(FailureKind::Trace, error.to_string(), None),
             }
         }
-        let command: Command = match self.repeat {
-            Some((origin, replay)) => Box::new(move |step| Some(origin.command(replay, step))),
-            None => Box::new(|_| None),
-        };
-        Run::new(driver, root, command, pace.map(Pace::new), self.break_at)
+        if let Some((origin, replay)) = self.repeat {
+            let ties = self.ties;
+            driver.set_command(Box::new(move |step| {
+                let command = origin.command(replay, &ties, step);
+                if cfg!(panic = "abort") {
+                    harness::tell_launcher(Note::Aborted, &command);
+                }
+                Some(command)
+            }));
+        }
+        Run::new(driver, root, pace.map(Pace::new), self.break_at)
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {
@@ -198,7 +232,7 @@ impl Simulation {
         let options = Options { size_limit: self.trace_limit, ..Options::default() };
         let mut writer = Writer::create_with(path, &header, options)?;
         if let Some((origin, replay)) = &self.repeat {
-            writer.define(&Definition::Command { text: origin.command(*replay, 0) });
+            writer.define(&Definition::Command { text: origin.command(*replay, &self.ties, 0) });
         }
         Ok(Some(Recording {
             writer,
@@ -219,6 +253,7 @@ impl Simulation {
     /// Logs and records as the variables say.
     pub(crate) fn observed(mut self, variables: &Variables, origin: &Origin) -> Simulation {
         (self.log, self.break_at) = (variables.log.unwrap_or(self.log), variables.break_at);
+        self.records_draws = variables.records_draws;
         if let Some(asked) = &variables.trace {
             self = self.record_to(origin.trace_path(asked));
             self.is_launched = harness::is_launched();
@@ -226,12 +261,38 @@ impl Simulation {
         self.set_up_as(variables)
     }
 
-    /// Takes from the variables whether to be strict and how to record, but not whether or where.
+    /// Takes from the variables how to run and to record, but not whether or where to record.
     pub(crate) fn set_up_as(mut self, variables: &Variables) -> Simulation {
         self.is_strict |= variables.strict;
+        self.ties = variables.ties.clone();
         self.trace_from = variables.trace_from.unwrap_or(self.trace_from);
         self.trace_limit = variables.trace_limit.unwrap_or(self.trace_limit);
         self
+    }
+
+    pub(crate) fn ties(&self) -> &Ties {
+        &self.ties
+    }
+
+    pub(crate) fn with_ties(mut self, ties: Ties) -> Simulation {
+        self.ties = ties;
+        self
+    }
+
+    pub(crate) fn logging_ties(mut self, log: Arc<Mutex<TieLog>>) -> Simulation {
+        self.tie_log = Some(log);
+        self
+    }
+
+    pub(crate) fn reseeded(mut self, after_steps: u64, seed: u64) -> Simulation {
+        self.reseed = Some((after_steps, seed));
+        self
+    }
+
+    /// For another go at a run that failed at `step`: unseen, and given up well after that.
+    pub(crate) fn for_rerun(mut self, step: u64) -> Simulation {
+        self.limits.steps = self.limits.steps.min(step.saturating_mul(10).saturating_add(100_000));
+        Simulation { trace: None, log: Flags::NONE, repeat: None, break_at: None, ..self }
     }
 
     pub(crate) fn record_to(mut self, path: PathBuf) -> Simulation {

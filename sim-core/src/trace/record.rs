@@ -191,14 +191,21 @@ pub enum Record {
     Lost { thing: Option<ThingId>, count: u64, site: SiteId, text: Option<String> },
     /// An argument may change without a record.
     Volatile { process: ProcessId, frame: FrameId, name: String },
+    /// The timer of this step has gone ahead of others of its time and priority.
+    Overtake { others: String },
+    /// The distribution of this name has given a value.
+    Draw { name: String, text: String, site: SiteId },
 }
 
 impl Record {
-    /// Whether it is made only in a build that captures values. Those may hold the wall clock or
+    /// Whether it is made only where values are captured. Those may hold the wall clock or
     /// an address, so they take no part in comparing runs.
     pub fn is_captured(&self) -> bool {
-        use Record::{Enter, Forget, Item, Local, Unsure};
-        matches!(self, Local { .. } | Unsure { .. } | Forget { .. } | Enter { .. } | Item { .. })
+        use Record::{Draw, Enter, Forget, Item, Local, Unsure};
+        matches!(
+            self,
+            Local { .. } | Unsure { .. } | Forget { .. } | Enter { .. } | Item { .. } | Draw { .. }
+        )
     }
 }
 

@@ -64,6 +64,12 @@ pub fn shell_word(word: &str) -> String {
     format!("$'{}'", word.as_bytes().escape_ascii())
 }
 
+/// A part of a file's name that keeps apart runs with different arguments. It is empty for none.
+pub fn label_of_words(words: &[String]) -> String {
+    let hash = || format!("-{:08x}", crc32fast::hash(words.join("\0").as_bytes()));
+    if words.is_empty() { String::new() } else { hash() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use simstep_core::__cli::parse::parse_u64;
 
-use crate::launch::{HuntArgs, RunArgs};
+use crate::launch::{BlameArgs, HuntArgs, RunArgs};
 use crate::replay::LINKS;
 
 const EXPRESSIONS: &str = "\
@@ -57,6 +57,8 @@ pub enum Command {
     Run(RunArgs),
     /// Try many seeds, then open the lowest that fails
     Hunt(HuntArgs),
+    /// Find the steps that decided a failure, then open the run there
+    Blame(BlameArgs),
     /// Open a trace in the debugger
     Open(OpenArgs),
     /// Open the debugger on a built-in model

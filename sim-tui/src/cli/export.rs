@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::args::{ExportArgs, Format};
 use super::error::{Error, Result};
-use super::input::{TraceFile, blame, name_of};
+use super::input::{TraceFile, name_of, of_file};
 use super::text::warn;
 use crate::export::{ExportError, Timeline, csv, perfetto};
 use crate::signals::Deferred;
@@ -37,7 +37,7 @@ pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
         None => write(out)?,
         Some(path) => replace(path, &args.file, write).map_err(|error| match error {
             Error::Output(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-                blame(&name_of(path), format!("cannot write it: {cause}"))
+                of_file(&name_of(path), format!("cannot write it: {cause}"))
             }
             error => error,
         })?,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use simstep_core::__cli::trace::{Definition, Ending, FailureNote, Reader};
 
 use super::error::Result;
-use super::input::{blame, name_of};
+use super::input::{name_of, of_file};
 use super::text::Table;
 use crate::export::json;
 use crate::replay::{Clock, Location};
@@ -45,14 +45,14 @@ struct FailureReport<'a> {
 pub fn info(path: &Path, as_json: bool, out: &mut dyn Write) -> Result {
     let name = name_of(path);
     let reader = Reader::open(path).and_then(|reader| reader.verify());
-    let reader = reader.map_err(|error| blame(&name, error))?;
+    let reader = reader.map_err(|error| of_file(&name, error))?;
     if as_json {
         json::write_line(out, &InfoReport::of(&reader))?;
     } else {
         write_summary(&reader, out)?;
     }
     match reader.ending() {
-        Ending::Damaged(damage) => Err(blame(&name, damage)),
+        Ending::Damaged(damage) => Err(of_file(&name, damage)),
         _ => Ok(()),
     }
 }

@@ -22,20 +22,20 @@ pub fn name_of(path: &Path) -> String {
     escape(&path.to_string_lossy()).into_owned()
 }
 
-/// Blames a file for a problem.
-pub fn blame(name: &str, problem: impl Display) -> Error {
+/// A problem of a file.
+pub fn of_file(name: &str, problem: impl Display) -> Error {
     Error::Other(format!("{name}: {}", escape(&problem.to_string())))
 }
 
 impl TraceFile {
     pub fn open(path: &Path) -> Result<Self> {
         let name = name_of(path);
-        let trace = Trace::open(path).map_err(|error| blame(&name, error))?;
+        let trace = Trace::open(path).map_err(|error| of_file(&name, error))?;
         Ok(Self { name, trace })
     }
 
     pub fn error(&self, problem: impl Display) -> Error {
-        blame(&self.name, problem)
+        of_file(&self.name, problem)
     }
 
     pub fn replay(&self, step: u64) -> Result<Replay> {

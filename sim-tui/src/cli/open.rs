@@ -11,8 +11,9 @@ use super::status::Status;
 use super::text::Table;
 use super::why::write_blockers;
 use super::{debug, info};
+use crate::demo;
 use crate::launch::Launched;
-use crate::{demo, ui};
+use crate::ui::{self, Opening};
 
 /// How many steps the summary shows.
 const SHOWN: u64 = 12;
@@ -62,7 +63,12 @@ fn show(input: &TraceFile, at: &At, out: &mut dyn Write) -> Result {
         (asked.unwrap_or(start), asked.is_none() && is_whole && !trace.findings().is_empty());
     let mut replay = input.replay(cursor)?;
     if ui::is_interactive() {
-        return ui::debug(replay, on_findings, &debug::from_the_screen).map_err(terminal_error);
+        return ui::debug(
+            replay,
+            if on_findings { Opening::Findings } else { Opening::Step },
+            &debug::from_the_screen,
+        )
+        .map_err(terminal_error);
     }
     info::write_summary(trace.reader(), out)?;
     let last = cursor.saturating_add(SHOWN / 2).max(trace.first_step().saturating_add(SHOWN - 1));

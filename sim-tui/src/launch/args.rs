@@ -1,10 +1,12 @@
-//! The arguments of `simstep run` and `simstep hunt`.
+//! The arguments of `simstep run`, `simstep hunt` and `simstep blame`.
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, ValueHint};
+use simstep_core::__cli::launch::Ties;
 use simstep_core::__cli::parse::{parse_seeds, parse_size, parse_u64};
 
 const MODEL: &str = "Choosing the model";
@@ -40,10 +42,38 @@ pub struct HuntArgs {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub(super) threads: Option<u16>,
+    /// Go on after a failure, and group the failures by kind and line
+    #[arg(long)]
+    pub(super) all: bool,
     #[command(flatten)]
     pub(super) keep: KeepArgs,
     #[command(flatten)]
     pub(super) model: ModelArgs,
+}
+
+/// The arguments of `simstep blame`.
+#[derive(Args, Clone, Debug)]
+pub struct BlameArgs {
+    /// Stop after this many seconds of reruns [default: 10, or no limit with --reruns]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    pub(super) budget: Option<Duration>,
+    /// Stop after this many reruns. The same number gives the same answer
+    #[arg(long, value_name = "N", value_parser = parse_u64)]
+    pub(super) reruns: Option<u64>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub(super) threads: Option<u16>,
+    /// Print JSON, and do not open the debugger
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub(super) run: RunArgs,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim().trim_end_matches('s').parse().ok().filter(|it| *it > 0.0);
+    let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a positive number of seconds, such as 30")
 }
 
 #[derive(Args, Clone, Debug)]
@@ -70,6 +100,9 @@ pub(super) struct ModelArgs {
     /// Fail at the first finding, such as a lost item
     #[arg(long)]
     pub strict: bool,
+    /// The order of tied timers: shuffle, or the list from a failure's report
+    #[arg(long, value_name = "ORDER")]
+    pub ties: Option<Ties>,
 
     /// An example
     #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
@@ -80,6 +113,9 @@ pub(super) struct ModelArgs {
     /// An integration test
     #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
     pub test: Option<String>,
+    /// A benchmark
+    #[arg(long, value_name = "NAME", group = "target", help_heading = MODEL)]
+    pub bench: Option<String>,
     /// The library's unit tests
     #[arg(long, group = "target", help_heading = MODEL)]
     pub lib: bool,
@@ -90,6 +126,9 @@ pub(super) struct ModelArgs {
     #[arg(last = true, value_name = "COMMAND", help_heading = MODEL)]
     pub trailing: Vec<OsString>,
 
+    /// Build and run the model in this folder
+    #[arg(short = 'C', value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = BUILD)]
+    pub folder: Option<PathBuf>,
     /// The package, if several have such a target
     #[arg(long, short, value_name = "NAME", help_heading = BUILD)]
     pub package: Option<String>,
@@ -113,10 +152,29 @@ pub(super) struct ModelArgs {
     pub no_default_features: bool,
 }
 
+/// What a build is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// As cargo would build it anyway.
+    Speed,
+    /// With the model's variables captured.
+    Recording,
+    /// With the model's package unoptimised, and all of its debug information.
+    Debugging,
+}
+
+impl KeepArgs {
+    /// What a model is built for, to be recorded.
+    pub fn purpose(&self) -> Purpose {
+        if self.no_locals { Purpose::Speed } else { Purpose::Recording }
+    }
+}
+
 impl ModelArgs {
     /// The program and its arguments, if the model is not cargo's to build.
     pub fn command(&self) -> Option<(&OsString, &[OsString])> {
-        let names = [&self.example, &self.bin, &self.test, &self.package, &self.profile];
+        let names =
+            [&self.example, &self.bin, &self.test, &self.bench, &self.package, &self.profile];
         let is_cargos = self.lib
             || self.release
             || !self.feature_arguments().is_empty()

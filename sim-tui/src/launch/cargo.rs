@@ -10,21 +10,11 @@ use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 
-use super::args::ModelArgs;
+use super::args::{ModelArgs, Purpose};
 use super::capture;
 use super::error::Error;
+use super::steering;
 use super::target::{CargoTarget, Workspace, list};
-
-/// What a build is for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    /// As cargo would build it anyway.
-    Speed,
-    /// With the model's variables captured.
-    Recording,
-    /// With the model's package unoptimised, and all of its debug information.
-    Debugging,
-}
 
 /// A model that is ready to run.
 pub(super) struct Built {
@@ -39,9 +29,9 @@ pub(super) struct Built {
 pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> {
     let workspace = describe(args)?;
     let (package, target) = workspace.choose(args)?;
-    let is_test = matches!(target.kind(), "test" | "lib") || args.filter.is_some();
+    let is_test = matches!(target.kind(), "test" | "bench" | "lib") || args.filter.is_some();
     let on_target = |subcommand: &str| {
-        let mut command = cargo(subcommand);
+        let mut command = cargo(subcommand, args);
         command.arg("--manifest-path").arg(package.manifest()).arg(format!("--{}", target.kind()));
         command.args((target.kind() != "lib").then_some(&target.name));
         command.args(args.release.then_some("--release"));
@@ -79,11 +69,7 @@ pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> 
     let (program, mut command, mut words) = if is_test {
         let program = compile(on_target("test").arg("--no-run"), &target.name)?;
         let tests = select_tests(quietly("test"), args.filter.as_deref())?;
-        (
-            program,
-            quietly("test"),
-            Vec::from_iter(tests.into_iter().chain(["--nocapture".into()]).map(OsString::from)),
-        )
+        (program, quietly("test"), Vec::from_iter(tests.into_iter().map(OsString::from)))
     } else {
         (compile(&mut on_target("build"), &target.name)?, quietly("run"), Vec::new())
     };
@@ -91,12 +77,15 @@ pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> 
     let (mut direct, folder) =
         (Command::new(program), package.manifest().parent().unwrap_or(".".as_ref()));
     direct.env("CARGO_MANIFEST_DIR", folder).env("CARGO_PKG_NAME", &package.name);
+    steering::enter_folder(&mut direct, args);
     if is_test {
         direct.current_dir(folder);
     }
     for command in [&mut command, &mut direct] {
         // These are not the tests that nextest is running, even if it started simstep.
         command.args(&words).env_remove("NEXTEST");
+        // Not an argument, which a test without a harness would take for the model's.
+        command.env("RUST_TEST_NOCAPTURE", "1");
     }
     Ok(Built {
         command,
@@ -106,14 +95,15 @@ pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> 
     })
 }
 
-fn cargo(subcommand: &str) -> Command {
+fn cargo(subcommand: &str, args: &ModelArgs) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.arg(subcommand);
+    steering::enter_folder(&mut command, args);
     command
 }
 
 fn describe(args: &ModelArgs) -> Result<Workspace, Error> {
-    let mut command = cargo("metadata");
+    let mut command = cargo("metadata", args);
     command.args(["--no-deps", "--format-version=1"]);
     if let Some(manifest) = &args.manifest_path {
         command.arg("--manifest-path").arg(manifest);

@@ -39,6 +39,26 @@ pub enum Error {
          a hunt needs #[simstep::main] or #[simstep::test], which can build it again"
     )]
     CannotHunt,
+    /// The program ended well, but no model tried the seeds.
+    #[error(
+        "no model ran, so no seed was tried; a hunt needs #[simstep::main], an experiment, \
+         or a #[simstep::test] that is neither ignored nor filtered out"
+    )]
+    NoModel,
+    /// There is no failure to explain.
+    #[error(
+        "seed {0:#x} does not fail, so there is nothing to blame; `simstep hunt` looks for one that does"
+    )]
+    NoFailure(u64),
+    /// The model gave no answer.
+    #[error(
+        "the failure could not be rerun{0}; blame needs #[simstep::main], #[simstep::test] or an \
+         experiment, and a seed that fails each time"
+    )]
+    CannotBlame(String),
+    /// A signal has stopped the model, and is to end this program too.
+    #[error("stopped by signal {0}")]
+    Signal(i32),
     /// The trace could not be stored or read back.
     #[error("cannot keep the trace in {}: {reason}", path.display())]
     Keep {

@@ -11,7 +11,8 @@ use std::process::{Command, Stdio};
 
 use simstep_core::__cli::text::escape;
 
-use super::cargo::{self, Purpose};
+use super::args::Purpose;
+use super::cargo;
 use super::error::Error;
 use super::printed::Printed;
 use super::steering;
@@ -60,8 +61,8 @@ impl Native {
 
     /// Builds the model, and returns when the user leaves the debugger.
     pub fn run(&self, stop: &Stop<'_>) -> Result<(), Error> {
-        let (mut model, root) = match self.command.args.model.command() {
-            Some((program, arguments)) => (steering::foreign(program, arguments), PathBuf::new()),
+        let (mut model, root) = match steering::foreign(&self.command.args.model) {
+            Some(command) => (command, PathBuf::new()),
             None => cargo::build(&self.command.args.model, Purpose::Debugging)
                 .map(|it| (it.direct, it.workspace_root))?,
         };

@@ -30,7 +30,8 @@ impl Printed {
     }
 
     pub fn steer(&self, model: &mut Command) {
-        steering::one_run(model, &self.args);
+        // The command names its ties unless they are in order, whatever the user's variable says.
+        steering::one_run(model.env_remove("SIMSTEP_TIES"), &self.args);
         model.envs(self.experiment.iter().map(|ordinal| (EXPERIMENT, ordinal)));
     }
 }

@@ -122,7 +122,7 @@ impl Recording {
     }
 
     /// Moves the trace to its place. Unless the user named a file, `label` is part of its name.
-    pub fn keep(self, fresh: Fresh, label: &str) -> Result<PathBuf, Error> {
+    pub fn keep(self, fresh: &Fresh, label: &str) -> Result<PathBuf, Error> {
         let stem = fresh.path.file_stem().unwrap_or_default().to_string_lossy();
         let mut path =
             self.file.unwrap_or_else(|| self.folder.join(format!("{stem}{label}.trace")));

@@ -41,7 +41,7 @@ pub(super) struct CargoTarget {
 }
 
 impl CargoTarget {
-    /// `example`, `bin`, `test` or `lib`, as cargo's options have it.
+    /// `example`, `bin`, `test`, `bench` or `lib`, as cargo's options have it.
     pub fn kind(&self) -> &str {
         match self.kind.first().map_or("", String::as_str) {
             kind if kind.ends_with("lib") || kind == "proc-macro" => "lib",
@@ -57,6 +57,7 @@ impl Workspace {
         let (kind, noun, name) = match (&args.example, &args.test) {
             (Some(name), _) => ("example", "example", Some(name)),
             (_, Some(name)) => ("test", "integration test", Some(name)),
+            _ if args.bench.is_some() => ("bench", "benchmark", args.bench.as_ref()),
             _ if args.lib => ("lib", "library", None),
             _ => ("bin", "binary", args.bin.as_ref()),
         };

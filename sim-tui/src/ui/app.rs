@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use ratatui::Frame;
+use simstep_core::__cli::launch::Blame;
 
 use super::context::{Context, Inspected, Runs, ScanOutcome, Zoom};
 use super::input::{Action, Input, Key, PaneId, Purpose};
@@ -79,6 +80,12 @@ impl App {
     /// Begins on the findings.
     pub(crate) fn open_findings(&mut self) {
         self.context.list_findings();
+    }
+
+    /// Has the strip show the chance of the failure.
+    pub(crate) fn open_blame(&mut self, blame: Blame) {
+        self.context.show_blame(blame);
+        self.refresh();
     }
 
     /// The step that the user wants in gdb or lldb, once.
@@ -233,6 +240,7 @@ impl App {
             Action::ChangeOfThing(direction) => context.go_to_change_of_thing(direction),
             Action::Edge(direction) => context.jump(context.runs.edge(direction)),
             Action::Trouble => context.go_to_trouble(),
+            Action::Rise(direction) => context.go_to_rise(direction),
             Action::AskDestination => self.overlays.open_prompt(Purpose::Destination, ""),
             Action::JumpToStep(step) => context.jump(step),
             Action::JumpToTime(time) => context.jump_to_time(time),

@@ -2,6 +2,7 @@
 
 mod bookmarks;
 mod breakpoints;
+mod chance;
 mod focus;
 mod history;
 mod job;

@@ -10,6 +10,7 @@ use crossterm::event::{self, Event};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use ratatui::layout::Rect;
+use simstep_core::__cli::launch::Blame;
 
 use self::guard::Guard;
 use super::app::App;
@@ -25,6 +26,17 @@ const BUSY_FRAME: Duration = Duration::from_millis(30);
 /// Runs gdb or lldb at a step of a trace, or says why not.
 pub type Native<'a> = &'a dyn Fn(&Trace, u64) -> Result<(), String>;
 
+/// What the debugger shows first, besides its step.
+#[derive(Debug)]
+pub enum Opening {
+    /// Nothing.
+    Step,
+    /// The list of findings.
+    Findings,
+    /// The chance of the failure.
+    Blame(Blame),
+}
+
 /// Whether there is a terminal to run the debugger in.
 pub fn is_interactive() -> bool {
     let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
@@ -32,10 +44,12 @@ pub fn is_interactive() -> bool {
 }
 
 /// Opens the debugger on the replay's step, and returns when the user quits.
-pub fn debug(replay: Replay, on_findings: bool, native: Native<'_>) -> io::Result<()> {
+pub fn debug(replay: Replay, opening: Opening, native: Native<'_>) -> io::Result<()> {
     let mut app = App::new(replay, screen()?);
-    if on_findings {
-        app.open_findings();
+    match opening {
+        Opening::Step => {}
+        Opening::Findings => app.open_findings(),
+        Opening::Blame(blame) => app.open_blame(blame),
     }
     run(app, native)
 }

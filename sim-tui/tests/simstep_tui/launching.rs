@@ -101,3 +101,30 @@ fn the_output_never_replaces_another_kind_of_file() {
     assert!(status == 2 && text.contains("is not a trace"), "{text}");
     assert_eq!(run("ls; cat out", folder.path()).1, "out\nnotes\n");
 }
+
+#[test]
+fn a_hunt_that_proves_nothing_does_not_pass() {
+    for (arguments, status, cause) in [
+        ("-- true", 2, "no model ran"),
+        ("--test harness subjects:: -- --ignored", 2, "no model ran"),
+        ("--bin trouble -- stdin < Cargo.toml", 1, "came out otherwise"),
+        ("--threads 1 --test harness counts_its_runs", 1, "came out otherwise"),
+        ("--test harness five_sides", 1, "was never true"),
+    ] {
+        let ran = run(&format!("simstep hunt --seeds 9 {arguments}"), workspace());
+        assert!(ran.0 == status && ran.1.contains(cause), "{arguments}: {}", ran.1);
+    }
+}
+
+#[test]
+fn a_terminated_command_takes_its_model_with_it() {
+    let folder = TempDir::new().unwrap();
+    // The model is a grandchild, and holds the pipe that `run` reads to its end.
+    let model = "sh -c 'cargo run -q --bin trouble -p simstep-harness-tests -- hang; true'";
+    let line = format!(
+        "simstep run -o '{0}/' -- {model} & until ls '{0}'/*/*.trace; do sleep 0.1; done; kill $!; wait $!",
+        folder.path().display()
+    );
+    assert_eq!(run(&line, workspace()).0, 128 + 15);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}

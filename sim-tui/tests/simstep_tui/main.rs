@@ -2,6 +2,8 @@
 
 mod answers;
 #[cfg(unix)]
+mod blaming;
+#[cfg(unix)]
 mod capturing;
 mod commands;
 mod expressions;
@@ -11,6 +13,8 @@ mod json;
 mod launching;
 mod models;
 mod narration;
+#[cfg(unix)]
+mod pasting;
 #[cfg(unix)]
 mod screen;
 #[cfg(unix)]

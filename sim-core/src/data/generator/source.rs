@@ -29,6 +29,14 @@ impl Generators {
         Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), places: BTreeMap::new() }
     }
 
+    /// Starts every generator anew, those of streams that are not yet open too.
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        (self.seed, self.own) = (seed, generator(seed));
+        for (name, stream) in &mut self.streams {
+            *stream = generator(derive_seed(seed, name.as_bytes()));
+        }
+    }
+
     /// A hash of every word drawn so far, on any stream, in order.
     pub(crate) fn digest(&self) -> u64 {
         self.digest

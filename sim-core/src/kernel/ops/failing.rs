@@ -12,6 +12,7 @@ use crate::kernel::ambient;
 use crate::kernel::failures::PanicSite;
 use crate::kernel::mode::Mode;
 use crate::kernel::sim::Sim;
+use crate::trace::End;
 
 /// Runs the model's code, and turns a panic into the run's failure.
 pub(in crate::kernel) fn guarded<R>(sim: &Sim, action: impl FnOnce() -> R) -> Option<R> {
@@ -92,11 +93,19 @@ fn store_panic(sim: &Sim, message: String) {
     store(sim, facts);
 }
 
-/// Without unwinding, nobody will get to print the failure.
+/// Without unwinding, nobody will get to end the trace or to print the failure.
 fn report_before_abort(sim: &Sim) {
     if cfg!(panic = "abort")
-        && let Some(failure) = sim.failures.first()
+        && let Some(failure) = sim.failures.report()
     {
+        let recorder = sim.recorder.try_borrow_mut().ok().and_then(|mut recorder| recorder.take());
+        if let Some(writer) = recorder.and_then(|recorder| recorder.into_writer()) {
+            let fingerprint = sim.generators.try_borrow().map_or(0, |_| sim.fingerprint());
+            let (steps, time, failure) = (sim.steps(), sim.now(), Some(failure.note()));
+            if let Err(error) = writer.finish(&End { steps, time, fingerprint, failure }) {
+                eprintln!("simstep: the trace is incomplete: {error}");
+            }
+        }
         eprintln!("{failure}");
     }
 }

@@ -1,8 +1,11 @@
 //! The records of steps, spawns and waits, and the notes that a snapshot needs of them.
 
+use std::fmt;
+
 use crate::data::raise::Site;
 use crate::kernel::calendar::Moment;
 use crate::kernel::ids::{LineKind, ProcessKey};
+use crate::kernel::mode::Mode;
 use crate::kernel::record::ProcessNotes;
 use crate::kernel::sim::Sim;
 use crate::kernel::waits::Purpose;
@@ -25,6 +28,11 @@ fn write_step(sim: &Sim, wait: WaitId, interrupt: Option<u64>) {
         &mut recorder,
         Record::Step { time: sim.now(), process: sim.running().process_id(), wait, cause },
     );
+    if sim.is(Mode::TIES)
+        && let Some(others) = recorder.notes().overtaken.take()
+    {
+        recorder.record(Record::Overtake { others });
+    }
 }
 
 /// Also pauses the loop if a snapshot is due, or the trace can no longer be written.
@@ -39,6 +47,17 @@ pub(in crate::kernel) fn end_step(sim: &Sim) {
     }
     if recorder.is_snapshot_due(sim.steps()) || recorder.has_failed() {
         sim.clock.pause();
+    }
+}
+
+/// Records the value that a distribution has given, if those are wanted.
+pub(crate) fn note_draw(sim: &Sim, name: &str, value: &dyn fmt::Debug, site: Site) {
+    if sim.is(Mode::DRAWS) {
+        sim.record(|| Record::Draw {
+            name: name.into(),
+            text: format!("{value:?}"),
+            site: sim.site(site),
+        });
     }
 }
 

@@ -22,9 +22,12 @@ use crate::kernel::sim::Sim;
 use crate::kernel::waits::Purpose;
 use crate::trace::WaitId;
 
-/// The modes in which a hold needs a check or a record.
-const UNUSUAL: Mode =
-    checks::MAY_NOT_CHANGE.union(Mode::INTERRUPTED).union(Mode::NOTING).union(Mode::STRICT);
+/// The modes in which a hold needs a check, a record or a wait slot.
+const UNUSUAL: Mode = checks::MAY_NOT_CHANGE
+    .union(Mode::INTERRUPTED)
+    .union(Mode::NOTING)
+    .union(Mode::STRICT)
+    .union(Mode::TIES);
 
 /// A timer that is set. Its owner must poll it until it has fired, or cancel it.
 pub(crate) struct Timer {

@@ -8,6 +8,8 @@ use crate::trace::{FrameId, NoteKind, ProcessId, Record, SiteId, ThingId, WaitId
 
 #[derive(Default)]
 pub(in crate::kernel) struct Notes {
+    /// Whom the timer of the next step goes ahead of.
+    pub overtaken: Option<String>,
     /// By the slot of the process.
     processes: Vec<ProcessNotes>,
     waits: Vec<WaitNotes>,

@@ -82,8 +82,12 @@ distributions! {
         match &rate.0 {
             Shape::Steps(steps) => steps.delay(now, from.draw(|bits| bits.exponential())),
             Shape::Curve { max_rate, rate_at } => {
-                let mut delay = 0.0;
-                for _ in 0..MOST_CANDIDATES {
+                let (mut delay, mut candidates) = (0.0, 0..MOST_CANDIDATES);
+                loop {
+                    if candidates.next().is_none() {
+                        let what = format!("ArrivalRate: the rate from time {now} to {}", now + delay);
+                        refuse(&what, "high enough for one of ten million candidates to arrive", 0)
+                    }
                     let (gap, chance) = from.draw(|bits| (bits.exponential(), bits.unit()));
                     delay += gap / max_rate;
                     let rate = rate_at(now + delay);
@@ -92,11 +96,9 @@ distributions! {
                         refuse(&what, &format!("from 0 to its max_rate of {max_rate}"), rate);
                     }
                     if chance * max_rate < rate {
-                        return delay;
+                        break delay;
                     }
                 }
-                let what = format!("ArrivalRate: the rate from time {now} to {}", now + delay);
-                refuse(&what, "high enough for one of ten million candidates to arrive", 0)
             }
         }
     }

@@ -7,6 +7,7 @@ use std::panic::Location;
 use rand::TryRng;
 use rand::distr::Distribution;
 
+use super::drawn::{Number, is_wanted, note};
 use crate::data::generator::{Bits, Exponential, Key};
 use crate::kernel;
 
@@ -63,6 +64,9 @@ impl Stream {
     pub fn sample<T>(&self, distribution: impl Distribution<T>) -> T {
         // A misuse is found here, where the caller's line is still known.
         self.draw(|_| ());
+        if is_wanted() {
+            note("sample", Number::Other);
+        }
         distribution.sample(&mut self.clone())
     }
 
@@ -194,7 +198,7 @@ macro_rules! distributions {
             #[track_caller]
             pub fn $name $(<$($life,)? $item>)? ($($parameter: $type),*) $(-> $value)? {
                 let $from = $crate::random::stream::Own;
-                $body
+                $crate::random::drawn::noted!($name, $body)
             }
         )*
 
@@ -204,7 +208,7 @@ macro_rules! distributions {
             #[track_caller]
             pub fn $name $(<$($life,)? $item>)? (&self, $($parameter: $type),*) $(-> $value)? {
                 let $from = self;
-                $body
+                $crate::random::drawn::noted!($name, $body)
             }
         )*}
     };

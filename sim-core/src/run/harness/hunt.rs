@@ -1,106 +1,139 @@
-//! Trying many seeds on all cores.
+//! A hunt among seeds, and its verdict.
 
-use std::num::NonZeroUsize;
-use std::ops::{ControlFlow, RangeInclusive};
+mod seeds;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::sync::{Mutex, PoisonError};
 
-use super::pool::Pool;
-use super::progress::Progress;
+use self::seeds::Hunt;
+use super::control::{Note, tell_launcher};
+use super::coverage::Coverage;
+use super::groups::Groups;
+use super::model::Model;
+use super::origin::{Origin, Replay};
+use super::watchdog::Watchdog;
+use crate::data::failure::Failure;
+use crate::data::finding::{Finding, FindingKind};
+use crate::data::log_line::print_error;
+use crate::run::in_progress::Outcome;
 
-/// A search for the lowest seed that fails.
-#[derive(Debug)]
-pub(super) struct Hunt {
-    pub seeds: RangeInclusive<u64>,
-    pub threads: Option<NonZeroUsize>,
-    pub shows_progress: bool,
+/// What a hunt keeps of its seeds.
+struct Seen {
+    /// For each kind, that of the lowest seed.
+    findings: BTreeMap<FindingKind, (u64, Finding)>,
+    /// How the first seeds came out.
+    first: BTreeMap<u64, String>,
+    failures: Groups<Failure>,
 }
 
-impl Hunt {
-    pub fn count(&self) -> u128 {
-        u128::from(self.seeds.end() - self.seeds.start()) + 1
-    }
+/// The error is the report of what was found.
+pub(super) fn hunt(model: &Model<'_>, seeds: RangeInclusive<u64>) -> Result<(), String> {
+    let Model { origin, variables, .. } = model;
+    let (first, is_asked) = (*seeds.start(), variables.seeds.is_some());
+    let command =
+        |job| origin.command(Replay { seed: first + job, trial: None }, &variables.ties, 0);
+    let watchdog = Watchdog::new(&command, is_asked);
+    let hunt = Hunt {
+        seeds,
+        threads: variables.threads,
+        shows_progress: is_asked,
+        watchdog: Some(&watchdog),
+    };
+    // Any seed that began before the first had ended may have been the one to use something up.
+    let threads = variables.threads.or_else(|| std::thread::available_parallelism().ok());
+    let last_repeated =
+        first.saturating_add(threads.map_or(1, usize::from) as u64).min(*hunt.seeds.end());
 
-    /// The answer does not depend on the threads.
-    ///
-    /// `attempt` is given a seed, and a test of whether a lower one has failed in the meantime.
-    pub fn lowest_failure<F: Send>(
-        &self,
-        attempt: impl Fn(u64, &dyn Fn() -> bool) -> Option<F> + Sync,
-    ) -> Option<(u64, F)> {
-        let first = *self.seeds.start();
-        let pool = Pool {
-            last_job: self.seeds.end() - first,
-            threads: self.threads,
-            thread_name: None,
-            progress: self.shows_progress.then_some(Progress { title: "simstep", units: "seeds" }),
-        };
-        let failures = Mutex::new(Vec::new());
-        pool.run(&|job| {
-            let seed = first + job.number;
-            let Some(failure) = attempt(seed, &|| job.is_moot()) else {
-                return ControlFlow::Continue(());
-            };
-            failures.lock().unwrap_or_else(PoisonError::into_inner).push((seed, failure));
-            ControlFlow::Break(())
-        });
-        let failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
-        failures.into_iter().min_by_key(|&(seed, _)| seed)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::thread;
-    use std::time::Duration;
-
-    use super::*;
-
-    fn hunt(seeds: RangeInclusive<u64>, threads: usize) -> Hunt {
-        Hunt { seeds, threads: NonZeroUsize::new(threads), shows_progress: false }
-    }
-
-    #[test]
-    fn the_lowest_failure_wins_even_if_it_is_the_slowest() {
-        for threads in [1, 2, 7] {
-            let found = hunt(10..=500, threads).lowest_failure(|seed, _| {
-                if seed == 13 {
-                    thread::sleep(Duration::from_millis(30));
-                }
-                (seed >= 13).then_some(seed * 2)
-            });
-            assert_eq!(found, Some((13, 26)));
+    let coverage = Coverage::default();
+    let seen = Mutex::new(Seen {
+        findings: BTreeMap::new(),
+        first: BTreeMap::new(),
+        failures: Groups::new(),
+    });
+    let lowest = hunt.lowest_failure(|seed, is_moot| {
+        let result = coverage.collect(seed, || model.try_seed(seed, is_moot))?;
+        let mut seen = seen.lock().unwrap_or_else(PoisonError::into_inner);
+        match result {
+            Ok(outcome) => seen.add(seed, &outcome, seed <= last_repeated),
+            Err(failure) if !variables.hunts_all => return Some(failure),
+            Err(failure) => seen.failures.add(
+                failure.kind(),
+                failure.location(),
+                (failure.step(), seed),
+                failure.clone(),
+            ),
         }
-    }
+        None
+    });
+    tell_launcher(Note::Hunted, "");
+    let (seen, count) = (seen.into_inner().unwrap_or_else(PoisonError::into_inner), hunt.count());
+    let repeats = Hunt { seeds: first..=last_repeated, shows_progress: false, ..hunt };
+    let differs = |seed, is_moot: &dyn Fn() -> bool| {
+        let again = model.try_seed(seed, is_moot)?.ok().map(|outcome| digest(&outcome));
+        (again.as_ref() != seen.first.get(&seed)).then_some(())
+    };
+    let describe =
+        |place, failure| if place == 0 { model.record(failure) } else { model.describe(failure) };
+    let is_clean = lowest.is_none() && seen.failures.is_empty();
+    let unrepeated = is_clean.then(|| repeats.lowest_failure(differs)).flatten();
+    drop(watchdog);
 
-    #[test]
-    fn every_seed_is_tried_once_up_to_the_very_last() {
-        let tried = Mutex::new(Vec::new());
-        let seeds = u64::MAX - 99..=u64::MAX;
-        let found = hunt(seeds.clone(), 4).lowest_failure(|seed, _| {
-            tried.lock().unwrap().push(seed);
-            None::<()>
-        });
-        let mut tried = tried.into_inner().unwrap();
-        tried.sort_unstable();
-        assert_eq!((found, tried), (None, seeds.collect()));
+    if let Some((seed, failure)) = lowest {
+        let (tried, report) = (u128::from(seed - first) + 1, model.record(failure));
+        return Err(format!(
+            "simstep: the lowest failing seed is {seed} ({seed:#x}); tried {tried} of {count} seeds\n{report}"
+        ));
     }
+    for (seed, finding) in seen.findings.into_values() {
+        print_error(&format!("simstep: seed {seed:#x} has a {finding}"));
+    }
+    let root = origin.entry.map_or(("", 0), |entry| (entry.file, entry.line));
+    let problems = [
+        seen.failures.report(count, "seeds", describe),
+        coverage.judge(origin, root, count).err(),
+        unrepeated.and_then(|(seed, ())| unrepeatable(origin, seed).err()),
+    ];
+    let problems = Vec::from_iter(problems.into_iter().flatten());
+    if !problems.is_empty() {
+        return Err(problems.join("\n\n"));
+    }
+    let twice = if variables.check { ", each twice" } else { "" };
+    print_error(&format!("simstep: no failure; tried {count} seeds{twice}"));
+    // Whoever asks a test for its trace or its log gets that of its first seed.
+    let is_watched = variables.trace.is_some() || variables.log.is_some();
+    if is_watched && !is_asked { model.run_once(first, &|| ()) } else { Ok(()) }
+}
 
-    #[test]
-    fn an_endless_seed_above_a_failure_is_told_to_give_up() {
-        let found = hunt(0..=9, 4).lowest_failure(|seed, is_moot| {
-            thread::sleep(Duration::from_millis(5));
-            while seed > 0 && !is_moot() {
-                thread::yield_now();
+impl Seen {
+    fn add(&mut self, seed: u64, outcome: &Outcome<()>, is_repeated: bool) {
+        for finding in outcome.report.findings() {
+            if self.findings.get(&finding.kind()).is_none_or(|&(lowest, _)| seed < lowest) {
+                self.findings.insert(finding.kind(), (seed, finding.clone()));
             }
-            (seed == 0).then_some(())
-        });
-        assert_eq!(found, Some((0, ())));
+        }
+        self.first.extend(is_repeated.then(|| (seed, digest(outcome))));
     }
+}
 
-    #[test]
-    #[should_panic(expected = "no attempt")]
-    fn a_thread_that_panics_does_not_hang_the_hunt() {
-        let hunt = Hunt { shows_progress: true, ..hunt(0..=9, 2) };
-        hunt.lowest_failure::<()>(|_, _| panic!("no attempt"));
+/// As text, in which a NaN equals itself.
+fn digest(outcome: &Outcome<()>) -> String {
+    format!("{} {} {}", outcome.fingerprint, outcome.steps, outcome.report)
+}
+
+/// The verdict on a seed that came out otherwise at the end of a hunt. A test only warns.
+pub(crate) fn unrepeatable(origin: &Origin, seed: u64) -> Result<(), String> {
+    tell_launcher(Note::Unclean, "");
+    let text = format!(
+        "seed {seed:#x} came out otherwise when it ran again, so this hunt proves nothing\n  \
+         something else steers the model, such as standard input, a static, a file or the order of \
+         a HashMap; SIMSTEP_CHECK=1 looks for it"
+    );
+    if origin.test().is_none() {
+        return Err(format!("simstep: {text}"));
     }
+    // Not `eprintln!`: a test harness shows nothing of a test that passes.
+    let _ = writeln!(io::stderr(), "simstep: warning: in {}, {text}", origin.model());
+    Ok(())
 }

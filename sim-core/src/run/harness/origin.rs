@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread;
 
+use super::cargo::{self, Built, Hint, program};
 use super::variables::{VariableError, system_seed};
-use super::workspace::{self, Built, TargetKind};
+use super::workspace;
 use crate::data::log_line::print_error;
+use crate::data::ties::Ties;
 use crate::util::parse::shell_word;
 
 /// A failure later than this is recorded in part.
@@ -30,9 +32,11 @@ pub struct Entry {
     pub bin_name: Option<&'static str>,
     /// `file!()`.
     pub file: &'static str,
+    /// `line!()`.
+    pub line: u32,
     /// `module_path!()`.
     pub module: &'static str,
-    /// The name of the function.
+    /// The name of the function, with its `r#` if it has one.
     pub function: &'static str,
     /// The attribute's `seed`.
     pub seed: Option<u64>,
@@ -75,10 +79,8 @@ impl Origin {
     }
 
     /// The name of the test, if this is one.
-    pub(super) fn test(&self) -> Option<&str> {
-        let in_tests =
-            || self.entry.is_some() || built().is_some_and(|b| b.kind == TargetKind::Deps);
-        self.thread.as_deref().filter(|_| in_tests())
+    pub(crate) fn test(&self) -> Option<&str> {
+        self.thread.as_deref().filter(|_| self.entry.is_some() || cargo::program_name().1)
     }
 
     /// The seed of a run that was given none: a test's is fixed, and any other is drawn and shown.
@@ -96,84 +98,94 @@ impl Origin {
     }
 
     /// The command that records a run which failed at `step` and opens the debugger on it.
-    pub fn command(&self, replay: Replay, step: u64) -> String {
+    pub fn command(&self, replay: Replay, ties: &Ties, step: u64) -> String {
         let mut line = CommandLine("simstep run".to_owned());
-        if let Some((built, (package, manifest_dir))) = built().zip(self.package()) {
-            self.add_target(&mut line, &built, &package, &manifest_dir);
-            line.add_run(replay, step);
-            line.add_package(&package, &manifest_dir);
-            line.add_profile(&built.profile_dir.file_name().unwrap_or_default().to_string_lossy());
-            // Only `simstep run` knows which features it turned on. They are already quoted.
-            if let Some(flags) = env::var(LAUNCH).ok().filter(|flags| !flags.is_empty()) {
-                line.0 += &format!(" {flags}");
+        let arguments = self.arguments();
+        let arguments = Vec::from_iter(arguments.iter().map(String::as_str));
+        let names_a_file = |word: &&str| {
+            let mut paths = [Some(*word), word.split_once('=').map(|it| it.1)]
+                .into_iter()
+                .flatten()
+                .map(Path::new);
+            paths.any(|path| path.is_relative() && path.exists())
+        };
+        if let Some(here) = env::current_dir().ok().filter(|_| arguments.iter().any(names_a_file)) {
+            // Cargo starts a test in its package's folder in any case.
+            if !cargo::program_name().1 {
+                line.add(&["-C", &here.to_string_lossy()]);
             }
-            if self.test().is_none() && env::args_os().len() > 1 {
-                line.add(&["--"]);
+        }
+        if let Some(built) = self.built() {
+            line.add(&Vec::from_iter(built.target.iter().map(String::as_str).chain(self.test())));
+            line.add_run(replay, ties, step);
+            line.add_package(&built.package, &built.manifest_dir);
+            line.add_profile(&built.profile);
+            // `simstep run` knows the features of dependencies too. They are already quoted.
+            match env::var(LAUNCH).ok().filter(|flags| !flags.is_empty()) {
+                Some(flags) => line.0 += &format!(" {flags}"),
+                None => built.features.iter().for_each(|option| line.add(&[option])),
             }
+            line.add(if arguments.is_empty() { &[] } else { &["--"] });
+        } else if let Some(folder) = self.package_folder().filter(|_| cargo::is_doctest()) {
+            line.add_run(replay, ties, step);
+            line.add(&[
+                "--",
+                "cargo",
+                "test",
+                "--doc",
+                "--manifest-path",
+                &folder.join("Cargo.toml").to_string_lossy(),
+            ]);
+            // Rustdoc names a doctest by its file, among other things.
+            let file = self.entry.and_then(|entry| Path::new(entry.file).file_name()?.to_str());
+            line.add(
+                file.filter(|it| it.ends_with(".rs") && !it.starts_with("doctest")).as_slice(),
+            );
         } else {
-            line.add_run(replay, step);
+            line.add_run(replay, ties, step);
             line.add(&["--", &program().to_string_lossy()]);
             if let Some(test) = self.test() {
                 line.add(&[test, "--exact", "--include-ignored"]);
             }
         }
-        if self.test().is_none() {
-            env::args_os().skip(1).for_each(|argument| line.add(&[&argument.to_string_lossy()]));
-        }
+        line.add(&arguments);
         line.0
     }
 
+    /// The model's own arguments. Those of a test are its harness's.
+    pub(super) fn arguments(&self) -> Vec<String> {
+        let words =
+            env::args_os().skip(1).filter(|_| self.test().is_none() && !cargo::is_doctest());
+        words.map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+
     fn program_name(&self) -> String {
-        let entry = self.entry.map(|entry| entry.bin_name.unwrap_or(entry.crate_name).to_owned());
-        (entry.or_else(|| built().map(|built| built.name)))
-            .unwrap_or_else(|| program().file_stem().unwrap_or_default().to_string_lossy().into())
-    }
-
-    /// The name and the folder of the package, if it is on this machine.
-    fn package(&self) -> Option<(String, PathBuf)> {
-        let (name, folder): (String, PathBuf) = match self.entry {
-            Some(entry) => (entry.package.into(), entry.manifest_dir.into()),
-            None => (env::var("CARGO_PKG_NAME").ok()?, env::var_os("CARGO_MANIFEST_DIR")?.into()),
-        };
-        folder.join("Cargo.toml").is_file().then_some((name, folder))
-    }
-
-    fn add_target(
-        &self,
-        line: &mut CommandLine,
-        built: &Built,
-        package: &str,
-        manifest_dir: &Path,
-    ) {
-        let name = self.program_name();
-        let has = |folder: &str| {
-            [name.clone(), name.replace('_', "-")].iter().any(|name| {
-                let path = manifest_dir.join(folder).join(name);
-                path.is_dir() || path.with_extension("rs").is_file()
-            })
-        };
-        let is_binary = self.entry.map_or_else(
-            || has("src/bin") || package.replace('-', "_") == name,
-            |entry| entry.bin_name.is_some(),
-        );
-        // An integration test may have the name of the library.
-        let in_tests = self.entry.map_or_else(
-            || has("tests"),
-            |entry| has("tests") && Path::new(entry.file).iter().any(|part| part == "tests"),
-        );
-        let is_library = || {
-            self.entry.is_none_or(|entry| entry.bin_name.is_none())
-                && workspace::is_library(manifest_dir, package, &name)
-        };
-        match built.kind {
-            TargetKind::Examples => line.add(&["--example", &name]),
-            TargetKind::Binaries => line.add(&["--bin", &name]),
-            TargetKind::Deps if in_tests => line.add(&["--test", &name]),
-            TargetKind::Deps if is_library() => line.add(&["--lib"]),
-            TargetKind::Deps if is_binary => line.add(&["--bin", &name]),
-            TargetKind::Deps => line.add(&["--test", &name]),
+        match self.entry {
+            // The doctests of a crate run side by side, each as a program of this name.
+            _ if cargo::is_doctest() => {
+                format!("doctest-{}", self.entry.map_or_else(std::process::id, |it| it.line))
+            }
+            Some(entry) => entry.bin_name.unwrap_or(entry.crate_name).to_owned(),
+            None => cargo::program_name().0,
         }
-        line.add(self.test().as_slice());
+    }
+
+    /// The folder of the model's package, if it is on this machine.
+    pub(super) fn package_folder(&self) -> Option<PathBuf> {
+        let told = self.entry.map(|entry| entry.manifest_dir.into());
+        let folder = PathBuf::from(told.or_else(|| env::var_os("CARGO_MANIFEST_DIR"))?);
+        folder.join("Cargo.toml").is_file().then_some(folder)
+    }
+
+    pub(super) fn built(&self) -> Option<Built> {
+        Built::locate(self.entry.map(
+            |Entry { manifest_dir, crate_name, bin_name, file, .. }| Hint {
+                manifest_dir,
+                crate_name,
+                is_binary: bin_name.is_some(),
+                file,
+            },
+        ))
     }
 }
 
@@ -188,13 +200,16 @@ impl CommandLine {
         }
     }
 
-    fn add_run(&mut self, replay: Replay, step: u64) {
+    fn add_run(&mut self, replay: Replay, ties: &Ties, step: u64) {
         self.add(&["--seed", &format!("{:#x}", replay.seed)]);
         if let Some(trial) = replay.trial {
             self.add(&["--trial", &trial.to_string()]);
         }
         if super::variables::is_strict() == Ok(true) {
             self.add(&["--strict"]);
+        }
+        if *ties != Ties::InOrder {
+            self.add(&["--ties", &ties.to_string()]);
         }
         if let Some(first) = first_step_to_record(step) {
             self.add(&["--from", &first.to_string()]);
@@ -242,16 +257,8 @@ pub(crate) fn path_word(path: &Path) -> String {
 
 /// Cargo starts a test in its package's folder, but leaves the shell's variable as it was.
 fn user_dir() -> Option<PathBuf> {
-    let is_test = built().is_some_and(|built| built.kind == TargetKind::Deps);
+    let is_test = cargo::program_name().1 || cargo::is_doctest();
     env::var_os("PWD").filter(|_| is_test).map(PathBuf::from).or_else(|| env::current_dir().ok())
-}
-
-pub(super) fn program() -> PathBuf {
-    env::current_exe().unwrap_or_else(|_| env::args_os().next().unwrap_or_default().into())
-}
-
-pub(super) fn built() -> Option<Built> {
-    Built::locate(&program())
 }
 
 #[cfg(test)]
@@ -260,7 +267,9 @@ mod tests {
 
     #[test]
     fn the_command_for_a_late_failure_records_only_the_last_million_steps() {
-        let command = |step| Origin::detect().command(Replay { seed: 255, trial: Some(7) }, step);
+        let command = |step| {
+            Origin::detect().command(Replay { seed: 255, trial: Some(7) }, &Ties::InOrder, step)
+        };
         assert!(command(300_000_123).contains(" --seed 0xff --trial 7 --from 299000123"));
         assert!(!command(10_000_000).contains("--from"));
     }

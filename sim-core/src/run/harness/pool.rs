@@ -11,6 +11,7 @@ use std::{io, panic, thread};
 use indicatif::ProgressBar;
 
 use super::progress::Progress;
+use super::watchdog::Watchdog;
 
 /// That of a main thread on Linux, so that a model which runs alone also runs here.
 const STACK_BYTES: usize = 8 << 20;
@@ -27,12 +28,14 @@ pub(crate) struct Pool<'a> {
     pub last_job: u64,
     /// Without a number, one for each core.
     pub threads: Option<NonZeroUsize>,
-    /// Each thread has this name, followed by its index.
-    pub thread_name: Option<&'a str>,
+    /// With this, each job has a thread of its name, which is all that a stack overflow prints.
+    pub job_name: Option<&'a (dyn Fn(u64) -> String + Sync)>,
+    pub watchdog: Option<&'a Watchdog<'a>>,
     pub progress: Option<Progress<'a>>,
 }
 
 /// One number, in the hands of a worker.
+#[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub number: u64,
     last_wanted: &'a AtomicU64,
@@ -48,6 +51,7 @@ impl Job<'_> {
 impl Pool<'_> {
     /// Runs the jobs on as many threads as will start, or else on this one.
     pub fn run(&self, work: Work<'_>) {
+        let work = &|job: Job<'_>| self.run_one(job, work);
         let jobs = self.jobs(work);
         if self.on_threads(&jobs, 1).is_err() {
             jobs.work_off();
@@ -57,12 +61,24 @@ impl Pool<'_> {
     /// Runs the jobs, or none of them if one of the threads cannot start.
     #[cfg(feature = "experiments")]
     pub fn run_on_all_threads(&self, work: Work<'_>) -> io::Result<()> {
-        self.on_threads(&self.jobs(work), self.workers())
+        self.on_threads(&self.jobs(&|job| self.run_one(job, work)), self.workers())
     }
 
     /// How many threads are asked for.
     pub fn threads(&self) -> usize {
         self.threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+
+    fn run_one(&self, job: Job<'_>, work: Work<'_>) -> ControlFlow<()> {
+        let watched = || match self.watchdog {
+            Some(watchdog) => watchdog.during(job.number, || work(job)),
+            None => work(job),
+        };
+        let Some(name) = self.job_name else { return watched() };
+        thread::scope(|scope| match worker().name(name(job.number)).spawn_scoped(scope, watched) {
+            Ok(thread) => thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)),
+            Err(_) => watched(),
+        })
     }
 
     fn workers(&self) -> usize {
@@ -87,9 +103,9 @@ impl Pool<'_> {
         let (working, all_ended) = mpsc::channel::<()>();
         thread::scope(|scope| {
             let mut workers = Vec::new();
-            let started = (0..self.workers()).try_for_each(|index| {
+            let started = (0..self.workers()).try_for_each(|_| {
                 let working = working.clone();
-                workers.push(self.thread(index).spawn_scoped(scope, move || {
+                workers.push(worker().spawn_scoped(scope, move || {
                     let _working = working;
                     if *has_enough.wait() {
                         jobs.work_off();
@@ -101,27 +117,23 @@ impl Pool<'_> {
             if !has_enough.get_or_init(|| workers.len() >= needed) {
                 return started;
             }
-            if let Some(bar) = &jobs.bar {
-                bar.tick();
-                while all_ended.recv_timeout(REDRAW_EVERY) == Err(RecvTimeoutError::Timeout) {
-                    bar.tick();
-                }
-                bar.finish_and_clear();
+            jobs.bar.iter().for_each(ProgressBar::tick);
+            while all_ended.recv_timeout(REDRAW_EVERY) == Err(RecvTimeoutError::Timeout) {
+                let look = || self.watchdog.zip(self.job_name).map(|(it, name)| it.look(name));
+                jobs.bar.as_ref().map_or_else(look, |bar| bar.suspend(look));
+                jobs.bar.iter().for_each(ProgressBar::tick);
             }
+            jobs.bar.iter().for_each(ProgressBar::finish_and_clear);
             for worker in workers {
                 worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
             }
             Ok(())
         })
     }
+}
 
-    fn thread(&self, index: usize) -> thread::Builder {
-        let thread = thread::Builder::new().stack_size(STACK_BYTES);
-        match self.thread_name {
-            Some(name) => thread.name(format!("{name} {index}")),
-            None => thread,
-        }
-    }
+fn worker() -> thread::Builder {
+    thread::Builder::new().stack_size(STACK_BYTES)
 }
 
 /// What the workers share.

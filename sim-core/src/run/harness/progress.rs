@@ -41,6 +41,16 @@ impl Progress<'_> {
     }
 }
 
+/// Counts reruns on standard error, if that is a terminal. Their number is not known ahead.
+pub(super) fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("simstep {spinner} {pos} reruns in {elapsed}");
+    let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    bar
+}
+
 fn figures(done: u64, total: u128, units: &str, left: Duration) -> String {
     match done {
         0 => format!("0/{total} {units}"),

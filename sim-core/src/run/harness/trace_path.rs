@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
+use super::cargo;
 use super::origin::{self, Origin};
 use crate::data::log_line::print_error;
+use crate::util::parse::label_of_words;
 
 impl Origin {
     /// The file for one run, given the value of `SIMSTEP_TRACE`. No other run in this program, and
@@ -31,12 +33,18 @@ impl Origin {
 
     /// The file for a trace that nobody asked for by name.
     pub fn default_trace_path(&self, label: &str) -> PathBuf {
-        let target_dir = origin::built().and_then(|built| Some(built.profile_dir.parent()?.into()));
+        let target_dir = match self.built() {
+            None if cargo::is_doctest() => {
+                self.package_folder().and_then(|it| cargo::target_dir(&it))
+            }
+            built => built.map(|built| built.target_dir),
+        };
         let folder = target_dir.map_or_else(PathBuf::new, |target: PathBuf| target.join("simstep"));
         // Packages often have tests of the same name, which nextest runs at the same time.
         let package = self.entry.filter(|_| self.test().is_some());
         let package = package.map(|entry| format!("{}-", entry.package)).unwrap_or_default();
-        folder.join(format!("{package}{}-{label}.trace", file_name(&self.model())))
+        let (model, arguments) = (file_name(&self.model()), label_of_words(&self.arguments()));
+        folder.join(format!("{package}{model}{arguments}-{label}.trace"))
     }
 
     fn shares_the_variable(&self) -> bool {
@@ -50,7 +58,7 @@ impl Origin {
 fn runs_one_test() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
     *ANSWER.get_or_init(|| {
-        let mut list = Command::new(origin::program());
+        let mut list = Command::new(cargo::program());
         list.arg("--list").args(env::args_os().skip(1)).stdin(Stdio::null());
         list.output().is_ok_and(|output| {
             let text = String::from_utf8_lossy(&output.stdout);

@@ -9,7 +9,10 @@ use std::path::PathBuf;
 use rand::TryRng;
 use rand::rngs::SysRng;
 
+use super::blame::Budget;
+use super::control;
 use crate::data::flags::Flags;
+use crate::data::ties::Ties;
 use crate::util::parse::{parse_seeds, parse_size, parse_u64};
 
 /// The variables that are set.
@@ -24,6 +27,12 @@ pub struct Variables {
     /// `simstep debug` sets it.
     pub break_at: Option<u64>,
     pub seeds: Option<RangeInclusive<u64>>,
+    /// A hunt goes on after a failure.
+    pub hunts_all: bool,
+    pub ties: Ties,
+    /// `simstep blame` sets these, first the one and then the other.
+    pub records_draws: bool,
+    pub blame: Option<Budget>,
     pub check: bool,
     pub strict: bool,
     pub threads: Option<NonZeroUsize>,
@@ -34,6 +43,8 @@ impl Variables {
     pub fn read() -> Result<Self, VariableError> {
         let variables = Self {
             seeds: variable("SIMSTEP_SEEDS", parse_seeds)?,
+            hunts_all: variable("SIMSTEP_HUNT_ALL", parse_switch)?.unwrap_or(false),
+            blame: variable("SIMSTEP_BLAME", str::parse)?,
             check: variable("SIMSTEP_CHECK", parse_switch)?.unwrap_or(false),
             threads: variable("SIMSTEP_THREADS", parse_threads)?,
             ..Self::read_for_one_run()?
@@ -43,11 +54,17 @@ impl Variables {
                 "SIMSTEP_SEED asks for one seed and SIMSTEP_SEEDS for many; unset one".into(),
             ));
         }
+        if variables.blame.is_some() && cfg!(panic = "abort") {
+            return Err(VariableError(
+                "blame needs failures to unwind, and this profile has `panic = \"abort\"`".into(),
+            ));
+        }
         Ok(variables)
     }
 
     /// Those that do not repeat a run.
     pub fn read_for_one_run() -> Result<Self, VariableError> {
+        control::end_with_launcher();
         let trace = env::var_os("SIMSTEP_TRACE").map(PathBuf::from);
         if trace.as_ref().is_some_and(|path| path.to_string_lossy().trim().is_empty()) {
             return Err(VariableError::new("SIMSTEP_TRACE", "", "expected a file or a folder"));
@@ -60,6 +77,8 @@ impl Variables {
             log: variable("SIMSTEP_LOG", str::parse)?,
             break_at: variable("SIMSTEP_BREAK", parse_u64)?,
             strict: is_strict()?,
+            ties: variable("SIMSTEP_TIES", str::parse)?.unwrap_or_default(),
+            records_draws: variable("SIMSTEP_DRAWS", parse_switch)?.unwrap_or(false),
             ..Self::default()
         })
     }

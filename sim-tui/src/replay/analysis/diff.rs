@@ -141,6 +141,7 @@ impl<'a> Side<'a> {
                 | Record::Return { .. }
                 | Record::Finding { .. }
                 | Record::Lost { .. }
+                | Record::Overtake { .. }
                 | Record::Volatile { .. } => true,
                 Record::Put { thing, item, .. } => {
                     let latest = self.arrivals.get(&thing).copied();

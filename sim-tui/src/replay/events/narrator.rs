@@ -7,7 +7,7 @@ mod waits;
 
 use std::collections::BTreeMap;
 
-use simstep_core::__cli::trace::{ProcessId, Record, SiteId, ThingId, WaitId};
+use simstep_core::__cli::trace::{ProcessId, Record, SiteId, ThingId, WaitId, WaitKind};
 
 use super::step::{Event, Kind, Step};
 use crate::replay::state::State;
@@ -97,6 +97,14 @@ impl<'a> Narrator<'a> {
                 let what = text.lines().next().unwrap_or_default();
                 self.say(Kind::Finding, site, || format!("has the finding {kind}: {what}"));
             }
+            Record::Overtake { ref others } => {
+                self.say(Kind::Overtake, None, || format!("runs before {others}: a reversed tie"));
+            }
+            Record::Draw { ref name, ref text, site } => {
+                let event =
+                    self.say(Kind::Draw, Some(site), || format!("draws {text} from {name}"));
+                (event.is_detail, event.value) = (true, text.parse().ok());
+            }
             Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
             _ => {
                 self.observe_process(state, record);
@@ -140,6 +148,8 @@ impl<'a> Narrator<'a> {
 
     fn resume(&mut self, state: &State, process: Option<ProcessId>, wait: WaitId) {
         let Some(wait) = state.wait(wait) else { return };
+        let is_timer = matches!(wait.kind, WaitKind::Hold | WaitKind::Patience | WaitKind::Closure);
+        self.step.timer_priority = wait.due.filter(|_| is_timer).map(|due| due.priority);
         if let Some(process) = process {
             self.resumed_at = state.process(process).and_then(|process| process.site);
         } else {

@@ -92,6 +92,10 @@ kinds! {
     Return "return",
     /// A variable is bound, or changes.
     Local "local",
+    /// A distribution gives a value. Only `simstep blame` records these.
+    Draw "draw",
+    /// A timer runs ahead of others of its time and priority.
+    Overtake "overtake",
     /// A state machine changes state.
     State "state",
     /// A message of the model.
@@ -189,6 +193,8 @@ pub struct Step {
     pub events: Vec<Event>,
     /// The things that it changed, by id.
     pub things: Vec<Name>,
+    /// Its priority, if a timer began it. Such steps of one time and priority are tied.
+    pub timer_priority: Option<i32>,
     pub(in crate::replay) closure: Option<Arc<str>>,
     /// The wait that left the calendar.
     pub(in crate::replay) wait: WaitId,
@@ -249,6 +255,12 @@ impl Step {
     /// Whether it ran or changed a process.
     pub fn changed_process(&self, id: ProcessId) -> bool {
         self.changes.processes.binary_search(&id).is_ok()
+    }
+
+    /// Whether nothing but the order in which their timers were set puts one before the other.
+    pub fn is_tied_with(&self, other: &Step) -> bool {
+        let tie = |step: &Step| step.timer_priority.map(|priority| (step.time, priority));
+        tie(self).is_some() && tie(self) == tie(other)
     }
 
     /// Whether the run failed here.

@@ -233,6 +233,8 @@ impl State {
             | Record::Message { .. }
             | Record::Finding { .. }
             | Record::Lost { .. }
+            | Record::Overtake { .. }
+            | Record::Draw { .. }
             | Record::At { .. }
             | Record::Reset => {}
         }

@@ -102,7 +102,11 @@ fn the_state_is_the_engines_forwards_backwards_and_after_a_jump() {
         }
     }
     let missing = Kind::ALL.iter().map(|kind| kind.name()).filter(|name| !kinds.contains(name));
-    assert_eq!(missing.collect::<Vec<_>>(), ["fail"], "the models must do all there is to do");
+    assert_eq!(
+        missing.collect::<Vec<_>>(),
+        ["draw", "overtake", "fail"],
+        "the models must do all there is to do"
+    );
 }
 
 /// A snapshot is replayed by the same code as a step, so the model's own handles are a witness

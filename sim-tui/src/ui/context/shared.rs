@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::bookmarks::Bookmarks;
 use super::breakpoints::Breakpoints;
+use super::chance::Chance;
 use super::focus::Focus;
 use super::history::History;
 use super::job::Job;
@@ -42,6 +43,7 @@ pub(crate) struct Context {
     pub(crate) playback: Playback,
     pub(crate) bookmarks: Bookmarks,
     pub(crate) breakpoints: Breakpoints,
+    pub(crate) chance: Option<Chance>,
     pub(crate) notice: Option<Notice>,
     pub(super) history: History,
     /// The latest search, which can be repeated.
@@ -61,6 +63,7 @@ impl Context {
             playback: Playback::default(),
             bookmarks: Bookmarks::default(),
             breakpoints: Breakpoints::default(),
+            chance: None,
             notice: None,
             history: History::default(),
             search: None,

@@ -16,6 +16,8 @@ pub(crate) enum Action {
     Edge(Direction),
     /// To the failure, or to where two runs part.
     Trouble,
+    /// To a step that raised the chance of the failure.
+    Rise(Direction),
     AskDestination,
     JumpToStep(u64),
     JumpToTime(f64),

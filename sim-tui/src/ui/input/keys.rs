@@ -55,6 +55,9 @@ pub(crate) const SECTIONS: &[Section] = &[
         ]),
         bind("go to a step or a time", &[(Char('g'), AskDestination), (Char(':'), AskDestination)]),
         bind("go to the failure, or to where two runs part", &[(Char('!'), Trouble)]),
+        bind("previous, next step that simstep blame names", &[
+            (Char('{'), Rise(Backward)), (Char('}'), Rise(Forward)),
+        ]),
         bind("back, forward through earlier jumps", &[
             (Char('o'), Retrace(Backward)), (Char('i'), Retrace(Forward)),
             (Key::Backspace, Retrace(Backward)),

@@ -1,4 +1,4 @@
-//! The whole run on one line: the selected thing, the cursor, the bookmarks and the failure.
+//! The whole run on one line: the selected thing or the chance of the failure, and the marks.
 
 use std::time::Instant;
 
@@ -24,7 +24,8 @@ impl Strip {
     pub(crate) fn refresh(&mut self, context: &Context, area: Area) {
         let trace = context.runs.trace();
         let is_short = trace.last_step() - trace.first_step() < LONGEST_PLOTTED;
-        let axis = Some(axis(trace, area)).filter(|axis| is_short && axis.columns > 0);
+        let axis = Some(axis(trace, area))
+            .filter(|axis| is_short && axis.columns > 0 && context.chance.is_none());
         self.series.plot_selection(context, axis);
     }
 
@@ -39,7 +40,12 @@ impl Strip {
     pub(crate) fn draw(&self, canvas: &mut Canvas<'_>, context: &Context, area: Area) {
         let axis = axis(context.runs.trace(), area);
         let (mut label, mut cells) = ("time".to_owned(), vec![text("─", Ink::Faint); axis.columns]);
-        if let Some((plot, Ok(series))) = self.series.answer()
+        if let Some(chance) = &context.chance {
+            let block =
+                |column| chance.at(axis.time(column)).map_or(" ", |it| Scale::SHARE.block(it, 0));
+            label = "chance".into();
+            cells = (0..axis.columns).map(|column| text(block(column), Ink::Waiting)).collect();
+        } else if let Some((plot, Ok(series))) = self.series.answer()
             && plot.axis == axis
         {
             if series.has_states() {

@@ -40,6 +40,9 @@ impl Scale {
         Some(Self { low, high, rows })
     }
 
+    /// From 0 to 1, in one row.
+    pub(crate) const SHARE: Self = Self { low: 0.0, high: 1.0, rows: 1 };
+
     /// From zero to the capacity, unless that would flatten the level.
     pub(crate) fn up_to_capacity(series: &Series, rows: usize) -> Option<Self> {
         let ((_, level), (_, capacity)) =

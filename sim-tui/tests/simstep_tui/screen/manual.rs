@@ -2,8 +2,9 @@
 //!
 //! A comment before a block of text says how it comes about:
 //!
-//! - `<!-- report: EXAMPLE SEED -->`: the example's failure report, whose command is then run;
+//! - `<!-- report: EXAMPLE SEED [TIES] -->`: the example's failure report, whose command is then run;
 //! - `<!-- run: ARGUMENTS -->`, with no block: `simstep` is started with these arguments;
+//! - `<!-- output: ARGUMENTS -->`: what `simstep` prints with these arguments;
 //! - `<!-- keys: KEYS -->`: the screen after these further keys.
 //!
 //! With `UPDATE_SCREENS=1` the blocks are rewritten instead of checked.
@@ -12,14 +13,20 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::pty::{Pty, WORKSPACE, simstep};
+use crate::shell::{shell, workspace};
 
 /// From a failure report to its cause.
 const MOST_KEYS: usize = 10;
 
-fn failure_report(example: &str, seed: &str) -> String {
+fn failure_report(arguments: &str) -> String {
+    let mut words = arguments.split_whitespace();
+    let (example, seed) = words.next().zip(words.next()).unwrap();
+    let is_own = workspace().join(format!("examples/{example}.rs")).exists();
     let output = Command::new(env!("CARGO"))
         .args(["run", "--quiet", "--example", example])
+        .args(["-p", if is_own { "simstep" } else { "simstep-harness-tests" }])
         .env("SIMSTEP_SEED", seed)
+        .envs(words.next().map(|ties| ("SIMSTEP_TIES", ties)))
         .current_dir(WORKSPACE)
         .output()
         .unwrap();
@@ -30,7 +37,7 @@ fn failure_report(example: &str, seed: &str) -> String {
 
 fn start(arguments: &str) -> Pty {
     let mut pty = Pty::start(simstep(&arguments.split_whitespace().collect::<Vec<_>>()));
-    pty.shows("q quit");
+    pty.shows("─ 2 Source");
     pty
 }
 
@@ -71,11 +78,14 @@ fn check(page: &str) -> usize {
                 None
             }
             Some(("report", arguments)) => {
-                let (example, seed) = arguments.trim().split_once(' ').unwrap();
-                let report = failure_report(example, seed);
+                let report = failure_report(arguments);
                 let (_, command) = report.split_once("debug it: simstep").expect(&report);
                 (pty, keys_left) = (Some(start(command.lines().next().unwrap())), MOST_KEYS);
                 Some(report)
+            }
+            Some(("output", arguments)) => {
+                let output = shell(&format!("simstep {arguments}"), workspace()).output().unwrap();
+                Some(String::from_utf8(output.stdout).unwrap().trim_start().to_owned())
             }
             Some(("keys", keys)) => {
                 let count = keys.split_whitespace().count();
@@ -111,5 +121,6 @@ fn check(page: &str) -> usize {
 #[test]
 fn the_screens_of_the_manual_are_true() {
     assert!(check("docs/debugger.md") >= 6);
-    assert_eq!(check("README.md"), 1);
+    assert_eq!(check("README.md"), 2);
+    assert_eq!(check("docs/blame.md"), 3);
 }

@@ -43,6 +43,29 @@ async fn main() -> Result<(), String> {
             hold_until(1.728e9).await;
             log!("tick");
         }
+        "stdin" => tick(std::io::stdin().lines().count() as u64).await,
+        "two-ways" => {
+            let (first, second) = (uniform(0.0, 1.0), uniform(0.0, 1.0));
+            tick((second * 100.0) as u64).await;
+            sim_assert!(first > 0.25);
+            sim_assert!(first < 0.9);
+        }
+        "doomed" => {
+            tick(20).await;
+            sim_assert!(now() < 0.0);
+        }
+        "two-coins" => {
+            for _ in 0..2 {
+                tick(50).await;
+                if !simstep::stream("coins").coin_flip() {
+                    return Ok(());
+                }
+            }
+            tick(50).await;
+            sim_assert!(now() < 0.0);
+        }
+        "recursion" if coin_flip() => hold(descend(0) as f64).await,
+        "recursion" => {}
         "endless" => tick(u64::MAX).await,
         "panic" => {
             tick(100).await;
@@ -60,6 +83,14 @@ async fn main() -> Result<(), String> {
         other => return Err(format!("no trouble called {other}")),
     }
     Ok(())
+}
+
+fn descend(depth: u64) -> u64 {
+    if std::hint::black_box(depth) == u64::MAX {
+        0
+    } else {
+        std::hint::black_box(descend(depth + 1))
+    }
 }
 
 async fn tick(times: u64) {

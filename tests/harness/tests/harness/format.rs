@@ -80,7 +80,15 @@ fn additions() -> String {
     Simulation::from_env().trace(&path).run(model).unwrap();
     // Only a file that is newer than this program would give one.
     let edited = Definition::Edited { path: "main.rs".into() };
-    format!("{}\n{edited:?}", listing(&Reader::open(&path).unwrap()).join("\n"))
+    // Only a reversed tie and `simstep blame` give these.
+    let (overtake, draw) = (
+        Record::Overtake { others: "a".into() },
+        Record::Draw { name: "dice".into(), text: "6".into(), site: 0 },
+    );
+    format!(
+        "{}\n{edited:?}\n{overtake:?}\n{draw:?}",
+        listing(&Reader::open(&path).unwrap()).join("\n")
+    )
 }
 
 #[test]

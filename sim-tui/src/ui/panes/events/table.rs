@@ -108,8 +108,11 @@ impl StepTable<'_, '_, '_> {
         let pointer = text(if current { "▶" } else { " " }, Ink::Accent);
         let head = self.columns.head(Some(step.number), step.time, step.actor(), current);
         let mut heads = [pointer.then(self.mark(step)).then(head)].into_iter();
-        let blank =
-            || text(if current { "│" } else { " " }, Ink::Accent).left(self.columns.indent());
+        let bracket = if self.is_tied(step, 1) { "│" } else { " " };
+        let blank = || {
+            let pointer = text(if current { "│" } else { " " }, Ink::Accent);
+            pointer.and(bracket, Ink::Faint).left(self.columns.indent())
+        };
         rows.into_iter()
             .map(|row| (step.number, heads.next().unwrap_or_else(blank).then(row)))
             .collect()
@@ -125,19 +128,33 @@ impl StepTable<'_, '_, '_> {
             text("≠", Ink::Alarm)
         } else if self.view.context.bookmarks.contains(step.number) {
             text("◆", Ink::Keyword)
+        } else if step.events.iter().any(|event| event.kind == Kind::Overtake) {
+            text("⇅", Ink::Alarm)
         } else {
-            text(" ", Ink::Plain)
+            let bracket = match [-1, 1].map(|offset| self.is_tied(step, offset)) {
+                [false, true] => "┌",
+                [true, true] => "├",
+                [true, false] => "└",
+                [false, false] => " ",
+            };
+            text(bracket, Ink::Faint)
         }
+    }
+
+    /// Whether a step is tied with its neighbour. A filter may hide that, so it has no brackets.
+    fn is_tied(&self, step: &Step, offset: i64) -> bool {
+        let number = step.number.checked_add_signed(offset).filter(|_| !self.is_filtered);
+        self.own.iter().any(|other| Some(other.number) == number && other.is_tied_with(step))
     }
 
     fn words(&self, event: &Event, current: bool) -> Text {
         let ink = match event.kind {
             Kind::Log => Ink::Message,
-            Kind::Fail => Ink::Alarm,
+            Kind::Fail | Kind::Overtake => Ink::Alarm,
             Kind::Timeout | Kind::Preempt | Kind::Interrupted | Kind::Discard | Kind::Lose => {
                 Ink::Waiting
             }
-            Kind::Local => Ink::Keyword,
+            Kind::Local | Kind::Draw => Ink::Keyword,
             _ if event.is_detail => Ink::Faint,
             _ if current => Ink::Strong,
             _ => Ink::Plain,
