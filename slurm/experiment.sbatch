@@ -6,7 +6,7 @@
 #   job=$(sbatch --parsable --array=0-15 experiment.sbatch study.jsonl ./study)
 # As a plain job, it merges their journals and lets the program go on to its results:
 #   sbatch --dependency=afterany:$job experiment.sbatch study.jsonl ./study
-# To run only some tasks again, say how many there were:
+# To run only some shards again, give their numbers and say how many there were:
 #   SHARDS=16 sbatch --array=3,7 experiment.sbatch study.jsonl ./study
 #
 #SBATCH --job-name=simstep
@@ -20,10 +20,19 @@ if [ $# -lt 2 ]; then
     exit 2
 fi
 
-if [ -n "${SLURM_ARRAY_TASK_ID:-}" ]; then
-    export SIMSTEP_SHARD="$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}"
-else
+if [ -z "${SLURM_ARRAY_TASK_ID:-}" ]; then
     export SIMSTEP_SHARD=merge
+elif [ -n "${SHARDS:-}" ]; then
+    export SIMSTEP_SHARD="$SLURM_ARRAY_TASK_ID/$SHARDS"
+else
+    first=$SLURM_ARRAY_TASK_MIN step=${SLURM_ARRAY_TASK_STEP:-1} count=$SLURM_ARRAY_TASK_COUNT
+    if [ $((first + (count - 1) * step)) -ne "$SLURM_ARRAY_TASK_MAX" ]; then
+        echo "the array's tasks are not evenly spaced; number them as their shards, and set SHARDS" >&2
+        exit 2
+    fi
+    # simstep takes shard n for shard 0, so an array from 1 keeps its own numbers.
+    if [ "$first" -eq 1 ] && [ "$step" -eq 1 ]; then first=0; fi
+    export SIMSTEP_SHARD="$(((SLURM_ARRAY_TASK_ID - first) / step))/$count"
 fi
 export SIMSTEP_JOURNAL="$1"
 export SIMSTEP_THREADS="${SLURM_CPUS_PER_TASK:-1}"

@@ -141,6 +141,10 @@ struct StatisticsManual;
 #[doc = include_str!("../docs/experiments.md")]
 struct ExperimentsManual;
 
+#[cfg(all(doctest, feature = "experiments"))]
+#[doc = include_str!("../docs/results.md")]
+struct ResultsManual;
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;

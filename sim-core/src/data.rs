@@ -9,4 +9,5 @@ pub(crate) mod raise;
 pub(crate) mod report;
 pub(crate) mod require;
 pub(crate) mod stats;
+pub(crate) mod tables;
 pub(crate) mod ties;

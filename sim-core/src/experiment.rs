@@ -3,22 +3,27 @@
 //! A *trial* is one replication of one scenario. Its seed comes from the experiment's master
 //! seed, so the results are the same on any number of threads or machines.
 
+mod current;
 mod error;
 mod estimates;
 mod export;
 mod hunt;
-mod journal;
+pub(crate) mod journal;
 mod metrics;
 mod modes;
+mod overview;
 mod plan;
+mod pooling;
 mod results;
 mod runner;
 mod settings;
+mod tables;
 mod trial;
 
 use std::fmt::Debug;
 use std::path::PathBuf;
 
+pub use current::{CurrentTrial, current_trial};
 pub use error::Error;
 pub use estimates::{Estimate, Estimates};
 pub use metrics::{MetricValue, Metrics};
@@ -88,6 +93,8 @@ impl<S> Experiment<S> {
 
     /// Gives each scenario seeds of its own. By default a replication has the same seed in all
     /// scenarios, which makes their differences more precise.
+    ///
+    /// The seeds come from the scenario's `Debug` text, so it must hold no `HashMap` or `HashSet`.
     pub fn independent_seeds(mut self) -> Self {
         self.plan.shares_seeds = false;
         self
@@ -123,6 +130,15 @@ impl<S> Experiment<S> {
     /// `SIMSTEP_JOURNAL` overrides the path.
     pub fn journal(mut self, path: impl Into<PathBuf>) -> Self {
         self.plan.journal = Some(path.into());
+        self
+    }
+
+    /// Writes each [`Table`](crate::Table) to `NAME.csv` in this folder, with the columns `scenario`
+    /// and `replication` in front. `SIMSTEP_TABLES` overrides the folder.
+    ///
+    /// The rows of each trial that did not fail are there once, in the order of the trials.
+    pub fn tables_to(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.plan.tables = Some(folder.into());
         self
     }
 

@@ -33,6 +33,12 @@ pub mod __cli {
         pub use crate::run::harness::{Blame, CONTROL, Jump, LOCK, Note, Point};
     }
 
+    /// Reading a journal without its program.
+    #[cfg(feature = "experiments")]
+    pub mod journal {
+        pub use crate::experiment::journal::results_of;
+    }
+
     /// Numbers and shell words as people type them.
     pub mod parse {
         pub use crate::util::parse::*;
@@ -65,7 +71,7 @@ pub use data::finding::{Finding, FindingKind};
 pub use data::flags::{Flags, ParseFlagsError};
 pub use data::report::Report;
 #[cfg(feature = "experiments")]
-pub use experiment::{Experiment, Metrics};
+pub use experiment::{Experiment, Metrics, current_trial};
 pub use model::figures::{report, reset_stats};
 pub use model::handle::Handle;
 pub use model::primitives::{
@@ -79,7 +85,7 @@ pub use model::random;
 pub use model::random::*;
 pub use model::schedule::{Pattern, Scheduled, schedule, scheduled};
 pub use model::settings::{allow, set_resolution, set_time_unit};
-pub use model::{Gauge, Tally, WaitExt};
+pub use model::{Gauge, Table, Tally, WaitExt};
 /// The version of `rand` whose traits [`sample`] and [`rng`] use.
 #[doc(no_inline)]
 pub use rand;
@@ -105,8 +111,8 @@ pub mod report {
 /// A figure that the data cannot give, such as the mean of nothing, is `None`.
 pub mod stats {
     pub use crate::data::stats::{
-        Bin, Correlogram, DataSet, FiveNumbers, Histogram, Interval, Plot, Summary, TimeSeries,
-        WeightedSummary,
+        Bin, Correlogram, DataSet, FiveNumbers, Histogram, Interval, Plot, Quantiles, RunTooShort,
+        Summary, TimeSeries, WeightedSummary,
     };
     pub use crate::model::{Gauge, Tally};
 }

@@ -13,9 +13,11 @@ pub mod random;
 pub(crate) mod schedule;
 pub(crate) mod settings;
 pub(crate) mod sometimes;
+mod table;
 mod tally;
 mod wait_ext;
 
 pub use gauge::Gauge;
+pub use table::Table;
 pub use tally::Tally;
 pub use wait_ext::WaitExt;

@@ -4,3 +4,4 @@ pub(crate) mod harness;
 pub(crate) mod in_progress;
 mod pace;
 pub(crate) mod simulation;
+pub(crate) mod tables;

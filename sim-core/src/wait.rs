@@ -12,6 +12,7 @@ pub(crate) mod service;
 mod several;
 pub(crate) mod starvation;
 mod time;
+pub(crate) mod visits;
 mod within;
 
 pub use condition::{When, invariant, when};

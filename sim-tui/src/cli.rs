@@ -12,6 +12,8 @@ mod follow;
 mod info;
 mod input;
 mod open;
+mod output;
+mod report;
 mod state;
 mod status;
 mod text;
@@ -67,6 +69,7 @@ fn run(command: Command, out: &mut dyn Write, status: &mut Status) -> Result {
         Command::Debug(args) => debug::debug(&args),
         Command::Diff(args) => diff::diff(&args, out, status),
         Command::Export(args) => export::export(&args, out),
+        Command::Report(args) => report::report(&args, out),
         Command::Completions { shell } => {
             // The generator panics if a write fails, so it does not get the pipe.
             let mut script = Vec::new();

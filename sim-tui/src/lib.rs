@@ -9,5 +9,6 @@ pub mod replay;
 mod demo;
 mod export;
 mod launch;
+mod page;
 mod signals;
 mod ui;

@@ -19,8 +19,8 @@ mod trace;
 pub use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind};
 
 pub use self::analysis::{
-    Activation, Arrow, ArrowKind, Arrows, Bucket, Cell, Difference, End, Hop, Journey, LINKS, Lane,
-    Lanes, Lead, Link, Measure, Parting, Series, Stay, Why, diff,
+    Activation, Arrow, ArrowKind, Arrows, Bucket, Cell, Difference, End, Flows, Hop, Journey,
+    LINKS, Lane, Lanes, Lead, Link, Measure, Parting, Series, Station, Stay, Why, diff,
 };
 pub(crate) use self::analysis::{Explanation, ExplanationRow, Inquiry, Question, suspects};
 pub use self::cursor::{

@@ -2,7 +2,9 @@
 
 mod failures;
 mod journals;
+mod pooling;
 mod results;
+mod tables;
 mod variables;
 
 use simstep::prelude::*;

@@ -18,6 +18,7 @@ pub(crate) use retired::Retired;
 pub use row::{Row, StateTime};
 
 use super::finding::Finding;
+use super::raise::misuse;
 #[doc(inline)]
 pub use crate::trace::ThingKind;
 use crate::util::time::TimeUnit;
@@ -73,6 +74,44 @@ impl Report {
     /// When the report was made.
     pub fn until(&self) -> f64 {
         self.until
+    }
+
+    /// The figures of the period from an `earlier` report of the same run to this one.
+    ///
+    /// A wait counts in the period in which it ends. A maximum or a minimum is `None` unless the
+    /// period set a new one, since the two reports cannot tell it. The findings are the whole run's.
+    ///
+    /// ```
+    /// # use simstep_core::{Resource, Simulation, hold, report};
+    /// let outcome = Simulation::new(1).run(async {
+    ///     let oven = Resource::new("oven", 1);
+    ///     hold(8.0).await;
+    ///     let at_eight = report();
+    ///     oven.acquire().work(2.0).await;
+    ///     report().period_since(&at_eight)["oven"].utilization()
+    /// })?;
+    /// assert_eq!(outcome.value, Some(1.0));
+    /// # Ok::<(), simstep_core::Failure>(())
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn period_since(&self, earlier: &Report) -> Report {
+        if earlier.since != self.since || earlier.until > self.until {
+            misuse(format_args!(
+                "`period_since` needs an earlier report with no `reset_stats()` after it, but got \
+                 one from {} to {} for one from {} to {}",
+                earlier.since, earlier.until, self.since, self.until
+            ));
+        }
+        let old = HashMap::<_, _>::from_iter(
+            earlier.rows.iter().map(|row| ((row.kind, &row.name), &row.figures)),
+        );
+        let row = |row: &Row| match old.get(&(row.kind, &row.name)) {
+            Some(old) => Row::new(row.kind, &row.name, row.figures.without(old)),
+            None => row.clone(),
+        };
+        let (rows, findings) = (self.rows.iter().map(row).collect(), self.findings.clone());
+        Report { since: earlier.until, rows, findings, ..*self }
     }
 
     /// All rows, in the order in which their things joined the run.

@@ -98,3 +98,7 @@ pub(super) fn listed(numbers: &[u64]) -> String {
     shown.extend(runs.next().map(|_| "…".to_owned()));
     shown.join(", ")
 }
+
+pub(super) fn results_in(outcome: &Result<Results, Error>) -> Option<&Results> {
+    outcome.as_ref().map_or_else(Error::results, Some)
+}

@@ -13,6 +13,8 @@ pub struct Estimates {
     pub(super) baseline: Option<String>,
     pub(super) level: f64,
     rows: Vec<Estimate>,
+    /// It prints with a column for each scenario.
+    pub(super) is_overview: bool,
 }
 
 /// What the trials of one scenario say about one metric.
@@ -35,7 +37,11 @@ pub struct Estimate {
 
 impl Estimates {
     pub(super) fn new(baseline: Option<String>, level: f64, rows: Vec<Estimate>) -> Self {
-        Self { baseline, level, rows }
+        Self { baseline, level, rows, is_overview: false }
+    }
+
+    pub(super) fn interval_name(&self) -> String {
+        format!("{}% interval", (self.level * 1e10).round() / 1e8)
     }
 
     /// The estimates, by scenario and then by metric.
@@ -46,10 +52,12 @@ impl Estimates {
 
 impl fmt::Display for Estimates {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(baseline) = &self.baseline {
+        if self.is_overview {
+            return super::overview::write(self, f);
+        } else if let Some(baseline) = &self.baseline {
             write!(f, "Each scenario minus {}, paired by replication\n\n", escape(baseline))?;
         }
-        let level = format!("{}% interval", (self.level * 1e10).round() / 1e8);
+        let level = self.interval_name();
         let estimate = if self.baseline.is_some() { "difference" } else { "mean" };
         let mut table =
             Table::new(2, &["metric", "scenario", estimate, &level, "n", "failed", "missing"]);

@@ -3,9 +3,10 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::trial::FailureFacts;
+use super::trial::{FailureFacts, FindingFacts};
 use super::{Estimate, Estimates, Results, Trial};
-use crate::util::text::{csv_cell, steers_terminal};
+use crate::data::stats::Quantiles;
+use crate::util::text::{csv_cell, distinct_headings, steers_terminal};
 
 const ESTIMATE_COLUMNS: [&str; 12] = [
     "scenario",
@@ -65,7 +66,7 @@ impl Results {
     }
 
     /// A line for each trial, with the columns `trial`, `scenario`, `replication`, `seed` and
-    /// `failure`, and then one for each metric.
+    /// `failure`, and then one for each metric. A metric with one of those names gets an underscore.
     pub fn trials_to_csv(&self) -> String {
         let metrics = || self.metrics().iter().map(String::as_str);
         let fixed = ["trial", "scenario", "replication", "seed", "failure"];
@@ -80,13 +81,29 @@ impl Results {
             ];
             csv_line(cells.into_iter().chain(metrics().map(|name| trial.metric(name).into())))
         };
-        let heading = csv_line(fixed.into_iter().chain(metrics()).map(Value::from));
+        let heading = csv_line(distinct_headings(&fixed, metrics()).into_iter().map(Value::from));
         std::iter::once(heading).chain(self.trials().map(line)).collect()
     }
 
-    /// Everything, as an object with the keys `experiment`, `seed`, `means` and `trials`.
+    /// Everything, as an object with the keys `experiment`, `seed`, `version`, `means`, `pooled` and
+    /// `trials`. `simstep report` makes a page of it.
     pub fn to_json(&self) -> String {
+        self.to_json_of(Some(env!("CARGO_PKG_VERSION")))
+    }
+
+    /// `version` is that of the simstep that ran the trials.
+    pub(super) fn to_json_of(&self, version: Option<&str>) -> String {
+        let pooled = self.scenarios().iter().flat_map(|scenario| {
+            let label = scenario.label();
+            self.shared.pooled.iter().map(move |name| Pooled {
+                scenario: label,
+                name,
+                buckets: scenario.pooled(name),
+            })
+        });
         json(&Document {
+            version,
+            pooled: pooled.collect(),
             experiment: self.name(),
             seed: hex(self.seed()),
             means: self.means().objects(),
@@ -99,8 +116,17 @@ impl Results {
 struct Document<'a> {
     experiment: &'a str,
     seed: String,
+    version: Option<&'a str>,
     means: Vec<Object<'static>>,
+    pooled: Vec<Pooled<'a>>,
     trials: Vec<TrialObject<'a>>,
+}
+
+#[derive(Serialize)]
+struct Pooled<'a> {
+    scenario: &'a str,
+    name: &'a str,
+    buckets: Quantiles,
 }
 
 #[derive(Serialize)]
@@ -112,6 +138,7 @@ struct TrialObject<'a> {
     fingerprint: Option<String>,
     metrics: Object<'a>,
     failure: Option<&'a FailureFacts>,
+    findings: &'a [FindingFacts],
 }
 
 impl<'a> From<&'a Trial> for TrialObject<'a> {
@@ -124,6 +151,7 @@ impl<'a> From<&'a Trial> for TrialObject<'a> {
             fingerprint: trial.fingerprint().map(hex),
             metrics: Object(trial.metrics().map(|(name, value)| (name, value.into())).collect()),
             failure: trial.failure().map(|failure| &*failure.facts),
+            findings: trial.outcome.as_ref().map_or(&[], |success| &success.findings),
         }
     }
 }

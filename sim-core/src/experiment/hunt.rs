@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::error::counted;
+use super::error::{counted, results_in};
 use super::plan::Plan;
 use super::runner::Runner;
 use super::{Error, Results, Trial};
@@ -15,9 +15,17 @@ impl Runner<'_> {
     pub(super) fn hunt(&self, seeds: RangeInclusive<u64>, caller: Site) -> Result<(), Error> {
         let (variables, coverage) = (&self.settings.variables, Coverage::default());
         let log = variables.log.or(Some(Flags::NONE));
-        let plan =
-            |seed| Plan { journal: None, allows_failures: false, seed, log, ..self.plan.clone() };
-        let whole = |seed| Runner { plan: &plan(seed), coverage: Some(&coverage), ..*self }.whole();
+        let plan = |seed| Plan {
+            journal: None,
+            tables: None,
+            allows_failures: false,
+            seed,
+            log,
+            ..self.plan.clone()
+        };
+        let whole = |seed| {
+            Runner { plan: &plan(seed), coverage: Some(&coverage), spools: None, ..*self }.whole()
+        };
         let (mut tried, mut trials, mut groups) = (0, 0, Groups::new());
         let (mut first, mut first_error) = (None, None);
         tell_launcher(Note::Hunted, "");
@@ -25,7 +33,7 @@ impl Runner<'_> {
             let outcome = whole(seed);
             tried += 1;
             first.get_or_insert_with(|| fingerprints(&outcome));
-            for trial in results(&outcome).into_iter().flat_map(Results::trials) {
+            for trial in results_in(&outcome).into_iter().flat_map(Results::trials) {
                 trials += 1;
                 if let Some(failure) = trial.failure() {
                     let when = (failure.step().unwrap_or(0), seed);
@@ -70,10 +78,6 @@ impl Runner<'_> {
     }
 }
 
-fn results(outcome: &Result<Results, Error>) -> Option<&Results> {
-    outcome.as_ref().map_or_else(Error::results, Some)
-}
-
 fn fingerprints(outcome: &Result<Results, Error>) -> Vec<Option<u64>> {
-    results(outcome).into_iter().flat_map(Results::trials).map(Trial::fingerprint).collect()
+    results_in(outcome).into_iter().flat_map(Results::trials).map(Trial::fingerprint).collect()
 }

@@ -4,14 +4,14 @@ mod format;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use format::{Contents, Heading};
 
-use super::Error;
 use super::plan::Plan;
 use super::trial::Ending;
+use super::{Error, Results, Trial, TrialFailure};
 
 /// Finished trials, by number.
 pub(super) type Endings = BTreeMap<u64, Ending>;
@@ -29,8 +29,13 @@ impl Journal {
     pub fn open(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<Self, Error> {
         let unwritable = |error| problem(path, format!("cannot be written: {error}"));
         fs::create_dir_all(folder(path)).map_err(unwritable)?;
-        let mut file =
-            File::options().read(true).append(true).create(true).open(path).map_err(unwritable)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)
+            .map_err(unwritable)?;
         // Some network file systems have no locks, and a journal is still of use there.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(problem(path, "is in use by another run".to_owned()));
@@ -40,12 +45,14 @@ impl Journal {
         let whole = &bytes[..contents.whole_bytes];
         let mut start =
             if whole.last().is_some_and(|&last| last != b'\n') { "\n" } else { "" }.to_owned();
-        // What follows an older heading is of this version, and says so.
+        // The checks of what follows cover this heading.
         if !contents.is_current {
             start += &heading.line();
         }
         gather(path, contents, endings)?;
+        // Windows refuses this for a file that is open to append.
         file.set_len(whole.len() as u64).map_err(unwritable)?;
+        file.seek(io::SeekFrom::End(0)).map_err(unwritable)?;
         file.write_all(start.as_bytes()).map_err(unwritable)?;
         Ok(Self { path: path.to_owned(), file, heading })
     }
@@ -95,6 +102,21 @@ pub(super) fn shard_paths(path: &Path) -> Result<Vec<PathBuf>, Error> {
 pub(super) fn load(path: &Path, plan: &Plan, endings: &mut Endings) -> Result<(), Error> {
     let mut file = File::open(path).map_err(|error| unreadable(path, error))?;
     gather(path, read(path, &mut file, &Heading::of(plan))?.1, endings)
+}
+
+/// What a journal and its shards hold, as `Results::to_json` would give it.
+pub fn results_of(path: &Path) -> Result<String, Error> {
+    let bytes = fs::read(path).map_err(|error| unreadable(path, error))?;
+    let (plan, version) = Heading::plan_of(&bytes).map_err(|text| problem(path, text))?;
+    let (mut endings, mut trials) = (Endings::new(), vec![Vec::new(); plan.scenarios.len()]);
+    for path in [path.to_owned()].into_iter().chain(shard_paths(path)?) {
+        load(&path, &plan, &mut endings)?;
+    }
+    for (number, ending) in endings {
+        let outcome = ending.map_err(|facts| TrialFailure { facts, command: String::new() });
+        trials[plan.scenario_of(number)].push(Trial::new(&plan, number, outcome));
+    }
+    Ok(Results::new(&plan, trials).to_json_of(version.as_deref()))
 }
 
 fn read(path: &Path, file: &mut File, heading: &Heading) -> Result<(Vec<u8>, Contents), Error> {

@@ -93,6 +93,7 @@ impl Metrics {
         }
         if let Some(tally) = row.summary() {
             add("count", tally.count().value());
+            percentiles(row).for_each(|(name, value)| add(name, value));
         }
         if matches!(row.kind(), ThingKind::Queue | ThingKind::PriorityQueue) {
             add("discarded", row.discarded().value());
@@ -104,6 +105,7 @@ impl Metrics {
             add(&format!("{side}mean_line"), line.mean_line());
             add(&format!("{side}mean_wait"), line.mean_wait());
             add(&format!("{side}max_wait"), line.max_wait());
+            percentiles(line).for_each(|(name, value)| add(&format!("{side}{name}_wait"), value));
             add(&format!("{side}served"), line.served().value());
             add(&format!("{side}gave_up"), line.gave_up().value());
             add(&format!("{side}still_waiting"), line.still_waiting().value());
@@ -153,17 +155,26 @@ macro_rules! metric_values {
 
 metric_values!(f64, i32, i64, u32, u64, usize);
 
+/// Each row with the name of its metrics, which has its kind too if rows share a name.
+pub(super) fn named_rows(report: &Report) -> impl Iterator<Item = (String, &Row)> {
+    let mut uses = BTreeMap::<&str, u32>::new();
+    report.rows().iter().for_each(|row| *uses.entry(row.name()).or_default() += 1);
+    report.rows().iter().map(move |row| match uses[row.name()] {
+        1 => (row.name().to_owned(), row),
+        _ => (format!("{} ({:?})", row.name(), row.kind()), row),
+    })
+}
+
+/// The name and the value of each percentile, if a row has them.
+fn percentiles(row: &Row) -> impl Iterator<Item = (&str, Option<f64>)> {
+    let shares = [("p50", 0.5), ("p90", 0.9), ("p99", 0.99)];
+    row.quantiles().into_iter().flat_map(move |it| shares.map(|(name, p)| (name, it.quantile(p))))
+}
+
 impl From<&Report> for Metrics {
     fn from(report: &Report) -> Self {
-        let mut uses = BTreeMap::<&str, u32>::new();
-        report.rows().iter().for_each(|row| *uses.entry(row.name()).or_default() += 1);
         let mut metrics = Self::new();
-        for row in report.rows() {
-            match uses[row.name()] {
-                1 => metrics.add_row(row.name(), row),
-                _ => metrics.add_row(&format!("{} ({:?})", row.name(), row.kind()), row),
-            }
-        }
+        named_rows(report).for_each(|(name, row)| metrics.add_row(&name, row));
         metrics
     }
 }

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process;
 
-use super::error::counted;
+use super::error::{counted, results_in};
 use super::journal::{self, Endings, Journal};
 use super::plan::Plan;
 use super::results::describe_failures;
 use super::runner::{Model, Runner};
 use super::settings::{Part, Settings};
+use super::tables::Spools;
 use super::trial::Ending;
 use super::{Error, Results, Trial};
 use crate::data::failure::FailureKind;
@@ -25,11 +26,14 @@ pub(super) fn run(plan: &Plan, caller: Site, model: &Model<'_>) -> Result<Result
     let mut plan = plan.clone();
     let settings = Settings::read(&mut plan)?;
     plan.validate()?;
+    plan.doubt().inspect(|doubt| eprintln!("simstep: warning: {doubt}"));
+    let spools = if matches!(settings.part, Part::Trial(_)) { None } else { Spools::of(&plan)? };
     let runner = Runner {
         plan: &plan,
         model,
         settings: &settings,
         origin: &Origin::detect(),
+        spools: spools.as_ref(),
         coverage: None,
     };
     let results = match (settings.part, &settings.variables.seeds) {
@@ -73,7 +77,31 @@ impl Runner<'_> {
             }
             self.prepare_to_resume(path, &mut endings)?;
         }
-        self.replicate(endings, |numbers| self.run_many(&numbers, journal.as_mut()))
+        self.with_tables(
+            self.replicate(endings, |numbers| self.run_many(&numbers, journal.as_mut())),
+        )
+    }
+
+    /// Writes the tables of the results, if there are any.
+    fn with_tables(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
+        if let Some((spools, results)) = self.spools.zip(results_in(&outcome)) {
+            spools.deal_out(results)?;
+        }
+        outcome
+    }
+
+    /// Runs those trials again whose rows are wanted, but do not lie beside the journal.
+    fn recover_rows(&self, path: &Path, endings: &Endings) -> Result<(), Error> {
+        let Some(spools) = self.spools else { return Ok(()) };
+        let lacks_rows = |(number, ending): &(&u64, &Ending)| {
+            **number < self.plan.most_trials()
+                && ending.as_ref().is_ok_and(|it| !spools.has(**number, it))
+        };
+        self.repeat(
+            path,
+            endings,
+            &Vec::from_iter(endings.iter().filter(lacks_rows).map(|it| *it.0)),
+        )
     }
 
     fn merge(&self) -> Result<Results, Error> {
@@ -88,7 +116,8 @@ impl Runner<'_> {
             journal::load(path, self.plan, &mut endings)?;
         }
         self.spot_check(path, &endings)?;
-        self.replicate(endings, |numbers| Err(Error::MissingTrials(numbers)))
+        self.recover_rows(path, &endings)?;
+        self.with_tables(self.replicate(endings, |numbers| Err(Error::MissingTrials(numbers))))
     }
 
     fn shard(&self, shard: u64, shards: u64) -> Result<Farewell, Error> {
@@ -148,7 +177,7 @@ impl Runner<'_> {
 
     /// If a trace is asked for, records the first trial that failed, or else the first of all.
     pub(super) fn with_trace(&self, outcome: Result<Results, Error>) -> Result<Results, Error> {
-        let results = outcome.as_ref().map_or_else(Error::results, Some);
+        let results = results_in(&outcome);
         let trial = match &outcome {
             Err(Error::Fatal(trial)) => Some(&**trial),
             _ => results.and_then(|results| results.failures().chain(results.trials()).next()),
@@ -239,7 +268,8 @@ impl Runner<'_> {
         endings.retain(|_, ending| {
             ending.as_ref().is_ok_and(|success| !is_strict || success.findings.is_empty())
         });
-        self.spot_check(path, endings)
+        self.spot_check(path, endings)?;
+        self.recover_rows(path, endings)
     }
 
     /// A journal's heading cannot show that the model or its input has changed, but a trial that
@@ -252,7 +282,12 @@ impl Runner<'_> {
         let spread = |check| numbers[check * (numbers.len() - 1) / (checks - 1).max(1)];
         let mut chosen: Vec<_> = (0..checks).map(spread).collect();
         chosen.sort_unstable();
-        let again = self.run_many(&chosen, None)?;
+        self.repeat(path, endings, &chosen)
+    }
+
+    /// Runs some trials of a journal again, which must come out the same.
+    fn repeat(&self, path: &Path, endings: &Endings, numbers: &[u64]) -> Result<(), Error> {
+        let again = self.run_many(numbers, None)?;
         let differs = |(number, ending): &(&u64, &Ending)| match (&endings[*number], ending) {
             (Ok(before), Ok(now)) => !before.agrees_with(now),
             // A strict run fails on what the journal's run let pass.

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use super::{Error, Scenario};
 use crate::data::flags::Flags;
 use crate::data::generator::{derive_seed, split};
+use crate::util::text::escape;
+use crate::util::value::looks_hashed;
 
 /// Results are kept in memory, so far more than this is surely a slip.
 const MOST_TRIALS: u64 = 1_000_000_000;
@@ -24,6 +26,7 @@ pub(super) struct Plan {
     pub shares_seeds: bool,
     pub level: f64,
     pub journal: Option<PathBuf>,
+    pub tables: Option<PathBuf>,
     pub threads: usize,
     pub allows_failures: bool,
     pub log: Option<Flags>,
@@ -62,6 +65,7 @@ impl Plan {
             shares_seeds: true,
             level: 0.95,
             journal: None,
+            tables: None,
             threads: 0,
             allows_failures: false,
             log: None,
@@ -97,6 +101,16 @@ impl Plan {
         } else {
             return Ok(());
         }))
+    }
+
+    /// A warning if seeds depend on a text that looks as if it changes from run to run.
+    pub fn doubt(&self) -> Option<String> {
+        let text = self.scenarios.iter().find(|text| !self.shares_seeds && looks_hashed(text))?;
+        Some(format!(
+            "the seeds of the scenario {} come from that text. If it shows a HashMap or a HashSet, its \
+             order changes from run to run, and so do the results. Use a BTreeMap or a BTreeSet.",
+            escape(text)
+        ))
     }
 
     fn most_replications(&self) -> u64 {

@@ -7,15 +7,18 @@ use std::sync::Arc;
 
 use super::error::{counted, listed};
 use super::plan::Plan;
-use super::{Estimate, Estimates, Trial};
+use super::{Estimate, Estimates, Trial, overview};
 use crate::data::stats::{DataSet, Interval, Plot, Summary};
 use crate::util::text::escape;
 
 /// The rest are listed by number.
 const FAILURES_IN_FULL: usize = 5;
+/// A table of means with more lines than this prints as an overview, of at most so many metrics.
+const MOST_LINES: usize = 30;
 
 /// All that an experiment found. It prints as a table of means with their intervals, followed by
 /// each kind of finding and any failed trials, and `results["label"]` gives one [`Scenario`].
+/// A table that would not fit on a screen has only the main metrics.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
     name: String,
@@ -31,7 +34,7 @@ pub struct Results {
 pub struct Scenario {
     label: String,
     trials: Vec<Trial>,
-    shared: Arc<Shared>,
+    pub(super) shared: Arc<Shared>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -39,15 +42,24 @@ pub(super) struct Shared {
     pub level: f64,
     /// In the order in which they first appear.
     pub metrics: Vec<String>,
+    /// The names of all that has quantiles, likewise.
+    pub pooled: Vec<String>,
 }
 
 impl Results {
     /// `trials` has those of each scenario, in order of replication.
-    pub(super) fn new(plan: &Plan, trials: Vec<Vec<Trial>>) -> Self {
+    pub(super) fn new(plan: &Plan, mut trials: Vec<Vec<Trial>>) -> Self {
         let mut seen = BTreeSet::new();
         let names = trials.iter().flatten().flat_map(Trial::metrics).map(|(name, _)| name);
-        let metrics = names.filter(|&name| seen.insert(name)).map(str::to_owned).collect();
-        let shared = Arc::new(Shared { level: plan.level, metrics });
+        let metrics = Vec::from_iter(names.filter(|&name| seen.insert(name)).map(str::to_owned));
+        let mut seen = BTreeSet::new();
+        let names =
+            trials.iter().flatten().flat_map(|trial| &trial.outcome).flat_map(|it| &it.quantiles);
+        let pooled =
+            names.map(|(name, _)| name).filter(|&name| seen.insert(name)).cloned().collect();
+        let counts = Vec::from_iter(metrics.iter().filter(|name| name.ends_with("].count")));
+        trials.iter_mut().flatten().for_each(|trial| trial.count_unseen_labels(&counts));
+        let shared = Arc::new(Shared { level: plan.level, metrics, pooled });
         let scenarios = (plan.labels.iter().cloned().zip(trials))
             .map(|(label, trials)| Scenario { label, trials, shared: shared.clone() })
             .collect();
@@ -96,6 +108,36 @@ impl Results {
             self.metrics().iter().map(|metric| scenario.estimate(metric, None))
         });
         Estimates::new(None, self.shared.level, each.collect())
+    }
+
+    /// The means of these metrics alone. They print as one table, with a column for each scenario.
+    ///
+    /// # Panics
+    ///
+    /// If no trial gave one of them.
+    #[track_caller]
+    pub fn only(&self, metrics: impl IntoIterator<Item = impl AsRef<str>>) -> Estimates {
+        let metrics = Vec::from_iter(metrics);
+        for metric in &metrics {
+            self.shared.expect_metric(metric.as_ref());
+        }
+        let each = self.scenarios.iter().flat_map(|scenario| {
+            metrics.iter().map(|metric| scenario.estimate(metric.as_ref(), None))
+        });
+        let mut estimates = Estimates::new(None, self.shared.level, each.collect());
+        estimates.is_overview = true;
+        estimates
+    }
+
+    /// As many of the most telling metrics as fit on a screen, in their order.
+    fn main_metrics(&self) -> Vec<&String> {
+        let is_zero =
+            |metric| self.trials().all(|trial| trial.metric(metric).is_none_or(|it| it == 0.0));
+        let mut chosen = Vec::from_iter(self.metrics().iter().enumerate());
+        chosen.sort_by_cached_key(|(_, metric)| (is_zero(metric), overview::rank(metric)));
+        chosen.truncate(MOST_LINES);
+        chosen.sort_unstable();
+        chosen.into_iter().map(|(_, metric)| metric).collect()
     }
 
     /// Each other scenario minus the one labelled `baseline`, paired by replication.
@@ -231,7 +273,16 @@ impl fmt::Display for Results {
         let scenarios = counted(self.scenarios.len(), "scenario");
         let trials = counted(self.trials().count(), "trial");
         write!(f, "{}: {scenarios}, {trials}, master seed {:#x}", escape(&self.name), self.seed)?;
-        if !self.metrics().is_empty() {
+        if self.metrics().len() > 1 && self.metrics().len() * self.scenarios.len() > MOST_LINES {
+            write!(f, "\n\n{}", self.only(self.main_metrics()))?;
+            if let more @ 1.. = self.metrics().len().saturating_sub(MOST_LINES) {
+                write!(
+                    f,
+                    "\n`means()` has {}, and `only([…])` chooses.",
+                    counted(more, "more metric")
+                )?;
+            }
+        } else if !self.metrics().is_empty() {
             write!(f, "\n\n{}", self.means())?;
         }
         f.write_str(&describe_findings(self))?;

@@ -9,8 +9,9 @@ use super::export::hex;
 use super::journal::{Endings, Journal};
 use super::plan::Plan;
 use super::settings::Settings;
+use super::tables::Spools;
 use super::trial::{Ending, FailureFacts, Success};
-use super::{Error, Metrics, Trial, TrialFailure};
+use super::{Error, Metrics, Trial, TrialFailure, current, pooling};
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::flags::Flags;
 use crate::data::report::Report;
@@ -18,6 +19,7 @@ use crate::data::ties::Ties;
 use crate::kernel::panic_message;
 use crate::run::harness::{self, Coverage, Origin, Pool, Progress, Replay, Watchdog};
 use crate::run::simulation::Simulation;
+use crate::run::tables::Tables;
 
 /// Runs the scenario with this index in a simulation, twice if it is to be checked, and gives its
 /// metrics, its fingerprint and its report.
@@ -30,6 +32,8 @@ pub(super) struct Runner<'a> {
     pub model: &'a Model<'a>,
     pub settings: &'a Settings,
     pub origin: &'a Origin,
+    /// Present if the tables are wanted.
+    pub spools: Option<&'a Spools>,
     /// Present in a hunt.
     pub coverage: Option<&'a Coverage>,
 }
@@ -61,13 +65,21 @@ impl Runner<'_> {
         let finished = Mutex::new((Ok(Endings::new()), journal));
         let started = pool.run_on_all_threads(&|job| {
             let number = numbers[job.number as usize];
-            let attempt = || self.attempt(number, self.simulation(number));
+            let spool = self.spools.map(Spools::draft);
+            let tables = || spool.as_ref().map(|it| Tables::Spool(it.path().into()));
+            let attempt = || self.attempt(number, self.simulation(number).with_tables(tables()));
             let ending =
                 self.coverage.map_or_else(attempt, |it| it.collect(self.plan.seed, attempt));
             let is_fatal = ending.as_ref().is_err_and(|facts| facts.is(FailureKind::Fatal));
             let (outcome, journal) = &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
             let Ok(endings) = outcome else { return ControlFlow::Break(()) };
-            if let Some(Err(error)) = journal.as_mut().map(|j| j.append(number, &ending)) {
+            let kept = match (self.spools.zip(spool.as_ref()), &ending) {
+                (Some((spools, spool)), Ok(success)) => spools.keep(spool.path(), number, success),
+                _ => Ok(()),
+            };
+            if let Err(error) =
+                kept.and_then(|()| journal.iter_mut().try_for_each(|it| it.append(number, &ending)))
+            {
                 *outcome = Err(error);
                 return ControlFlow::Break(());
             }
@@ -123,7 +135,7 @@ impl Runner<'_> {
 
     fn failure(&self, number: u64, simulation: Simulation) -> Option<Failure> {
         let run = || (self.model)(self.plan.scenario_of(number), simulation, false).err();
-        panic::catch_unwind(AssertUnwindSafe(run)).ok()?
+        current::during(self.plan, number, || panic::catch_unwind(AssertUnwindSafe(run))).ok()?
     }
 
     fn simulation(&self, number: u64) -> Simulation {
@@ -147,13 +159,20 @@ impl Runner<'_> {
     fn attempt(&self, number: u64, simulation: Simulation) -> Ending {
         let (scenario, check) = (self.plan.scenario_of(number), self.settings.variables.check);
         // The simulation catches its own panics. This is for the code that builds the root.
-        let run =
-            panic::catch_unwind(AssertUnwindSafe(|| (self.model)(scenario, simulation, check)));
+        let run = AssertUnwindSafe(|| (self.model)(scenario, simulation, check));
+        let run = current::during(self.plan, number, || panic::catch_unwind(run));
         let (metrics, fingerprint, report) = run.map_err(|payload| {
             FailureFacts::outside(FailureKind::Panic, panic_message(&*payload))
         })??;
         let findings = report.findings().iter().map(Into::into).collect();
-        Ok(Success { metrics: metrics.checked()?, fingerprint: hex(fingerprint), findings })
+        let (quantiles, histories) = (pooling::quantiles(&report), pooling::histories(&report));
+        Ok(Success {
+            metrics: metrics.checked()?,
+            fingerprint: hex(fingerprint),
+            findings,
+            quantiles,
+            histories,
+        })
     }
 
     /// A trial as users see it.
@@ -162,13 +181,7 @@ impl Runner<'_> {
             let command = self.command(number, facts.ties.as_ref(), facts.step.unwrap_or(0));
             TrialFailure { facts, command }
         };
-        Trial {
-            number,
-            scenario: self.plan.labels[self.plan.scenario_of(number)].clone(),
-            replication: self.plan.replication_of(number),
-            seed: self.plan.seed_of(number),
-            outcome: ending.map_err(explain),
-        }
+        Trial::new(self.plan, number, ending.map_err(explain))
     }
 
     fn command(&self, number: u64, ties: Option<&Ties>, step: u64) -> String {

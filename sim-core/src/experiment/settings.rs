@@ -52,7 +52,9 @@ impl Settings {
                 "SIMSTEP_SEEDS does not go with SIMSTEP_TRIAL or SIMSTEP_SHARD; unset one";
             return Err(Error::Setup(problem.to_owned()));
         }
+        let tables = variables.tables.take();
         if ordinal == chosen {
+            plan.tables = tables.or(plan.tables.take());
             plan.journal = journal.or(plan.journal.take());
         } else {
             (part, variables.trace, variables.blame) = (Part::All, None, None);

@@ -5,8 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::metrics::is_newer_than_version_1;
+use super::plan::Plan;
 use crate::data::failure::{Failure, FailureKind, SourceLine};
 use crate::data::finding::{Finding, FindingKind};
+use crate::data::stats::Quantiles;
 use crate::data::ties::Ties;
 use crate::run::harness::blame_command;
 use crate::util::text::escape;
@@ -19,10 +21,15 @@ pub struct Trial {
     pub(super) replication: u64,
     pub(super) seed: u64,
     pub(super) outcome: Result<Success, TrialFailure>,
+    /// The places of its metrics, in the order of their names.
+    pub(super) by_name: Vec<u32>,
 }
 
 /// A trial's metrics, by name.
 pub(super) type Values = Vec<(String, Option<f64>)>;
+
+/// The changes of a gauge, and the time until which the last one lasts.
+pub(super) type History = (Vec<(f64, f64)>, f64);
 
 /// What a journal keeps of a trial.
 pub(super) type Ending = Result<Success, Box<FailureFacts>>;
@@ -34,6 +41,10 @@ pub(super) struct Success {
     pub fingerprint: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<FindingFacts>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantiles: Vec<(String, Quantiles)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub histories: Vec<(String, History)>,
 }
 
 impl Success {
@@ -44,6 +55,7 @@ impl Success {
             if self.metrics.len() <= other.metrics.len() { (self, other) } else { (other, self) };
         let mut known = fewer.metrics.iter().peekable();
         self.fingerprint == other.fingerprint
+            && self.quantiles == other.quantiles
             && more.metrics.iter().all(|metric| {
                 known
                     .next_if(|known| known.0 == metric.0)
@@ -175,6 +187,52 @@ impl TrialFailure {
 }
 
 impl Trial {
+    pub(super) fn new(plan: &Plan, number: u64, outcome: Result<Success, TrialFailure>) -> Self {
+        let (scenario, replication) =
+            (plan.labels[plan.scenario_of(number)].clone(), plan.replication_of(number));
+        let mut trial = Self {
+            number,
+            scenario,
+            replication,
+            seed: plan.seed_of(number),
+            outcome,
+            by_name: Vec::new(),
+        };
+        trial.sort_names();
+        trial
+    }
+
+    fn values(&self) -> &[(String, Option<f64>)] {
+        self.outcome.as_ref().map_or(&[], |success| &success.metrics)
+    }
+
+    fn sort_names(&mut self) {
+        let mut places = Vec::from_iter(0..self.values().len() as u32);
+        places.sort_unstable_by_key(|&at| &self.values()[at as usize].0);
+        self.by_name = places;
+    }
+
+    fn find(&self, name: &str) -> Option<Option<f64>> {
+        let value = |at: u32| &self.values()[at as usize];
+        let at = self.by_name.binary_search_by(|&at| value(at).0.as_str().cmp(name)).ok()?;
+        Some(value(self.by_name[at]).1)
+    }
+
+    /// A label of `Tally::by` that a trial never met has a count of 0 there, and not a missing one.
+    pub(super) fn count_unseen_labels(&mut self, counts: &[&String]) {
+        let has_whole = |name: &str| {
+            name.split_once('[')
+                .is_some_and(|(whole, _)| self.find(&format!("{whole}.count")).is_some())
+        };
+        let unseen = Vec::from_iter(
+            counts.iter().filter(|name| self.find(name).is_none() && has_whole(name)),
+        );
+        if let (Ok(success), [_, ..]) = (&mut self.outcome, &unseen[..]) {
+            success.metrics.extend(unseen.into_iter().map(|&name| (name.clone(), Some(0.0))));
+            self.sort_names();
+        }
+    }
+
     /// Its number for `SIMSTEP_TRIAL`: `replication × scenarios + scenario`, all counted from 0.
     pub fn number(&self) -> u64 {
         self.number
@@ -202,13 +260,12 @@ impl Trial {
 
     /// Its value of a metric, if it has one.
     pub fn metric(&self, name: &str) -> Option<f64> {
-        self.metrics().find(|&(own, _)| own == name)?.1
+        self.find(name)?
     }
 
     /// All its metrics, in the model's order. A trial that failed has none.
     pub fn metrics(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
-        let values = self.outcome.iter().flat_map(|success| &success.metrics);
-        values.map(|(name, value)| (name.as_str(), *value))
+        self.values().iter().map(|(name, value)| (name.as_str(), *value))
     }
 
     /// The findings of its run. A trial that failed has none.

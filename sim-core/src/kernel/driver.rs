@@ -17,9 +17,9 @@ use super::record::{Recorder, Recording};
 use super::sim::Sim;
 use super::step;
 use crate::data::failure::{Failure, FailureKind};
-use crate::data::finding::Finding;
 use crate::data::flags::Filter;
 use crate::data::raise::Site;
+use crate::data::report::Report;
 use crate::data::ties::{TieLog, Ties};
 use crate::trace::{Record, Writer};
 
@@ -101,9 +101,10 @@ impl Driver {
         self.sim.failures.set_command(command);
     }
 
-    /// Records the findings of the last report, which fail a strict run.
-    pub fn conclude(&self, findings: &[Finding]) {
-        findings::announce_last(&self.sim, findings);
+    /// Records the last report. Its findings fail a strict run.
+    pub fn conclude(&self, report: &Report) {
+        findings::announce_last(&self.sim, report.findings());
+        self.sim.recorder().iter_mut().for_each(|recorder| recorder.define(&report.definition()));
     }
 
     /// Sets up the trace and the narrator, before the root is spawned.
@@ -157,6 +158,15 @@ impl Driver {
             failure.0.message += &format!("\nfails if {}", ties.told().join(",\nand "));
         }
         Some(failure)
+    }
+
+    /// Ends the spool of the tables, while the model still stands.
+    pub fn finish_tables(&self) -> std::io::Result<()> {
+        if self.sim.tables.borrow().is_kept() {
+            let things = self.sim.things.borrow().live();
+            things.iter().for_each(|live| live.thing.finish_visits());
+        }
+        self.sim.tables.borrow_mut().finish()
     }
 
     /// Drops the model. The trace, which does not show that, is returned for the caller to end.

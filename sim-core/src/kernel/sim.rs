@@ -1,6 +1,7 @@
 //! One run: the tables, and little else. The operations on them are in `ops`.
 
 use std::cell::{RefCell, RefMut};
+use std::rc::Rc;
 
 use super::clock::{Clock, Limits};
 use super::closures::Closures;
@@ -21,6 +22,7 @@ use crate::data::flags::{Filter, Flags};
 use crate::data::generator::Generators;
 use crate::data::log_line::print_line;
 use crate::data::raise::Site;
+use crate::data::tables::Spool;
 use crate::trace::{Record, SiteId};
 use crate::util::time::TimeUnit;
 
@@ -44,6 +46,8 @@ pub(crate) struct Sim {
     pub(super) inbox: Inbox,
     pub(super) spares: Spares,
     pub generators: RefCell<Generators>,
+    /// Shared with the things that keep their visits, which may be dropped at any time.
+    pub tables: Rc<RefCell<Spool>>,
     pub log: Filter,
 }
 
@@ -65,6 +69,7 @@ impl Sim {
             inbox: Inbox::default(),
             spares: Spares::default(),
             generators: RefCell::new(Generators::new(seed)),
+            tables: Rc::default(),
             log,
         }
     }
@@ -137,7 +142,7 @@ impl Sim {
         }
     }
 
-    pub(super) fn name_of(&self, process: Option<ProcessKey>) -> String {
+    pub fn name_of(&self, process: Option<ProcessKey>) -> String {
         let name = process.and_then(|key| self.scheduler.borrow().processes.name(key));
         name.unwrap_or_else(|| "a finished process".to_owned())
     }

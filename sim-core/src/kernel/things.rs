@@ -15,6 +15,7 @@ pub(super) trait AnyThing {
     /// `site` is the line that asks, here and in `reset`.
     fn row(&self, now: f64, site: Site) -> Option<Row>;
     fn reset(&self, now: f64, site: Site);
+    fn finish_visits(&self);
     fn announce_reset(&self);
     fn record_creation(&self);
     fn snapshot(&self);

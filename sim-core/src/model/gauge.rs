@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::data::report::Figures;
 use crate::data::require;
@@ -35,7 +36,8 @@ struct Reading {
     changed: f64,
     /// Up to `changed`.
     past: WeightedSummary,
-    history: Option<TimeSeries>,
+    /// Shared with reports, so that making one copies nothing.
+    history: Option<Arc<TimeSeries>>,
 }
 
 impl Gauge {
@@ -70,7 +72,7 @@ impl Gauge {
             reading.past = reading.summary(now);
             (reading.value, reading.changed) = (value, now);
             if let Some(history) = &mut reading.history {
-                history.record(now, value);
+                Arc::make_mut(history).record(now, value);
             }
             reading.snapshot(self.0.core.get());
         }
@@ -129,7 +131,7 @@ impl Gauge {
     /// A copy of its changes up to now, if they are being kept.
     #[track_caller]
     pub fn history(&self) -> Option<TimeSeries> {
-        let mut history = self.0.read().history.clone()?;
+        let mut history = self.0.read().history.as_deref()?.clone();
         history.extend_to(self.0.core.now());
         Some(history)
     }
@@ -150,13 +152,13 @@ impl Reading {
     }
 
     fn keep_history(&mut self, now: f64) {
-        self.history.get_or_insert_default().record(now, self.value);
+        Arc::make_mut(self.history.get_or_insert_default()).record(now, self.value);
     }
 }
 
 impl ThingState for Reading {
     fn figures(&self, now: f64) -> Option<Figures> {
-        Some(Figures::new().weighted(self.summary(now)))
+        Some(Figures::new().weighted(self.summary(now)).history(self.history.clone(), now))
     }
 
     fn reset(&mut self, now: f64) {

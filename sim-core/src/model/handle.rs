@@ -68,6 +68,7 @@ shared_by_clone! {
     impl for crate::Scheduled;
     impl for crate::Tally;
     impl for crate::Gauge;
+    impl for crate::Table;
     impl for crate::Stream;
     impl<T: ?Sized> for Rc<T>;
     impl<T: ?Sized> for rc::Weak<T>;

@@ -1,11 +1,13 @@
 //! Observations that a model records as it runs.
 
+use std::collections::BTreeMap;
 use std::fmt;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
+use crate::data::raise::misuse;
 use crate::data::report::Figures;
 use crate::data::require;
-use crate::data::stats::{Batches, DataSet, Interval, Summary};
+use crate::data::stats::{Batches, DataSet, Interval, Quantiles, Summary};
 use crate::kernel::{Thing, ThingRef, ThingState};
 use crate::trace::{Record, ThingKind};
 
@@ -29,14 +31,35 @@ pub struct Tally(Rc<Thing<Observations>>);
 struct Observations {
     summary: Summary,
     batches: Batches,
+    extras: Option<Box<Extras>>,
+}
+
+/// What few tallies have.
+#[derive(Default)]
+struct Extras {
     samples: Option<DataSet>,
+    quantiles: Option<Quantiles>,
+    /// Those of `by`, under their labels.
+    parts: BTreeMap<String, Tally>,
+    /// The tallies that this is a part of, at any remove.
+    wholes: Vec<Whole>,
+}
+
+/// It owns its parts, so they cannot own it.
+#[derive(Clone)]
+struct Whole {
+    name: String,
+    original: Weak<Thing<Observations>>,
+    /// Takes over if that is dropped first. Things of one name share a row of the report.
+    successor: Option<Tally>,
 }
 
 impl Tally {
     /// An empty tally.
     #[track_caller]
     pub fn new(name: impl Into<String>) -> Self {
-        let empty = |_| Observations::new(false);
+        let empty =
+            |_| Observations { summary: Summary::new(), batches: Batches::new(), extras: None };
         Self(Thing::new(ThingKind::Tally, name.into(), empty))
     }
 
@@ -53,12 +76,76 @@ impl Tally {
             self.refuse(value);
         }
         let observations = &mut *self.0.change();
-        observations.summary.record_finite(value);
-        observations.batches.follow(&observations.summary);
-        if let Some(samples) = &mut observations.samples {
-            samples.record(value);
+        observations.add(self.0.core.get(), value);
+        if let Some(extras) = &mut observations.extras {
+            extras.record(value);
         }
-        observations.trace(self.0.core.get(), Some(value));
+    }
+
+    /// The tally called `NAME[label]`, whose observations count in this one too: those of one class,
+    /// or of one hour. It keeps quantiles and samples if this one does.
+    ///
+    /// ```
+    /// # use simstep_core::{Simulation, Tally};
+    /// let report = Simulation::new(1).run(async {
+    ///     let waits = Tally::new("wait");
+    ///     waits.by("urgent").record(1.0);
+    ///     waits.by("routine").record(9.0);
+    /// })?.report;
+    /// assert_eq!((report["wait[urgent]"].mean(), report["wait"].mean()), (Some(1.0), Some(5.0)));
+    /// # Ok::<(), simstep_core::Failure>(())
+    /// ```
+    #[track_caller]
+    pub fn by(&self, label: impl fmt::Display) -> Tally {
+        let label = label.to_string();
+        if let Some(part) = self.0.read().extras.as_ref().and_then(|it| it.parts.get(&label)) {
+            return part.clone();
+        }
+        let part = Tally::new(format!("{}[{label}]", self.name()));
+        let mut own = self.0.change();
+        let own = own.extras.get_or_insert_default();
+        let whole =
+            Whole { name: self.name().into(), original: Rc::downgrade(&self.0), successor: None };
+        let wholes = own.wholes.iter().cloned().chain([whole]).collect();
+        part.0.change().extras = Some(Box::new(Extras { wholes, ..own.emptied() }));
+        own.parts.insert(label, part.clone());
+        part
+    }
+
+    /// Keeps its [`Quantiles`], in bounded memory. The report and an experiment's metrics then have
+    /// `p50`, `p90` and `p99`. It is a misuse once there are observations.
+    #[must_use]
+    #[track_caller]
+    pub fn with_quantiles(self) -> Self {
+        let mut observations = self.0.change();
+        let is_late = observations.summary.count() > 0;
+        let extras = observations.extras.get_or_insert_default();
+        if is_late && extras.quantiles.is_none() {
+            misuse(format_args!(
+                "`with_quantiles` must come before the first observation of {}",
+                self.name()
+            ));
+        }
+        extras.quantiles.get_or_insert_default();
+        for part in extras.parts.values() {
+            drop(part.clone().with_quantiles());
+        }
+        drop(observations);
+        self
+    }
+
+    /// The value that the share `p` of the observations do not exceed, if there are any. It is a
+    /// misuse unless the tally is [`with_quantiles`](Self::with_quantiles).
+    #[track_caller]
+    pub fn quantile(&self, p: f64) -> Option<f64> {
+        self.0.read().quantiles(self.name()).quantile(p)
+    }
+
+    /// The share of the observations that are `limit` or less, if there are any: a service level.
+    /// It is a misuse unless the tally is [`with_quantiles`](Self::with_quantiles).
+    #[track_caller]
+    pub fn share_at_most(&self, limit: f64) -> Option<f64> {
+        self.0.read().quantiles(self.name()).share_at_most(limit)
     }
 
     #[cold]
@@ -123,7 +210,7 @@ impl Tally {
     #[must_use]
     #[track_caller]
     pub fn keep_samples(self) -> Self {
-        self.0.change().samples.get_or_insert_default();
+        self.0.change().extras.get_or_insert_default().samples.get_or_insert_default();
         self
     }
 
@@ -131,14 +218,61 @@ impl Tally {
     /// autocorrelations.
     #[track_caller]
     pub fn samples(&self) -> Option<DataSet> {
-        self.0.read().samples.clone()
+        self.0.read().extras.as_ref()?.samples.clone()
+    }
+}
+
+impl Extras {
+    /// Keeps the same as this does, and has nothing yet.
+    fn emptied(&self) -> Self {
+        let samples = self.samples.as_ref().map(|_| DataSet::new());
+        Self {
+            samples,
+            quantiles: self.quantiles.as_ref().map(|_| Quantiles::new()),
+            ..Self::default()
+        }
+    }
+
+    fn keep(&mut self, value: f64) {
+        self.samples.iter_mut().for_each(|samples| samples.record(value));
+        self.quantiles.iter_mut().for_each(|quantiles| quantiles.record(value));
+    }
+
+    #[inline(never)]
+    #[track_caller]
+    fn record(&mut self, value: f64) {
+        self.keep(value);
+        for at in 0..self.wholes.len() {
+            let Whole { name, original, successor } = &self.wholes[at];
+            let whole =
+                original.upgrade().map(Tally).or_else(|| successor.clone()).unwrap_or_else(|| {
+                    let successor = Tally::new(name);
+                    successor.0.change().extras = Some(Box::new(self.emptied()));
+                    successor
+                });
+            let mut observations = whole.0.change();
+            observations.add(whole.0.core.get(), value);
+            observations.extras.iter_mut().for_each(|extras| extras.keep(value));
+            drop(observations);
+            self.wholes[at].successor = (original.strong_count() == 0).then_some(whole);
+        }
     }
 }
 
 impl Observations {
-    fn new(keep_samples: bool) -> Self {
-        let samples = keep_samples.then(DataSet::new);
-        Self { summary: Summary::new(), batches: Batches::new(), samples }
+    #[inline]
+    fn add(&mut self, core: ThingRef<'_>, value: f64) {
+        self.summary.record_finite(value);
+        self.batches.follow(&self.summary);
+        self.trace(core, Some(value));
+    }
+
+    #[track_caller]
+    fn quantiles(&self, name: &str) -> &Quantiles {
+        match self.extras.as_ref().and_then(|extras| extras.quantiles.as_ref()) {
+            Some(quantiles) => quantiles,
+            None => misuse(format_args!("{name} keeps no quantiles: make it `with_quantiles()`")),
+        }
     }
 
     #[inline]
@@ -155,11 +289,17 @@ impl Observations {
 
 impl ThingState for Observations {
     fn figures(&self, _now: f64) -> Option<Figures> {
-        Some(Figures::new().samples(self.summary.clone()))
+        Some(Figures::new().samples(
+            self.summary.clone(),
+            self.extras.as_ref().and_then(|it| it.quantiles.clone()),
+        ))
     }
 
     fn reset(&mut self, _now: f64) {
-        *self = Self::new(self.samples.is_some());
+        (self.summary, self.batches) = (Summary::new(), Batches::new());
+        if let Some(extras) = &mut self.extras {
+            Extras { samples: extras.samples, quantiles: extras.quantiles, .. } = extras.emptied();
+        }
     }
 
     fn snapshot(&self, core: ThingRef<'_>) {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::Location;
 
 use super::pace::Pace;
+use super::tables::Spooling;
 use crate::data::failure::{Failure, FailureKind};
 use crate::data::report::Report;
 use crate::kernel::{Driver, Moment, Pause, ProcessRc, figures};
@@ -56,6 +57,7 @@ pub struct Run<T> {
     clock: f64,
     pace: Option<Pace>,
     break_at: Option<u64>,
+    tables: Option<Spooling>,
 }
 
 /// `simstep debug` has its debugger stop here, just before the step that it asked for and just after.
@@ -71,9 +73,10 @@ impl<T: 'static> Run<T> {
         root: Process<T>,
         pace: Option<Pace>,
         break_at: Option<u64>,
+        tables: Option<Spooling>,
     ) -> Run<T> {
         let root = root.into_root(driver.sim());
-        Run { driver, root, result: None, clock: 0.0, pace, break_at }
+        Run { driver, root, result: None, clock: 0.0, pace, break_at, tables }
     }
 
     /// Runs one step. Returns `false`, having run none, once the root has returned.
@@ -227,7 +230,8 @@ impl<T> Run<T> {
             fingerprint,
             report: figures::report(sim, Location::caller()),
         });
-        outcome.iter().for_each(|outcome| self.driver.conclude(outcome.report.findings()));
+        outcome.iter().for_each(|outcome| self.driver.conclude(&outcome.report));
+        self.tables.iter().for_each(|tables| tables.finish(&self.driver));
         let writer = self.driver.tear_down();
 
         let mut failure = self.driver.failure();

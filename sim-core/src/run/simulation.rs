@@ -12,6 +12,7 @@ use crate::model::process::Process;
 use crate::run::harness::{self, Note, Origin, Replay, VariableError, Variables};
 use crate::run::in_progress::{Outcome, Run};
 use crate::run::pace::Pace;
+use crate::run::tables::Tables;
 use crate::trace::{Definition, Header, Options, Writer};
 
 /// The settings of one run.
@@ -40,6 +41,7 @@ pub struct Simulation {
     log: Flags,
     limits: Limits,
     is_strict: bool,
+    tables: Option<Tables>,
     ties: Ties,
     tie_log: Option<Arc<Mutex<TieLog>>>,
     /// After this many steps, all that is random follows from this seed.
@@ -65,6 +67,7 @@ impl Simulation {
             log: Flags::default(),
             limits: Limits::default(),
             is_strict: false,
+            tables: None,
             ties: Ties::InOrder,
             tie_log: None,
             reseed: None,
@@ -79,8 +82,8 @@ impl Simulation {
     /// A run as the environment asks for it, so that `simstep run` can steer it and a failure
     /// names the command that repeats it.
     ///
-    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_STRICT`, `SIMSTEP_TIES`, `SIMSTEP_TRACE`,
-    /// `SIMSTEP_TRACE_FROM` and `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it
+    /// It reads `SIMSTEP_SEED`, `SIMSTEP_LOG`, `SIMSTEP_STRICT`, `SIMSTEP_TIES`, `SIMSTEP_TABLES`,
+    /// `SIMSTEP_TRACE`, `SIMSTEP_TRACE_FROM` and `SIMSTEP_TRACE_LIMIT`; later calls override them. Without a seed it
     /// draws one and prints it on stderr,
     /// but in a test it uses 0. A bad value fails the run before its first step, as a
     /// [`FailureKind::Misuse`] that names the variable.
@@ -123,6 +126,12 @@ impl Simulation {
     pub fn trace_limit(mut self, bytes: u64) -> Simulation {
         self.trace_limit = bytes;
         self
+    }
+
+    /// Writes each [`Table`](crate::Table) to `NAME.csv` in this folder when the run ends, even by a
+    /// failure. If one cannot be written, the run fails.
+    pub fn tables_to(self, folder: impl Into<PathBuf>) -> Simulation {
+        self.with_tables(Some(Tables::Folder(folder.into())))
     }
 
     /// Prints the messages that have one of these flags, in place of [`Flags::DEFAULT`].
@@ -222,7 +231,8 @@ impl Simulation {
                 Some(command)
             }));
         }
-        Run::new(driver, root, pace.map(Pace::new), self.break_at)
+        let tables = self.tables.and_then(|tables| tables.begin(&driver));
+        Run::new(driver, root, pace.map(Pace::new), self.break_at, tables)
     }
 
     fn recording(&self, root_name: &str) -> io::Result<Option<Recording>> {
@@ -253,6 +263,7 @@ impl Simulation {
     /// Logs and records as the variables say.
     pub(crate) fn observed(mut self, variables: &Variables, origin: &Origin) -> Simulation {
         (self.log, self.break_at) = (variables.log.unwrap_or(self.log), variables.break_at);
+        self.tables = variables.tables.clone().map(Tables::Folder);
         self.records_draws = variables.records_draws;
         if let Some(asked) = &variables.trace {
             self = self.record_to(origin.trace_path(asked));
@@ -267,6 +278,11 @@ impl Simulation {
         self.ties = variables.ties.clone();
         self.trace_from = variables.trace_from.unwrap_or(self.trace_from);
         self.trace_limit = variables.trace_limit.unwrap_or(self.trace_limit);
+        self
+    }
+
+    pub(crate) fn with_tables(mut self, tables: Option<Tables>) -> Simulation {
+        self.tables = tables;
         self
     }
 
@@ -292,7 +308,14 @@ impl Simulation {
     /// For another go at a run that failed at `step`: unseen, and given up well after that.
     pub(crate) fn for_rerun(mut self, step: u64) -> Simulation {
         self.limits.steps = self.limits.steps.min(step.saturating_mul(10).saturating_add(100_000));
-        Simulation { trace: None, log: Flags::NONE, repeat: None, break_at: None, ..self }
+        Simulation {
+            trace: None,
+            tables: None,
+            log: Flags::NONE,
+            repeat: None,
+            break_at: None,
+            ..self
+        }
     }
 
     pub(crate) fn record_to(mut self, path: PathBuf) -> Simulation {

@@ -40,6 +40,9 @@ pub enum Definition {
     Command { text: String },
     /// A source file was read from the disk, and is newer than the program.
     Edited { path: String },
+    /// The report at the end, as it prints: the lines of each table, the headings first. So many of
+    /// its rows are `hidden`.
+    Report { title: String, tables: Vec<Vec<Vec<String>>>, hidden: u64 },
 }
 
 /// One change to the state of a run. It belongs to the last [`Record::Step`] before it.

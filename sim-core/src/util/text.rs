@@ -4,6 +4,7 @@
 pub(crate) mod table;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 /// Spells out whatever would steer a terminal (`\n`, `\u{1b}`), so the text stays on one line.
 pub fn escape(text: &str) -> Cow<'_, str> {
@@ -51,6 +52,22 @@ pub fn csv_cell(text: &str) -> Cow<'_, str> {
     } else {
         Cow::Owned(format!("{defuse}{text}"))
     }
+}
+
+/// The `fixed` headings of a table and then the user's, of which a double gets an underscore.
+pub(crate) fn distinct_headings<'a>(
+    fixed: &[&str],
+    own: impl Iterator<Item = &'a str> + Clone,
+) -> Vec<String> {
+    let mut taken: BTreeSet<_> = own.clone().map(str::to_owned).collect();
+    let renamed = own.map(|heading| {
+        let mut name = heading.to_owned();
+        while fixed.contains(&heading) && !taken.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    });
+    fixed.iter().map(|&heading| heading.to_owned()).chain(renamed).collect()
 }
 
 /// A figure for people: four significant digits, and all those before the point.

@@ -124,6 +124,22 @@ pub fn is_same_value(a: &str, b: &str) -> bool {
     a == b || sorted(a, DEEPEST) == sorted(b, DEEPEST)
 }
 
+/// Whether it has a set or a map that is not in the order of its numbers or texts.
+#[cfg(feature = "experiments")]
+pub(crate) fn looks_hashed(text: &str) -> bool {
+    let mut unread = vec![text];
+    while let Some(text) = unread.pop() {
+        let Some(value) = Compound::of(text) else { continue };
+        let keys = value.parts.iter().map(|part| part.key.unwrap_or(part.text).trim_matches('"'));
+        let numbers: Result<Vec<f64>, _> = keys.clone().map(str::parse).collect();
+        if value.is_unordered() && !keys.is_sorted() && !numbers.is_ok_and(|it| it.is_sorted()) {
+            return true;
+        }
+        unread.extend(value.parts.iter().map(|part| part.text));
+    }
+    false
+}
+
 fn sorted(text: &str, depth: usize) -> String {
     let Some(value) = Compound::of(text).filter(|_| depth > 0) else { return text.to_owned() };
     // Of a set that was cut short, each run shows other members.

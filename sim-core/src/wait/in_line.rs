@@ -222,7 +222,7 @@ fn take<S: Service>(
         sim.act_at(Some(site));
     }
     core.wake_watchers();
-    let request = S::line(state).complete(ticket, sim.now());
+    let request = S::line(state).complete(core, ticket, sim.now());
     Poll::Ready(S::take(state, core, request))
 }
 

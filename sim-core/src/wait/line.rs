@@ -9,7 +9,8 @@ use std::ops::{Index, IndexMut};
 use super::non_blocking::NonBlocking;
 pub(crate) use super::non_blocking::{Shape, Verdict};
 use super::order::{Discipline, Order, RandomOrder, Rank};
-use crate::data::raise::Site;
+use super::visits::{Visit, Visits};
+use crate::data::raise::{Site, misuse};
 use crate::data::report::{LineFigures, LineTotals};
 use crate::kernel::{Opened, Sim, ThingRef, Ticket, wait};
 use crate::trace::{Record, WaitId};
@@ -105,6 +106,8 @@ pub(crate) struct Line<R> {
     /// Some waiter has stood out of the order of joining, so the trace is told every place.
     is_reordered: bool,
     pub figures: LineFigures,
+    /// Only a resource has them here.
+    pub visits: Option<Box<Visits>>,
 }
 
 impl<R> Line<R> {
@@ -118,6 +121,7 @@ impl<R> Line<R> {
             random,
             is_reordered,
             figures: LineFigures::new(now),
+            visits: None,
         }
     }
 
@@ -126,6 +130,29 @@ impl<R> Line<R> {
         self.flip = if discipline == Discipline::Lifo { u64::MAX } else { 0 };
         self.random = (discipline == Discipline::Random).then(Box::default);
         self.is_reordered |= discipline != Discipline::Fifo;
+    }
+
+    #[track_caller]
+    pub fn keep_quantiles(&mut self, core: ThingRef<'_>) {
+        core.keep_observed();
+        if !self.figures.keep_quantiles() {
+            misuse(format_args!(
+                "`with_quantiles` must come before {} serves anybody",
+                core.name()
+            ));
+        }
+    }
+
+    pub fn finish_visits(&mut self, core: ThingRef<'_>) {
+        let Some(mut visits) = self.visits.take() else { return };
+        visits.finish(core, |sim| {
+            let visit = |ticket| {
+                let Waiter { wait, since, .. } = self[ticket];
+                let process = Some(sim.name_of(wait::owner(sim, wait)));
+                Visit { process, arrival: since, outcome: "waiting", ..Visit::default() }
+            };
+            self.tickets().into_iter().map(visit).collect()
+        });
     }
 
     pub fn is_random(&self) -> bool {
@@ -341,10 +368,17 @@ impl<R: Request> Line<R> {
 
     /// Removes a served waiter that takes what was set aside.
     #[inline(always)]
-    pub fn complete(&mut self, ticket: Ticket, now: f64) -> R {
+    pub fn complete(&mut self, core: ThingRef<'_>, ticket: Ticket, now: f64) -> R {
         let waiter = self.waiters.remove_unordered(ticket);
-        if waiter.request.first_serial().is_none() {
+        let is_first = waiter.request.first_serial().is_none();
+        if is_first {
             self.figures.served(now - waiter.since);
+        }
+        if core.may_keep() {
+            if is_first {
+                self.figures.rank(now - waiter.since);
+            }
+            self.visits.iter_mut().for_each(|visits| visits.arrival = Some(waiter.since));
         }
         waiter.request
     }
@@ -356,6 +390,12 @@ impl<R: Request> Line<R> {
         }
         // Those who are dropped with the run have not given up.
         if let Some(sim) = core.sim().filter(|sim| !sim.is_over()) {
+            let since = self[ticket].since;
+            if let Some(visits) =
+                self.visits.as_mut().filter(|_| !matches!(why, Leaving::Uncounted))
+            {
+                visits.turn_away(core, since, "gave_up");
+            }
             match why {
                 _ if self[ticket].request.first_serial().is_some() => {}
                 Leaving::GivesUp => self.figures.gave_up(),

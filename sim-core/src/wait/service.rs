@@ -97,6 +97,9 @@ pub(crate) fn try_now<S: Service>(
     let output = serve_newcomer::<S>(state, thing.core.get(), request, priority, site);
     if output.is_none() {
         S::line(state).figures.refused();
+        if let Some(visits) = &mut S::line(state).visits {
+            visits.turn_away(thing.core.get(), thing.core.now(), "refused");
+        }
     }
     output
 }

@@ -112,6 +112,8 @@ pub enum Command {
     Diff(DiffArgs),
     /// Convert a trace for Perfetto or a spreadsheet
     Export(ExportArgs),
+    /// Make one HTML page of an experiment's results, its journal, or a trace
+    Report(ReportArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -249,6 +251,22 @@ pub struct ExportArgs {
     /// How many of Perfetto's seconds a unit of the model's time is [default: 1, if that fits]
     #[arg(long, value_name = "SECONDS", value_parser = parse_unit)]
     pub unit: Option<f64>,
+}
+
+#[derive(Args, Debug)]
+pub struct ReportArgs {
+    /// What `results.to_json()` wrote, a journal, or a trace
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Write to this file, or to stdout for - [default: FILE with the ending .html]
+    #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// The scenario that the others are compared with [default: the first]
+    #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
+    pub baseline: Option<String>,
+    /// Show only this metric. It can be given several times
+    #[arg(long, value_name = "METRIC")]
+    pub only: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

@@ -1,15 +1,14 @@
 //! `simstep export`: a trace for other tools.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::args::{ExportArgs, Format};
 use super::error::{Error, Result};
-use super::input::{TraceFile, name_of, of_file};
+use super::input::TraceFile;
+use super::output::write_to;
 use super::text::warn;
 use crate::export::{ExportError, Timeline, csv, perfetto};
-use crate::signals::Deferred;
 
 pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
     let format = args.format.or_else(|| format_of(args.output.as_deref()?)).ok_or_else(|| {
@@ -33,15 +32,7 @@ pub fn export(args: &ExportArgs, out: &mut dyn Write) -> Result {
         })?;
         Ok(out.flush()?)
     };
-    match args.output.as_deref().filter(|path| *path != Path::new("-")) {
-        None => write(out)?,
-        Some(path) => replace(path, &args.file, write).map_err(|error| match error {
-            Error::Output(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-                of_file(&name_of(path), format!("cannot write it: {cause}"))
-            }
-            error => error,
-        })?,
-    }
+    write_to(args.output.as_deref(), &args.file, out, write)?;
     if steps.end > input.trace.last_step() { input.check_end() } else { Ok(()) }
 }
 
@@ -51,27 +42,4 @@ fn format_of(path: &Path) -> Option<Format> {
         "json" => Some(Format::Perfetto),
         _ => None,
     }
-}
-
-/// Writes a file in place of any earlier one, which an error leaves as it was.
-fn replace(path: &Path, trace: &Path, write: impl Fn(&mut dyn Write) -> Result) -> Result {
-    if path.exists() && !path.is_file() {
-        return write(&mut BufWriter::new(File::create(path)?));
-    }
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    if trace.canonicalize().is_ok_and(|trace| trace == path) {
-        return Err(Error::Other("--output names the trace itself".to_owned()));
-    }
-    // However this program ends, a file with no name leaves nothing behind.
-    let folder = path.parent().unwrap_or(&path);
-    let mut unnamed = tempfile::tempfile_in(folder)?;
-    write(&mut BufWriter::new(&mut unnamed))?;
-    unnamed.rewind()?;
-    let _signals = Deferred::new();
-    let mut draft = tempfile::Builder::new()
-        .prefix(".simstep-export-")
-        .make_in(folder, |path| File::create_new(path))?;
-    io::copy(&mut unnamed, draft.as_file_mut())?;
-    draft.persist(&path).map_err(|error| error.error)?;
-    Ok(())
 }

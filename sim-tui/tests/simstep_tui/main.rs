@@ -16,6 +16,8 @@ mod narration;
 #[cfg(unix)]
 mod pasting;
 #[cfg(unix)]
+mod reporting;
+#[cfg(unix)]
 mod screen;
 #[cfg(unix)]
 mod shell;

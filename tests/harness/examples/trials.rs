@@ -5,6 +5,7 @@ use simstep::prelude::*;
 async fn trial(risk: f64) {
     hold(1.0).await;
     let is_doomed = bernoulli(risk);
+    simstep::Table::new("draws").push([uniform(0.0, 1.0)]);
     let is_open = Var::new("is open", false);
     schedule(1.0, with!(is_open => move || is_open.set(true))).named("opening");
     hold(1.0).await;

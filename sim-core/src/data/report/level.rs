@@ -94,7 +94,12 @@ impl Level {
     }
 
     pub(super) fn totals(&self, now: f64) -> LevelTotals {
-        LevelTotals { area: self.area(now), span: now - self.since, peak: self.peak }
+        LevelTotals {
+            area: self.area(now),
+            span: now - self.since,
+            peak: self.peak,
+            is_peak_known: true,
+        }
     }
 }
 
@@ -104,6 +109,8 @@ pub(super) struct LevelTotals {
     pub(super) area: f64,
     pub(super) span: f64,
     pub(super) peak: f64,
+    /// It is not, of a period in which the level reached no new height. `peak` is then a bound.
+    pub(super) is_peak_known: bool,
 }
 
 impl LevelTotals {
@@ -111,6 +118,20 @@ impl LevelTotals {
         self.area += other.area;
         self.span += other.span;
         self.peak = self.peak.max(other.peak);
+    }
+
+    pub(super) fn without(&self, earlier: &Self) -> Self {
+        let (area, span) = ((self.area - earlier.area).max(0.0), self.span - earlier.span);
+        Self {
+            area,
+            span,
+            peak: self.peak,
+            is_peak_known: self.peak > earlier.peak || self.peak == 0.0,
+        }
+    }
+
+    pub(super) fn known_peak(&self) -> Option<f64> {
+        self.is_peak_known.then_some(self.peak)
     }
 
     pub(super) fn mean(&self) -> Option<f64> {

@@ -2,13 +2,15 @@
 
 use super::level::{Level, LevelTotals};
 use crate::data::raise::Site;
-use crate::data::stats::TimeSeries;
+use crate::data::stats::{Quantiles, TimeSeries};
 
 /// The length of a line over time, and how its waits ended.
 #[derive(Clone, Debug)]
 pub(crate) struct LineFigures {
     length: Level,
     waits: Waits,
+    /// Of those who were served, but not at once.
+    quantiles: Option<Box<Quantiles>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,7 +28,7 @@ pub(super) struct Waits {
 
 impl LineFigures {
     pub(crate) fn new(now: f64) -> Self {
-        Self { length: Level::new(0.0, now), waits: Waits::default() }
+        Self { length: Level::new(0.0, now), waits: Waits::default(), quantiles: None }
     }
 
     #[inline]
@@ -43,6 +45,21 @@ impl LineFigures {
         waits.served += 1;
         waits.total += waited;
         waits.longest = if waits.longest > waited { waits.longest } else { waited };
+    }
+
+    /// Says whether that is in time, before anybody has been served.
+    pub(crate) fn keep_quantiles(&mut self) -> bool {
+        if self.waits.served == 0 {
+            self.quantiles.get_or_insert_default();
+        }
+        self.quantiles.is_some()
+    }
+
+    /// Follows `served`, on all but the fastest path.
+    pub(crate) fn rank(&mut self, waited: f64) {
+        if let Some(quantiles) = &mut self.quantiles {
+            quantiles.record(waited);
+        }
     }
 
     pub(crate) fn gave_up(&mut self) {
@@ -72,6 +89,7 @@ impl LineFigures {
     pub(crate) fn reset(&mut self, now: f64) {
         self.length.reset(now);
         self.waits = Waits::default();
+        self.quantiles = self.quantiles.take().map(|_| Box::default());
     }
 
     pub(crate) fn keep_history(&mut self, now: f64) {
@@ -83,15 +101,24 @@ impl LineFigures {
     }
 
     pub(crate) fn totals(&self, now: f64, waiting: usize, oldest: Option<f64>) -> LineTotals {
-        LineTotals { length: self.length.totals(now), waits: self.waits, waiting, oldest }
+        let quantiles =
+            self.quantiles.as_ref().map(|it| it.clone().with_zeros(self.waits.served - it.count()));
+        LineTotals {
+            length: self.length.totals(now),
+            waits: self.waits,
+            quantiles,
+            waiting,
+            oldest,
+        }
     }
 }
 
 /// [`LineFigures`] frozen at one time.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LineTotals {
     pub(super) length: LevelTotals,
     pub(super) waits: Waits,
+    pub(super) quantiles: Option<Quantiles>,
     /// How many still wait, and for how long the oldest of them has.
     pub(super) waiting: usize,
     pub(super) oldest: Option<f64>,
@@ -110,10 +137,39 @@ impl LineTotals {
         self.oldest = self.oldest.into_iter().chain(other.oldest).reduce(f64::max);
         self.waits.total += other.waits.total;
         self.waits.longest = self.waits.longest.max(other.waits.longest);
+        merge_quantiles(&mut self.quantiles, other.quantiles.as_ref());
+    }
+
+    /// What has been added since it was `earlier`. A longest wait that is unknown is infinite.
+    pub(super) fn without(&self, earlier: &Self) -> Self {
+        let (own, old) = (self.waits, earlier.waits);
+        let is_known = own.longest > old.longest || own.longest == 0.0;
+        let waits = Waits {
+            served: own.served.saturating_sub(old.served),
+            gave_up: own.gave_up.saturating_sub(old.gave_up),
+            lost_races: own.lost_races.saturating_sub(old.lost_races),
+            refused: own.refused.saturating_sub(old.refused),
+            total: own.total - old.total,
+            longest: if is_known { own.longest } else { f64::INFINITY },
+            ..own
+        };
+        let quantiles = self
+            .quantiles
+            .as_ref()
+            .map(|it| it.without(earlier.quantiles.as_ref().unwrap_or(&Quantiles::new())));
+        Self { length: self.length.without(&earlier.length), waits, quantiles, ..*self }
     }
 
     /// Whether anybody has asked at all.
     pub(super) fn is_used(&self) -> bool {
         self.waits.served > 0 || self.waits.refused > 0 || self.length.peak > 0.0
+    }
+}
+
+/// One thing without quantiles leaves the whole without them.
+pub(super) fn merge_quantiles(own: &mut Option<Quantiles>, other: Option<&Quantiles>) {
+    match (own.as_mut(), other) {
+        (Some(own), Some(other)) => own.merge(other),
+        _ => *own = None,
     }
 }

@@ -3,7 +3,7 @@
 use super::line::Waits;
 use super::{Figures, ThingKind};
 use crate::data::finding::{Finding, FindingKind};
-use crate::data::stats::{Summary, WeightedSummary};
+use crate::data::stats::{Quantiles, Summary, WeightedSummary};
 
 /// The figures of one thing in a [`Report`](super::Report).
 ///
@@ -64,7 +64,7 @@ impl Row {
     pub fn max(&self) -> Option<f64> {
         (self.summary().and_then(Summary::max))
             .or_else(|| self.weighted_summary()?.max())
-            .or_else(|| Some(self.figures.level?.peak))
+            .or_else(|| self.figures.level?.known_peak())
     }
 
     /// The share of the capacity that was in use, over time. A unit above a lowered capacity counts
@@ -76,12 +76,13 @@ impl Row {
 
     /// The average over time of the number who were waiting to acquire, get or be signalled.
     pub fn mean_line(&self) -> Option<f64> {
-        self.figures.line?.length.mean()
+        self.figures.line.as_ref()?.length.mean()
     }
 
-    /// The most who were waiting at once.
+    /// The most who were waiting at once. Of a [period](super::Report::period_since), it is the
+    /// most up to its end.
     pub fn max_line(&self) -> usize {
-        self.figures.line.map_or(0, |line| line.length.peak as usize)
+        self.figures.line.as_ref().map_or(0, |line| line.length.peak as usize)
     }
 
     /// The mean wait of those who were served, including those who did not have to wait.
@@ -91,7 +92,29 @@ impl Row {
 
     /// The longest wait of those who were served.
     pub fn max_wait(&self) -> Option<f64> {
-        (self.served() > 0).then(|| self.waits().longest)
+        Some(self.waits().longest).filter(|longest| self.served() > 0 && longest.is_finite())
+    }
+
+    /// The wait that the share `p` of those who were served did not exceed, if the thing was made
+    /// `with_quantiles()`.
+    #[track_caller]
+    pub fn wait_quantile(&self, p: f64) -> Option<f64> {
+        self.figures.line.as_ref().and(self.quantiles())?.quantile(p)
+    }
+
+    /// The distribution of a tally's observations, or of the waits of those who were served, if the
+    /// thing was made `with_quantiles()`.
+    pub fn quantiles(&self) -> Option<&Quantiles> {
+        self.figures.quantiles.as_ref().or_else(|| self.figures.line.as_ref()?.quantiles.as_ref())
+    }
+
+    /// The changes of a gauge that keeps them.
+    #[cfg(feature = "experiments")]
+    pub(crate) fn history(&self) -> Option<crate::data::stats::TimeSeries> {
+        let (history, end) = self.figures.history.as_ref()?;
+        let mut history = history.as_ref().clone();
+        history.extend_to(*end);
+        Some(history)
     }
 
     /// How many requests were served.
@@ -106,12 +129,12 @@ impl Row {
 
     /// How many are still in the line. They are in neither `served` nor `mean_wait`.
     pub fn still_waiting(&self) -> usize {
-        self.figures.line.map_or(0, |line| line.waiting)
+        self.figures.line.as_ref().map_or(0, |line| line.waiting)
     }
 
     /// For how long the oldest of those who are still in the line has waited.
     pub fn oldest_wait(&self) -> Option<f64> {
-        self.figures.line?.oldest
+        self.figures.line.as_ref()?.oldest
     }
 
     /// How many calls of a `try_` method failed.
@@ -159,12 +182,12 @@ impl Row {
     }
 
     fn waits(&self) -> Waits {
-        self.figures.line.map(|line| line.waits).unwrap_or_default()
+        self.figures.line.as_ref().map(|line| line.waits).unwrap_or_default()
     }
 
     /// The line of those who put into a queue or a container, as a row of its own.
     pub fn put_line(&self) -> Option<Row> {
-        let line = Some(self.figures.put_line?);
+        let line = Some(self.figures.put_line.clone()?);
         let figures = Figures { line, instances: self.instances(), ..Figures::new() };
         Some(Self::new(self.kind, &self.name, figures))
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Report, Row, ThingKind};
+use crate::trace::Definition;
 use crate::util::text::table::Table;
 use crate::util::text::{number, number_or_dash};
 use crate::util::time;
@@ -13,23 +14,65 @@ const MOST_UNITS: usize = 20;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { since, until, unit, .. } = *self;
-        let (from, to) = (time::label(unit, since, until), time::label(unit, until, since));
-        write!(f, "Report from time {from} to {to}")?;
-        if let Some(unit) = unit {
-            write!(f, "; times are in {}", format!("{unit:?}").to_lowercase())?;
-        }
-        let (shown, hidden) = self.rows.split_at(self.rows.len().min(MOST_ROWS));
-        for table in [levels(shown), lines(shown), tallies(shown), gauges(shown), states(shown)] {
-            if !table.is_empty() {
-                write!(f, "\n\n{table}")?;
-            }
-        }
-        if !hidden.is_empty() {
-            write!(f, "\n\n{} more rows are in `Report::rows()`", hidden.len())?;
+        f.write_str(&self.title())?;
+        self.tables().try_for_each(|table| write!(f, "\n\n{table}"))?;
+        if let hidden @ 1.. = self.rows.len().saturating_sub(MOST_ROWS) {
+            write!(f, "\n\n{hidden} more rows are in `Report::rows()`")?;
         }
         self.findings.iter().try_for_each(|finding| write!(f, "\n\n{finding}"))
     }
+}
+
+impl Report {
+    fn title(&self) -> String {
+        let Report { since, until, unit, .. } = *self;
+        let (from, to) = (time::label(unit, since, until), time::label(unit, until, since));
+        let unit = unit.map(|unit| format!("; times are in {unit:?}").to_lowercase());
+        format!("Report from time {from} to {to}{}", unit.unwrap_or_default())
+    }
+
+    fn tables(&self) -> impl Iterator<Item = Table> {
+        let shown = &self.rows[..self.rows.len().min(MOST_ROWS)];
+        let tables = [
+            levels(shown),
+            lines(shown),
+            wait_quantiles(shown),
+            tallies(shown),
+            gauges(shown),
+            states(shown),
+        ];
+        tables.into_iter().filter(|table| !table.is_empty())
+    }
+
+    /// The report as a trace keeps it.
+    pub(crate) fn definition(&self) -> Definition {
+        let hidden = self.rows.len().saturating_sub(MOST_ROWS) as u64;
+        Definition::Report {
+            title: self.title(),
+            tables: self.tables().map(|it| it.cells()).collect(),
+            hidden,
+        }
+    }
+}
+
+/// The 50th, 90th and 99th percentile, which are blank if they are not kept.
+fn percentiles(row: &Row) -> [String; 3] {
+    [0.5, 0.9, 0.99]
+        .map(|p| row.quantiles().map_or_else(String::new, |it| number_or_dash(it.quantile(p))))
+}
+
+fn wait_quantiles(rows: &[Row]) -> Table {
+    let mut table = Table::new(1, &["wait", "p50", "p90", "p99"]);
+    for row in rows.iter().filter(|row| row.summary().is_none() && row.quantiles().is_some()) {
+        let put_line = row.put_line().filter(|line| line.max_line() > 0);
+        let own = (row, if row.figures.put_line.is_some() { " (get)" } else { "" });
+        for (line, suffix) in [own].into_iter().chain(put_line.iter().map(|line| (line, " (put)")))
+        {
+            let [p50, p90, p99] = percentiles(line);
+            table.push(&[label(line, suffix), p50, p90, p99]);
+        }
+    }
+    table
 }
 
 fn label(row: &Row, suffix: &str) -> String {
@@ -101,7 +144,7 @@ fn lines(rows: &[Row]) -> Table {
             number_or_dash(row.mean_wait()),
             number_or_dash(row.max_wait()),
             number_or_dash(row.mean_line()),
-            row.max_line().to_string(),
+            number_or_dash(row.figures.line.as_ref().and_then(|line| line.length.known_peak())),
             unless_zero(row.refused() as f64),
             unless_zero(row.still_waiting() as f64),
             row.oldest_wait().map(number).unwrap_or_default(),
@@ -110,7 +153,7 @@ fn lines(rows: &[Row]) -> Table {
     for row in rows {
         // Where nobody ever waited for room, that line has nothing to tell.
         let put_line = row.put_line().filter(|line| line.max_line() > 0 || line.refused() > 0);
-        if row.figures.line.is_some_and(|line| line.is_used()) {
+        if row.figures.line.as_ref().is_some_and(|line| line.is_used()) {
             push(row, if row.figures.put_line.is_some() { " (get)" } else { "" });
         }
         if let Some(put_line) = put_line {
@@ -121,11 +164,13 @@ fn lines(rows: &[Row]) -> Table {
 }
 
 fn tallies(rows: &[Row]) -> Table {
-    let mut table = Table::new(1, &["tally", "count", "mean", "sd", "min", "max"]);
+    let mut table =
+        Table::new(1, &["tally", "count", "mean", "sd", "min", "max", "p50", "p90", "p99"]);
     for (row, tally) in rows.iter().filter_map(|row| Some((row, row.summary()?))) {
         let [mean, sd, min, max] =
             [tally.mean(), tally.std_dev(), tally.min(), tally.max()].map(number_or_dash);
-        table.push(&[label(row, ""), tally.count().to_string(), mean, sd, min, max]);
+        let [p50, p90, p99] = percentiles(row);
+        table.push(&[label(row, ""), tally.count().to_string(), mean, sd, min, max, p50, p90, p99]);
     }
     table
 }

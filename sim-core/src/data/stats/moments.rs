@@ -81,6 +81,30 @@ impl Moments {
         self.recentre();
     }
 
+    /// What has been added since it was `earlier`: `merge`, solved for one part. An extreme that
+    /// was reached before is unknown, which an infinity stands for.
+    pub(super) fn without(&self, earlier: &Self) -> Self {
+        let (a, weight) = (earlier, self.weight - earlier.weight);
+        if a.weight == 0.0 {
+            return *self;
+        } else if weight <= 4.0 * f64::EPSILON * self.weight {
+            return Self::default();
+        }
+        let (p, q) = (a.weight / self.weight, weight / self.weight);
+        let delta = ((self.origin - a.origin) + (self.offset - a.offset)) / q;
+        let term = delta * delta * a.weight * q;
+        // What is left of a difference between equals is rounding.
+        let m2 = Some(self.m2 - a.m2 - term).filter(|&m2| m2 > 1e-13 * self.m2).unwrap_or(0.0);
+        let m3 = self.m3 - a.m3 - delta * (term * (p - q) + 3.0 * (p * m2 - q * a.m2));
+        let m4 = self.m4
+            - a.m4
+            - delta * delta * (term * (p * p - p * q + q * q) + 6.0 * (p * p * m2 + q * q * a.m2))
+            - 4.0 * delta * (p * m3 - q * a.m3);
+        let min = if self.min < a.min { self.min } else { f64::NEG_INFINITY };
+        let max = if self.max > a.max { self.max } else { f64::INFINITY };
+        Self { weight, origin: a.origin, offset: a.offset + delta, m2, m3, m4, min, max }
+    }
+
     pub(super) fn weight(&self) -> f64 {
         self.weight
     }

@@ -68,6 +68,44 @@ impl TimeSeries {
         (time <= self.end?).then_some(value)
     }
 
+    /// The part from `from` to `to`, as far as the series covers it.
+    ///
+    /// ```
+    /// # use simstep_core::stats::TimeSeries;
+    /// let mut stock = TimeSeries::new();
+    /// stock.record(0.0, 8.0);
+    /// stock.record(5.0, 2.0);
+    /// stock.extend_to(10.0);
+    /// assert_eq!(stock.between(4.0, 7.0).summary().mean(), Some(4.0));
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn between(&self, from: f64, to: f64) -> Self {
+        require(from <= to, "between: from and to", "in order", format_args!("{from} and {to}"));
+        let mut part = Self::new();
+        let from = self.start().map_or(from, |start| start.max(from));
+        if let Some((value, end)) = self.value_at(from).zip(self.end).filter(|_| from <= to) {
+            part.record(from, value);
+            let later = &self.points[self.points.partition_point(|&(time, _)| time <= from)..];
+            part.points.extend(later.iter().take_while(|&&(time, _)| time < to));
+            part.end = Some(end.min(to));
+        }
+        part
+    }
+
+    /// The average of each stretch between two `edges`, as a series.
+    #[cfg(feature = "experiments")]
+    pub(crate) fn averaged(edges: &[f64], series: &[Self]) -> Self {
+        let mut averages = Self::new();
+        for &[from, to] in edges.array_windows() {
+            if let Some(mean) = summarise(series.iter().flat_map(|it| it.spells(from, to))).mean() {
+                averages.record(from, mean);
+                averages.extend_to(to);
+            }
+        }
+        averages
+    }
+
     /// Each value that lasted any time between `from` and `to`, with how long.
     fn spells(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
         let first = self.points.partition_point(|&(time, _)| time <= from).saturating_sub(1);

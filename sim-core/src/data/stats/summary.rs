@@ -51,6 +51,13 @@ impl Summary {
         self.moments.merge(&other.moments);
     }
 
+    pub(crate) fn without(&self, earlier: &Self) -> Self {
+        Self {
+            count: self.count.saturating_sub(earlier.count),
+            moments: self.moments.without(&earlier.moments),
+        }
+    }
+
     /// How many observations there are.
     pub fn count(&self) -> u64 {
         self.count

@@ -43,6 +43,10 @@ impl WeightedSummary {
         self.moments.merge(&other.moments);
     }
 
+    pub(crate) fn without(&self, earlier: &Self) -> Self {
+        Self { moments: self.moments.without(&earlier.moments) }
+    }
+
     /// The total of the durations.
     pub fn duration(&self) -> f64 {
         self.moments.weight()

@@ -5,17 +5,24 @@ use serde::{Deserialize, Serialize};
 use crate::experiment::export::hex;
 use crate::experiment::plan::Plan;
 use crate::experiment::trial::{Ending, FailureFacts, Success};
+use crate::util::parse::parse_u64;
+use crate::util::value::is_same_value;
 
 const VERSION: u32 = 2;
 
 /// All that decides what a trial's number means. The number of replications does not.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Heading {
     simstep_journal: u32,
     experiment: String,
     seed: String,
     shared_seeds: bool,
     scenarios: Vec<String>,
+    /// These are only for a page that is made of the journal.
+    #[serde(default)]
+    labels: Vec<String>,
+    level: Option<f64>,
+    version: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -39,7 +46,7 @@ pub(super) struct Contents {
     pub trials: Vec<(u64, Ending)>,
     /// The length without a last line that was cut short. It is 0 if there is no heading yet.
     pub whole_bytes: usize,
-    /// Whether its last heading has this version of the format.
+    /// Whether its last heading has this version of the format, and these very texts.
     pub is_current: bool,
 }
 
@@ -51,7 +58,35 @@ impl Heading {
             seed: hex(plan.seed),
             shared_seeds: plan.shares_seeds,
             scenarios: plan.scenarios.clone(),
+            labels: plan.labels.clone(),
+            level: Some(plan.level),
+            version: Some(env!("CARGO_PKG_VERSION").into()),
         }
+    }
+
+    /// The plan that a journal's first line tells of, and the version of simstep that wrote it.
+    pub fn plan_of(bytes: &[u8]) -> Result<(Plan, Option<String>), String> {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_start();
+        let text = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii();
+        let found = Self::parse(text)?;
+        let seed = parse_u64(&found.seed).ok().filter(|_| !found.scenarios.is_empty());
+        let mut plan = Plan::new(found.experiment, found.scenarios);
+        (plan.seed, plan.shares_seeds) = (seed.ok_or("has a damaged heading")?, found.shared_seeds);
+        plan.level = found.level.unwrap_or(plan.level);
+        if found.labels.len() == plan.labels.len() {
+            plan.labels = found.labels;
+        }
+        plan.validate().map_err(|error| format!("has a damaged heading: {error}"))?;
+        Ok((plan, found.version))
+    }
+
+    fn parse(text: &[u8]) -> Result<Self, String> {
+        let foreign = |error| not_a_heading(text, &error);
+        let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
+        if version > VERSION {
+            return Err(format!("has the newer format {version}; upgrade simstep"));
+        }
+        serde_json::from_slice(text).map_err(foreign)
     }
 
     pub fn line(&self) -> String {
@@ -76,7 +111,7 @@ impl Heading {
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
             return Err("is in UTF-16; save it as UTF-8".to_owned());
         }
-        let (mut contents, mut end) = (Contents::default(), 0);
+        let (mut contents, mut end, mut last) = (Contents::default(), 0, self.clone());
         for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
             end += line.len();
             let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
@@ -88,23 +123,25 @@ impl Heading {
                 if is_unfinished && self.line().as_bytes().starts_with(text) {
                     break;
                 }
-                contents.is_current = self.compare(text)?;
+                last = self.compare(text)?;
             } else {
                 match serde_json::from_slice(text) {
-                    Ok(entry) => contents.trials.push(self.accept(entry, number)?),
+                    Ok(entry) => contents.trials.push(last.accept(entry, number)?),
                     // A kill leaves the start of a line, and a power cut may leave zeros.
                     Err(error) if is_unfinished && (error.is_eof() || text.ends_with(b"\0")) => {
                         break;
                     }
                     // Journals that were joined end to end repeat their heading.
                     Err(_) if serde_json::from_slice::<Version>(text).is_ok() => {
-                        contents.is_current = self.compare(text)?
+                        last = self.compare(text)?
                     }
                     Err(_) => return Err(damaged(number, "is not a trial")),
                 }
             }
             contents.whole_bytes = end;
         }
+        contents.is_current = contents.whole_bytes > 0
+            && (last.simstep_journal, &last.scenarios) == (VERSION, &self.scenarios);
         Ok(contents)
     }
 
@@ -115,14 +152,9 @@ impl Heading {
             .ok_or_else(|| damaged(line, "has changed since it was written"))
     }
 
-    /// Says whether a heading of this experiment has this version of the format.
-    fn compare(&self, text: &[u8]) -> Result<bool, String> {
-        let foreign = |error| not_a_heading(text, &error);
-        let version = serde_json::from_slice::<Version>(text).map_err(foreign)?.simstep_journal;
-        if version > VERSION {
-            return Err(format!("has the newer format {version}; upgrade simstep"));
-        }
-        let found: Self = serde_json::from_slice(text).map_err(foreign)?;
+    /// Reads a heading, which must be of this experiment.
+    fn compare(&self, text: &[u8]) -> Result<Self, String> {
+        let found = Self::parse(text)?;
         let mut scenarios = found.scenarios.iter().zip(&self.scenarios);
         let difference = if found.experiment != self.experiment {
             format!("its name is {:?}, not {:?}", found.experiment, self.experiment)
@@ -130,12 +162,17 @@ impl Heading {
             format!("its master seed is {}, not {}", found.seed, self.seed)
         } else if found.shared_seeds != self.shared_seeds {
             format!("its seeds are {}", if found.shared_seeds { "shared" } else { "independent" })
-        } else if let Some((theirs, ours)) = scenarios.find(|(theirs, ours)| theirs != ours) {
+        } else if let Some((theirs, ours)) =
+            scenarios.find(|(theirs, ours)| !is_same_value(theirs, ours))
+        {
             format!("it has the scenario {theirs} in place of {ours}")
         } else if found.scenarios.len() != self.scenarios.len() {
             format!("it has {} scenarios, not {}", found.scenarios.len(), self.scenarios.len())
+        } else if !self.shared_seeds && found.scenarios != self.scenarios {
+            "a HashMap or HashSet in a scenario now has another order, and so the scenario has other \
+             independent seeds; use a BTreeMap or a BTreeSet".to_owned()
         } else {
-            return Ok(version == VERSION);
+            return Ok(found);
         };
         Err(format!("is from a different experiment: {difference}; remove it or name another"))
     }
@@ -175,9 +212,6 @@ mod tests {
         let heading = Heading::of(&plan);
         let trials = heading.read(VERSION_1.as_bytes()).unwrap().trials;
         let lines = trials.iter().map(|(number, ending)| heading.entry_line(*number, ending));
-        assert_eq!(
-            heading.line() + &lines.collect::<String>(),
-            VERSION_1.replacen(":1,", ":2,", 1)
-        );
+        assert_eq!(lines.collect::<String>(), VERSION_1.split_once('\n').unwrap().1);
     }
 }

@@ -24,6 +24,9 @@ pub(crate) trait ThingState: Sized + 'static {
 
     fn reset(&mut self, _now: f64) {}
 
+    /// Writes the visits that the end of the run leaves unfinished.
+    fn finish_visits(&mut self, _core: ThingRef<'_>) {}
+
     /// Records all that would rebuild it in a trace, after its `Create`.
     fn snapshot(&self, core: ThingRef<'_>);
 
@@ -168,6 +171,10 @@ impl<S: ThingState> AnyThing for Thing<S> {
 
     fn reset(&self, now: f64, site: Site) {
         self.borrow_at(site).reset(now);
+    }
+
+    fn finish_visits(&self) {
+        self.peek().iter_mut().for_each(|state| state.finish_visits(self.core.get()));
     }
 
     fn announce_reset(&self) {

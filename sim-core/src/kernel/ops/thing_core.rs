@@ -69,7 +69,12 @@ impl ThingCore {
     #[inline]
     pub fn get(&self) -> ThingRef<'_> {
         let sim = self.sim().map(|sim| &**sim);
-        ThingRef { core: self, sim, is_recorded: sim.is_some_and(Sim::is_recording) }
+        ThingRef {
+            core: self,
+            sim,
+            is_recorded: sim.is_some_and(Sim::is_recording),
+            may_keep: true,
+        }
     }
 
     /// `get`, if a change needs no check and no record, and no condition has read the thing. Code
@@ -82,13 +87,21 @@ impl ThingCore {
                     .is(MAY_NOT_CHANGE | Mode::INTERRUPTED | Mode::RECORDING | Mode::GATHERING)
                     && self.watchers.get().is_none() =>
             {
-                Some((sim, ThingRef { core: self, sim: Some(sim), is_recorded: false }))
+                Some((
+                    sim,
+                    ThingRef { core: self, sim: Some(sim), is_recorded: false, may_keep: false },
+                ))
             }
             _ => {
                 std::hint::cold_path();
                 None
             }
         }
+    }
+
+    /// Keeps it off the path of `unobserved`, as a condition that has read it does.
+    pub fn keep_observed(&self) {
+        self.watchers.get_or_init(Rc::default);
     }
 
     pub(super) fn kind(&self) -> ThingKind {
@@ -230,12 +243,13 @@ pub(crate) struct ThingRef<'a> {
     core: &'a ThingCore,
     sim: Option<&'a Sim>,
     is_recorded: bool,
+    may_keep: bool,
 }
 
 impl<'a> ThingRef<'a> {
     /// For a thing that is known to be in `sim`.
     pub fn new(core: &'a ThingCore, sim: &'a Sim) -> ThingRef<'a> {
-        ThingRef { core, sim: Some(sim), is_recorded: sim.is_recording() }
+        ThingRef { core, sim: Some(sim), is_recorded: sim.is_recording(), may_keep: true }
     }
 
     pub fn core(self) -> &'a ThingCore {
@@ -251,6 +265,11 @@ impl<'a> ThingRef<'a> {
         self.sim.map_or(0.0, Sim::now)
     }
 
+    /// Whether the thing may keep visits or quantiles. On the fastest path it is known not to.
+    pub fn may_keep(self) -> bool {
+        self.may_keep
+    }
+
     pub fn is_recorded(self) -> bool {
         self.is_recorded
     }
@@ -258,7 +277,7 @@ impl<'a> ThingRef<'a> {
     /// Makes a record from this thing's id, if records are wanted.
     #[inline(always)]
     pub fn record(self, record: impl FnOnce(ThingId) -> Record) {
-        if let ThingRef { core, sim: Some(sim), is_recorded: true } = self {
+        if let ThingRef { core, sim: Some(sim), is_recorded: true, .. } = self {
             std::hint::cold_path();
             sim.make_record(move || record(core.home.get().map_or(0, |home| home.id)));
         }

@@ -166,7 +166,7 @@ fn serve_all(bundle: &Bundle) {
 
 fn take(part: &Part, site: Site) -> Grant {
     let (mut state, core) = (part.thing.change_at(site), part.thing.core.get());
-    let claim = state.line.complete(part.ticket.get(), core.now());
+    let claim = state.line.complete(core, part.ticket.get(), core.now());
     Grant::new(&part.thing, ResourceState::take(&mut state, core, claim), site)
 }
 

@@ -27,6 +27,7 @@ use crate::kernel::{self, Thing};
 use crate::model::process::{Process, spawn};
 use crate::trace::{Removal, ThingKind};
 use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::visits::Visits;
 use crate::wait::{check_delay, hold, service};
 
 /// Items that are given out in the order in which they came.
@@ -374,6 +375,27 @@ macro_rules! queue_methods {
                 state.lengths.keep_history(now);
                 state.getters.figures.keep_history(now);
                 drop(state);
+                self
+            }
+
+            /// Keeps the [`Quantiles`](crate::stats::Quantiles) of the waits to get and to put, for
+            /// the report and an experiment's metrics. It is a misuse once it has served anybody.
+            #[must_use]
+            #[track_caller]
+            pub fn with_quantiles(self) -> Self {
+                self.0.change().getters.keep_quantiles(self.0.core.get());
+                self.0.change().putters.keep_quantiles(self.0.core.get());
+                self
+            }
+
+            /// Writes each item that is put from now on to the [`Table`](crate::Table) of this name.
+            ///
+            /// `process` put it, at `arrival`. `start` and `end` are both when it left. The `outcome`
+            /// is `got`, `removed` or `discarded`, or `waiting` if it never left.
+            #[must_use]
+            #[track_caller]
+            pub fn keep_visits(self) -> Self {
+                self.0.change().visits.get_or_insert_with(|| Visits::new(self.0.core.get()));
                 self
             }
 

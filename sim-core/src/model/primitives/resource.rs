@@ -29,6 +29,7 @@ use crate::trace::ThingKind;
 use crate::wait::in_line::{InLine, wait_in_line};
 use crate::wait::order::{Discipline, integer_key};
 use crate::wait::service;
+use crate::wait::visits::Visits;
 
 /// A number of like units, such as tellers or beds, that processes acquire and release.
 ///
@@ -170,6 +171,27 @@ impl Resource {
         state.usage.keep_history(now);
         state.line.figures.keep_history(now);
         drop(state);
+        self
+    }
+
+    /// Keeps the [`Quantiles`](crate::stats::Quantiles) of its waits, for the report and an
+    /// experiment's metrics. It is a misuse once it has served anybody.
+    #[must_use]
+    #[track_caller]
+    pub fn with_quantiles(self) -> Resource {
+        self.0.change().line.keep_quantiles(self.0.core.get());
+        self
+    }
+
+    /// Writes each request from now on to the [`Table`](crate::Table) of this name, with the columns
+    /// `process`, `arrival`, `start`, `end` and `outcome`.
+    ///
+    /// The outcome is `done`, `preempted`, `gave_up` or `refused`, or at the end of the run
+    /// `in_service` or `waiting`. Work that comes back after a preemption has another row.
+    #[must_use]
+    #[track_caller]
+    pub fn keep_visits(self) -> Resource {
+        self.0.change().line.visits.get_or_insert_with(|| Visits::new(self.0.core.get()));
         self
     }
 

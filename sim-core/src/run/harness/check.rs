@@ -17,7 +17,8 @@ statics that outlive a run, and a foreign random generator that simstep did not 
 
 /// Records the model twice, one run after the other as a user would, and compares the traces.
 ///
-/// If they agree, the result is that of the first run, which alone logs and keeps its trace.
+/// If they agree, the result is that of the first run, which alone logs and keeps its trace and
+/// its tables.
 pub fn check<F: Future + 'static>(
     simulation: Simulation,
     root: impl Fn() -> F,
@@ -32,7 +33,11 @@ pub fn check<F: Future + 'static>(
         return first;
     }
     let seed = simulation.seed();
-    let second = simulation.log(Flags::NONE).record_to(scratch.paths[1].clone()).run(root());
+    let second = simulation
+        .log(Flags::NONE)
+        .with_tables(None)
+        .record_to(scratch.paths[1].clone())
+        .run(root());
     if is_unrecorded(&second) {
         return second;
     }

@@ -23,6 +23,7 @@ pub struct Variables {
     pub trace: Option<PathBuf>,
     pub trace_from: Option<u64>,
     pub trace_limit: Option<u64>,
+    pub tables: Option<PathBuf>,
     pub log: Option<Flags>,
     /// `simstep debug` sets it.
     pub break_at: Option<u64>,
@@ -65,13 +66,10 @@ impl Variables {
     /// Those that do not repeat a run.
     pub fn read_for_one_run() -> Result<Self, VariableError> {
         control::end_with_launcher();
-        let trace = env::var_os("SIMSTEP_TRACE").map(PathBuf::from);
-        if trace.as_ref().is_some_and(|path| path.to_string_lossy().trim().is_empty()) {
-            return Err(VariableError::new("SIMSTEP_TRACE", "", "expected a file or a folder"));
-        }
         Ok(Self {
             seed: variable("SIMSTEP_SEED", parse_u64)?,
-            trace,
+            trace: path("SIMSTEP_TRACE", "expected a file or a folder")?,
+            tables: path("SIMSTEP_TABLES", "expected a folder")?,
             trace_from: variable("SIMSTEP_TRACE_FROM", parse_u64)?,
             trace_limit: variable("SIMSTEP_TRACE_LIMIT", parse_size)?,
             log: variable("SIMSTEP_LOG", str::parse)?,
@@ -81,6 +79,15 @@ impl Variables {
             records_draws: variable("SIMSTEP_DRAWS", parse_switch)?.unwrap_or(false),
             ..Self::default()
         })
+    }
+}
+
+fn path(name: &str, expected: &str) -> Result<Option<PathBuf>, VariableError> {
+    match env::var_os(name) {
+        Some(path) if path.to_string_lossy().trim().is_empty() => {
+            Err(VariableError::new(name, "", expected))
+        }
+        path => Ok(path.map(PathBuf::from)),
     }
 }
 

@@ -26,6 +26,18 @@ impl Table {
         self.lines.push(cells.iter().map(|cell| escape(cell.as_ref()).into_owned()).collect());
     }
 
+    /// The columns that are not blank throughout.
+    fn columns(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.lines[0].len())
+            .filter(|&column| self.lines[1..].iter().any(|line| !line[column].is_empty()))
+    }
+
+    /// Its lines as they would print, the headings first.
+    pub fn cells(&self) -> Vec<Vec<String>> {
+        let columns = Vec::from_iter(self.columns());
+        self.lines.iter().map(|line| columns.iter().map(|&at| line[at].clone()).collect()).collect()
+    }
+
     /// Whether it has only its headings.
     pub fn is_empty(&self) -> bool {
         self.lines.len() == 1
@@ -35,8 +47,8 @@ impl Table {
 /// Leaves out columns whose cells are all blank. The last line has no line break.
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns: Vec<(usize, usize)> = (0..self.lines[0].len())
-            .filter(|&column| self.lines[1..].iter().any(|line| !line[column].is_empty()))
+        let columns: Vec<(usize, usize)> = self
+            .columns()
             .map(|column| {
                 (column, self.lines.iter().map(|line| line[column].width()).fold(0, usize::max))
             })

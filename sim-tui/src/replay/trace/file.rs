@@ -121,7 +121,9 @@ impl Trace {
                 }
                 Definition::Command { text } => metadata.command = Some(text.clone()),
                 Definition::Edited { path } => drop(metadata.edited.insert(path.clone())),
-                Definition::Flag { .. } | Definition::TimeUnit { .. } => {}
+                Definition::Flag { .. }
+                | Definition::TimeUnit { .. }
+                | Definition::Report { .. } => {}
             }
         }
         metadata.failure = reader.end().and_then(|end| end.failure.clone()).map(|note| Failure {

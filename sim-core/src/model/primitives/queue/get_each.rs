@@ -111,7 +111,7 @@ impl<S: Source> Source for &S {
 impl<T> Handle<T> {
     fn take(&self, ticket: Ticket, site: Site) -> T {
         let (state, core) = (&mut *self.0.change_at(site), self.0.core.get());
-        let want = state.getters.complete(ticket, core.now());
+        let want = state.getters.complete(core, ticket, core.now());
         Getters::take(state, core, want)
     }
 }

@@ -15,6 +15,7 @@ use crate::util::brief::{Backoff, brief};
 use crate::wait::line::Line;
 use crate::wait::service;
 use crate::wait::starvation::starved_of_flow;
+use crate::wait::visits::{Visit, Visits};
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
 pub(super) const FILTER: &str = "the filter of a queue";
@@ -41,6 +42,7 @@ pub(crate) struct QueueState<T> {
     discarded: u64,
     pub(super) show: Option<Show<T>>,
     backoff: Cell<Backoff>,
+    pub(super) visits: Option<Box<Visits>>,
 }
 
 /// How to put a queue's items into words.
@@ -75,6 +77,7 @@ impl<T> QueueState<T> {
             capacities: Level::new(capacity as f64, now),
             discarded: 0,
             show: None,
+            visits: None,
             backoff: Cell::default(),
         }
     }
@@ -91,7 +94,26 @@ impl<T> QueueState<T> {
     fn admit(&mut self, core: ThingRef<'_>, value: T) -> Item<T> {
         let item = Item { value, serial: self.arrivals };
         self.arrivals += 1;
+        if core.may_keep() && self.visits.is_some() {
+            self.begin_visit(core.core(), item.serial);
+        }
         if core.is_recorded() { self.recorded(core, item) } else { item }
+    }
+
+    #[cold]
+    fn begin_visit(&mut self, core: &ThingCore, serial: u64) {
+        let visit = |arrival| Visit { arrival, outcome: "waiting", ..Visit::default() };
+        self.visits.iter_mut().for_each(|visits| visits.open(core.get(), serial, visit));
+    }
+
+    #[cold]
+    fn end_visit(&mut self, core: &ThingCore, serial: u64, how: Removal) {
+        let outcome = match how {
+            Removal::Got => "got",
+            Removal::Removed => "removed",
+            Removal::Discarded => "discarded",
+        };
+        self.visits.iter_mut().for_each(|visits| visits.close(core.get(), serial, outcome));
     }
 
     /// By value, or the item would be put on the stack in a run without a trace too.
@@ -184,6 +206,9 @@ impl<T> QueueState<T> {
     pub(super) fn hand_out(&mut self, core: ThingRef<'_>, item: Item<T>, how: Removal) -> T {
         let serial = item.serial;
         core.record(move |thing| Record::Take { thing, item: serial, how });
+        if core.may_keep() && self.visits.is_some() {
+            self.end_visit(core.core(), serial, how);
+        }
         self.len -= 1;
         self.lengths.lower(self.length(), core.now());
         service::serve::<Putters<T>>(self, core);
@@ -202,6 +227,7 @@ impl<T> QueueState<T> {
         let mut loser = self.admit(core, value);
         let winner = self.store.displace(&loser).map(|last| std::mem::replace(&mut loser, last));
         core.record(|thing| Record::Take { thing, item: loser.serial, how: Removal::Discarded });
+        self.end_visit(core.core(), loser.serial, Removal::Discarded);
         if let Some(winner) = winner {
             self.offer(core.core(), winner);
         }
@@ -263,6 +289,11 @@ impl<T: 'static> ThingState for QueueState<T> {
         self.getters.figures.reset(now);
         self.putters.figures.reset(now);
         self.discarded = 0;
+    }
+
+    fn finish_visits(&mut self, _: ThingRef<'_>) {
+        // Dropping them writes those that are open.
+        self.visits = None;
     }
 
     fn snapshot(&self, core: ThingRef<'_>) {

@@ -84,6 +84,7 @@ impl ResourceState {
         let preempted = !work.is_some_and(|work| wait::is_over(sim, work));
         self.preempted += u64::from(preempted);
         core.record(|thing| Record::Release { thing, grant, preempted });
+        self.end_visit(core.core(), grant, if preempted { "preempted" } else { "done" });
         if let Some(work) = work.filter(|_| preempted) {
             self.requeue(sim, core, grant, work);
         }

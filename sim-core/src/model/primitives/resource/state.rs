@@ -15,6 +15,7 @@ use crate::trace::{Record, WaitId};
 use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
 use crate::wait::service::{self, Service};
 use crate::wait::starvation::starved_of_units;
+use crate::wait::visits::Visit;
 
 pub(crate) struct ResourceState {
     /// What is withdrawn is not part of it.
@@ -188,7 +189,31 @@ impl ResourceState {
                 self.record(core.core().get(), grant);
             }
         }
+        if core.may_keep() && self.line.visits.is_some() {
+            self.begin_visit(core.core(), grant);
+        }
         grant
+    }
+
+    #[cold]
+    fn begin_visit(&mut self, core: &ThingCore, grant: u32) {
+        if let Some(visits) = &mut self.line.visits {
+            let arrival = visits.arrival.take();
+            visits.open(core.get(), grant.into(), |now| Visit {
+                arrival: arrival.unwrap_or(now),
+                start: Some(now),
+                outcome: "in_service",
+                ..Visit::default()
+            });
+        }
+    }
+
+    #[inline]
+    pub(super) fn end_visit(&mut self, core: &ThingCore, grant: u32, outcome: &'static str) {
+        if let Some(visits) = &mut self.line.visits {
+            std::hint::cold_path();
+            visits.close(core.get(), grant.into(), outcome);
+        }
     }
 
     fn grant_now(&mut self, core: ThingRef<'_>, claim: &Claim, priority: Priority) -> u32 {
@@ -238,6 +263,7 @@ impl ResourceState {
         }
         if standing == Standing::Held {
             core.record(move |thing| Record::Release { thing, grant, preempted: false });
+            self.end_visit(core.core(), grant, "done");
             self.free(core, units, number);
             service::serve::<Self>(self, core);
         }
@@ -373,6 +399,10 @@ impl ThingState for ResourceState {
         self.overtime.reset(now);
         self.preempted = 0;
         self.line.figures.reset(now);
+    }
+
+    fn finish_visits(&mut self, core: ThingRef<'_>) {
+        self.line.finish_visits(core);
     }
 
     fn snapshot(&self, core: ThingRef<'_>) {

@@ -1,0 +1,271 @@
+//! The page of an experiment.
+
+use std::collections::BTreeMap;
+
+use maud::{Markup, html};
+use simstep_core::__cli::text::{escape, number};
+
+use super::charts::{self, Curve, Spread};
+use super::frame::{alert, counted, page, table};
+use super::study::{Study, distinct};
+
+const MOST_CHARTS: usize = 24;
+const MOST_ROWS: usize = 300;
+const MOST_FAILURES: usize = 10;
+
+struct Page<'a> {
+    study: &'a Study,
+    scenarios: Vec<&'a str>,
+    baseline: &'a str,
+    metrics: Vec<&'a str>,
+}
+
+/// The page, with only these metrics if any are given. The error says which name is unknown.
+pub fn of_experiment(
+    study: &Study,
+    baseline: Option<&str>,
+    only: &[String],
+) -> Result<String, String> {
+    let (scenarios, mut metrics) = (study.scenarios(), study.metrics());
+    let unknown = |what, name: &str, known: &[&str]| {
+        format!(
+            "there is no {what} {name:?}; choose from {}",
+            crate::replay::list(known.iter().take(30), known.len())
+        )
+    };
+    let first = scenarios.first().copied().ok_or("it has no trials")?;
+    let baseline = baseline.unwrap_or(first);
+    if !scenarios.contains(&baseline) {
+        return Err(unknown("scenario", baseline, &scenarios));
+    }
+    let is_named = |metric: &str, name: &str| {
+        metric == name || by_label(metric).is_some_and(|it| it.0 == name)
+    };
+    if let Some(name) =
+        only.iter().find(|name| !metrics.iter().any(|metric| is_named(metric, name)))
+    {
+        return Err(unknown("metric", name, &metrics));
+    }
+    metrics.retain(|metric| only.is_empty() || only.iter().any(|name| is_named(metric, name)));
+
+    let summary = format!(
+        "{} and {}. Each figure is a mean over the runs, with its {}% confidence interval.",
+        counted(scenarios.len(), "scenario"),
+        counted(study.trials.len(), "simulated run"),
+        (study.level() * 1e10).round() / 1e8
+    );
+    let it = Page { study, scenarios, baseline, metrics };
+    let body = html! { (it.failures()) (it.findings()) (it.means()) (it.comparisons()) (it.families()) (it.distributions()) };
+    let version = study
+        .version
+        .as_deref()
+        .map_or("an unrecorded version of simstep".into(), |it| format!("simstep {it}"));
+    let repeat = html! {
+        "Run with " (escape(&version)) " and the master seed " code { (escape(&study.seed)) }
+        ". The same program repeats it with " code { "SIMSTEP_SEED=" (escape(&study.seed)) } "."
+    };
+    Ok(page(&study.experiment, &summary, &body, &repeat))
+}
+
+/// `wait[9].mean` is the metric `wait.mean` for the label `9`.
+fn by_label(metric: &str) -> Option<(String, &str)> {
+    let (whole, rest) = metric.split_once('[')?;
+    let (label, figure) = rest.rsplit_once(']')?;
+    Some((format!("{whole}{figure}"), label))
+}
+
+fn more(all: usize, most: usize, what: &str) -> Markup {
+    html! { @if all > most { p.note { (all - most) " more " (what) " are left out. " code { "--only" } " chooses metrics." } } }
+}
+
+impl Page<'_> {
+    fn labels(&self) -> Vec<String> {
+        self.scenarios.iter().map(|&label| label.to_owned()).collect()
+    }
+
+    fn failures(&self) -> Markup {
+        let failed = Vec::from_iter(
+            self.study.trials.iter().filter_map(|it| Some((it, it.failure.as_ref()?))),
+        );
+        html! { @if !failed.is_empty() {
+            h2 { (counted(failed.len(), "run")) " failed" }
+            p { "The figures below leave them out, and so may be too favourable." }
+            @for (trial, failure) in failed.iter().take(MOST_FAILURES) {
+                @let at = failure.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+                (alert(&format!("Trial {}, of {}: {}{at}", trial.trial, trial.scenario, failure.kind), &failure.message))
+            }
+            @if failed.len() > MOST_FAILURES { p.note { (failed.len() - MOST_FAILURES) " more are not listed." } }
+        } }
+    }
+
+    fn findings(&self) -> Markup {
+        let mut kinds = BTreeMap::new();
+        for trial in &self.study.trials {
+            for finding in &trial.findings {
+                kinds
+                    .entry((&finding.kind, &finding.location))
+                    .or_insert((finding, Vec::new()))
+                    .1
+                    .push(&*trial.scenario);
+            }
+        }
+        html! { @if !kinds.is_empty() {
+            h2 { "Findings" }
+            p { "These probably make a figure wrong." }
+            @for (finding, scenarios) in kinds.values() {
+                @let (runs, of) = (counted(scenarios.len(), "run"), distinct(scenarios.iter().copied()).join(", "));
+                @let at = finding.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+                (alert(&format!("{}{at}, in {runs} of {of}", finding.kind), &finding.text))
+            }
+        } }
+    }
+
+    /// A table of some metrics, each under a name of its own.
+    fn table<'m>(&self, corner: &str, rows: impl Iterator<Item = (&'m str, &'m str)>) -> Markup {
+        let mut is_marked = false;
+        let mut lines = vec![[vec![corner.to_owned()], self.labels()].concat()];
+        lines.extend(rows.take(MOST_ROWS).map(|(name, metric)| {
+            let cells = self.scenarios.iter().map(|scenario| {
+                let Spread { text, values, .. } = self.study.spread(scenario, metric);
+                let lacks = !values.is_empty() && values.len() < self.study.count(scenario);
+                is_marked |= lacks;
+                if lacks { format!("{text} (n = {})", values.len()) } else { text }
+            });
+            [name.to_owned()].into_iter().chain(cells).collect()
+        }));
+        html! { (table(&lines)) @if is_marked { p.note { "Where n is given, the other runs failed or had no such value." } } }
+    }
+
+    fn plain_metrics(&self) -> Vec<&str> {
+        self.metrics.iter().copied().filter(|metric| by_label(metric).is_none()).collect()
+    }
+
+    fn means(&self) -> Markup {
+        let metrics = self.plain_metrics();
+        let runs =
+            self.scenarios.iter().map(|it| format!("{}: {}", escape(it), self.study.count(it)));
+        html! { @if !metrics.is_empty() {
+            h2 { "Results" }
+            (self.table("metric", metrics.iter().map(|&it| (it, it))))
+            p.note { "Runs for each scenario. " (Vec::from_iter(runs).join("; ")) "." }
+            (more(metrics.len(), MOST_ROWS, "metrics"))
+        } }
+    }
+
+    fn comparisons(&self) -> Markup {
+        let mut metrics = self.plain_metrics();
+        // A chart of one value says nothing that the table does not.
+        metrics.retain(|metric| {
+            let mut values =
+                self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
+            values.next().is_some_and(|first| values.any(|value| value != first))
+        });
+        let rows = || self.scenarios.iter().copied().enumerate();
+        html! { @if !metrics.is_empty() {
+            h2 { "Scenarios compared" }
+            p.note {
+                "A dot is a mean, a bar its interval, and the faint dots are single runs."
+                @if self.scenarios.len() > 1 { " A difference whose bar does not cross the line at 0 is unlikely to be chance." }
+            }
+            @for metric in metrics.iter().take(MOST_CHARTS) {
+                @let means = Vec::from_iter(rows().map(|(at, it)| (at, it, self.study.spread(it, metric))));
+                @let others = rows().filter(|&(_, it)| it != self.baseline);
+                @let differences = Vec::from_iter(others.map(|(at, it)| (at, it, self.study.difference(it, self.baseline, metric))));
+                @let texts = Vec::from_iter(differences.iter().map(|(_, label, it)| format!("{}: {}", escape(label), it.text)));
+                div.whole {
+                    h3 { (escape(metric)) }
+                    div.pair {
+                        (charts::intervals("Mean", &means, false))
+                        @if !differences.is_empty() { div {
+                            (charts::intervals(&format!("Difference from {}, paired run by run", self.baseline), &differences, true))
+                            figcaption { (texts.join("; ")) }
+                        } }
+                    }
+                }
+            }
+            (more(metrics.len(), MOST_CHARTS, "charts"))
+        } }
+    }
+
+    /// The metrics of `Tally::by`: a line across the labels, for each scenario.
+    fn families(&self) -> Markup {
+        let parts = Vec::from_iter(
+            self.metrics.iter().filter_map(|&metric| Some((by_label(metric)?, metric))),
+        );
+        let families = distinct(parts.iter().map(|((family, _), _)| family.as_str()));
+        let section = |family: &str| {
+            let mut members =
+                Vec::from_iter(parts.iter().filter(|it| it.0.0 == family).map(|it| (it.0.1, it.1)));
+            let place = |label: &str| label.replace(':', ".").parse::<f64>().ok();
+            if members.iter().all(|(label, _)| place(label).is_some()) {
+                members.sort_by(|a, b| {
+                    place(a.0).unwrap_or(0.0).total_cmp(&place(b.0).unwrap_or(0.0))
+                });
+            }
+            let curve = |(series, scenario): (usize, &&str)| {
+                let spreads = Vec::from_iter(
+                    (0..)
+                        .map(f64::from)
+                        .zip(members.iter().map(|it| self.study.spread(scenario, it.1))),
+                );
+                Curve {
+                    series,
+                    points: spreads.iter().filter_map(|(x, it)| Some((*x, it.mean?))).collect(),
+                    band: spreads.iter().filter_map(|(x, it)| Some((*x, it.interval?))).collect(),
+                }
+            };
+            let curves = Vec::from_iter(self.scenarios.iter().enumerate().map(curve));
+            html! { div.whole {
+                h3 { (escape(family)) }
+                div.pair {
+                    div { (charts::curves("Mean, with its interval shaded", &curves, &Vec::from_iter(members.iter().map(|it| it.0)))) (charts::key(&self.labels())) }
+                    div { (self.table("", members.iter().copied())) }
+                }
+            } }
+        };
+        html! { @if !families.is_empty() {
+            h2 { "By class or period" }
+            @for family in families.iter().take(MOST_CHARTS) { (section(family)) }
+            (more(families.len(), MOST_CHARTS, "charts"))
+        } }
+    }
+
+    fn distributions(&self) -> Markup {
+        let used =
+            self.study.pooled.iter().filter(|it| it.buckets.count() > 0 && !it.name.contains('['));
+        let names = distinct(used.map(|it| &*it.name));
+        let section = |name: &str| {
+            let mut lines = vec![["", "count", "median", "90%", "99%"].map(String::from).to_vec()];
+            let mut curves = Vec::new();
+            for pooled in self.study.pooled.iter().filter(|it| it.name == name) {
+                let quantile = |p| pooled.buckets.quantile(p).filter(|it| it.is_finite());
+                let cells = [0.5, 0.9, 0.99].map(|p| quantile(p).map_or("-".into(), number));
+                lines.push(
+                    [
+                        vec![pooled.scenario.clone(), pooled.buckets.count().to_string()],
+                        cells.to_vec(),
+                    ]
+                    .concat(),
+                );
+                let shares = (0..=199).map(|step| f64::from(step) / 200.0);
+                let points = shares.filter_map(|p| Some((quantile(p)?, 100.0 * p))).collect();
+                let series =
+                    self.scenarios.iter().position(|it| *it == pooled.scenario).unwrap_or(0);
+                curves.push(Curve { series, points, band: Vec::new() });
+            }
+            html! { div.whole {
+                h3 { (escape(name)) }
+                div.pair {
+                    div { (charts::curves("Percent that are at most this value", &curves, &[])) (charts::key(&self.labels())) }
+                    (table(&lines))
+                }
+            } }
+        };
+        html! { @if !names.is_empty() {
+            h2 { "Distributions" }
+            p.note { "These pool the observations of all runs. For a resource or a queue, they are the waits of those who were served." }
+            @for name in names.iter().take(MOST_CHARTS) { (section(name)) }
+            (more(names.len(), MOST_CHARTS, "charts"))
+        } }
+    }
+}
