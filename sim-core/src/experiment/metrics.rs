@@ -7,13 +7,6 @@ use super::trial::{FailureFacts, Values};
 use crate::data::failure::FailureKind;
 use crate::data::report::{Report, Row, ThingKind};
 
-/// Whether a metric is one of the report's figures that journals of version 1 lack.
-pub(super) fn is_newer_than_version_1(name: &str) -> bool {
-    [".still_waiting", ".oldest_wait", ".refused", ".preempted", ".overtime"]
-        .iter()
-        .any(|figure| name.ends_with(figure))
-}
-
 /// The figures of one trial, by name. The root of a model returns anything that converts:
 ///
 /// | The root returns | The metrics are |

@@ -133,8 +133,14 @@ impl Results {
     fn main_metrics(&self) -> Vec<&String> {
         let is_zero =
             |metric| self.trials().all(|trial| trial.metric(metric).is_none_or(|it| it == 0.0));
+        let is_constant = |metric| {
+            let mut values = self.trials().filter_map(|trial| trial.metric(metric));
+            values.next().is_none_or(|first| values.all(|value| value == first))
+        };
         let mut chosen = Vec::from_iter(self.metrics().iter().enumerate());
-        chosen.sort_by_cached_key(|(_, metric)| (is_zero(metric), overview::rank(metric)));
+        chosen.sort_by_cached_key(|(_, metric)| {
+            (is_zero(metric), is_constant(metric), overview::rank(metric))
+        });
         chosen.truncate(MOST_LINES);
         chosen.sort_unstable();
         chosen.into_iter().map(|(_, metric)| metric).collect()

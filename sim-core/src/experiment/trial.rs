@@ -4,7 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::metrics::is_newer_than_version_1;
 use super::plan::Plan;
 use crate::data::failure::{Failure, FailureKind, SourceLine};
 use crate::data::finding::{Finding, FindingKind};
@@ -45,6 +44,13 @@ pub(super) struct Success {
     pub quantiles: Vec<(String, Quantiles)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub histories: Vec<(String, History)>,
+}
+
+/// Whether a metric is one of the report's figures that journals of version 1 lack.
+fn is_newer_than_version_1(name: &str) -> bool {
+    [".still_waiting", ".oldest_wait", ".refused", ".preempted", ".overtime"]
+        .iter()
+        .any(|figure| name.ends_with(figure))
 }
 
 impl Success {

@@ -94,6 +94,14 @@ impl<R> Waiter<R> {
     }
 }
 
+impl<R: Request> Waiter<R> {
+    fn visit(&self, sim: &Sim, outcome: &'static str) -> Visit {
+        let (process, resumed) =
+            (Some(sim.name_of(wait::owner(sim, self.wait))), self.request.first_serial().is_some());
+        Visit { process, arrival: self.since, outcome, resumed, ..Visit::default() }
+    }
+}
+
 pub(crate) struct Line<R> {
     /// All waiters. Those who block others and have not been served are in its order.
     waiters: Ranked<Waiter<R>, Order>,
@@ -141,18 +149,6 @@ impl<R> Line<R> {
                 core.name()
             ));
         }
-    }
-
-    pub fn finish_visits(&mut self, core: ThingRef<'_>) {
-        let Some(mut visits) = self.visits.take() else { return };
-        visits.finish(core, |sim| {
-            let visit = |ticket| {
-                let Waiter { wait, since, .. } = self[ticket];
-                let process = Some(sim.name_of(wait::owner(sim, wait)));
-                Visit { process, arrival: since, outcome: "waiting", ..Visit::default() }
-            };
-            self.tickets().into_iter().map(visit).collect()
-        });
     }
 
     pub fn is_random(&self) -> bool {
@@ -248,6 +244,13 @@ impl<R> Line<R> {
 }
 
 impl<R: Request> Line<R> {
+    pub fn finish_visits(&mut self, core: ThingRef<'_>) {
+        let Some(mut visits) = self.visits.take() else { return };
+        visits.finish(core, |sim| {
+            self.tickets().into_iter().map(|it| self[it].visit(sim, "waiting")).collect()
+        });
+    }
+
     /// The place of a request that comes as number `arrival`.
     pub fn order_of(&self, request: &R, arrival: u64) -> Order {
         let serial = if R::REORDERS { arrival ^ self.flip } else { arrival };
@@ -378,7 +381,7 @@ impl<R: Request> Line<R> {
             if is_first {
                 self.figures.rank(now - waiter.since);
             }
-            self.visits.iter_mut().for_each(|visits| visits.arrival = Some(waiter.since));
+            self.visits.iter_mut().for_each(|visits| visits.served = (waiter.since, !is_first));
         }
         waiter.request
     }
@@ -390,11 +393,10 @@ impl<R: Request> Line<R> {
         }
         // Those who are dropped with the run have not given up.
         if let Some(sim) = core.sim().filter(|sim| !sim.is_over()) {
-            let since = self[ticket].since;
             if let Some(visits) =
                 self.visits.as_mut().filter(|_| !matches!(why, Leaving::Uncounted))
             {
-                visits.turn_away(core, since, "gave_up");
+                visits.turn_away(core, |sim| self.waiters[ticket].visit(sim, "gave_up"));
             }
             match why {
                 _ if self[ticket].request.first_serial().is_some() => {}

@@ -1,6 +1,7 @@
 //! What a primitive says about one of its lines, and the order of service, which is here alone.
 
 use super::line::{Line, Priority, Request};
+use super::visits::Visit;
 use crate::data::raise::Site;
 use crate::kernel::{LineKind, Thing, ThingCore, ThingRef, Ticket};
 
@@ -98,7 +99,12 @@ pub(crate) fn try_now<S: Service>(
     if output.is_none() {
         S::line(state).figures.refused();
         if let Some(visits) = &mut S::line(state).visits {
-            visits.turn_away(thing.core.get(), thing.core.now(), "refused");
+            visits.turn_away(thing.core.get(), |sim| Visit {
+                process: sim.running_name(),
+                arrival: sim.now(),
+                outcome: "refused",
+                ..Visit::default()
+            });
         }
     }
     output

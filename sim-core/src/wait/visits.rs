@@ -16,6 +16,8 @@ pub(crate) struct Visit {
     pub start: Option<f64>,
     pub end: Option<f64>,
     pub outcome: &'static str,
+    /// It is work that has come back after a preemption, and no new request.
+    pub resumed: bool,
 }
 
 #[derive(Default)]
@@ -24,8 +26,8 @@ pub(crate) struct Visits {
     table: Option<(String, Rc<RefCell<Spool>>)>,
     /// Those who are being served, by their grant, or the items of a queue, by their serial.
     open: BTreeMap<u64, Visit>,
-    /// When the waiter came whose units are about to be handed over.
-    pub arrival: Option<f64>,
+    /// When the request came whose units are about to be handed over, and whether it is resumed.
+    pub served: (f64, bool),
 }
 
 impl Visits {
@@ -67,16 +69,10 @@ impl Visits {
         }
     }
 
-    /// The running process leaves unserved.
-    pub fn turn_away(&mut self, core: ThingRef<'_>, arrival: f64, outcome: &'static str) {
+    /// A request leaves unserved.
+    pub fn turn_away(&mut self, core: ThingRef<'_>, visit: impl FnOnce(&Sim) -> Visit) {
         if let Some(sim) = self.sim(core) {
-            self.write(&Visit {
-                process: sim.running_name(),
-                arrival,
-                start: None,
-                end: Some(sim.now()),
-                outcome,
-            });
+            self.write(&Visit { end: Some(sim.now()), ..visit(sim) });
         }
     }
 

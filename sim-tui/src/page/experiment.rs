@@ -231,8 +231,9 @@ impl Page<'_> {
     }
 
     fn distributions(&self) -> Markup {
-        let used =
-            self.study.pooled.iter().filter(|it| it.buckets.count() > 0 && !it.name.contains('['));
+        let used = self.study.pooled.iter().filter(|it| {
+            it.buckets.quantile(0.0) != it.buckets.quantile(1.0) && !it.name.contains('[')
+        });
         let names = distinct(used.map(|it| &*it.name));
         let section = |name: &str| {
             let mut lines = vec![["", "count", "median", "90%", "99%"].map(String::from).to_vec()];

@@ -233,7 +233,7 @@ fn export_replaces_its_output_but_never_the_trace() {
     shop.copy("out.csv", |_| {});
     assert_eq!(shop.simstep("export run.trace --format csv --from 5 --to 5 -o out.csv").status, 0);
     assert_eq!(std::fs::read_to_string(shop.folder.path().join("out.csv")).unwrap(), printed);
-    shop.simstep("export run.trace --format csv -o ./run.trace").is_trouble("the trace itself");
+    shop.simstep("export run.trace --format csv -o ./run.trace").is_trouble("the input itself");
     shop.simstep("export run.trace --format csv -o no/out.csv")
         .is_trouble("no/out.csv: cannot write");
     assert_eq!(shop.trace().last_step(), 11);

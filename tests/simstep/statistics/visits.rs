@@ -29,17 +29,17 @@ fn each_request_is_a_row_however_it_ends() {
         spawn(Process::new("late", desk.acquire()));
         hold(2.0).await;
     };
-    let expected = "process,arrival,start,end,outcome
-main,1.0,,1.0,refused
-hasty#0,1.0,,1.5,gave_up
-stopped#0,1.0,,2.0,gave_up
-long#0,0.0,0.0,2.0,preempted
-main,2.0,2.0,3.0,done
-long#0,2.0,3.0,5.0,done
-last#0,4.0,5.0,,in_service
-late#0,4.0,,,waiting
+    let expected = "process,arrival,start,end,outcome,resumed
+main,1.0,,1.0,refused,false
+hasty,1.0,,1.5,gave_up,false
+stopped,1.0,,2.0,gave_up,false
+long,0.0,0.0,2.0,preempted,false
+main,2.0,2.0,3.0,done,false
+long,2.0,3.0,5.0,done,true
+last,4.0,5.0,,in_service,false
+late,4.0,,,waiting,false
 ";
-    assert_eq!(table("desk.csv", model).replace("#0", ""), expected.replace("#0", ""));
+    assert_eq!(table("desk.csv", model), expected);
 }
 
 #[test]
@@ -52,7 +52,8 @@ fn each_item_is_a_row_even_of_a_queue_that_is_dropped() {
         hold(2.0).await;
         belt.get().await;
     };
-    let rows = "main,0.0,0.0,0.0,discarded\nmain,0.0,2.0,2.0,got\nmain,0.0,,,waiting\n";
+    let rows =
+        "main,0.0,0.0,0.0,discarded,false\nmain,0.0,2.0,2.0,got,false\nmain,0.0,,,waiting,false\n";
     assert_eq!(table("_.._belt.csv", model).split_once('\n').unwrap().1, rows);
 }
 

@@ -184,10 +184,11 @@ impl Resource {
     }
 
     /// Writes each request from now on to the [`Table`](crate::Table) of this name, with the columns
-    /// `process`, `arrival`, `start`, `end` and `outcome`.
+    /// `process`, `arrival`, `start`, `end`, `outcome` and `resumed`.
     ///
     /// The outcome is `done`, `preempted`, `gave_up` or `refused`, or at the end of the run
-    /// `in_service` or `waiting`. Work that comes back after a preemption has another row.
+    /// `in_service` or `waiting`. Work that comes back after a preemption has another row, which is
+    /// `resumed`. The report counts it as no new request.
     #[must_use]
     #[track_caller]
     pub fn keep_visits(self) -> Resource {

@@ -11,6 +11,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::Deserialize;
 
+use super::workspace;
+
 /// What the macros register of the package that they are compiled in.
 #[derive(Debug)]
 pub struct Features {
@@ -98,7 +100,13 @@ impl Built {
         let running = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
         let hint = hint.filter(|hint| is_same(hint.crate_name, &program_name().0));
         let folders = if hint.is_some() { [own, running] } else { [running, own] };
-        folders.into_iter().flatten().find_map(|folder| Self::in_workspace_of(&folder, hint))
+        // A program that is started by hand is told of no package.
+        let near = env::current_dir().ok().and_then(|here| workspace::root(&here));
+        folders
+            .into_iter()
+            .chain([near])
+            .flatten()
+            .find_map(|folder| Self::in_workspace_of(&folder, hint))
     }
 
     fn in_workspace_of(folder: &Path, hint: Option<Hint<'_>>) -> Option<Self> {

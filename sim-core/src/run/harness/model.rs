@@ -146,13 +146,15 @@ impl Model<'_> {
 
     fn report(&self, failure: &Failure, opening: Option<String>) -> String {
         let mut report = failure.to_string();
+        // The commands stay together, above a long backtrace.
+        let backtrace = report.split_off(report.find("\n  backtrace:\n").unwrap_or(report.len()));
         if failure.kind() != FailureKind::Trace {
             let blame = failure.command().and_then(blame::command);
             let blame = blame.filter(|_| !self.variables.records_draws);
             report.extend(blame.map(|command| format!("\n  blame it: {}", escape(&command))));
             report.extend(opening.map(|command| format!("\n  open its trace: {command}")));
         }
-        report
+        report + &backtrace
     }
 }
 

@@ -1,6 +1,6 @@
 //! The chance of the failure over the run, from `simstep blame`.
 
-use simstep_core::__cli::launch::{Blame, Jump};
+use simstep_core::__cli::launch::{Blame, Jump, Point};
 
 use super::shared::Context;
 use crate::replay::Direction;
@@ -23,10 +23,18 @@ impl Chance {
 impl Context {
     pub(crate) fn show_blame(&mut self, blame: Blame) {
         let trace = self.runs.trace();
-        let points =
-            blame.start.iter().chain(&blame.curve).filter(|it| it.step >= trace.first_step());
-        let curve =
-            points.filter_map(|it| Some((trace.time_of(it.step).ok()?, it.chance))).collect();
+        let (mut curve, mut last) = (Vec::new(), None::<Point>);
+        for point in
+            blame.start.iter().chain(&blame.curve).filter(|it| it.step >= trace.first_step())
+        {
+            let Ok(time) = trace.time_of(point.step) else { continue };
+            // Nothing happens between one step and the next.
+            curve.extend(
+                last.filter(|last| last.step + 1 >= point.step).map(|last| (time, last.chance)),
+            );
+            curve.push((time, point.chance));
+            last = Some(*point);
+        }
         let jumps = blame.jumps.into_iter().filter(|it| it.step >= trace.first_step()).collect();
         self.chance = Some(Chance { curve, jumps });
         self.remark_on_rise();

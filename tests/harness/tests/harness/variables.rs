@@ -44,7 +44,7 @@ fn a_bad_value_names_its_variable_and_nothing_runs() {
     assert_has(&both.stderr, "unset one");
     let test = run(subjects(&["subjects::"]).env("SIMSTEP_SEED", "x"));
     assert_has(&test.stdout, "0 passed; 6 failed");
-    assert_eq!(test.stderr.matches(r#"SIMSTEP_SEED is "x""#).count(), 3);
+    assert_eq!(test.stderr.matches(r#"SIMSTEP_SEED is "x""#).count(), 6);
 }
 
 #[test]

@@ -198,9 +198,10 @@ impl ResourceState {
     #[cold]
     fn begin_visit(&mut self, core: &ThingCore, grant: u32) {
         if let Some(visits) = &mut self.line.visits {
-            let arrival = visits.arrival.take();
+            let (arrival, resumed) = visits.served;
             visits.open(core.get(), grant.into(), |now| Visit {
-                arrival: arrival.unwrap_or(now),
+                arrival,
+                resumed,
                 start: Some(now),
                 outcome: "in_service",
                 ..Visit::default()
@@ -220,6 +221,9 @@ impl ResourceState {
         let order = self.line.order_of(claim, core.sim().map_or(0, Sim::next_arrival));
         let origin = Origin { order, preempts: claim.preempts.is_some() };
         let grant = self.allocate(core, claim.units, priority, origin, Standing::Held);
+        if let Some(visits) = self.line.visits.as_mut().filter(|_| core.may_keep()) {
+            visits.served = (core.now(), claim.first_serial().is_some());
+        }
         self.hand_over(core, grant)
     }
 
