@@ -31,13 +31,13 @@ fn each_request_is_a_row_however_it_ends() {
     };
     let expected = "process,arrival,start,end,outcome,resumed
 main,1.0,,1.0,refused,false
-hasty,1.0,,1.5,gave_up,false
-stopped,1.0,,2.0,gave_up,false
-long,0.0,0.0,2.0,preempted,false
+hasty#0,1.0,,1.5,gave_up,false
+stopped#0,1.0,,2.0,gave_up,false
+long#0,0.0,0.0,2.0,preempted,false
 main,2.0,2.0,3.0,done,false
-long,2.0,3.0,5.0,done,true
-last,4.0,5.0,,in_service,false
-late,4.0,,,waiting,false
+long#0,2.0,3.0,5.0,done,true
+last#0,4.0,5.0,,in_service,false
+late#0,4.0,,,waiting,false
 ";
     assert_eq!(table("desk.csv", model), expected);
 }
