@@ -25,7 +25,7 @@ if [ -z "${SLURM_ARRAY_TASK_ID:-}" ]; then
 elif [ -n "${SHARDS:-}" ]; then
     export SIMSTEP_SHARD="$SLURM_ARRAY_TASK_ID/$SHARDS"
 else
-    first=$SLURM_ARRAY_TASK_MIN step=${SLURM_ARRAY_TASK_STEP:-1} count=$SLURM_ARRAY_TASK_COUNT
+    first=${SLURM_ARRAY_TASK_MIN:-0} step=${SLURM_ARRAY_TASK_STEP:-1} count=$SLURM_ARRAY_TASK_COUNT
     if [ $((first + (count - 1) * step)) -ne "$SLURM_ARRAY_TASK_MAX" ]; then
         echo "the array's tasks are not evenly spaced; number them as their shards, and set SHARDS" >&2
         exit 2

@@ -39,12 +39,18 @@ pub fn read<T: DeserializeOwned>(
         if record.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
             return Err(format!("{place}: it has more cells than there are headings"));
         }
-        // Where semicolons part the cells, a comma is the decimal point.
         let cell = |(at, heading): (usize, &str)| match record.get(at).unwrap_or_default() {
-            cell if delimiter == b';' && numbers.contains(&heading) => cell.replace(',', "."),
-            cell => cell.to_owned(),
+            cell if numbers.contains(&heading) => {
+                number(cell, delimiter == b';').ok_or_else(|| {
+                    format!(
+                        "{place}: {cell:?} may be thousands or a fraction; leave out its separator"
+                    )
+                })
+            }
+            cell => Ok(cell.to_owned()),
         };
-        let cells: StringRecord = headings.iter().enumerate().map(cell).collect();
+        let cells: StringRecord =
+            headings.iter().enumerate().map(cell).collect::<Result<_, _>>()?;
         let row = cells.deserialize(Some(headings)).map_err(|error| match error.kind() {
             ErrorKind::Deserialize { err, .. } => match (err.field(), err.kind()) {
                 (
@@ -65,4 +71,14 @@ pub fn read<T: DeserializeOwned>(
         rows.push((place, row));
     }
     if rows.is_empty() { Err(format!("{file}: it has no rows")) } else { Ok(rows) }
+}
+
+/// A number as serde reads it, unless it is ambiguous. Where semicolons part the cells, a comma is
+/// the decimal point, and a point may set off thousands.
+fn number(cell: &str, has_decimal_comma: bool) -> Option<String> {
+    if has_decimal_comma && cell.split('.').skip(1).any(|digits| digits.len() == 3) {
+        return None;
+    }
+    let cell = if has_decimal_comma { cell.replace(',', ".") } else { cell.to_owned() };
+    Some(cell.parse::<f64>().map_or(cell, |value| value.to_string()))
 }

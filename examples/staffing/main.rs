@@ -83,7 +83,7 @@ async fn day(plan: Plan) -> Metrics {
 
 fn read_plans(arrivals: &Path, rosters: &Path, target: f64) -> Result<Vec<Plan>, String> {
     let mut hours: Vec<Arrivals> = Vec::new();
-    for (place, row) in input::read::<Arrivals>(arrivals, &["calls"])? {
+    for (place, row) in input::read::<Arrivals>(arrivals, &["hour", "calls"])? {
         if row.hour > 23 || hours.last().is_some_and(|last| last.hour >= row.hour) {
             return Err(format!("{place}: the hours must rise, from 0 to 23"));
         } else if !(0.0..=1e6).contains(&row.calls) {
@@ -92,7 +92,7 @@ fn read_plans(arrivals: &Path, rosters: &Path, target: f64) -> Result<Vec<Plan>,
         hours.push(row);
     }
     let mut plans: Vec<Plan> = Vec::new();
-    for (place, Shift { roster, hour, agents }) in input::read(rosters, &["hour"])? {
+    for (place, Shift { roster, hour, agents }) in input::read(rosters, &["hour", "agents"])? {
         let name = roster.to_lowercase();
         if name.is_empty() {
             return Err(format!("{place}: the roster has no name"));
@@ -108,7 +108,16 @@ fn read_plans(arrivals: &Path, rosters: &Path, target: f64) -> Result<Vec<Plan>,
         }
         shifts.push((hour * HOUR, agents));
     }
-    Ok(plans)
+    // This also catches a name that is mistyped in one row.
+    let is_open_ended = |plan: &&Plan| !matches!(plan.shifts[..], [_, .., (_, 0)]);
+    match plans.iter().find(is_open_ended) {
+        Some(plan) => Err(format!(
+            "{}: the roster {:?} must have a shift, and end with 0 agents",
+            rosters.display(),
+            plan.name
+        )),
+        None => Ok(plans),
+    }
 }
 
 fn study() -> Result<(), Box<dyn Error>> {

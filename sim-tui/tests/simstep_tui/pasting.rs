@@ -49,7 +49,7 @@ pub async fn main() { fail("library").await }
 async fn r#match() { fail("unit").await }
 "#;
 
-const FILES: [(&str, &str); 7] = [
+const FILES: [(&str, &str); 8] = [
     ("src/lib.rs", LIBRARY),
     ("src/bin/front-end.rs", "fn main() -> std::process::ExitCode { shop::main() }"),
     (
@@ -63,6 +63,10 @@ const FILES: [(&str, &str); 7] = [
     (
         "tests/shop.rs",
         "#[test] fn plain() { simstep::Simulation::from_env().run(shop::fail(\"plain\")).unwrap(); }",
+    ),
+    (
+        "examples/bare.rs",
+        "fn main() { simstep::Simulation::from_env().run(simstep::hold(1.0)).unwrap(); }",
     ),
     ("input", "from a file"),
 ];
@@ -124,6 +128,15 @@ fn in_the_usual_layout() {
     let [one, other] =
         ["input", "./input"].map(|it| simstep(&format!("run --seed 1 --bin shop -- {it}")));
     assert_ne!(after(&one, "simstep open "), after(&other, "simstep open "));
+    let info = |edit: &str| {
+        let bare = "SIMSTEP_TRACE=bare.trace target/debug/examples/bare; simstep info bare.trace";
+        run(&format!("unset CARGO_TARGET_DIR; cargo build --example bare; {edit}; {bare}"), &folder)
+            .1
+    };
+    assert!(!info("true").contains("edited"));
+    assert!(
+        after(&info("sleep 1; echo >> examples/bare.rs"), "edited").ends_with("examples/bare.rs")
+    );
     let dashed = simstep("run --example day --output=-x.trace");
     assert!(simstep(after(&dashed, "again with: simstep ")).contains("around step"));
 }

@@ -165,6 +165,7 @@ fn the_study_reads_what_a_spreadsheet_saves_or_names_the_line() {
         ("hour,calls\n9,80,5\n", "line 2: it has more cells"),
         ("hour,cals\n9,1\n", "line 2: missing field `calls`"),
         ("hour,calls\n9,1\n9,2\n", "line 3: the hours must rise"),
+        ("hour;calls\n9.0;1.200\n", "line 2: \"1.200\" may be thousands"),
         ("hour,calls\n", "it has no rows"),
     ] {
         let (status, said) = study(text);

@@ -210,7 +210,8 @@ fn nothing_is_formatted_without_a_trace() {
     Simulation::new(1).run(show(Counted(formatted.clone()))).unwrap();
     assert_eq!(formatted.get(), 0);
     Trace::of(show(Counted(formatted.clone())));
-    assert_eq!(formatted.get(), 2);
+    // A build that captures variables looks at it twice more.
+    assert_eq!(formatted.get(), if option_env!("SIMSTEP_CAPTURE").is_some() { 4 } else { 2 });
 }
 
 #[test]
