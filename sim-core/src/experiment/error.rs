@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Results, Trial};
 use crate::run::harness::VariableError;
-use crate::util::text::{escape, escape_lines};
+use crate::util::text::{counted, escape, escape_lines};
 
 /// Why an experiment has no clean results.
 ///
@@ -82,10 +82,6 @@ impl From<VariableError> for Error {
     fn from(error: VariableError) -> Self {
         Self::Setup(error.to_string())
     }
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Ascending numbers as `1, 4-7, 9`, cut short after many.

@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::error::{counted, results_in};
+use super::error::results_in;
 use super::plan::Plan;
 use super::runner::Runner;
 use super::{Error, Results, Trial};
 use crate::data::flags::Flags;
 use crate::data::raise::Site;
 use crate::run::harness::{Coverage, Groups, Note, tell_launcher, unrepeatable};
+use crate::util::text::counted;
 
 impl Runner<'_> {
     /// Tries each master seed in turn. `caller` is the line that runs the experiment.

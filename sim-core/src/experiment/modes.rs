@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process;
 
-use super::error::{counted, results_in};
+use super::error::results_in;
 use super::journal::{self, Endings, Journal};
 use super::plan::Plan;
 use super::results::describe_failures;
@@ -17,7 +17,7 @@ use crate::data::failure::FailureKind;
 use crate::data::flags::Flags;
 use crate::data::raise::Site;
 use crate::run::harness::Origin;
-use crate::util::text::escape;
+use crate::util::text::{counted, escape};
 
 /// The most trials of a journal that are run again, to see that the model is still the same.
 const SPOT_CHECKS: usize = 4;

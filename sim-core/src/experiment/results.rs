@@ -5,11 +5,11 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::error::{counted, listed};
+use super::error::listed;
 use super::plan::Plan;
 use super::{Estimate, Estimates, Trial, overview};
 use crate::data::stats::{DataSet, Interval, Plot, Summary};
-use crate::util::text::escape;
+use crate::util::text::{counted, escape};
 
 /// The rest are listed by number.
 const FAILURES_IN_FULL: usize = 5;

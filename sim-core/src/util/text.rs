@@ -70,6 +70,11 @@ pub(crate) fn distinct_headings<'a>(
     fixed.iter().map(|&heading| heading.to_owned()).chain(renamed).collect()
 }
 
+/// `1 trial`, or `2 trials`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A figure for people: four significant digits, and all those before the point.
 pub fn number(value: f64) -> String {
     let size = value.abs();

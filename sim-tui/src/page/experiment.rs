@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
-use simstep_core::__cli::text::{escape, number};
+use simstep_core::__cli::text::{counted, escape, number};
 
 use super::charts::{self, Curve, Spread};
-use super::frame::{alert, counted, page, table};
+use super::frame::{alert, at, page, table};
 use super::study::{Study, distinct};
 
 const MOST_CHARTS: usize = 24;
@@ -91,7 +91,7 @@ impl Page<'_> {
             h2 { (counted(failed.len(), "run")) " failed" }
             p { "The figures below leave them out, and so may be too favourable." }
             @for (trial, failure) in failed.iter().take(MOST_FAILURES) {
-                @let at = failure.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+                @let at = at(failure.location.as_ref());
                 (alert(&format!("Trial {}, of {}: {}{at}", trial.trial, trial.scenario, failure.kind), &failure.message))
             }
             @if failed.len() > MOST_FAILURES { p.note { (failed.len() - MOST_FAILURES) " more are not listed." } }
@@ -114,7 +114,7 @@ impl Page<'_> {
             p { "These probably make a figure wrong." }
             @for (finding, scenarios) in kinds.values() {
                 @let (runs, of) = (counted(scenarios.len(), "run"), distinct(scenarios.iter().copied()).join(", "));
-                @let at = finding.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+                @let at = at(finding.location.as_ref());
                 (alert(&format!("{}{at}, in {runs} of {of}", finding.kind), &finding.text))
             }
         } }

@@ -1,5 +1,7 @@
 //! What every page has.
 
+use std::fmt::Display;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use simstep_core::__cli::text::{escape, escape_lines};
 
@@ -46,6 +48,7 @@ pub(super) fn alert(title: &str, text: &str) -> Markup {
     html! { div.alert { p { strong { (escape(title)) } } p { (escape_lines(text)) } } }
 }
 
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+/// ` at FILE:LINE`, if that is known.
+pub(super) fn at(location: Option<impl Display>) -> String {
+    location.map(|location| format!(" at {location}")).unwrap_or_default()
 }

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use maud::{Markup, html};
-use simstep_core::__cli::text::escape;
+use simstep_core::__cli::text::{counted, escape};
 use simstep_core::__cli::trace::Definition;
 
 use super::charts::{self, Curve};
 use super::diagram;
-use super::frame::{alert, counted, page, table};
+use super::frame::{alert, at, page, table};
 use crate::replay::{Bucket, Flows, Measure, Result, ThingKind, Trace};
 
 /// Each chart takes one pass through the trace.
@@ -26,12 +26,12 @@ pub fn of_run(trace: &Trace) -> Result<String> {
     );
     let body = html! {
         @if let Some(failure) = trace.failure() {
-            @let at = failure.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+            @let at = at(failure.location.as_ref());
             (alert(&format!("The run failed in step {}: {}{at}", failure.step, failure.kind), &failure.message))
         }
         @if let Some(why) = trace.ending() { (alert("The trace ends before the run did", &why)) }
         @for finding in trace.findings() {
-            @let at = finding.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
+            @let at = at(finding.location.as_ref());
             (alert(&format!("Finding: {}{at}", finding.kind.replace('_', " ")), &finding.text))
         }
         (report(trace)) (levels(trace, &flows)?) (diagram::flows(&flows))

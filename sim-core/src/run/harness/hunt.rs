@@ -13,6 +13,7 @@ use super::coverage::Coverage;
 use super::groups::Groups;
 use super::model::Model;
 use super::origin::{Origin, Replay};
+use super::pool::thread_count;
 use super::watchdog::Watchdog;
 use crate::data::failure::Failure;
 use crate::data::finding::{Finding, FindingKind};
@@ -42,9 +43,8 @@ pub(super) fn hunt(model: &Model<'_>, seeds: RangeInclusive<u64>) -> Result<(), 
         watchdog: Some(&watchdog),
     };
     // Any seed that began before the first had ended may have been the one to use something up.
-    let threads = variables.threads.or_else(|| std::thread::available_parallelism().ok());
     let last_repeated =
-        first.saturating_add(threads.map_or(1, usize::from) as u64).min(*hunt.seeds.end());
+        first.saturating_add(thread_count(variables.threads) as u64).min(*hunt.seeds.end());
 
     let coverage = Coverage::default();
     let seen = Mutex::new(Seen {

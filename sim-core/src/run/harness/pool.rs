@@ -66,7 +66,7 @@ impl Pool<'_> {
 
     /// How many threads are asked for.
     pub fn threads(&self) -> usize {
-        self.threads.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
+        thread_count(self.threads)
     }
 
     fn run_one(&self, job: Job<'_>, work: Work<'_>) -> ControlFlow<()> {
@@ -130,6 +130,11 @@ impl Pool<'_> {
             Ok(())
         })
     }
+}
+
+/// Without a number, one for each core.
+pub(super) fn thread_count(asked: Option<NonZeroUsize>) -> usize {
+    asked.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
 }
 
 fn worker() -> thread::Builder {
