@@ -58,7 +58,7 @@ pub(crate) use ops::{
     checks, conditions, figures, findings, interrupts, locals, priority, states, wait,
 };
 pub use process::Name;
-pub(crate) use process::{BoxedTask, Cause, Status, take_value};
+pub(crate) use process::{BoxedTask, Cause, MachineState, Status, take_value};
 pub use record::Source;
 pub(crate) use record::{Identity, Recording, ScopeId};
 pub(crate) use sim::Sim;

@@ -82,7 +82,7 @@ pub fn observe<R>(observer: &'static str, action: impl FnOnce() -> R) -> R {
 #[track_caller]
 pub fn assertion_failed(condition: &str, message: Option<fmt::Arguments<'_>>) -> ! {
     let condition = as_written(condition);
-    let text = message.map_or(condition.clone(), |message| format!("{condition} ({message})"));
+    let text = message.map_or(condition.to_string(), |message| format!("{condition} ({message})"));
     fail(FailureKind::Assertion, text)
 }
 

@@ -3,6 +3,7 @@
 //! docs/formats.md specifies the format. `record` and `meta` are what a trace says, and `codec`
 //! and `chunk` are its bytes. `write`, `read` and `words` build on those, and not on each other.
 
+mod borrowed;
 mod chunk;
 mod codec;
 mod meta;
@@ -20,3 +21,4 @@ pub use write::{Options, Writer};
 
 #[cfg(test)]
 mod tests;
+pub(crate) use borrowed::Borrowed;

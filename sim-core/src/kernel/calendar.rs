@@ -222,7 +222,7 @@ impl Calendar {
     /// Whether an entry at `moment` is known to be due, and to come before all others.
     #[inline]
     pub fn would_be_next(&self, moment: Moment) -> bool {
-        moment < self.soon.front().moment.min(self.ready_before)
+        moment < self.soon.front().moment && moment < self.ready_before
     }
 
     /// Whether an entry at `moment` is known to be due, and to come after the front.

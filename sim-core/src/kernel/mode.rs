@@ -4,39 +4,43 @@ use std::cell::Cell;
 
 bitflags::bitflags! {
     #[derive(Clone, Copy)]
-    pub(super) struct Mode: u16 {
-        /// This is not the simulation that the thread is running.
-        const INACTIVE = 1;
+    pub(super) struct Mode: u32 {
         /// The code that is running may look at the model but not change it.
-        const OBSERVING = 1 << 1;
+        const OBSERVING = 1;
         /// A condition is being tested, and what it reads is noted.
-        const TRACKING = 1 << 2;
+        const TRACKING = 1 << 1;
         /// The running process has an interrupt or a stop coming, which its waits must let through.
-        const INTERRUPTED = 1 << 3;
+        const INTERRUPTED = 1 << 2;
         /// What a snapshot needs is being kept.
-        const NOTING = 1 << 4;
+        const NOTING = 1 << 3;
         /// Records are being written or narrated.
-        const RECORDING = 1 << 5;
+        const RECORDING = 1 << 4;
         /// Waits and holdings are indexed by their process, for changes of priority.
-        const INDEXED = 1 << 6;
+        const INDEXED = 1 << 5;
         /// There are invariants to test after each step.
-        const INVARIANTS = 1 << 7;
-        /// The run is over.
-        const OVER = 1 << 8;
+        const INVARIANTS = 1 << 6;
         /// A background process has been spawned.
-        const BACKGROUND = 1 << 9;
+        const BACKGROUND = 1 << 7;
         /// The clock has a resolution.
-        const ROUNDING = 1 << 10;
+        const ROUNDING = 1 << 8;
         /// A part of an `all_of` is being polled, and the items that it gets are noted.
-        const GATHERING = 1 << 11;
-        /// A finding is a failure.
-        const STRICT = 1 << 12;
+        const GATHERING = 1 << 9;
         /// A value is being put into words unasked, which must not fail the run.
-        const DESCRIBING = 1 << 13;
+        const DESCRIBING = 1 << 10;
         /// Tied timers may run out of their order.
-        const TIES = 1 << 14;
+        const TIES = 1 << 11;
         /// Each random value is recorded.
-        const DRAWS = 1 << 15;
+        const DRAWS = 1 << 12;
+        /// A condition has read a process, and so may have to be told when one enters a state.
+        const PROCESS_READ = 1 << 13;
+
+        // A mask that reaches above 16 bits is tested in one instruction, and hot ones have these.
+        /// This is not the simulation that the thread is running.
+        const INACTIVE = 1 << 16;
+        /// The run is over.
+        const OVER = 1 << 17;
+        /// A finding is a failure.
+        const STRICT = 1 << 18;
     }
 }
 

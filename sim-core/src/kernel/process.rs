@@ -1,6 +1,7 @@
 //! The table of processes, and what it holds for each.
 
 mod interruption;
+mod machine;
 mod names;
 mod slot;
 mod spares;
@@ -9,6 +10,7 @@ mod task;
 
 pub(crate) use interruption::Cause;
 pub(super) use interruption::Interruption;
+pub(crate) use machine::MachineState;
 pub use names::Name;
 pub(crate) use slot::Status;
 pub(super) use slot::{Extras, ProcessSlot};

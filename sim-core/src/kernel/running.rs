@@ -24,13 +24,15 @@ pub(super) struct Running {
     target_scope: Cell<Option<u32>>,
     /// What the code is, while it may only look at the model.
     observer: Cell<&'static str>,
+    /// How many states have been entered.
+    entries: Cell<u64>,
 }
 
 impl Running {
     pub fn new() -> Running {
         let (waker, is_imminent, frame, scope_depth, target_scope, observer) = Default::default();
-        let actor = Cell::new(Actor::NOBODY);
-        Running { actor, waker, is_imminent, frame, scope_depth, target_scope, observer }
+        let (actor, entries) = (Cell::new(Actor::NOBODY), Cell::new(0));
+        Running { actor, waker, is_imminent, frame, scope_depth, target_scope, observer, entries }
     }
 
     pub fn actor(&self) -> Actor {
@@ -77,6 +79,12 @@ impl Running {
 
     pub fn replace_frame(&self, frame: FrameId) -> FrameId {
         self.frame.replace(frame)
+    }
+
+    #[inline]
+    pub fn count_entry(&self) -> u64 {
+        self.entries.update(|entries| entries + 1);
+        self.entries.get()
     }
 
     pub fn scope_depth(&self) -> i32 {

@@ -23,7 +23,7 @@ use crate::data::generator::Generators;
 use crate::data::log_line::print_line;
 use crate::data::raise::Site;
 use crate::data::tables::Spool;
-use crate::trace::{Record, SiteId};
+use crate::trace::{Borrowed, Record, SiteId};
 use crate::util::time::TimeUnit;
 
 /// It is shared by `Rc` with everything that lives in the run.
@@ -189,6 +189,17 @@ impl Sim {
         let record = record();
         if let Some(mut recorder) = self.recorder() {
             self.write(&mut recorder, record);
+        }
+    }
+
+    /// `record`, for a caller that is itself off the path of a run without a trace.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn record_borrowed(&self, record: Borrowed<'_>) {
+        if self.is_recording()
+            && let Some(mut recorder) = self.recorder()
+            && let Some(text) = recorder.record_borrowed(record)
+        {
+            self.narrate(text);
         }
     }
 

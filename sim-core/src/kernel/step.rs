@@ -29,7 +29,7 @@ pub(super) fn run(sim: &Sim, waker: &SharedWaker) {
     let cx = &mut Context::from_waker(waker.get());
     let mut scheduler = sim.scheduler.borrow_mut();
     let mut next = scheduler.pop(|| sim.now());
-    while let Some(entry) = next {
+    'steps: while let Some(entry) = next {
         let (key, mut task) = match fire(sim, &mut scheduler, entry) {
             Fired::Ready(key, task) => {
                 drop(scheduler);
@@ -60,14 +60,21 @@ pub(super) fn run(sim: &Sim, waker: &SharedWaker) {
             }
         };
         waker.aim_at(key);
-        let poll = task.as_mut().poll(cx, true);
-        waker.give_up_if_kept(sim);
-        if poll.is_ready() {
-            lifecycle::finish(sim, key, task);
-            (scheduler, next) = end_step(sim, sim.scheduler.borrow_mut());
-            continue;
+        loop {
+            let poll = task.as_mut().poll(cx);
+            waker.give_up_if_kept(sim);
+            if poll.is_ready() {
+                lifecycle::finish(sim, key, task);
+                (scheduler, next) = end_step(sim, sim.scheduler.borrow_mut());
+                continue 'steps;
+            }
+            scheduler = sim.scheduler.borrow_mut();
+            if !timer::run_ahead(sim, &scheduler, || !needs_follow_up(sim)) {
+                break;
+            }
+            drop(scheduler);
+            near_ties::look_in_debug_build(sim);
         }
-        scheduler = sim.scheduler.borrow_mut();
         let process = &mut scheduler.processes[key];
         process.suspend(task, ambient::await_line());
         if let Some(timer) = timer::file(sim, key, process) {
@@ -90,7 +97,11 @@ fn end_step<'a>(
     if needs_follow_up(sim) {
         cold_path();
         drop(scheduler);
-        follow_up(sim);
+        if sim.is(Mode::INTERRUPTED | Mode::NOTING) {
+            follow_up(sim);
+        } else {
+            test_invariants(sim);
+        }
         scheduler = sim.scheduler.borrow_mut();
         if sim.clock.is_paused() {
             return (scheduler, None);
@@ -137,7 +148,7 @@ fn fire(sim: &Sim, scheduler: &mut Scheduler, entry: Entry) -> Fired {
             if !slot.is_due_as(entry.version) {
                 return Fired::Cancelled;
             }
-            let Some(key) = slot.owner().filter(|_| !slot.is_unusual()) else {
+            let (Some(key), false) = (slot.owner(), slot.is_unusual()) else {
                 return Fired::Unusual;
             };
             let Some(process) = processes.alive(key).filter(|process| is_ready(process)) else {
@@ -245,14 +256,18 @@ fn follow_up(sim: &Sim) {
     if let Some(key) = sim.running().key.filter(|_| sim.is(Mode::INTERRUPTED)) {
         end_interrupted_step(sim, key);
     }
-    if sim.failures.first().is_some() {
-        return;
-    }
     if sim.is(Mode::INVARIANTS) {
-        conditions::test_invariants(sim);
+        test_invariants(sim);
     }
     if sim.is_noting() && sim.failures.first().is_none() {
         recording::end_step(sim);
+    }
+}
+
+#[inline(never)]
+fn test_invariants(sim: &Sim) {
+    if sim.failures.first().is_none() {
+        conditions::test_invariants(sim);
     }
 }
 

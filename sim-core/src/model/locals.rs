@@ -172,7 +172,7 @@ impl Call {
         let frame = sim.flatten().filter(|sim| locals::are_wanted(sim)).and_then(|sim| {
             sim.offer_source(source);
             let may_enter = locals::may_enter(&sim, site, name);
-            may_enter.then(|| Frame::open_traced(&sim, name, statement.unwrap_or(site)))?
+            may_enter.then(|| Frame::open_traced(&sim, name.into(), statement.unwrap_or(site)))?
         });
         Call { frame, statement }
     }
@@ -196,9 +196,10 @@ impl Call {
         async move {
             let call = Call::open(name, source, site);
             let mut body = pin!(body);
-            let poll = poll_fn(|cx| match call.frame.as_ref().filter(|frame| frame.is_current()) {
-                Some(frame) => frame.inside(|| body.as_mut().poll(cx)),
-                None => body.as_mut().poll(cx),
+            let poll = poll_fn(|cx| {
+                let frame = call.frame.as_ref().filter(|frame| frame.is_current());
+                let _inside = frame.map(Frame::inside);
+                body.as_mut().poll(cx)
             });
             poll.await
         }

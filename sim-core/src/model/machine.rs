@@ -15,32 +15,34 @@ use std::task::{Context, Poll};
 pub use self::names::StateNames;
 use self::times::{StateIndex, StateTimes};
 use crate::data::raise::Site;
-use crate::kernel::{self, Frame, ProcessKey, Sim, Source, Thing, checks, states};
-use crate::trace::ThingKind;
+use crate::kernel::{self, Frame, MachineState, ProcessKey, Sim, Source, Thing, checks, states};
+use crate::trace::{FrameId, ThingKind};
 
 thread_local! {
-    /// The state whose code is being polled. A machine that begins there is nested in it.
+    /// The machine whose code is being polled. One that begins there is nested in its state.
     /// It is empty between polls, so it needs no destructor, and an access no check.
-    static POLLED: ManuallyDrop<RefCell<Option<Position>>> = const { ManuallyDrop::new(RefCell::new(None)) };
-    /// How many machines have begun, to give each an id.
-    static MACHINES: Cell<u64> = const { Cell::new(0) };
+    static POLLED: ManuallyDrop<Cell<Option<Machine>>> = const { ManuallyDrop::new(Cell::new(None)) };
 }
 
-/// A state of an outermost machine or of one nested in it, or else that machine as a whole.
+/// One run of a machine. Dropping the last handle leaves the state that it is in.
 #[derive(Clone)]
-struct Position {
-    times: Rc<Thing<StateTimes>>,
-    state: Option<StateIndex>,
-}
+pub struct Machine(Rc<Run>);
 
-/// One run of a machine. Dropping it leaves the state that it is in.
-pub struct Machine {
+struct Run {
     sim: Rc<Sim>,
-    enclosing: Position,
-    current: Option<StateIndex>,
-    process: Option<ProcessKey>,
-    /// Tells this machine from others in the same process.
-    id: u64,
+    /// Those of the outermost machine, which has the states of nested ones too.
+    times: Rc<Thing<StateTimes>>,
+    /// The state that it is nested in.
+    parent: Option<StateIndex>,
+    /// The name of each of its states, and where that is in `times`.
+    states: Box<[(&'static str, StateIndex)]>,
+    current: Cell<Option<StateIndex>>,
+    shared: Rc<MachineState>,
+    process: Cell<Option<ProcessKey>>,
+    /// Under a trace, this holds the state's arguments and watched values until it is left.
+    frame: RefCell<Option<Frame>>,
+    /// The frame that it is being polled in.
+    caller: Cell<FrameId>,
     /// The line that runs it.
     site: Site,
 }
@@ -55,136 +57,163 @@ impl Machine {
     ) -> Machine {
         let sim = kernel::current(Location::caller());
         sim.offer_source(source);
+        let polled = swap_polled(None);
+        swap_polled(polled.clone());
         // A state may run a whole other simulation, whose machines are not nested in it.
-        let is_ours = |position: &Position| {
-            position.times.core.sim().is_some_and(|home| Rc::ptr_eq(home, &sim))
-        };
-        let enclosing = match POLLED.with(|polled| polled.borrow().clone()).filter(is_ours) {
-            Some(position) => position,
+        let (times, parent) = match polled.filter(|outer| Rc::ptr_eq(&outer.0.sim, &sim)) {
+            Some(Machine(outer)) => (outer.times.clone(), outer.current.get()),
             None => {
-                let times =
-                    Thing::new(ThingKind::Machine, name.to_string(), |_| StateTimes::default());
-                Position { times, state: None }
+                (Thing::new(ThingKind::Machine, name.to_string(), |_| StateTimes::default()), None)
             }
         };
         let site = kernel::await_line().unwrap_or(Location::caller());
         // A state that is never entered has a time too, which is 0.
-        for state in states {
-            enclosing.times.borrow_at(site).declare(enclosing.state, state, sim.now());
-        }
-        Machine {
-            enclosing,
-            current: None,
-            process: sim.running().key,
-            id: MACHINES.replace(MACHINES.get() + 1),
-            site,
-            sim,
-        }
+        let mut totals = times.borrow_at(site);
+        let states: Box<[_]> =
+            states.iter().map(|&name| (name, totals.declare(parent, name, sim.now()))).collect();
+        let paths = states.iter().map(|&(_, state)| totals.path(state).clone()).collect();
+        drop(totals);
+        let shared = Rc::new(MachineState::new(paths));
+        let (current, process, frame, caller) = Default::default();
+        let run = Run { sim, times, parent, states, current, shared, process, frame, caller, site };
+        Machine(Rc::new(run))
     }
 
-    /// Goes from the current state, if any, to the state `name`, whose code is `body`.
-    #[track_caller]
-    pub fn enter<F: Future>(&mut self, name: &'static str, body: F) -> InState<F> {
-        let (sim, times) = (&self.sim, &self.enclosing.times);
-        // States that follow each other without a wait could go on for ever.
-        checks::count_served(sim, Location::caller());
-        let mut borrowed = times.borrow_at(self.site);
-        if let Some(previous) = self.current {
-            borrowed.leave(previous, sim.now());
-        }
-        let state = borrowed.enter(self.enclosing.state, name, sim.now());
-        let path = borrowed.show(state, times.core.get());
-        drop(borrowed);
-        self.current = Some(state);
+    /// Runs `states`, which calls [`enter`](Self::enter) before the code of each state.
+    #[inline]
+    pub fn drive<F: Future>(&self, states: F) -> Drive<'_, F> {
+        Drive { states, run: &self.0, handle: Some(self.clone()) }
+    }
 
-        let running = sim.running().key;
-        if running != self.process {
+    /// Goes from the current state, if any, to the one with this place among those given to `new`.
+    #[inline(always)]
+    #[track_caller]
+    pub fn enter(&self, state: usize) {
+        let (run, site) = (&*self.0, Location::caller());
+        if states::are_observed(&run.sim) || run.sim.running().key != run.process.get() {
+            run.enter_observed(state, site);
+        } else {
+            run.enter(state, site);
+        }
+    }
+}
+
+impl Run {
+    #[inline(always)]
+    fn enter(&self, state: usize, site: Site) {
+        // States that follow each other without a wait could go on for ever.
+        checks::count_served(&self.sim, site);
+        let (next, now) = (self.states[state].1, self.sim.now());
+        self.times.borrow_at(self.site).change(self.current.replace(Some(next)), next, now);
+        states::enter(&self.sim, &self.shared, state);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn enter_observed(&self, state: usize, site: Site) {
+        let (sim, running) = (&self.sim, self.sim.running().key);
+        if let Some(frame) = self.frame.take() {
+            frame.leave_for(self.caller.get());
+        }
+        self.enter(state, site);
+        self.times.borrow_at(self.site).show(self.states[state].1, self.times.core.get());
+        if running != self.process.get() {
             self.withdraw();
-            self.process = running;
+            self.process.set(running);
+            running.inspect(|&process| states::attach(sim, process, &self.shared, true));
         }
-        states::set(sim, running, self.id, Some(path));
-        // A reader of the trace knows a state's frame by its following the state directly.
-        let frame = sim.is_noting().then(|| Frame::open(sim, name, self.site)).flatten();
-        states::announce(sim, running);
-        InState {
-            body,
-            frame,
-            position: Some(Position { times: times.clone(), state: Some(state) }),
+        let Some(process) = running else { return };
+        states::record(sim, process);
+        if sim.is_noting() {
+            // A reader of the trace knows a state's frame by its following the state directly.
+            let frame = Frame::open(sim, self.states[state].0.into(), self.site);
+            *self.frame.borrow_mut() = frame.inspect(Frame::resume);
         }
+        states::announce(sim, process);
     }
 
     /// Takes its state from its process, when it ends or is moved to another.
     fn withdraw(&self) {
-        states::set(&self.sim, self.process, self.id, None);
-        states::announce(&self.sim, self.process);
+        let Some(process) = self.process.get() else { return };
+        states::attach(&self.sim, process, &self.shared, false);
+        states::record(&self.sim, process);
+        states::announce(&self.sim, process);
+    }
+
+    /// Puts the code in the frame of the current state, until the guard is dropped.
+    #[cold]
+    fn resume_frame(&self) -> impl Sized {
+        let (caller, guard) = Frame::keep_current(&self.sim);
+        self.caller.set(caller);
+        self.frame.borrow().iter().for_each(Frame::resume);
+        guard
     }
 }
 
-impl Drop for Machine {
+impl Drop for Run {
     fn drop(&mut self) {
-        let Some(state) = self.current else { return };
-        let Position { times, state: parent } = &self.enclosing;
-        let mut borrowed = times.borrow_at(self.site);
-        borrowed.leave(state, self.sim.now());
-        if let Some(parent) = *parent {
-            borrowed.show(parent, times.core.get());
+        drop(self.frame.take());
+        let Some(state) = self.current.get() else { return };
+        let mut times = self.times.borrow_at(self.site);
+        times.leave(state, self.sim.now());
+        if let Some(parent) = self.parent {
+            times.show(parent, self.times.core.get());
         }
-        drop(borrowed);
+        drop(times);
         self.withdraw();
     }
 }
 
 impl fmt::Debug for Machine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.enclosing.times.fmt(f)
+        self.0.times.fmt(f)
     }
 }
 
 pin_project_lite::pin_project! {
-    /// The code of a state.
-    #[must_use = "a state does nothing until it is awaited"]
-    pub struct InState<F> {
+    /// The code of a machine's states.
+    #[must_use = "a machine does nothing until it is awaited"]
+    pub struct Drive<'a, F> {
         #[pin]
-        body: F,
-        // Under a trace, this holds the state's arguments and watched values until it is left.
-        frame: Option<Frame>,
-        position: Option<Position>,
+        states: F,
+        run: &'a Run,
+        // Lent to `POLLED` during a poll.
+        handle: Option<Machine>,
     }
 }
 
-impl<F: Future> Future for InState<F> {
+impl<F: Future> Future for Drive<'_, F> {
     type Output = F::Output;
 
+    #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<F::Output> {
         let this = self.project();
-        let _polled = Polled::begin(this.position);
-        match this.frame {
-            Some(frame) => frame.inside(|| this.body.poll(cx)),
-            None => this.body.poll(cx),
-        }
+        let _frame = this.run.sim.is_noting().then(|| this.run.resume_frame());
+        let _polled = Polled::begin(this.handle);
+        this.states.poll(cx)
     }
 }
 
-impl<F> fmt::Debug for InState<F> {
+impl<F> fmt::Debug for Drive<'_, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("InState").finish_non_exhaustive()
+        f.debug_struct("Drive").finish_non_exhaustive()
     }
 }
 
 /// Unlike `LocalKey::replace`, this is inlined without LTO too.
 #[inline]
-fn swap_polled(position: Option<Position>) -> Option<Position> {
-    POLLED.with(|polled| polled.replace(position))
+fn swap_polled(machine: Option<Machine>) -> Option<Machine> {
+    POLLED.with(|polled| polled.replace(machine))
 }
 
-/// Swaps a position into [`POLLED`], and back out even if the poll unwinds.
-struct Polled<'a>(&'a mut Option<Position>);
+/// Swaps a machine into [`POLLED`], and back out even if the poll unwinds.
+struct Polled<'a>(&'a mut Option<Machine>);
 
 impl<'a> Polled<'a> {
     #[inline]
-    fn begin(position: &'a mut Option<Position>) -> Polled<'a> {
-        *position = swap_polled(position.take());
-        Polled(position)
+    fn begin(machine: &'a mut Option<Machine>) -> Polled<'a> {
+        *machine = swap_polled(machine.take());
+        Polled(machine)
     }
 }
 

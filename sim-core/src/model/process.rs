@@ -69,7 +69,7 @@ impl<T: 'static> Process<T> {
     pub(crate) fn map<U: 'static>(self, finish: fn(T) -> U) -> Process<U> {
         let Process { mut task, name, priority, source, site, .. } = self;
         let task = kernel::new_task(async move {
-            std::future::poll_fn(|cx| task.as_mut().poll(cx, false)).await;
+            std::future::poll_fn(|cx| task.as_mut().poll(cx)).await;
             finish(kernel::take_value(&mut task).expect("a body that has returned has a value"))
         });
         Process { task, name, priority, source, site, frame: None, value: PhantomData }
@@ -120,7 +120,7 @@ impl<T> Process<T> {
     fn enter_frame(&mut self, sim: &Rc<Sim>) {
         if !self.frame.as_ref().is_some_and(Frame::is_current) {
             self.source.inspect(|source| sim.offer_source(source));
-            self.frame = Frame::open(sim, self.name.text(), self.site);
+            self.frame = Frame::open(sim, self.name.to_cow(), self.site);
         }
     }
 }
@@ -133,10 +133,9 @@ impl<T: 'static> Future for Process<T> {
         if kernel::is_noting() {
             kernel::try_with(|sim| this.enter_frame(sim));
         }
-        ready!(match &this.frame {
-            Some(frame) => frame.inside(|| this.task.as_mut().poll(cx, false)),
-            None => this.task.as_mut().poll(cx, false),
-        });
+        let inside = this.frame.as_ref().map(Frame::inside);
+        ready!(this.task.as_mut().poll(cx));
+        drop(inside);
         this.frame = None;
         Poll::Ready(
             kernel::take_value(&mut this.task)

@@ -10,7 +10,9 @@ use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use self::buffer::MOST_TEXT_BYTES;
 pub(super) use self::buffer::{BUFFER_BYTES, StepBuffer};
+use super::borrowed::Borrowed;
 use super::record::{Record, Removal, ThingId, WaitId, WaitKind};
 
 const STEP_AS_DUE: u8 = 0x80;
@@ -22,7 +24,18 @@ const TAKE: u8 = 0x85;
 const SAMPLE: u8 = 0x86;
 const HOLD: u8 = 0x87;
 const DONE: u8 = 0x88;
-/// No short form, but postcard's own tag for `Record::At`.
+/// No short forms, but postcard's own tags.
+const WAIT: u8 = 3;
+const JOIN: u8 = 8;
+const ASIDE: u8 = 9;
+const EXIT: u8 = 12;
+const CALL: u8 = 17;
+const RETURN: u8 = 18;
+const NOTE: u8 = 19;
+const STATE: u8 = 20;
+const ACQUIRE: u8 = 25;
+const RELEASE: u8 = 26;
+const VALUE: u8 = 30;
 const AT: u8 = 37;
 /// How postcard begins an `Option`.
 const NONE: u64 = 0;
@@ -103,8 +116,7 @@ impl Memory {
             }
             Record::Due { wait, time, priority } => {
                 *self.due(wait) = time.to_bits();
-                let zigzag = ((priority << 1) ^ (priority >> 31)).cast_unsigned();
-                main.short(DUE, [wait.into(), zigzag.into()]);
+                main.short(DUE, [wait.into(), zigzag(priority)]);
                 noise.extend(&time.to_le_bytes());
             }
             Record::Put { thing, item, text: None } => {
@@ -125,6 +137,31 @@ impl Memory {
                     None => main.short(HOLD, [wait.into(), process, NONE, frame]),
                 }
             }
+            Record::Wait { wait, process: Some(process), ref kind, site: Some(site), frame } => {
+                let kind = match kind {
+                    WaitKind::Acquire => 8,
+                    WaitKind::Get => 9,
+                    WaitKind::Put => 10,
+                    _ => return false,
+                };
+                main.short(WAIT, [wait.into(), SOME, process, kind, SOME, site.into(), frame]);
+            }
+            Record::Join { wait, thing, amount, priority } => {
+                main.short(JOIN, [wait.into(), thing]);
+                main.extend(&amount.to_le_bytes());
+                main.numbers([zigzag(priority)]);
+            }
+            Record::Aside { wait, thing, aside } => {
+                main.short(ASIDE, [wait.into(), thing, aside.into()]);
+            }
+            Record::Acquire { thing, grant, process: Some(process), units, priority } => {
+                main.short(ACQUIRE, [thing, grant.into(), SOME, process, units, zigzag(priority)]);
+            }
+            Record::Release { thing, grant, preempted } => {
+                main.short(RELEASE, [thing, grant.into(), preempted.into()]);
+            }
+            Record::Exit { process, stopped } => main.short(EXIT, [process, stopped.into()]),
+            Record::Return { process, frame } => main.short(RETURN, [process, frame]),
             Record::Done { wait, completed: true } => main.short(DONE, [wait.into()]),
             Record::At { site } => main.short(AT, [site.into()]),
             _ => return false,
@@ -182,6 +219,39 @@ impl Memory {
             _ => return None,
         })
     }
+}
+
+/// Writes a record whose text is short, and returns false for any other.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn encode_borrowed(record: Borrowed<'_>, out: &mut StepBuffer) -> bool {
+    let fits = |bytes| bytes <= MOST_TEXT_BYTES;
+    let main = &mut out.main;
+    match record {
+        Borrowed::Call { process, frame, parent, name, site } if fits(name.len()) => {
+            main.short(CALL, [process, frame, parent]);
+            main.text(name);
+            main.numbers([SOME, site.into()]);
+        }
+        Borrowed::Note { process, frame, kind, name, text } if fits(name.len() + text.len()) => {
+            main.short(NOTE, [process, frame, kind as u64]);
+            main.text(name);
+            main.text(text);
+        }
+        Borrowed::State { process, path: Some(path) } if fits(path.len()) => {
+            main.short(STATE, [process, SOME]);
+            main.text(path);
+        }
+        Borrowed::Value { thing, text } if fits(text.len()) => {
+            main.short(VALUE, [thing]);
+            main.text(text);
+        }
+        _ => return false,
+    }
+    true
+}
+
+fn zigzag(number: i32) -> u64 {
+    ((number << 1) ^ (number >> 31)).cast_unsigned().into()
 }
 
 #[inline]

@@ -11,6 +11,7 @@ use std::sync::{Arc, MutexGuard};
 
 use self::file::TraceFile;
 use self::queue::{ChunkQueue, Pending, report_lost};
+use super::borrowed::Borrowed;
 use super::chunk::{Kind, Label};
 use super::codec::{self, BUFFER_BYTES, Memory, StepBuffer};
 use super::meta::{End, Header};
@@ -164,6 +165,16 @@ impl Writer {
             _ => {}
         }
         true
+    }
+
+    /// `push` for a record with little text. It returns false for others.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn push_borrowed(&mut self, record: Borrowed<'_>) -> bool {
+        let is_written = codec::encode_borrowed(record, &mut self.buffer);
+        if self.buffer.is_full() {
+            self.publish();
+        }
+        is_written
     }
 
     /// How many bytes the file may have.

@@ -4,6 +4,8 @@ use std::fmt::{self, Write};
 
 /// The text of a value is cut here, so that a large one does not swamp a trace.
 const MOST_BYTES: usize = 16 << 10;
+/// Most texts are shorter, and so take one allocation.
+const USUAL_BYTES: usize = 24;
 /// What stands for a value that has outgrown that.
 pub const TOO_LONG: &str = "… (too long to record)";
 
@@ -12,14 +14,22 @@ pub(crate) fn brief(value: &dyn fmt::Debug) -> String {
     struct Limited(String);
 
     impl Write for Limited {
+        fn write_char(&mut self, more: char) -> fmt::Result {
+            let fits = self.0.len() + more.len_utf8() <= MOST_BYTES;
+            if fits { self.0.write_char(more) } else { Err(fmt::Error) }
+        }
+
         fn write_str(&mut self, more: &str) -> fmt::Result {
+            if self.0.len() + more.len() <= MOST_BYTES {
+                return self.0.write_str(more);
+            }
             let fits = more.floor_char_boundary(MOST_BYTES - self.0.len());
             self.0.push_str(&more[..fits]);
-            if fits == more.len() { Ok(()) } else { Err(fmt::Error) }
+            Err(fmt::Error)
         }
     }
 
-    let mut text = Limited(String::new());
+    let mut text = Limited(String::with_capacity(USUAL_BYTES));
     if write!(text, "{value:?}").is_err() {
         text.0.push('…');
     }

@@ -116,23 +116,26 @@ impl<T, O: Copy + Default + Ord> Ranked<T, O> {
         self.nodes.release(key).value.take().expect("a member is removed once")
     }
 
-    /// A member that stands outside the order, with its rank.
-    pub fn unordered_mut(&mut self, key: u32) -> (&mut Rank<O>, &mut T) {
-        debug_assert!(!self.is_ordered(key));
-        let node = &mut self.nodes[key];
-        (&mut node.rank, node.value.as_mut().expect("the member has not been removed"))
-    }
-
     pub fn set_priority(&mut self, key: u32, priority: i32) {
         self.set_rank(key, (priority, self.rank(key).1));
     }
 
+    #[inline]
     pub fn set_rank(&mut self, key: u32, rank: Rank<O>) {
-        let was_ordered = self.step_out(key);
-        self.nodes[key].rank = rank;
-        if was_ordered {
-            self.step_in(key);
+        let node = &mut self.nodes[key];
+        node.rank = rank;
+        // One that is alone in the list is in order, whatever its rank.
+        match node.position {
+            Position::Unordered => {}
+            Position::Listed if self.head == self.tail => {}
+            _ => self.move_to_rank(key),
         }
+    }
+
+    #[inline(never)]
+    fn move_to_rank(&mut self, key: u32) {
+        self.step_out(key);
+        self.step_in(key);
     }
 
     /// Gives a member that stands outside the order its place by rank.

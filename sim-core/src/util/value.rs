@@ -93,24 +93,25 @@ const HANDLES: [&str; 10] = [
     "Gauge",
 ];
 
-/// Whether some type of these names stands in the text, followed by one of `after`.
-fn has_any(text: &str, names: &[&str], after: &[&str]) -> bool {
-    let is_type = |(at, name): (usize, &str)| {
-        !text[..at].ends_with(char::is_alphanumeric)
-            && after.iter().any(|after| text[at + name.len()..].starts_with(after))
-    };
-    names.iter().any(|name| text.match_indices(name).any(is_type))
+/// The names in a text that a bracket follows, each with the text from that bracket on.
+fn type_names(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    memchr::memchr2_iter(b'(', b'{', text.as_bytes()).filter_map(|at| {
+        let (before, rest) = text.split_at(at);
+        let before = if rest.starts_with('{') { before.strip_suffix(' ')? } else { before };
+        Some((&before[before.trim_end_matches(char::is_alphanumeric).len()..], rest))
+    })
 }
 
 /// Whether a value shows a cell, so that it can change behind a `&`.
 pub fn has_cell(text: &str) -> bool {
-    has_any(text, &CELLS, &[" {", "("])
+    type_names(text).any(|(name, _)| CELLS.contains(&name))
 }
 
 /// Whether a value shows a handle to a primitive, a process or a closure.
 pub(crate) fn has_handle(text: &str) -> bool {
     let others = ["ProcessHandle", "ProcessRef", "Scheduled"];
-    has_any(text, &HANDLES, &["(\""]) || has_any(text, &others, &["(\""])
+    let is_handle = |name| HANDLES.contains(&name) || others.contains(&name);
+    type_names(text).any(|(name, rest)| rest.starts_with("(\"") && is_handle(name))
 }
 
 /// The name in the text of a handle, such as `Resource("tellers")`.

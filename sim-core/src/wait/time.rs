@@ -38,6 +38,7 @@ pub fn hold(delay: f64) -> Hold {
 }
 
 /// Waits until `time`. A time in the past is a misuse.
+#[inline]
 #[track_caller]
 pub fn hold_until(time: f64) -> Hold {
     Hold::new(Stage::Until(time), Location::caller())
@@ -200,7 +201,13 @@ impl Future for Hold {
             return Poll::Ready(());
         }
         if let Stage::After { delay, .. } = *this.stage
-            && let Some(timer) = Timer::inline_after(cx, delay, this.site)
+            && let Some(timer) =
+                Timer::inline_at(cx, |now| (delay >= 0.0).then_some(now + delay), this.site)
+        {
+            return this.wait_for(timer);
+        }
+        if let Stage::Until(time) = *this.stage
+            && let Some(timer) = Timer::inline_at(cx, |now| (time > now).then_some(time), this.site)
         {
             return this.wait_for(timer);
         }

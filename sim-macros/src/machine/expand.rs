@@ -76,12 +76,24 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
     let is_sound = context.errors.count() == 0;
     let cases = machine.states.iter().map(|state| case(state, state_type, facade));
     let steps = if is_sound {
-        quote!(loop {
-            state = match state {
-                #(#cases)*
-                #state_type::Done => return,
-            };
-        })
+        // Unlike a count made here, an enum leaves out the states that `cfg` does.
+        let places = machine.states.iter().map(|state| {
+            let (cfg, name) = (conditions(&state.method.attrs), hidden_name(state));
+            quote!(#cfg #name)
+        });
+        quote! {
+            #[allow(non_camel_case_types)]
+            enum __Place { #(#places),* }
+            machine.drive(async {
+                let mut state = first;
+                loop {
+                    state = match state {
+                        #(#cases)*
+                        #state_type::Done => return,
+                    };
+                }
+            }).await;
+        }
     } else {
         // What is wrong with the states has been reported, and calling them would report it again.
         TokenStream::new()
@@ -110,8 +122,7 @@ fn drivers(machine: &Machine, context: &Context) -> TokenStream {
         /// Runs the machine in the calling process, from the state `first` until one returns
         /// `Done`. Called from a state of another machine, it nests inside that state.
         #visibility async fn run(&mut #this, first: #state_type #arguments) {
-            let mut machine: #private::Machine = #begin;
-            let mut state = first;
+            let machine: #private::Machine = #begin;
             #steps
         }
 
@@ -143,14 +154,14 @@ fn case(state: &State, state_type: &Ident, facade: &Facade) -> TokenStream {
     let name = &state.method.sig.ident;
     let this =
         state.method.sig.receiver().map(|_| Ident::new("self", state_type.span())).into_iter();
-    let label = name.unraw().to_string();
     let machine = quote!(machine);
     let enter = quote_spanned!(name.span()=> #machine.enter);
     quote! {
-        #cfg #pattern => #enter(#label, async {
+        #cfg #pattern => {
+            #enter(__Place::#method as usize);
             #(#notes)*
             Self::#method(#(#this,)* #(#arguments),*).await
-        }).await,
+        }
     }
 }
 

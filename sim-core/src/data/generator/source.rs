@@ -1,10 +1,10 @@
 //! The generators of one run, and how a seed becomes their state.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rand::{Rng, SeedableRng};
 use rand_sfc::Sfc64;
+use rustc_hash::FxHashMap;
 
 /// A run's own generator, and one for each named stream.
 #[derive(Debug)]
@@ -13,8 +13,8 @@ pub(crate) struct Generators {
     digest: u64,
     seed: u64,
     streams: Vec<(Rc<str>, Sfc64)>,
-    /// A model may ask for a stream at each draw, and a few names are quicker to compare than to hash.
-    places: BTreeMap<Rc<str>, usize>,
+    /// A model may ask for a stream at each draw, and the compiler can work out this hash of a literal.
+    places: FxHashMap<Rc<str>, usize>,
 }
 
 /// The name of a stream, and where some run keeps its generator.
@@ -26,7 +26,13 @@ pub(crate) struct Key {
 
 impl Generators {
     pub(crate) fn new(seed: u64) -> Self {
-        Self { own: generator(seed), digest: 0, seed, streams: Vec::new(), places: BTreeMap::new() }
+        Self {
+            own: generator(seed),
+            digest: 0,
+            seed,
+            streams: Vec::new(),
+            places: FxHashMap::default(),
+        }
     }
 
     /// Starts every generator anew, those of streams that are not yet open too.
@@ -52,13 +58,22 @@ impl Generators {
         let place = match self.streams.get(key.place) {
             Some((name, _)) if Rc::ptr_eq(name, &key.name) => key.place,
             // The key was made outside this run.
-            _ => self.open(&key.name).place,
+            _ => self.open_cold(&key.name).place,
         };
         Bits { generator: &mut self.streams[place].1, digest: &mut self.digest }
     }
 
     /// The key of the stream called `name`, which begins if it is new.
+    #[inline(always)]
     pub(crate) fn open(&mut self, name: &str) -> Key {
+        match self.places.get_key_value(name) {
+            Some((name, &place)) => Key { name: name.clone(), place },
+            None => self.open_cold(name),
+        }
+    }
+
+    #[cold]
+    fn open_cold(&mut self, name: &str) -> Key {
         if let Some((name, &place)) = self.places.get_key_value(name) {
             return Key { name: name.clone(), place };
         }

@@ -15,6 +15,7 @@ pub(crate) struct Level {
 }
 
 #[cold]
+#[inline(never)]
 fn huge(count: usize) -> f64 {
     count as f64
 }

@@ -9,7 +9,7 @@ const PLACES: usize = 32;
 /// The most entries that the list holds.
 pub(super) const ROOM: usize = PLACES - 1;
 
-/// It comes after every entry, so that a search needs no test for the end of the list.
+/// It comes after every entry, so that a look at the front needs no test for an empty list.
 const STOP: Entry = Entry {
     moment: Moment(u64::MAX),
     priority: 0,
@@ -74,13 +74,9 @@ impl Soon {
     #[inline(always)]
     pub fn replace_first(&mut self, entry: Entry) {
         let mut gap = self.len % PLACES;
-        loop {
-            let below = gap.wrapping_sub(1) % PLACES;
-            if !self.entries[below].precedes(&entry) {
-                break;
-            }
-            self.entries[gap] = self.entries[below];
-            gap = below;
+        while gap > 0 && self.entries[gap - 1].precedes(&entry) {
+            self.entries[gap] = self.entries[gap - 1];
+            gap -= 1;
         }
         self.entries[gap] = entry;
     }

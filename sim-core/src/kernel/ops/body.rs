@@ -3,9 +3,8 @@
 use std::any::Any;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
-use super::timer;
 use crate::kernel::ambient;
 use crate::kernel::process::{BoxedTask, Spares, Task};
 
@@ -45,24 +44,19 @@ pub(crate) fn new_task<F: Future + 'static>(future: F) -> BoxedTask {
 #[cold]
 #[inline(never)]
 fn polled_after_return() -> Poll<()> {
-    Poll::Ready(())
+    // Were it a constant, each poll would carry its test through to its own result.
+    std::hint::black_box(Poll::Ready(()))
 }
 
 impl<F: Future + 'static> Task for Body<F> {
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>, is_process: bool) -> Poll<()> {
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let mut progress = self.project().progress;
-        let ProgressProjection::Running { mut future } = progress.as_mut().project() else {
+        let ProgressProjection::Running { future } = progress.as_mut().project() else {
             return polled_after_return();
         };
-        loop {
-            if let Poll::Ready(value) = future.as_mut().poll(cx) {
-                progress.set(Progress::Returned { value: Some(value) });
-                return Poll::Ready(());
-            }
-            if !(is_process && timer::run_ahead()) {
-                return Poll::Pending;
-            }
-        }
+        let value = ready!(future.poll(cx));
+        progress.set(Progress::Returned { value: Some(value) });
+        Poll::Ready(())
     }
 
     fn recycle(mut self: Pin<Box<Self>>, spares: &Spares) {

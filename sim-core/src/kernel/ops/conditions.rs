@@ -31,6 +31,7 @@ pub(crate) fn add_invariant(sim: &Sim, name: String, holds: Box<dyn FnMut() -> b
     sim.mode.set(Mode::INVARIANTS, true);
 }
 
+/// All are tested, since nothing can tell whether a closure also reads a `Cell` or the clock.
 #[inline]
 pub(in crate::kernel) fn test_invariants(sim: &Sim) {
     for invariant in sim.invariants.borrow_mut().iter_mut() {

@@ -1,14 +1,15 @@
 //! A process's calls, arguments and watched values, for the trace.
 
+use std::borrow::Cow;
 use std::cell::RefMut;
 use std::fmt::Debug;
 use std::rc::Rc;
 
 use crate::data::raise::Site;
 use crate::kernel::ids::ProcessKey;
-use crate::kernel::record::{CallNotes, Recorder};
+use crate::kernel::record::{CallNotes, Recorder, Value};
 use crate::kernel::sim::Sim;
-use crate::trace::{FrameId, NoteKind, Record};
+use crate::trace::{Borrowed, FrameId, NoteKind, ProcessId, Record};
 use crate::util::brief::brief;
 
 /// A call of a process as a subroutine, which ends when this is dropped.
@@ -21,21 +22,26 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub fn open(sim: &Rc<Sim>, name: &str, site: Site) -> Option<Frame> {
+    pub fn open(sim: &Rc<Sim>, name: Cow<'static, str>, site: Site) -> Option<Frame> {
         Frame::open_as(sim, name, site, false)
     }
 
     /// The frame of a `#[traced]` function.
-    pub fn open_traced(sim: &Rc<Sim>, name: &str, site: Site) -> Option<Frame> {
+    pub fn open_traced(sim: &Rc<Sim>, name: Cow<'static, str>, site: Site) -> Option<Frame> {
         Frame::open_as(sim, name, site, true)
     }
 
-    fn open_as(sim: &Rc<Sim>, name: &str, site: Site, is_traced: bool) -> Option<Frame> {
+    fn open_as(
+        sim: &Rc<Sim>,
+        name: Cow<'static, str>,
+        site: Site,
+        is_traced: bool,
+    ) -> Option<Frame> {
         let (key, process, parent) = (sim.running().key?, sim.running().id, sim.running.frame());
-        let call = CallNotes { parent, name: name.into(), site, is_traced };
-        let id = sim.recorder()?.notes().open_frame(key, call.clone());
-        let site = sim.site(site);
-        sim.record(|| call.record(process, id, site));
+        let call = CallNotes { parent, name, site, is_traced };
+        let id = sim.recorder()?.notes().next_frame();
+        record_call(sim, process, id, &call);
+        sim.recorder()?.notes().process(key).frames.entry(id).call = Some(call);
         Some(Frame { sim: sim.clone(), process: key, id, outer: None })
     }
 
@@ -50,9 +56,25 @@ impl Frame {
         self.sim.running().key == Some(self.process)
     }
 
-    pub fn inside<R>(&self, poll: impl FnOnce() -> R) -> R {
-        let _inside = self.sim.running.enter_frame(self.id);
-        poll()
+    /// Makes it the frame that the code is in, until the guard is dropped.
+    #[inline]
+    pub fn inside(&self) -> impl Sized {
+        self.sim.running.enter_frame(self.id)
+    }
+
+    /// The frame that the code is in, and a guard that goes back to it.
+    pub fn keep_current(sim: &Sim) -> (FrameId, impl Sized) {
+        (sim.running.frame(), sim.running.enter_frame(sim.running.frame()))
+    }
+
+    /// Makes it the frame that the code is in, for a caller that has the guard of `keep_current`.
+    pub fn resume(&self) {
+        self.sim.running.replace_frame(self.id);
+    }
+
+    /// Ends it, and goes on in `outer`.
+    pub fn leave_for(mut self, outer: FrameId) {
+        self.outer = Some(outer);
     }
 }
 
@@ -65,7 +87,7 @@ impl Drop for Frame {
             self.sim.scheduler.borrow_mut().processes.alive(self.process).map(|slot| slot.id());
         let Some(process) = alive else { return };
         if let Some(mut recorder) = self.sim.recorder() {
-            recorder.notes().process(self.process).frames.remove(&self.id);
+            recorder.notes().process(self.process).frames.end(self.id);
         }
         self.sim.record(|| Record::Return { process, frame: self.id });
     }
@@ -85,15 +107,37 @@ pub(crate) fn note_value(
     else {
         return;
     };
-    let is_volatile = is_volatile(&text);
-    sim.record(|| Record::Note { process, frame, kind, name: name.clone(), text: text.clone() });
-    if is_volatile {
-        sim.record(|| Record::Volatile { process, frame, name: name.clone() });
-    }
+    let value = Value { kind, name, is_volatile: is_volatile(&text), text };
+    record_value(sim, process, frame, &value);
+    record_if_volatile(sim, process, frame, &value);
     if let Some(mut recorder) = sim.recorder() {
-        recorder.notes().set_value(key, frame, kind, &name, text);
-        let notes = recorder.notes().process(key).frames.entry(frame).or_default();
-        notes.volatile.extend(is_volatile.then_some(name));
+        recorder.notes().process(key).frames.entry(frame).set_value(value);
+    }
+}
+
+pub(super) fn record_call(sim: &Sim, process: ProcessId, frame: FrameId, call: &CallNotes) {
+    let (parent, name, site) = (call.parent, &*call.name, sim.site(call.site));
+    if call.is_traced {
+        sim.record(|| Record::Enter {
+            process,
+            frame,
+            parent,
+            name: name.into(),
+            site: Some(site),
+        });
+    } else {
+        sim.record_borrowed(Borrowed::Call { process, frame, parent, name, site });
+    }
+}
+
+pub(super) fn record_value(sim: &Sim, process: ProcessId, frame: FrameId, value: &Value) {
+    let Value { kind, name, text, .. } = value;
+    sim.record_borrowed(Borrowed::Note { process, frame, kind: *kind, name, text });
+}
+
+pub(super) fn record_if_volatile(sim: &Sim, process: ProcessId, frame: FrameId, value: &Value) {
+    if value.is_volatile {
+        sim.record(|| Record::Volatile { process, frame, name: value.name.to_string() });
     }
 }
 
@@ -116,6 +160,7 @@ pub(super) fn with_backoff(
 }
 
 /// Quoted code as the user wrote it, before `#[process]` renamed a borrowed `self`.
-pub(crate) fn as_written(code: &str) -> String {
-    code.replace("__self", "self")
+pub(crate) fn as_written(code: &str) -> Cow<'_, str> {
+    let is_renamed = code.as_bytes().windows(6).any(|part| part == b"__self");
+    if is_renamed { code.replace("__self", "self").into() } else { code.into() }
 }

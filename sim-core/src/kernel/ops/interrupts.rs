@@ -4,7 +4,7 @@
 //! waits hold back, so that an interrupt wins over a wait that is ready.
 
 use std::rc::Rc;
-use std::task::Context;
+use std::task::{Context, Waker};
 
 use super::lifecycle::update_interrupted;
 use super::waker;
@@ -33,19 +33,29 @@ fn with_extras<R>(
     Some(action(sim.scheduler.borrow_mut().processes.alive(process?)?.extras_mut()))
 }
 
+#[inline]
+fn foreign_waker(sim: &Sim, cx: &Context<'_>) -> Option<Waker> {
+    (!sim.running.is_own(cx.waker())).then(|| cx.waker().clone())
+}
+
 impl Scope {
-    pub fn open(sim: Rc<Sim>) -> Scope {
-        let process = sim.running().key;
+    /// For a future that is about to suspend, and is to be woken through `cx`. No interrupt is
+    /// delivered during a poll, so one that never suspends needs no scope.
+    #[inline(always)]
+    pub fn open(sim: Rc<Sim>, cx: &Context<'_>) -> Scope {
+        let (process, waker) = (sim.running().key, foreign_waker(&sim, cx));
         let key = with_extras(&sim, process, |extras| {
             extras.scopes_opened += 1;
             extras.scopes_open += 1;
-            extras.scopes.insert((-sim.running.scope_depth(), !extras.scopes_opened), None)
+            extras.scopes.insert((-sim.running.scope_depth(), !extras.scopes_opened), waker)
         });
         Scope { sim, process, key: key.unwrap_or(0) }
     }
 
-    pub fn sim(&self) -> &Rc<Sim> {
-        &self.sim
+    /// Marks the code that runs until the guard is dropped as inside a scope.
+    #[inline]
+    pub fn enter(sim: &Sim) -> impl Sized {
+        sim.running.enter_scope()
     }
 
     /// False if the future that it belongs to has been moved to another process.
@@ -60,6 +70,7 @@ impl Scope {
         if self.sim.running.target_scope() == Some(self.key) { self.deliver() } else { None }
     }
 
+    #[inline(never)]
     fn deliver(&self) -> Option<Box<dyn Cause>> {
         let sim = &*self.sim;
         sim.running.set_target_scope(None);
@@ -75,16 +86,9 @@ impl Scope {
         Some(cause)
     }
 
-    /// Polls what is inside the scope.
-    #[inline]
-    pub fn inside<R>(&self, poll: impl FnOnce() -> R) -> R {
-        let _inside = self.sim.running.enter_scope();
-        poll()
-    }
-
-    /// Has an interrupt wake `cx`.
+    /// Has an interrupt wake `cx`, when it suspends again.
     pub fn suspend(&self, cx: &Context<'_>) {
-        let mut waker = (!self.sim.running.is_own(cx.waker())).then(|| cx.waker().clone());
+        let mut waker = foreign_waker(&self.sim, cx);
         with_extras(&self.sim, self.process, |Extras { scopes, .. }| {
             if !scopes.is_ordered(self.key) {
                 scopes.step_in(self.key);

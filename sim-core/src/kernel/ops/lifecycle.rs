@@ -117,13 +117,14 @@ impl ProcessRc {
         self.with(|process| process.priority())
     }
 
-    pub fn state(&self) -> Option<String> {
-        self.with(|process| process.state())
+    pub fn state(&self) -> Option<Rc<str>> {
+        self.with(|process| process.state().cloned())
     }
 
     /// Lets a condition that is being tested know that it depends on this process.
     pub fn track(&self) {
         if self.sim.is(Mode::TRACKING) {
+            self.sim.mode.set(Mode::PROCESS_READ, true);
             let reads = &mut self.sim.reads.borrow_mut();
             self.with(|process| {
                 reads.add(process.extras_mut().watchers.get_or_insert_default(), None)
@@ -222,7 +223,7 @@ pub(in crate::kernel) fn finish(sim: &Sim, key: ProcessKey, task: BoxedTask) {
     process.add_handle();
     let has_ties = process.has_pending_wake()
         || timer::may_have_inline(sim, process)
-        || process.extras().is_some();
+        || process.extras().is_some_and(|extras| !extras.is_clear());
     if has_ties || process.id() == 0 || sim.is_recording() {
         drop(scheduler);
         cancel_pending_wake(sim, key);

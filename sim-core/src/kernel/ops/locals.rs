@@ -32,9 +32,9 @@ impl Seen<'_> {
     /// Whether it can change behind a `&`. A handle is a cell too, but its text never changes.
     pub(crate) fn is_shared(&self, text: &str) -> bool {
         let type_name = self.identity.type_name;
-        let is_explained = self.is_plain || type_name.contains("&mut ") || has_handle(text);
+        let is_explained = || self.is_plain || has_handle(text) || type_name.contains("&mut ");
         self.value.is_some()
-            && (has_cell(text) || !is_explained || type_name.contains("::atomic::"))
+            && (has_cell(text) || !is_explained() || type_name.contains("::atomic::"))
     }
 }
 
@@ -105,7 +105,7 @@ pub(crate) fn note(
     if !locals.iter().rev().any(is_it) {
         let known = locals.iter().rfind(|local| is_same_value(local));
         let (old, step) = known.map_or((String::new(), step), |it| (it.text.clone(), it.step));
-        let (frame, name, identity) = (sim.running.frame(), as_written(name), seen.identity);
+        let (frame, name, identity) = (sim.running.frame(), as_written(name).into(), seen.identity);
         let is_unsure = known.is_none();
         let new = Local {
             scope,

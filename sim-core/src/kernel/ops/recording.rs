@@ -6,7 +6,6 @@ use crate::data::raise::Site;
 use crate::kernel::calendar::Moment;
 use crate::kernel::ids::{LineKind, ProcessKey};
 use crate::kernel::mode::Mode;
-use crate::kernel::record::ProcessNotes;
 use crate::kernel::sim::Sim;
 use crate::kernel::waits::Purpose;
 use crate::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
@@ -64,8 +63,9 @@ pub(crate) fn note_draw(sim: &Sim, name: &str, value: &dyn fmt::Debug, site: Sit
 pub(super) fn spawn(sim: &Sim, key: ProcessKey, site: Site) {
     let (spawned, parent, site) = (sim.now(), sim.running().process_id(), Some(site));
     if let Some(mut recorder) = sim.recorder() {
-        *recorder.notes().process(key) =
-            ProcessNotes { spawned, parent, site, ..ProcessNotes::default() };
+        let notes = recorder.notes().process(key);
+        (notes.spawned, notes.parent, notes.site) = (spawned, parent, site);
+        notes.frames.clear();
     }
     sim.record(|| spawn_record(sim, key, parent, site));
 }

@@ -1,5 +1,6 @@
 //! The whole state of a run, told in the records that would rebuild it.
 
+use super::frames::{record_call, record_if_volatile, record_value};
 use super::recording::{mark_if_last, spawn_record, wait_kind};
 use crate::kernel::ids::ProcessKey;
 use crate::kernel::mode::Mode;
@@ -58,20 +59,15 @@ fn write_process(sim: &Sim, key: ProcessKey) {
     if let Some(line) = slot.line() {
         sim.record(|| Record::Line { process, site: sim.site(line) });
     }
-    if let path @ Some(_) = slot.state() {
-        sim.record(|| Record::State { process, path });
+    if let Some(path) = slot.state() {
+        sim.record(|| Record::State { process, path: Some(path.to_string()) });
     }
-    for (frame, notes) in notes.frames {
-        if let Some(call) = notes.call {
-            let site = sim.site(call.site);
-            sim.record(|| call.record(process, frame, site));
+    for notes in notes.frames.iter() {
+        if let Some(call) = &notes.call {
+            record_call(sim, process, notes.id, call);
         }
-        for (kind, name, text) in notes.values {
-            sim.record(|| Record::Note { process, frame, kind, name, text });
-        }
-        for name in notes.volatile {
-            sim.record(|| Record::Volatile { process, frame, name });
-        }
+        notes.values.iter().for_each(|value| record_value(sim, process, notes.id, value));
+        notes.values.iter().for_each(|value| record_if_volatile(sim, process, notes.id, value));
     }
     let locals = sim.recorder().map(|mut recorder| recorder.locals().snapshot(process));
     locals.into_iter().flatten().for_each(|record| sim.record(|| record));

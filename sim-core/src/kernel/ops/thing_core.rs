@@ -15,7 +15,7 @@ use crate::kernel::listeners::Listeners;
 use crate::kernel::mode::Mode;
 use crate::kernel::sim::Sim;
 use crate::kernel::things::AnyThing;
-use crate::trace::{Record, ThingId, ThingKind, WaitId};
+use crate::trace::{Borrowed, Record, ThingId, ThingKind, WaitId};
 
 /// What all things have, whatever their state.
 pub(crate) struct ThingCore {
@@ -280,6 +280,13 @@ impl<'a> ThingRef<'a> {
         if let ThingRef { core, sim: Some(sim), is_recorded: true, .. } = self {
             std::hint::cold_path();
             sim.make_record(move || record(core.home.get().map_or(0, |home| home.id)));
+        }
+    }
+
+    /// Records its value, if records are wanted.
+    pub fn record_value(self, text: &str) {
+        if let Some(Home { sim, id: thing, .. }) = self.core.home.get() {
+            sim.record_borrowed(Borrowed::Value { thing: *thing, text });
         }
     }
 }

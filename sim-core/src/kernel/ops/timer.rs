@@ -9,7 +9,7 @@
 use std::rc::Rc;
 use std::task::Context;
 
-use super::{background, checks, findings, near_ties, wait};
+use super::{background, checks, findings, wait};
 use crate::data::raise::Site;
 use crate::kernel::ambient;
 use crate::kernel::calendar::{Entry, Moment, TimerPlace};
@@ -59,18 +59,18 @@ impl Timer {
         Timer { sim, place: TimerPlace::Wait(wait.id), serial: wait.arrival }
     }
 
-    /// What `set` would give for a `delay`, if that is an inline timer.
+    /// What `set` would give for the time that `due` makes of the present, if that is an inline timer.
     #[inline(always)]
-    pub fn inline_after(cx: &Context<'_>, delay: f64, site: Site) -> Option<Timer> {
+    pub fn inline_at(
+        cx: &Context<'_>,
+        due: impl FnOnce(f64) -> Option<f64>,
+        site: Site,
+    ) -> Option<Timer> {
         ambient::briefly(
             #[inline(always)]
             |sim| {
-                let time = sim.now() + delay;
-                if delay >= 0.0 && time < f64::INFINITY {
-                    Timer::inline(sim, cx, Moment::at(time), site, UNUSUAL.union(Mode::ROUNDING))
-                } else {
-                    None
-                }
+                let time = due(sim.now()).filter(|&time| time < f64::INFINITY)?;
+                Timer::inline(sim, cx, Moment::at(time), site, UNUSUAL.union(Mode::ROUNDING))
             },
         )
     }
@@ -190,33 +190,24 @@ pub(in crate::kernel) fn before_poll(sim: &Sim, process: &ProcessSlot) {
 }
 
 /// Follows a poll that was pending. If the process's unfiled timer is the next to fire, this begins
-/// that step. Inlined in the task, the step then costs no call and no visit to the calendar.
+/// that step, which then costs no visit to the process's slot or to the calendar.
 #[inline(always)]
-pub(super) fn run_ahead() -> bool {
-    ambient::briefly(
-        #[inline(always)]
-        |sim| {
-            let InlineTimer { serial, moment, .. } = sim.inline.unfiled.get();
-            let goes_on = sim.inline.vacancy.get() == Vacancy::Unfiled
-                && is_next(sim, moment)
-                && moment.time().to_bits() != sim.now().to_bits()
-                && !sim.clock.is_paused()
-                && !sim.is(Mode::INTERRUPTED | Mode::INVARIANTS)
-                && sim.clock.spend_at(moment.time());
-            goes_on.then(|| {
-                sim.inline.vacancy.set(Vacancy::Vacant);
-                sim.inline.fired.set(serial);
-                ambient::begin_step(sim, moment.time());
-                near_ties::look_in_debug_build(sim);
-            })
-        },
-    )
-    .is_some()
-}
-
-#[inline]
-fn is_next(sim: &Sim, moment: Moment) -> bool {
-    sim.scheduler.try_borrow_mut().is_ok_and(|scheduler| scheduler.would_be_next(moment))
+pub(in crate::kernel) fn run_ahead(
+    sim: &Sim,
+    scheduler: &Scheduler,
+    may: impl Fn() -> bool,
+) -> bool {
+    let InlineTimer { serial, moment, .. } = sim.inline.unfiled.get();
+    let goes_on = sim.inline.vacancy.get() == Vacancy::Unfiled
+        && scheduler.would_be_next(moment)
+        && may()
+        && sim.clock.spend_at(moment.time());
+    if goes_on {
+        sim.inline.vacancy.set(Vacancy::Vacant);
+        sim.inline.fired.set(serial);
+        ambient::begin_step(sim, moment.time());
+    }
+    goes_on
 }
 
 /// Files the timer that the running process has begun, if it has. Its entry must be pushed.

@@ -1,5 +1,6 @@
 //! The names of processes. A name is kept as a stem and a number, and formatted only when asked for.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 
@@ -46,6 +47,14 @@ impl Name {
     /// The name without a number.
     pub(crate) fn text(&self) -> &str {
         self.0.text()
+    }
+
+    /// The same, to keep.
+    pub(crate) fn to_cow(&self) -> Cow<'static, str> {
+        match self.0 {
+            Style::Numbered(text) | Style::Constant(text) => text.into(),
+            _ => self.text().to_owned().into(),
+        }
     }
 }
 

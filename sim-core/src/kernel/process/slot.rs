@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::task::Waker;
 
 use super::interruption::Interruption;
+use super::machine::MachineState;
 use super::task::BoxedTask;
 use crate::data::raise::Site;
 use crate::kernel::ids::{Actor, ProcessKey};
@@ -56,8 +57,8 @@ pub(in crate::kernel) struct ProcessSlot {
 #[derive(Default)]
 pub(in crate::kernel) struct Extras {
     pub(super) name: String,
-    /// The state path of each machine that it runs, in the order in which they were entered.
-    pub states: Vec<(u64, Rc<str>)>,
+    /// The state of each machine that it runs.
+    pub machines: Vec<Rc<MachineState>>,
     /// It has stopped itself, and ends at its next wait.
     pub is_stopping: bool,
     pub interrupts: VecDeque<Interruption>,
@@ -77,11 +78,19 @@ pub(in crate::kernel) struct Extras {
 }
 
 impl Extras {
+    /// Whether the end of its process has nobody to tell, and nothing to clear.
+    #[inline]
+    pub fn is_clear(&self) -> bool {
+        let is_awaited = self.joiners.is_some() | self.watchers.is_some();
+        let counts = self.machines.len() | self.waits.len() | self.interrupts.len();
+        !(is_awaited | self.is_stopping) && (counts, self.scopes_open | self.shields) == (0, 0)
+    }
+
     /// Readies them for the slot's next process. What is returned may run the model's code when
     /// it is dropped.
     pub fn clear(&mut self) -> Option<impl Sized + use<>> {
         (self.is_stopping, self.shields) = (false, 0);
-        self.states.clear();
+        self.machines.clear();
         self.waits.clear();
         // A scope is left over if its future lives on in another process.
         let has_scopes = std::mem::take(&mut self.scopes_open) > 0;
@@ -222,8 +231,8 @@ impl ProcessSlot {
     }
 
     /// The path of the state that it entered last.
-    pub fn state(&self) -> Option<String> {
-        self.extras()?.states.last().map(|(_, path)| path.to_string())
+    pub fn state(&self) -> Option<&Rc<str>> {
+        Some(self.extras()?.machines.iter().max_by_key(|machine| machine.entry())?.path())
     }
 
     /// The next interrupt that it is to get, unless it is shielded from them.

@@ -9,8 +9,7 @@ use super::spares::Spares;
 pub(crate) type BoxedTask = Pin<Box<dyn Task>>;
 
 pub(crate) trait Task {
-    /// If it `is_process` and not a subroutine, it goes on for as long as its own timer is next.
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>, is_process: bool) -> Poll<()>;
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()>;
 
     /// Drops the value of one that has returned, and keeps its memory for the next of its type.
     fn recycle(self: Pin<Box<Self>>, spares: &Spares);

@@ -1,6 +1,6 @@
 //! The variables that are in scope, as they were last recorded.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::data::raise::Site;
 use crate::trace::{FrameId, LocalId, ProcessId, Record, SiteId};
@@ -76,11 +76,11 @@ pub(in crate::kernel) enum Allowance {
 #[derive(Default)]
 pub(in crate::kernel) struct Locals {
     /// Oldest first. Closures have no process.
-    by_process: HashMap<Option<ProcessId>, Vec<Local>>,
+    by_process: FxHashMap<Option<ProcessId>, Vec<Local>>,
     /// Whose each scope is, once it has a variable.
-    owners: HashMap<ScopeId, Option<ProcessId>>,
+    owners: FxHashMap<ScopeId, Option<ProcessId>>,
     /// By the addresses of the line and the name.
-    usage: HashMap<(usize, usize), Usage>,
+    usage: FxHashMap<(usize, usize), Usage>,
     count: LocalId,
     /// How much text has been recorded.
     pub bytes: u64,

@@ -1,10 +1,9 @@
 //! What only a trace needs to know of processes and waits. It is kept so that snapshots can tell it.
 
-use std::collections::BTreeMap;
-
+use super::frames::Frames;
 use crate::data::raise::Site;
 use crate::kernel::ids::ProcessKey;
-use crate::trace::{FrameId, NoteKind, ProcessId, Record, SiteId, ThingId, WaitId};
+use crate::trace::{FrameId, ProcessId, ThingId, WaitId};
 
 #[derive(Default)]
 pub(in crate::kernel) struct Notes {
@@ -22,36 +21,7 @@ pub(in crate::kernel) struct ProcessNotes {
     pub spawned: f64,
     pub parent: Option<ProcessId>,
     pub site: Option<Site>,
-    pub frames: BTreeMap<FrameId, FrameNotes>,
-}
-
-#[derive(Clone, Default)]
-pub(in crate::kernel) struct FrameNotes {
-    /// Frame 0 has none.
-    pub call: Option<CallNotes>,
-    /// Each with its name and its text.
-    pub values: Vec<(NoteKind, String, String)>,
-    /// The arguments that may change without a record.
-    pub volatile: Vec<String>,
-}
-
-#[derive(Clone)]
-pub(in crate::kernel) struct CallNotes {
-    pub parent: FrameId,
-    pub name: String,
-    pub site: Site,
-    /// It is a call of a `#[traced]` function.
-    pub is_traced: bool,
-}
-
-impl CallNotes {
-    pub fn record(self, process: ProcessId, frame: FrameId, site: SiteId) -> Record {
-        let (parent, name, site) = (self.parent, self.name, Some(site));
-        match self.is_traced {
-            true => Record::Enter { process, frame, parent, name, site },
-            false => Record::Call { process, frame, parent, name, site },
-        }
-    }
+    pub frames: Frames,
 }
 
 #[derive(Clone, Default)]
@@ -76,29 +46,9 @@ impl Notes {
         entry(&mut self.waits, wait)
     }
 
-    pub fn open_frame(&mut self, process: ProcessKey, call: CallNotes) -> FrameId {
+    pub fn next_frame(&mut self) -> FrameId {
         self.frames += 1;
-        let frame = self.frames;
-        self.process(process)
-            .frames
-            .insert(frame, FrameNotes { call: Some(call), ..FrameNotes::default() });
-        frame
-    }
-
-    /// It replaces one of the same frame, kind and name.
-    pub fn set_value(
-        &mut self,
-        process: ProcessKey,
-        frame: FrameId,
-        kind: NoteKind,
-        name: &str,
-        text: String,
-    ) {
-        let values = &mut self.process(process).frames.entry(frame).or_default().values;
-        match values.iter_mut().find(|value| value.0 == kind && value.1 == name) {
-            Some(value) => value.2 = text,
-            None => values.push((kind, name.into(), text)),
-        }
+        self.frames
     }
 }
 

@@ -7,7 +7,7 @@ use super::notes::Notes;
 use super::sites::{Sites, Source};
 use crate::data::flags::Flags;
 use crate::data::raise::Site;
-use crate::trace::{Definition, Narrator, Record, SiteId, Writer};
+use crate::trace::{Borrowed, Definition, Narrator, Record, SiteId, Writer};
 use crate::util::time::TimeUnit;
 
 /// A trace to be written.
@@ -84,6 +84,27 @@ impl Recorder {
         self.record_any(ManuallyDrop::into_inner(record))
     }
 
+    /// `record`, which mostly needs no copy of the text.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn record_borrowed(&mut self, record: Borrowed<'_>) -> Option<String> {
+        if self.only_writes && !std::thread::panicking() {
+            if let Borrowed::Value { .. } = record {
+                self.write_acting();
+            }
+            if let Some(recording) = &mut self.recording
+                && recording.writer.push_borrowed(record)
+            {
+                return None;
+            }
+        }
+        self.record_copy(record)
+    }
+
+    #[cold]
+    fn record_copy(&mut self, record: Borrowed<'_>) -> Option<String> {
+        self.record_any(record.into())
+    }
+
     #[inline(never)]
     fn record_any(&mut self, record: Record) -> Option<String> {
         if std::thread::panicking() {
@@ -122,9 +143,17 @@ impl Recorder {
         self.held.clear();
     }
 
+    #[inline]
     fn write_acting(&mut self) {
-        let site = self.acting.take().map(|site| self.site(site));
-        if let (Some(site), Some(writer)) = (site, self.writer()) {
+        if let Some(site) = self.acting.take() {
+            self.write_at(site);
+        }
+    }
+
+    #[inline(never)]
+    fn write_at(&mut self, site: Site) {
+        let site = self.site(site);
+        if let Some(writer) = self.writer() {
             writer.push_common(&ManuallyDrop::new(Record::At { site }));
         }
     }

@@ -1,7 +1,8 @@
 //! Asking for a state by its name. All names in the program are known, so a misspelt one is caught.
 
-use std::collections::BTreeSet;
 use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
 
 use crate::data::raise::misuse;
 use crate::model::process::ProcessRef;
@@ -12,7 +13,7 @@ pub struct StateNames(pub &'static [&'static str]);
 
 inventory::collect!(StateNames);
 
-static NAMES: LazyLock<BTreeSet<&str>> =
+static NAMES: LazyLock<FxHashSet<&str>> =
     LazyLock::new(|| inventory::iter::<StateNames>().flat_map(|names| names.0).copied().collect());
 
 impl ProcessRef {
@@ -20,11 +21,22 @@ impl ProcessRef {
     /// also in `on`. A name that no machine has as a state is a misuse.
     #[track_caller]
     pub fn is_in(&self, path: &str) -> bool {
-        if let Some(unknown) = path.split('/').find(|name| !NAMES.contains(name)) {
-            let known = Vec::from_iter(NAMES.iter().copied()).join(", ");
-            misuse(format_args!("no machine has a state {unknown:?}; the states are: {known}"));
-        }
+        self.0.track();
         let is_within = |rest: &str| rest.is_empty() || rest.starts_with('/');
-        self.state().is_some_and(|state| state.strip_prefix(path).is_some_and(is_within))
+        let is_in = self.0.state().is_some_and(|it| it.strip_prefix(path).is_some_and(is_within));
+        if !is_in && !NAMES.contains(path) {
+            check_names(path);
+        }
+        is_in
+    }
+}
+
+#[track_caller]
+fn check_names(path: &str) {
+    if let Some(unknown) = path.split('/').find(|name| !NAMES.contains(name)) {
+        let mut known = Vec::from_iter(NAMES.iter().copied());
+        known.sort_unstable();
+        let known = known.join(", ");
+        misuse(format_args!("no machine has a state {unknown:?}; the states are: {known}"));
     }
 }

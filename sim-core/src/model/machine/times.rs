@@ -5,7 +5,6 @@ use std::rc::Rc;
 
 use crate::data::report::Figures;
 use crate::kernel::{ThingRef, ThingState};
-use crate::trace::Record;
 
 pub(super) type StateIndex = usize;
 
@@ -23,7 +22,7 @@ struct StateTotal {
     path: Rc<str>,
     entries: u64,
     /// How many machines are in it: a state may nest several side by side.
-    present: u32,
+    present: f64,
     /// The time spent in it up to `changed`.
     time: f64,
     changed: f64,
@@ -31,7 +30,7 @@ struct StateTotal {
 
 impl StateTotal {
     fn time_until(&self, now: f64) -> f64 {
-        self.time + f64::from(self.present) * (now - self.changed)
+        self.time + self.present * (now - self.changed)
     }
 
     fn settle(&mut self, now: f64) -> &mut StateTotal {
@@ -60,7 +59,7 @@ impl StateTimes {
                 name,
                 path,
                 entries: 0,
-                present: 0,
+                present: 0.0,
                 time: 0.0,
                 changed: now,
             });
@@ -68,28 +67,30 @@ impl StateTimes {
         })
     }
 
-    pub fn enter(
-        &mut self,
-        parent: Option<StateIndex>,
-        name: &'static str,
-        now: f64,
-    ) -> StateIndex {
-        let state = self.declare(parent, name, now);
-        let total = self.states[state].settle(now);
-        total.present += 1;
+    pub fn path(&self, state: StateIndex) -> &Rc<str> {
+        &self.states[state].path
+    }
+
+    /// A machine goes from one state, or from none, to another.
+    #[inline]
+    pub fn change(&mut self, from: Option<StateIndex>, to: StateIndex, now: f64) {
+        if let Some(from) = from {
+            self.leave(from, now);
+        }
+        let total = self.states[to].settle(now);
+        total.present += 1.0;
         total.entries += 1;
-        state
     }
 
+    #[inline]
     pub fn leave(&mut self, state: StateIndex, now: f64) {
-        self.states[state].settle(now).present -= 1;
+        self.states[state].settle(now).present -= 1.0;
     }
 
-    /// Makes `state` the machine's value in the trace, and returns its path.
-    pub fn show(&mut self, state: StateIndex, core: ThingRef<'_>) -> Rc<str> {
+    /// Makes `state` the machine's value in the trace.
+    pub fn show(&mut self, state: StateIndex, core: ThingRef<'_>) {
         self.shown = Some(state);
         self.snapshot(core);
-        self.states[state].path.clone()
     }
 
     /// The states from the outermost down to `state`.
@@ -120,7 +121,7 @@ impl ThingState for StateTimes {
 
     fn snapshot(&self, core: ThingRef<'_>) {
         if let Some(state) = self.shown {
-            core.record(|thing| Record::Value { thing, text: self.states[state].path.to_string() });
+            core.record_value(self.path(state));
         }
     }
 }

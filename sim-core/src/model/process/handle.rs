@@ -56,7 +56,7 @@ impl ProcessRef {
     /// The state of the machine that it runs, as a path such as `on/red`.
     pub fn state(&self) -> Option<String> {
         self.0.track();
-        self.0.state()
+        self.0.state().map(|path| path.to_string())
     }
 
     /// Its priority.

@@ -62,25 +62,32 @@ impl<F> Interruptible<F> {
 impl<F: Future> Future for Interruptible<F> {
     type Output = Result<F::Output, Interrupt>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let mut this = self.project();
         let Some(inner) = this.inner.as_mut().as_pin_mut() else { polled_again(this.site) };
-        let scope = this.scope.take().filter(Scope::is_current);
-        let scope =
-            this.scope.insert(scope.unwrap_or_else(|| Scope::open(kernel::current(this.site))));
-        let result = match scope.take_interrupt() {
+        if this.scope.as_ref().is_some_and(|scope| !scope.is_current()) {
+            *this.scope = None;
+        }
+        let sim = kernel::current(this.site);
+        let result = match this.scope.as_ref().and_then(Scope::take_interrupt) {
             Some(cause) => {
-                let sender = ProcessRc::of(scope.sim(), cause.sender()).map(ProcessRef);
+                let sender = ProcessRc::of(&sim, cause.sender()).map(ProcessRef);
                 Err(Interrupt { cause, sender })
             }
-            None => match scope.inside(|| inner.poll(cx)) {
-                Poll::Ready(value) => Ok(value),
-                Poll::Pending => {
-                    scope.suspend(cx);
+            None => {
+                let inside = Scope::enter(&sim);
+                let poll = inner.poll(cx);
+                drop(inside);
+                let Poll::Ready(value) = poll else {
+                    match this.scope {
+                        Some(scope) => scope.suspend(cx),
+                        None => *this.scope = Some(Scope::open(sim, cx)),
+                    }
                     return Poll::Pending;
-                }
-            },
+                };
+                Ok(value)
+            }
         };
         this.inner.set(None);
         *this.scope = None;

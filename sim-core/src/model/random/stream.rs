@@ -37,9 +37,13 @@ pub struct Stream {
 /// assert_eq!(plain.unwrap().value, busy.unwrap().value);
 /// ```
 #[must_use]
+#[inline(always)]
 pub fn stream(name: impl AsRef<str>) -> Stream {
     let name = name.as_ref();
-    let key = kernel::try_with(|sim| sim.generators.borrow_mut().open(name));
+    let key = kernel::briefly(
+        #[inline(always)]
+        |sim| Some(sim.generators.borrow_mut().open(name)),
+    );
     Stream { key: Some(key.unwrap_or_else(|| Key { name: name.into(), place: 0 })) }
 }
 

@@ -2,8 +2,12 @@
 
 /// A buffer is handed over once it holds this many bytes.
 pub(in crate::trace) const BUFFER_BYTES: usize = 1024;
-/// With room to spare for the record that fills it.
-const ROOM: usize = 2 * BUFFER_BYTES;
+/// The most text that a record may bring to a buffer that is nearly full.
+pub(super) const MOST_TEXT_BYTES: usize = 512;
+/// Every write begins below this, since a buffer takes only one record more when it is full.
+const STARTS: usize = 2 * BUFFER_BYTES;
+/// With room for any write that begins below that, so that none needs a bounds check.
+const ROOM: usize = STARTS + BUFFER_BYTES;
 /// What a usual step adds to a stream, at most.
 const USUAL_BYTES: usize = 48;
 
@@ -21,43 +25,36 @@ impl Default for Stream {
 }
 
 impl Stream {
-    /// Adds bytes, after which it must not hold more than `ROOM`.
+    /// Where the next write goes. The remainder changes nothing, but spares the bounds checks.
+    #[inline(always)]
+    fn rest(&mut self) -> &mut [u8] {
+        debug_assert!(self.len < STARTS);
+        &mut self.bytes[self.len % STARTS..][..BUFFER_BYTES]
+    }
+
     #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8]) {
-        debug_assert!(self.len < BUFFER_BYTES);
-        // Here and below, a remainder that changes nothing spares a bounds check.
-        self.bytes[self.len % BUFFER_BYTES..][..bytes.len()].copy_from_slice(bytes);
+        self.rest()[..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len();
     }
 
-    /// Adds a tag, and numbers as postcard would write them. This is on the path of every step,
-    /// and serde's calls are not inlined.
+    /// Adds a tag and numbers.
     #[inline(always)]
     pub fn short<const N: usize>(&mut self, tag: u8, numbers: [u64; N]) {
-        let start = self.len % BUFFER_BYTES;
-        self.bytes[start] = tag;
-        if numbers.iter().fold(0, |all, number| all | number) < 0x80 {
-            for (byte, number) in self.bytes[start + 1..].iter_mut().zip(numbers) {
-                *byte = number as u8;
-            }
-            self.len += 1 + N;
-        } else {
-            std::hint::cold_path();
-            self.len += 1;
-            numbers.into_iter().for_each(|number| self.number(number));
-        }
+        let rest = self.rest();
+        rest[0] = tag;
+        self.len += 1 + write_numbers(&mut rest[1..], numbers);
     }
 
-    #[inline(never)]
-    fn number(&mut self, mut number: u64) {
-        loop {
-            self.bytes[self.len % ROOM] = number as u8 | if number < 0x80 { 0 } else { 0x80 };
-            self.len += 1;
-            number >>= 7;
-            if number == 0 {
-                return;
-            }
-        }
+    #[inline(always)]
+    pub fn numbers<const N: usize>(&mut self, numbers: [u64; N]) {
+        self.len += write_numbers(self.rest(), numbers);
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: &str) {
+        self.numbers([text.len() as u64]);
+        self.extend(text.as_bytes());
     }
 
     /// Moves its bytes to the end of a vector.
@@ -74,6 +71,23 @@ impl Stream {
             _ => extend_by_call(all, &self.bytes[..len]),
         }
     }
+}
+
+/// Writes numbers as postcard would, and counts the bytes. This is on the path of every step, and
+/// serde's calls are not inlined.
+#[inline(always)]
+fn write_numbers<const N: usize>(bytes: &mut [u8], numbers: [u64; N]) -> usize {
+    // As a `u8` it is within `bytes`, which the compiler can see.
+    let mut len = 0_u8;
+    for mut number in numbers {
+        while number >= 0x80 {
+            bytes[usize::from(len)] = number as u8 | 0x80;
+            (len, number) = (len.wrapping_add(1), number >> 7);
+        }
+        bytes[usize::from(len)] = number as u8;
+        len = len.wrapping_add(1);
+    }
+    len.into()
 }
 
 #[cold]

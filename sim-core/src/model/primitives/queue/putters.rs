@@ -105,6 +105,7 @@ impl<T> Service for Putters<T> {
         has_room
     }
 
+    #[inline(always)]
     fn take(state: &mut QueueState<T>, core: ThingRef<'_>, offer: Offer<T>) {
         if state.capacity > 0 {
             state.booked -= 1;

@@ -49,6 +49,8 @@ pub(crate) struct Allocations {
     /// Whether they stand in that order, which they do from the first preemption on.
     is_ordered: bool,
     count: u64,
+    /// The memory of the last list of victims.
+    pub spare: Vec<u32>,
 }
 
 impl Allocations {
@@ -80,7 +82,7 @@ impl Allocations {
         key
     }
 
-    /// As `remove` and then `add`, if that is for the same units and none was ever evicted.
+    /// As `remove` and then `add`, if that is for the same units and they are held.
     #[inline(always)]
     pub fn reuse(
         &mut self,
@@ -90,18 +92,21 @@ impl Allocations {
         origin: Origin,
         standing: Standing,
     ) -> bool {
-        if self.is_ordered {
-            return false;
-        }
-        let (rank, allocation) = self.ranked.unordered_mut(key);
-        let fits = allocation.units == units;
+        let allocation = &mut self.ranked[key];
+        let fits = allocation.units == units && allocation.standing == Standing::Held;
         if fits {
+            (allocation.origin, allocation.standing) = (origin, standing);
+            (allocation.holder.key, allocation.inherits) = (None, priority.is_inherited);
             self.count += 1;
-            (*rank, allocation.origin) = ((!priority.value, !self.count), origin);
-            (allocation.standing, allocation.holder.key, allocation.inherits) =
-                (standing, None, priority.is_inherited);
+            self.ranked.set_rank(key, (!priority.value, !self.count));
         }
         fits
+    }
+
+    /// False if it is plain that none is less urgent than `priority`.
+    #[inline]
+    pub fn may_yield_to(&self, priority: i32) -> bool {
+        !self.is_ordered || self.ranked.first().is_some_and(|key| self.priority(key) > priority)
     }
 
     #[inline(never)]
@@ -160,7 +165,8 @@ impl Allocations {
         if !std::mem::replace(&mut self.is_ordered, true) {
             self.ranked.keys().into_iter().for_each(|key| self.step_in(key));
         }
-        let (mut victims, mut spared) = (Vec::new(), Vec::new());
+        let (mut victims, mut spared) = (std::mem::take(&mut self.spare), Vec::new());
+        victims.clear();
         while units > 0
             && let Some(first) =
                 self.ranked.first().filter(|&key| Some(self.priority(key)) > priority)

@@ -67,6 +67,7 @@ impl ResourceState {
                 send_interrupt(sim, holder, Preempted { by: by.clone(), since }, evictor.site);
             }
         }
+        self.allocations.spare = victims;
         Some(())
     }
 

@@ -342,12 +342,18 @@ impl Service for ResourceState {
 
     #[inline(always)]
     fn may_serve(state: &Self) -> bool {
-        let needs_none_free = |claim: &Claim| claim.units == 0 || claim.preempts.is_some();
-        state.in_use < state.limit
-            || state
-                .line
-                .blocker()
-                .is_some_and(|ticket| needs_none_free(&state.line[ticket].request))
+        if state.in_use < state.limit {
+            return true;
+        }
+        let Some(ticket) = state.line.blocker() else { return false };
+        match state.line[ticket].request {
+            Claim { units: 0, .. } => true,
+            Claim { preempts: None, .. } => false,
+            _ => {
+                state.staffing.is_some()
+                    || state.allocations.may_yield_to(state.line.rank(ticket).0)
+            }
+        }
     }
 
     #[cold]
