@@ -27,19 +27,23 @@ pub fn run(
     let mut tables = Tables::new(programs);
     for comparison in comparisons {
         eprintln!("{}", comparison.name);
-        let entrants = if comparison.against_peers() { programs } else { &programs[..1] };
-        let mut jobs: Vec<Job> =
-            entrants.iter().map(|program| Job::new(program, comparison.workload)).collect();
+        let mut jobs: Vec<Option<Job>> = (programs.iter().enumerate())
+            .map(|(column, program)| {
+                let is_peer = comparison.is_built_in() || program.is_outside();
+                let takes_part = column == 0 || (comparison.against_peers() && is_peer);
+                takes_part.then(|| Job::new(program, comparison.workload))
+            })
+            .collect();
         let mut baseline = comparison.baseline.map(|workload| Job::new(&programs[0], workload));
         for round in 0..repeats {
-            let mut order: Vec<&mut Job> = jobs.iter_mut().chain(&mut baseline).collect();
+            let mut order: Vec<&mut Job> = jobs.iter_mut().flatten().chain(&mut baseline).collect();
             // Nobody always runs first, or always in the same program's wake.
             if round % 2 == 1 {
                 order.reverse();
             }
             order.into_iter().try_for_each(Job::run_again)?;
         }
-        let medians: Vec<_> = jobs.iter().map(Job::median).collect();
+        let medians: Vec<_> = jobs.iter().map(|job| job.as_ref()?.median()).collect();
         tables.add(comparison, &medians, baseline.and_then(|job| job.median()));
     }
     Ok(tables)

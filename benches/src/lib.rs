@@ -12,4 +12,4 @@ mod theory;
 mod workload;
 
 pub use engine::Engine;
-pub use workload::{Answer, Delays, Line, Model, Ordinary, Workload};
+pub use workload::{Answer, Delays, Line, Model, Ordinary, Traced, Workload};

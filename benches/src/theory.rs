@@ -1,7 +1,7 @@
 //! What each workload must answer.
 
 use crate::workload::{ARRIVAL_RATE, MEAN_HOLD, MEAN_PATIENCE, MEAN_SERVICE, OVERLOAD_RATE};
-use crate::workload::{BUFFER, ROUTE_SHARES, ROUTES, STATIONS, TRIAGE_LOAD};
+use crate::workload::{BUFFER, FIRING, MEAN_SHAPING, ROUTE_SHARES, ROUTES, STATIONS, TRIAGE_LOAD};
 use crate::{Answer, Delays, Model, Ordinary, Workload};
 
 /// The bounds on an average, which are equal where theory gives its value.
@@ -39,13 +39,15 @@ impl Workload {
         let trials = (self.size * self.holds) as f64;
         let all = Expected::exactly(1.0);
         let (share, mean) = match self.model {
-            Model::Queue | Model::TracedQueue | Model::Customers => {
-                (all, single_server(ARRIVAL_RATE * MEAN_SERVICE))
-            }
+            Model::Traced(it) => return Workload { model: it.untraced(), ..*self }.check(answer),
+            Model::Queue | Model::Customers => (all, single_server(ARRIVAL_RATE * MEAN_SERVICE)),
             // With exponential work, the order of service does not change the mean.
             Model::Ordinary(Ordinary::Triage) => (all, single_server(TRIAGE_LOAD)),
             Model::Ordinary(Ordinary::JobShop) => (all, job_shop()),
             Model::Ordinary(Ordinary::Line(_)) => (all, line()),
+            Model::Ordinary(Ordinary::Pottery) => {
+                (all, Expected { low: MEAN_SHAPING + FIRING, high: f64::INFINITY, spread: 1.5 })
+            }
             Model::Renege => reneging(),
             Model::Crowd(delays) => (all, delay(delays)),
             Model::Trivial => (all, Expected::exactly(MEAN_HOLD)),

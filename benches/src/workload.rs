@@ -22,6 +22,9 @@ pub(crate) const TRIAGE_LOAD: f64 = 0.8;
 /// The stations of `line`, and the places before and after each.
 pub(crate) const STATIONS: usize = 10;
 pub(crate) const BUFFER: usize = 2;
+/// The mean work on an order of `pottery`, and the time of a firing.
+pub(crate) const MEAN_SHAPING: f64 = 1.5;
+pub(crate) const FIRING: f64 = 3.0;
 
 /// A model. Those after `Crowd(Delays::Exponential)` are written for simstep alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +37,8 @@ pub enum Model {
     Renege,
     /// Processes that do nothing but hold.
     Crowd(Delays),
-    /// `Queue`, recording a trace.
-    TracedQueue,
+    /// Another model, recording a trace.
+    Traced(Traced),
     /// One new simulation after another, each of a single hold.
     Trivial,
     /// Waiters in one line, who all give up, in random order.
@@ -61,6 +64,30 @@ pub enum Ordinary {
     Triage,
     /// Ten stations in a row with small buffers, and always a part at the entrance.
     Line(Line),
+    /// Orders are worked on by a crew whose shifts preempt them, and then fired in batches.
+    Pottery,
+}
+
+/// The models that are also run with a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Traced {
+    /// It has few records a step, and none with text.
+    Queue,
+    /// Each job has a name and arguments.
+    JobShop,
+    /// Each step enters two states, on average.
+    LineStates,
+}
+
+impl Traced {
+    /// The same model without a trace.
+    pub fn untraced(self) -> Model {
+        match self {
+            Traced::Queue => Model::Queue,
+            Traced::JobShop => Model::Ordinary(Ordinary::JobShop),
+            Traced::LineStates => Model::Ordinary(Ordinary::Line(Line::States)),
+        }
+    }
 }
 
 /// How the line is written. All give the same answer.
@@ -89,7 +116,7 @@ pub enum Delays {
     Cancelled,
 }
 
-const MODELS: [(&str, Model); 20] = [
+const MODELS: [(&str, Model); 23] = [
     ("queue", Model::Queue),
     ("customers", Model::Customers),
     ("renege", Model::Renege),
@@ -98,7 +125,9 @@ const MODELS: [(&str, Model); 20] = [
     ("whole", Model::Crowd(Delays::Whole)),
     ("mixed", Model::Crowd(Delays::Mixed)),
     ("cancelled", Model::Crowd(Delays::Cancelled)),
-    ("traced", Model::TracedQueue),
+    ("traced", Model::Traced(Traced::Queue)),
+    ("traced-jobshop", Model::Traced(Traced::JobShop)),
+    ("traced-line-states", Model::Traced(Traced::LineStates)),
     ("trivial", Model::Trivial),
     ("leavers", Model::Leavers),
     ("ranked", Model::Ranked),
@@ -110,6 +139,7 @@ const MODELS: [(&str, Model); 20] = [
     ("triage", Model::Ordinary(Ordinary::Triage)),
     ("line-states", Model::Ordinary(Ordinary::Line(Line::States))),
     ("line-invariant", Model::Ordinary(Ordinary::Line(Line::Invariant))),
+    ("pottery", Model::Ordinary(Ordinary::Pottery)),
 ];
 
 impl Model {

@@ -8,7 +8,7 @@ use super::table::Table;
 use crate::{Answer, Engine, Line, Model, Ordinary, Workload};
 
 /// Large enough that the start of the process hardly counts, and small enough for callgrind.
-const SIZES: [(Model, u64); 8] = [
+const SIZES: [(Model, u64); 9] = [
     (Model::Queue, 100_000),
     (Model::Customers, 100_000),
     (Model::Renege, 100_000),
@@ -17,6 +17,7 @@ const SIZES: [(Model, u64); 8] = [
     (Model::Ordinary(Ordinary::Triage), 50_000),
     (Model::Ordinary(Ordinary::Line(Line::States)), 20_000),
     (Model::Ordinary(Ordinary::Line(Line::Invariant)), 20_000),
+    (Model::Ordinary(Ordinary::Pottery), 50_000),
 ];
 
 /// A Markdown table of the instructions of a whole process over its steps, for these models or

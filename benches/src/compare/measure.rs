@@ -34,6 +34,10 @@ impl Program {
         &self.name
     }
 
+    pub(super) fn is_outside(&self) -> bool {
+        self.outside
+    }
+
     fn run(&self, workload: Workload) -> io::Result<Finished> {
         let start = Instant::now();
         let mut child = Command::new(&self.executable)

@@ -1,8 +1,10 @@
 //! The comparisons that are made, and the figures that each reports.
 
-use crate::{Delays, Line, Model, Ordinary, Workload};
+use crate::{Delays, Line, Model, Ordinary, Traced, Workload};
 
 const MILLION: u64 = 1_000_000;
+const JOBS: u64 = 300_000;
+const PARTS: u64 = 200_000;
 
 /// A workload, to be set beside the peers or beside another workload on simstep.
 #[derive(Clone, Debug)]
@@ -17,7 +19,6 @@ pub struct Comparison {
 /// Something about simstep's run that is reported, beside any comparison with peers.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Figure {
-    Milliseconds,
     TimeOverBaseline,
     MemoryOverBaseline,
     BytesAStep,
@@ -43,6 +44,11 @@ impl Comparison {
     }
 
     pub(super) fn against_peers(&self) -> bool {
+        self.group == "peers" || self.group == "ordinary"
+    }
+
+    /// Whether the built-in peers have the model too.
+    pub(super) fn is_built_in(&self) -> bool {
         self.group == "peers"
     }
 
@@ -84,23 +90,28 @@ fn peers() -> [Comparison; 6] {
     ]
 }
 
-fn ordinary() -> [Comparison; 5] {
+fn ordinary() -> [Comparison; 6] {
     let row = |model, size| Comparison::new("ordinary", Model::Ordinary(model), size);
-    let (plain, parts) = (Ordinary::Line(Line::Plain), 200_000);
-    let line = |style| row(Ordinary::Line(style), parts).beside(Model::Ordinary(plain), parts);
+    let line = |style| row(Ordinary::Line(style), PARTS);
     [
-        row(Ordinary::JobShop, 300_000).showing(Figure::Milliseconds),
-        row(plain, parts).showing(Figure::Milliseconds),
-        row(Ordinary::Triage, 500_000).showing(Figure::Milliseconds),
+        row(Ordinary::JobShop, JOBS),
+        line(Line::Plain),
+        row(Ordinary::Triage, 500_000),
         line(Line::States),
         line(Line::Invariant),
+        row(Ordinary::Pottery, 500_000),
     ]
 }
 
-fn costs() -> [Comparison; 3] {
+fn costs() -> [Comparison; 5] {
     let row = |model, size| Comparison::new("costs", model, size);
+    let traced = |it: Traced, size| {
+        row(Model::Traced(it), size).beside(it.untraced(), size).showing(Figure::BytesAStep)
+    };
     [
-        row(Model::TracedQueue, MILLION).beside(Model::Queue, MILLION).showing(Figure::BytesAStep),
+        traced(Traced::Queue, MILLION),
+        traced(Traced::JobShop, JOBS),
+        traced(Traced::LineStates, PARTS),
         row(Model::Customers, 10 * MILLION)
             .beside(Model::Customers, MILLION)
             .showing(Figure::MemoryOverBaseline),
@@ -139,7 +150,14 @@ mod tests {
     fn workloads_are_selected_by_name_or_group() {
         assert_eq!(
             names(&["costs", "crowd-1000"]).unwrap(),
-            ["crowd-1000", "traced", "customers-10000000", "trivial"]
+            [
+                "crowd-1000",
+                "traced",
+                "traced-jobshop",
+                "traced-line-states",
+                "customers-10000000",
+                "trivial"
+            ]
         );
         assert!(names(&["crowd"]).unwrap_err().contains("crowd-100000"));
     }

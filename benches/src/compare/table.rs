@@ -25,12 +25,12 @@ impl Tables {
         }
     }
 
-    /// `costs` has an entry for each program that took part, simstep's first.
+    /// `costs` has an entry for each program, simstep's first. It is empty if that has no such model.
     pub(super) fn add(&mut self, row: &Comparison, costs: &[Option<Cost>], baseline: Option<Cost>) {
         let own = costs[0].expect("a failure of simstep ends the comparison");
         if row.against_peers() {
             let cells = |costs: &[Option<Cost>], show: &dyn Fn(Cost) -> String| -> Vec<String> {
-                costs.iter().map(|cost| cost.map_or("fails".into(), show)).collect()
+                costs.iter().map(|cost| cost.map_or("-".into(), show)).collect()
             };
             self.costs.add(&row.name, cells(costs, &time_and_memory));
             self.ratios.add(&row.name, cells(&costs[1..], &|c| figure(own.seconds / c.seconds)));
@@ -51,7 +51,6 @@ fn evaluate(
     baseline: Option<Cost>,
 ) -> Option<(String, f64)> {
     Some(match figure {
-        Figure::Milliseconds => ("time in ms".into(), own.seconds * 1e3),
         Figure::TimeOverBaseline => {
             let label = format!("time ({:.0} ms) ÷ {}", own.seconds * 1e3, row.baseline?);
             (label, own.seconds / baseline?.seconds)
@@ -131,25 +130,26 @@ mod tests {
     fn simstep_is_set_beside_the_peers_that_ran() {
         let programs = ["simstep=a", "odem-rs=b", "Cimba=c"].map(|text| text.parse().unwrap());
         let cost = |seconds| Some(Cost { seconds, megabytes: 3.0, bytes_a_step: None });
-        let rows = Comparison::select(&["queue".into(), "renege".into(), "triage".into()]).unwrap();
+        let rows =
+            Comparison::select(&["queue".into(), "renege".into(), "trivial".into()]).unwrap();
         let mut tables = Tables::new(&programs);
         tables.add(&rows[0], &[cost(0.05), cost(0.1), cost(0.04)], None);
         tables.add(&rows[1], &[cost(0.2), cost(0.25), None], None);
-        tables.add(&rows[2], &[cost(0.125)], None);
+        tables.add(&rows[2], &[cost(0.12)], None);
         let expected = "\
 | workload | simstep      | odem-rs      | Cimba       |
 | -------- | ------------ | ------------ | ----------- |
 | queue    | 50 ms, 3 MB  | 100 ms, 3 MB | 40 ms, 3 MB |
-| renege   | 200 ms, 3 MB | 250 ms, 3 MB | fails       |
+| renege   | 200 ms, 3 MB | 250 ms, 3 MB | -           |
 
 | workload | simstep ÷ odem-rs | simstep ÷ Cimba |
 | -------- | ----------------- | --------------- |
 | queue    | 0.50              | 1.25            |
-| renege   | 0.80              | fails           |
+| renege   | 0.80              | -               |
 
-| workload | figure     | measured |
-| -------- | ---------- | -------- |
-| triage   | time in ms | 125.0    |
+| workload | figure          | measured |
+| -------- | --------------- | -------- |
+| trivial  | µs a simulation | 0.12     |
 ";
         assert_eq!(tables.to_string(), expected);
     }

@@ -12,7 +12,12 @@ use super::Totals;
 use crate::workload::{ARRIVAL_RATE, MEAN_HOLD, MEAN_PATIENCE, MEAN_SERVICE, OVERLOAD_RATE, SEED};
 use crate::{Answer, Delays, Model, Workload};
 
-pub(super) fn run(Workload { model, size, holds }: Workload) -> Result<Answer, String> {
+pub(super) fn run(workload: Workload) -> Result<Answer, String> {
+    run_in(Simulation::new(SEED), workload)
+}
+
+fn run_in(simulation: Simulation, workload: Workload) -> Result<Answer, String> {
+    let Workload { model, size, holds } = workload;
     let totals = &Rc::new(Totals::default());
     let root = match model {
         Model::Queue => queue(size, totals),
@@ -28,11 +33,11 @@ pub(super) fn run(Workload { model, size, holds }: Workload) -> Result<Answer, S
         Model::Holders => crowded::holders(size, totals),
         Model::Evictions => crowded::evictions(size, totals),
         Model::Sorting => crowded::sorting(size, totals),
-        Model::Ordinary(model) => return ordinary::run(model, size),
-        Model::TracedQueue => return traced_queue(size, totals),
+        Model::Ordinary(model) => return ordinary::run(simulation, model, size),
+        Model::Traced(it) => return traced(Workload { model: it.untraced(), ..workload }),
         Model::Trivial => return trivial(size, totals),
     };
-    let outcome = Simulation::new(SEED).run(root).map_err(|failure| failure.to_string())?;
+    let outcome = simulation.run(root).map_err(|failure| failure.to_string())?;
     Ok(Answer { steps: Some(outcome.steps), ..totals.answer() })
 }
 
@@ -112,14 +117,12 @@ async fn member(holds: u64, totals: &Rc<Totals>) {
     totals.add(holds, now());
 }
 
-fn traced_queue(customers: u64, totals: &Rc<Totals>) -> Result<Answer, String> {
+fn traced(workload: Workload) -> Result<Answer, String> {
     let folder = tempfile::tempdir().map_err(|error| format!("no folder for a trace: {error}"))?;
-    let path = folder.path().join("queue.trace");
-    let outcome = Simulation::new(SEED).trace(&path).run(queue(customers, totals));
-    let steps = outcome.map_err(|failure| failure.to_string())?.steps;
+    let path = folder.path().join("run.trace");
+    let answer = run_in(Simulation::new(SEED).trace(&path), workload)?;
     let bytes = path.metadata().map_err(|error| format!("no trace was written: {error}"))?.len();
-    let bytes_a_step = Some(bytes as f64 / steps as f64);
-    Ok(Answer { steps: Some(steps), bytes_a_step, ..totals.answer() })
+    Ok(Answer { bytes_a_step: answer.steps.map(|steps| bytes as f64 / steps as f64), ..answer })
 }
 
 fn trivial(runs: u64, totals: &Totals) -> Result<Answer, String> {

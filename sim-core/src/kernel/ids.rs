@@ -44,6 +44,12 @@ pub(crate) struct Actor {
 impl Actor {
     pub const NOBODY: Actor = Actor { key: None, id: u64::MAX, priority: 0 };
 
+    /// As `==` of the keys, in one comparison.
+    #[inline]
+    pub fn is(self, process: Option<ProcessKey>) -> bool {
+        self.key.map_or(0, ProcessKey::to_bits) == process.map_or(0, ProcessKey::to_bits)
+    }
+
     pub fn process_id(self) -> Option<ProcessId> {
         self.key.map(|_| self.id)
     }

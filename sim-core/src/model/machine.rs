@@ -90,22 +90,25 @@ impl Machine {
     #[track_caller]
     pub fn enter(&self, state: usize) {
         let (run, site) = (&*self.0, Location::caller());
-        if states::are_observed(&run.sim) || run.sim.running().key != run.process.get() {
-            run.enter_observed(state, site);
-        } else {
-            run.enter(state, site);
+        let (sim, process) = (&*run.sim, run.process.get());
+        match run.current.get() {
+            Some(from) if !states::are_observed(sim) && sim.running().is(process) => {
+                run.enter(sim, Some(from), state, site)
+            }
+            _ => run.enter_observed(state, site),
         }
     }
 }
 
 impl Run {
     #[inline(always)]
-    fn enter(&self, state: usize, site: Site) {
+    fn enter(&self, sim: &Sim, from: Option<StateIndex>, state: usize, site: Site) {
         // States that follow each other without a wait could go on for ever.
-        checks::count_served(&self.sim, site);
-        let (next, now) = (self.states[state].1, self.sim.now());
-        self.times.borrow_at(self.site).change(self.current.replace(Some(next)), next, now);
-        states::enter(&self.sim, &self.shared, state);
+        checks::count_served(sim, site);
+        let (next, now) = (self.states[state].1, sim.now());
+        self.current.set(Some(next));
+        self.times.borrow_at(self.site).change(from, next, now);
+        states::enter(sim, &self.shared, state);
     }
 
     #[cold]
@@ -115,7 +118,7 @@ impl Run {
         if let Some(frame) = self.frame.take() {
             frame.leave_for(self.caller.get());
         }
-        self.enter(state, site);
+        self.enter(sim, self.current.get(), state, site);
         self.times.borrow_at(self.site).show(self.states[state].1, self.times.core.get());
         if running != self.process.get() {
             self.withdraw();

@@ -27,3 +27,31 @@ impl From<Borrowed<'_>> for Record {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trace::codec::{self, StepBuffer, Streams};
+
+    #[test]
+    fn each_is_written_as_the_record_that_it_stands_for() {
+        for (number, text) in [(0, String::new()), (200, "é".repeat(100)), (u64::MAX, "on".into())]
+        {
+            let (process, frame, text) = (number, number / 2, &*text);
+            for record in [
+                Borrowed::Call { process, frame, parent: 1, name: text, site: number as u32 },
+                Borrowed::Note { process, frame, kind: NoteKind::Argument, name: "n", text },
+                Borrowed::Note { process, frame, kind: NoteKind::Watch, name: text, text },
+                Borrowed::State { process, path: Some(text) },
+                Borrowed::Value { thing: number, text },
+            ] {
+                let (mut buffer, mut found) = (StepBuffer::default(), Streams::default());
+                assert!(codec::encode_borrowed(record, &mut buffer));
+                found.append(&mut buffer);
+                let mut expected = Vec::new();
+                codec::append(&mut expected, &Record::from(record));
+                assert_eq!(found.main, expected, "{record:?}");
+            }
+        }
+    }
+}

@@ -93,25 +93,31 @@ const HANDLES: [&str; 10] = [
     "Gauge",
 ];
 
-/// The names in a text that a bracket follows, each with the text from that bracket on.
-fn type_names(text: &str) -> impl Iterator<Item = (&str, &str)> {
+/// The text before each bracket that may follow the name of a type, and the text from it on.
+fn brackets(text: &str) -> impl Iterator<Item = (&str, &str)> {
     memchr::memchr2_iter(b'(', b'{', text.as_bytes()).filter_map(|at| {
         let (before, rest) = text.split_at(at);
-        let before = if rest.starts_with('{') { before.strip_suffix(' ')? } else { before };
-        Some((&before[before.trim_end_matches(char::is_alphanumeric).len()..], rest))
+        Some((if rest.starts_with('{') { before.strip_suffix(' ')? } else { before }, rest))
     })
+}
+
+#[inline]
+fn ends_in<const N: usize>(text: &str, names: [&str; N]) -> bool {
+    let is_whole = |before: &str| !before.ends_with(char::is_alphanumeric);
+    names.iter().any(|name| text.strip_suffix(name).is_some_and(is_whole))
 }
 
 /// Whether a value shows a cell, so that it can change behind a `&`.
 pub fn has_cell(text: &str) -> bool {
-    type_names(text).any(|(name, _)| CELLS.contains(&name))
+    brackets(text).any(|(before, _)| ends_in(before, CELLS))
 }
 
 /// Whether a value shows a handle to a primitive, a process or a closure.
 pub(crate) fn has_handle(text: &str) -> bool {
     let others = ["ProcessHandle", "ProcessRef", "Scheduled"];
-    let is_handle = |name| HANDLES.contains(&name) || others.contains(&name);
-    type_names(text).any(|(name, rest)| rest.starts_with("(\"") && is_handle(name))
+    brackets(text).any(|(before, rest)| {
+        rest.starts_with("(\"") && (ends_in(before, HANDLES) || ends_in(before, others))
+    })
 }
 
 /// The name in the text of a handle, such as `Resource("tellers")`.

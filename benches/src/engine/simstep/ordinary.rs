@@ -1,23 +1,27 @@
-//! Models as users write them, with tallies, named streams, preemption and state machines.
+//! Models as users write them, with tallies, named streams, preemption, state machines and
+//! shifts.
 
 use std::rc::Rc;
 
 use simstep::prelude::*;
+use simstep::{Roster, ShiftEnd};
 
-use crate::workload::{BUFFER, MEAN_SERVICE, ROUTE_SHARES, ROUTES, SEED, STATIONS, TRIAGE_LOAD};
+use crate::workload::{BUFFER, MEAN_SERVICE, ROUTE_SHARES, ROUTES, STATIONS, TRIAGE_LOAD};
+use crate::workload::{FIRING, MEAN_SHAPING};
 use crate::{Answer, Line, Ordinary};
 
-pub(super) fn run(model: Ordinary, size: u64) -> Result<Answer, String> {
+pub(super) fn run(simulation: Simulation, model: Ordinary, size: u64) -> Result<Answer, String> {
     let flow = Tally::new("flow");
     let root = with!(flow => async move {
         match model {
             Ordinary::JobShop => jobshop(size, &flow).await,
             Ordinary::Triage => triage(size, &flow).await,
             Ordinary::Line(style) => line(size, &flow, style).await,
+            Ordinary::Pottery => pottery(size, &flow).await,
         }
         settled().await
     });
-    let outcome = Simulation::new(SEED).run(root).map_err(|failure| failure.to_string())?;
+    let outcome = simulation.run(root).map_err(|failure| failure.to_string())?;
     let mean = flow.mean().ok_or("nothing finished")?;
     Ok(Answer { count: flow.count(), mean, steps: Some(outcome.steps), bytes_a_step: None })
 }
@@ -113,5 +117,32 @@ async fn line(parts: u64, flow: &Tally, style: Line) {
     }));
     for _ in 0..parts {
         buffers[0].put(now()).await;
+    }
+}
+
+#[process]
+async fn order(potters: &Resource, shelf: &Queue<f64>) {
+    let arrived = now();
+    potters.acquire().work(exponential(MEAN_SHAPING)).await;
+    shelf.put(arrived).await;
+}
+
+#[process]
+async fn kiln(shelf: &Queue<f64>, flow: &Tally) {
+    loop {
+        let batch = shelf.get_batch(6, 4.0).await;
+        hold(FIRING).await;
+        batch.into_iter().for_each(|arrived| flow.record(now() - arrived));
+    }
+}
+
+async fn pottery(orders: u64, flow: &Tally) {
+    let roster = Roster::repeating(24.0, &[(0.0, 3), (8.0, 2), (16.0, 1)]);
+    let potters = Resource::rostered("potters", roster, ShiftEnd::Preempt);
+    let shelf = Queue::new("shelf");
+    spawn(kiln(&shelf, flow));
+    for _ in 0..orders {
+        hold(exponential(1.0)).await;
+        spawn(order(&potters, &shelf));
     }
 }

@@ -61,7 +61,7 @@ impl Scope {
     /// False if the future that it belongs to has been moved to another process.
     #[inline]
     pub fn is_current(&self) -> bool {
-        !self.sim.is(Mode::INACTIVE) && self.sim.running().key == self.process
+        !self.sim.is(Mode::INACTIVE) && self.sim.running().is(self.process)
     }
 
     /// The interrupt that this step brings to this scope, if any.
@@ -106,7 +106,7 @@ impl Drop for Scope {
         });
         drop(waker);
         let running = &self.sim.running;
-        if running.actor().key == self.process && running.target_scope() == Some(self.key) {
+        if running.target_scope() == Some(self.key) && running.actor().is(self.process) {
             running.set_target_scope(None);
         }
     }
@@ -128,7 +128,7 @@ impl Shield {
 
     /// False if the future that it belongs to has been moved to another process.
     pub fn is_current(&self) -> bool {
-        !self.sim.is(Mode::INACTIVE) && self.sim.running().key == self.process
+        !self.sim.is(Mode::INACTIVE) && self.sim.running().is(self.process)
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) struct TraceFile {
     /// The offset just after the last whole chunk.
     offset: u64,
     size_limit: u64,
+    /// Where a chunk is put together. It is kept, since a new one would have to be zeroed.
+    bytes: Vec<u8>,
 }
 
 impl TraceFile {
@@ -27,7 +29,8 @@ impl TraceFile {
             Ok(file)
         };
         let file = create().map_err(|error| name_file(path, &error))?;
-        Ok(Self { file, path: path.into(), offset: chunk::PREAMBLE_BYTES as u64, size_limit })
+        let offset = chunk::PREAMBLE_BYTES as u64;
+        Ok(Self { file, path: path.into(), offset, size_limit, bytes: Vec::new() })
     }
 
     /// Appends a chunk. After an error the file is over, and says why if it has the room.
@@ -50,10 +53,11 @@ impl TraceFile {
         if raw.len() > MAX_RAW_BYTES {
             return Err(io::Error::other("a record is longer than the limit of 16 MiB"));
         }
-        let mut bytes = vec![0; FRAME_BYTES + lz4_flex::block::get_maximum_output_size(raw.len())];
-        let stored = lz4_flex::block::compress_into(raw, &mut bytes[FRAME_BYTES..])
+        let room = FRAME_BYTES + lz4_flex::block::get_maximum_output_size(raw.len());
+        self.bytes.resize(room.max(self.bytes.len()), 0);
+        let stored = lz4_flex::block::compress_into(raw, &mut self.bytes[FRAME_BYTES..])
             .map_err(io::Error::other)?;
-        bytes.truncate(FRAME_BYTES + stored);
+        let bytes = &mut self.bytes[..FRAME_BYTES + stored];
         let end = self.offset + bytes.len() as u64;
         if end > self.size_limit && !matches!(label.kind, Kind::Header | Kind::End | Kind::Stop) {
             return Err(io::Error::new(
@@ -72,7 +76,7 @@ impl TraceFile {
             checksum: crc32fast::hash(&bytes[FRAME_BYTES..]),
         };
         bytes[..FRAME_BYTES].copy_from_slice(&frame.encode(self.offset));
-        self.file.write_all(&bytes)?;
+        self.file.write_all(bytes)?;
         self.offset = end;
         Ok(())
     }
