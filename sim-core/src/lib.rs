@@ -31,6 +31,7 @@ pub mod __cli {
     pub mod launch {
         pub use crate::data::ties::Ties;
         pub use crate::run::harness::{Blame, CONTROL, Jump, LOCK, Note, Point};
+        pub use crate::util::cargo::{Metadata, Package, Target};
     }
 
     /// Reading a journal without its program.

@@ -1,6 +1,7 @@
 //! Collections, text and the parsing of numbers. Nothing here knows of simulations.
 
 pub(crate) mod brief;
+pub(crate) mod cargo;
 pub(crate) mod min_max;
 pub(crate) mod parse;
 pub(crate) mod ranked;

@@ -8,6 +8,7 @@ mod misuse;
 mod non_blocking;
 pub(crate) mod order;
 pub(crate) mod race;
+mod request;
 pub(crate) mod service;
 mod several;
 pub(crate) mod starvation;

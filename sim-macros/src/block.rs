@@ -8,36 +8,32 @@ use proc_macro2::TokenStream;
 use syn::{Attribute, ExprAsync};
 
 pub use self::check::check_forgotten;
+pub use self::expand::{expand, stand_in};
 use crate::capture::Capture;
 use crate::context::Context;
 use crate::options::Options;
 
-struct ProcessBlock {
+/// A block whose options have been checked. Its `body` is to be lowered before it is expanded.
+pub struct ProcessBlock {
     options: Options,
-    body: ExprAsync,
+    pub body: ExprAsync,
 }
 
-/// Compiles a block that was found inside another of our macros.
-pub fn from_attribute(
-    attribute: &Attribute,
-    body: ExprAsync,
-    context: &mut Context,
-) -> TokenStream {
-    let options = parse::attribute(attribute, &mut context.errors);
-    check_and_expand(ProcessBlock { options, body }, context)
-}
+impl ProcessBlock {
+    /// A block that was found inside another of our macros.
+    pub fn from_attribute(attribute: &Attribute, body: ExprAsync, context: &mut Context) -> Self {
+        let options = parse::attribute(attribute, &mut context.errors);
+        ProcessBlock { options, body }.checked(context)
+    }
 
-/// Compiles a call of `process_block!`.
-pub fn compile(input: TokenStream) -> TokenStream {
-    let mut context = Context::new();
-    let code = match parse::call(input, &mut context.errors) {
-        Some(block) => check_and_expand(block, &mut context),
-        None => expand::stand_in(&context.facade),
-    };
-    context.errors.before_expression(code)
-}
+    /// The input of `process_block!`.
+    pub fn from_call(input: TokenStream, context: &mut Context) -> Option<Self> {
+        Some(parse::call(input, &mut context.errors)?.checked(context))
+    }
 
-fn check_and_expand(mut block: ProcessBlock, context: &mut Context) -> TokenStream {
-    Capture::check_list(&mut block.options.with, &mut context.errors);
-    expand::expand(block, context)
+    fn checked(mut self, context: &mut Context) -> Self {
+        Capture::check_list(&mut self.options.with, &mut context.errors);
+        expand::prepare(&mut self, &context.facade);
+        self
+    }
 }

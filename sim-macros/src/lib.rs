@@ -34,7 +34,7 @@ pub fn process(options: TokenStream, item: TokenStream) -> TokenStream {
 #[doc = include_str!("docs/process_block.md")]
 #[proc_macro]
 pub fn process_block(input: TokenStream) -> TokenStream {
-    block::compile(input.into()).into()
+    lower::process_block(input.into()).into()
 }
 
 #[doc = include_str!("docs/main.md")]

@@ -8,7 +8,7 @@ use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Item, Macro, Stmt, Token};
 
-use crate::block;
+use crate::block::{self, ProcessBlock};
 use crate::context::Context;
 use crate::syntax::{
     TRANSPARENT, identifiers, is_among, is_named, pass_attribute_inwards, take_attribute,
@@ -28,8 +28,8 @@ impl VisitMut for Lower<'_> {
         if let Expr::Async(body) = expression
             && let Some(attribute) = take_attribute(&mut body.attrs, "process")
         {
-            *expression =
-                Expr::Verbatim(block::from_attribute(&attribute, body.clone(), self.context));
+            let block = ProcessBlock::from_attribute(&attribute, body.clone(), self.context);
+            *expression = Expr::Verbatim(compile(block, self.context));
             return;
         }
         visit_mut::visit_expr_mut(self, expression);
@@ -130,6 +130,21 @@ impl<'a> Lower<'a> {
         }
         parser.parse2(tokens.clone()).unwrap_or(tokens)
     }
+}
+
+/// Compiles a call of `process_block!`.
+pub fn process_block(input: TokenStream) -> TokenStream {
+    let mut context = Context::new();
+    let code = match ProcessBlock::from_call(input, &mut context) {
+        Some(block) => compile(block, &mut context),
+        None => block::stand_in(&context.facade),
+    };
+    context.errors.before_expression(code)
+}
+
+fn compile(mut block: ProcessBlock, context: &mut Context) -> TokenStream {
+    Lower::new(context).visit_block_mut(&mut block.body.block);
+    block::expand(block, &context.facade)
 }
 
 fn starts_process_block(input: ParseStream) -> bool {

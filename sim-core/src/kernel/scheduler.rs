@@ -62,7 +62,7 @@ impl Scheduler {
     }
 
     /// `push` for an entry at the current instant, whose serial is the latest.
-    #[inline(always)]
+    #[inline]
     pub fn push_now(&mut self, entry: Entry) {
         self.calendar.push_now(entry);
     }

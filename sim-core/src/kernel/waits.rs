@@ -33,7 +33,7 @@ pub(super) struct Closed {
 
 impl Waits {
     /// Begins a wait, which is idle.
-    #[inline(always)]
+    #[inline]
     pub fn open(
         &mut self,
         owner: Option<ProcessKey>,

@@ -191,7 +191,7 @@ impl<F: Future> Future for Drive<'_, F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<F::Output> {
         let this = self.project();
-        let _frame = this.run.sim.is_noting().then(|| this.run.resume_frame());
+        let _frame = kernel::is_noting().then(|| this.run.resume_frame());
         let _polled = Polled::begin(this.handle);
         this.states.poll(cx)
     }

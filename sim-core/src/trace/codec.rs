@@ -53,7 +53,7 @@ impl Streams {
         self.main.len() + self.noise.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn append(&mut self, buffer: &mut StepBuffer) {
         buffer.main.move_to(&mut self.main);
         buffer.noise.move_to(&mut self.noise);
@@ -286,7 +286,7 @@ struct Append<'a>(&'a mut Vec<u8>);
 impl Flavor for Append<'_> {
     type Output = ();
 
-    #[inline(always)]
+    #[inline]
     fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
         self.0.push(byte);
         Ok(())

@@ -75,7 +75,7 @@ struct Progress {
 
 impl Progress {
     /// Counts some more bytes, and says whether the chunk is to end with them.
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, bytes: usize, pending: &Pending, options: &Options) -> bool {
         self.since_reset += bytes;
         self.since_snapshot += bytes;

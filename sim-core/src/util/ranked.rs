@@ -110,7 +110,7 @@ impl<T, O: Copy + Default + Ord> Ranked<T, O> {
     }
 
     /// `remove` for a member that is known to stand outside the order.
-    #[inline(always)]
+    #[inline]
     pub fn remove_unordered(&mut self, key: u32) -> T {
         debug_assert!(!self.is_ordered(key));
         self.nodes.release(key).value.take().expect("a member is removed once")

@@ -4,76 +4,19 @@
 //! A waiter that is served steps out of the order, with what it asked for set aside, and stays in
 //! the line until it runs. If that is taken back, it steps in again at its old place.
 
+mod figures;
+
 use std::ops::{Index, IndexMut};
 
 use super::non_blocking::NonBlocking;
 pub(crate) use super::non_blocking::{Shape, Verdict};
 use super::order::{Discipline, Order, RandomOrder, Rank};
+pub(crate) use super::request::{Leaving, Priority, Request};
 use super::visits::{Visit, Visits};
-use crate::data::raise::{Site, misuse};
-use crate::data::report::{LineFigures, LineTotals};
+use crate::data::report::LineFigures;
 use crate::kernel::{Opened, Sim, ThingRef, Ticket, wait};
 use crate::trace::{Record, WaitId};
 use crate::util::ranked::Ranked;
-
-/// What a waiter asks for. It also holds what is set aside for that waiter.
-pub(crate) trait Request {
-    /// Whether its line may have another order than that of arrival.
-    const REORDERS: bool = false;
-
-    fn key(&self) -> i64 {
-        0
-    }
-
-    /// The serial of its first place, if it was served before and is coming back. It is then no
-    /// new request for the figures.
-    fn first_serial(&self) -> Option<u64> {
-        None
-    }
-
-    /// Its size, for the trace.
-    fn amount(&self) -> f64 {
-        1.0
-    }
-
-    /// Whether a new one is known to own nothing, so that it need not be dropped.
-    fn is_plain(&self) -> bool {
-        false
-    }
-
-    /// The group of a request that lets others pass. One that blocks them has none.
-    fn shape(&self) -> Option<Shape> {
-        None
-    }
-}
-
-impl Request for () {}
-
-/// The priority of a request.
-#[derive(Clone, Copy)]
-pub(crate) struct Priority {
-    pub value: i32,
-    /// It is that of its process, and follows that.
-    pub is_inherited: bool,
-}
-
-impl Priority {
-    /// The request's `own` priority, or else that of the running process.
-    #[inline]
-    pub fn of(own: Option<i32>, sim: Option<&Sim>) -> Priority {
-        let inherited = || sim.map_or(0, |sim| sim.running().priority);
-        Priority { value: own.unwrap_or_else(inherited), is_inherited: own.is_none() }
-    }
-}
-
-/// Why a waiter leaves unserved, for the figures.
-pub(crate) enum Leaving {
-    GivesUp,
-    /// It has just been served at another resource. This is the line that made the request.
-    LostRace(Site),
-    /// It stands in several lines as one request, which is counted in another.
-    Uncounted,
-}
 
 pub(crate) struct Waiter<R> {
     pub request: R,
@@ -140,43 +83,8 @@ impl<R> Line<R> {
         self.is_reordered |= discipline != Discipline::Fifo;
     }
 
-    #[track_caller]
-    pub fn keep_quantiles(&mut self, core: ThingRef<'_>) {
-        core.keep_observed();
-        if !self.figures.keep_quantiles() {
-            misuse(format_args!(
-                "`with_quantiles` must come before {} serves anybody",
-                core.name()
-            ));
-        }
-    }
-
     pub fn is_random(&self) -> bool {
         self.random.is_some()
-    }
-
-    /// The wait of each waiter that has not been served, and since when it has waited.
-    pub fn waiting_since(&self) -> Vec<(f64, WaitId)> {
-        let waiters = self.tickets().into_iter().map(|ticket| &self[ticket]);
-        waiters
-            .filter(|waiter| !waiter.is_served)
-            .map(|waiter| (waiter.since, waiter.wait))
-            .collect()
-    }
-
-    /// Whether a waiter that has not been served passes `test`. Mostly the first one does.
-    pub fn any_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
-        self.blocker().is_some_and(|blocker| test(self[blocker].wait))
-            || (!self.is_empty() && self.waiting_since().into_iter().any(|(_, wait)| test(wait)))
-    }
-
-    pub fn oldest_wait(&self, now: f64) -> Option<f64> {
-        let waits = (!self.is_empty()).then(|| self.waiting_since())?;
-        waits.into_iter().map(|(since, _)| now - since).reduce(f64::max)
-    }
-
-    pub fn totals(&self, now: f64) -> LineTotals {
-        self.figures.totals(now, self.len(), self.oldest_wait(now))
     }
 
     /// The blocker, and the first of each group that lets others pass.
@@ -244,13 +152,6 @@ impl<R> Line<R> {
 }
 
 impl<R: Request> Line<R> {
-    pub fn finish_visits(&mut self, core: ThingRef<'_>) {
-        let Some(mut visits) = self.visits.take() else { return };
-        visits.finish(core, |sim| {
-            self.tickets().into_iter().map(|it| self[it].visit(sim, "waiting")).collect()
-        });
-    }
-
     /// The place of a request that comes as number `arrival`.
     pub fn order_of(&self, request: &R, arrival: u64) -> Order {
         let serial = if R::REORDERS { arrival ^ self.flip } else { arrival };
@@ -258,7 +159,7 @@ impl<R: Request> Line<R> {
     }
 
     /// Whether nobody would block a newcomer of this priority.
-    #[inline(always)]
+    #[inline]
     pub fn is_open_to(&self, priority: i32, request: &R) -> bool {
         if self.is_by_arrival(request) {
             return self.blocker().is_none_or(|blocker| priority < self.rank(blocker).0);
@@ -439,16 +340,6 @@ impl<R: Request> Line<R> {
     fn record_place(&self, core: ThingRef<'_>, ticket: Ticket) {
         let (wait, Order { key, serial }) = (self[ticket].wait, self.rank(ticket).1);
         core.record(|thing| Record::Place { wait, thing, key, serial });
-    }
-
-    /// `is_intact` says whether a served waiter still has what was set aside.
-    pub fn snapshot(&self, core: ThingRef<'_>, is_intact: impl Fn(&R) -> bool) {
-        for ticket in self.tickets() {
-            self.record(core, ticket);
-            if self[ticket].is_served && is_intact(&self[ticket].request) {
-                core.record(|thing| Record::Aside { wait: self[ticket].wait, thing, aside: true });
-            }
-        }
     }
 }
 

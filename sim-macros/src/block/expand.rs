@@ -6,25 +6,23 @@ use syn::visit_mut::VisitMut;
 
 use super::ProcessBlock;
 use crate::capture::Capture;
-use crate::context::Context;
 use crate::facade::Facade;
 use crate::launch;
 use crate::locals::{self, Binding};
-use crate::lower::Lower;
 use crate::receiver::RenameSelf;
 
 const DEFAULT_NAME: &str = "block";
 
-pub fn expand(block: ProcessBlock, context: &mut Context) -> TokenStream {
-    let ProcessBlock { options, mut body } = block;
+/// Rewrites the body for the handles that it is given, and for the capture of its variables.
+pub(super) fn prepare(ProcessBlock { options, body }: &mut ProcessBlock, facade: &Facade) {
     if options.with.iter().any(Capture::is_self) {
         RenameSelf.visit_block_mut(&mut body.block);
     }
     let handles = options.with.iter().map(|capture| Binding::new(capture.binding())).collect();
-    locals::capture(&mut body.block, body.async_token.span, handles, &context.facade);
-    Lower::new(context).visit_block_mut(&mut body.block);
+    locals::capture(&mut body.block, body.async_token.span, handles, facade);
+}
 
-    let facade = &context.facade;
+pub fn expand(ProcessBlock { options, body }: ProcessBlock, facade: &Facade) -> TokenStream {
     let (mut outside, mut inside) = (TokenStream::new(), TokenStream::new());
     for (index, capture) in options.with.iter().enumerate() {
         let kept = format_ident!("__kept{index}", span = Span::mixed_site());

@@ -9,12 +9,13 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use serde::Deserialize;
+use simstep_core::__cli::launch::{Metadata, Target};
 
 use super::args::{ModelArgs, Purpose};
 use super::capture;
 use super::error::Error;
 use super::steering;
-use super::target::{CargoTarget, Workspace, list};
+use super::target::{choose, list};
 
 /// A model that is ready to run.
 pub(super) struct Built {
@@ -28,11 +29,14 @@ pub(super) struct Built {
 
 pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> {
     let workspace = describe(args)?;
-    let (package, target) = workspace.choose(args)?;
+    let (package, target) = choose(&workspace, args)?;
     let is_test = matches!(target.kind(), "test" | "bench" | "lib") || args.filter.is_some();
     let on_target = |subcommand: &str| {
         let mut command = cargo(subcommand, args);
-        command.arg("--manifest-path").arg(package.manifest()).arg(format!("--{}", target.kind()));
+        command
+            .arg("--manifest-path")
+            .arg(&package.manifest_path)
+            .arg(format!("--{}", target.kind()));
         command.args((target.kind() != "lib").then_some(&target.name));
         command.args(args.release.then_some("--release"));
         command.args(args.profile.iter().map(|profile| format!("--profile={profile}")));
@@ -75,7 +79,7 @@ pub(super) fn build(args: &ModelArgs, purpose: Purpose) -> Result<Built, Error> 
     };
     words.extend(args.trailing.iter().cloned());
     let (mut direct, folder) =
-        (Command::new(program), package.manifest().parent().unwrap_or(".".as_ref()));
+        (Command::new(program), package.manifest_path.parent().unwrap_or(".".as_ref()));
     direct.env("CARGO_MANIFEST_DIR", folder).env("CARGO_PKG_NAME", &package.name);
     steering::enter_folder(&mut direct, args);
     if is_test {
@@ -102,7 +106,7 @@ fn cargo(subcommand: &str, args: &ModelArgs) -> Command {
     command
 }
 
-fn describe(args: &ModelArgs) -> Result<Workspace, Error> {
+fn describe(args: &ModelArgs) -> Result<Metadata, Error> {
     let mut command = cargo("metadata", args);
     command.args(["--no-deps", "--format-version=1"]);
     if let Some(manifest) = &args.manifest_path {
@@ -136,7 +140,7 @@ struct Diagnostic {
 
 #[derive(Deserialize)]
 struct Artifact {
-    target: CargoTarget,
+    target: Target,
     executable: PathBuf,
 }
 

@@ -1,115 +1,70 @@
 //! Choosing one target among those of a workspace.
 
-use std::path::{Path, PathBuf};
-
-use serde::Deserialize;
+use simstep_core::__cli::launch::{Metadata, Package, Target};
 
 use super::args::ModelArgs;
 use super::error::Error;
 
-/// The part of `cargo metadata` that matters here.
-#[derive(Debug, Deserialize)]
-pub(super) struct Workspace {
-    packages: Vec<Package>,
-    /// The packages that cargo would build from the current folder.
-    workspace_default_members: Vec<String>,
-    pub target_directory: PathBuf,
-    pub workspace_root: PathBuf,
-}
-
-#[derive(Debug, Deserialize)]
-pub(super) struct Package {
-    id: String,
-    pub name: String,
-    manifest_path: PathBuf,
-    default_run: Option<String>,
-    targets: Vec<CargoTarget>,
-}
-
-impl Package {
-    pub fn manifest(&self) -> &Path {
-        &self.manifest_path
+/// Looks first where cargo would, and then in the whole workspace, so that a printed command
+/// works from any of its folders.
+pub(super) fn choose<'a>(
+    workspace: &'a Metadata,
+    args: &ModelArgs,
+) -> Result<(&'a Package, &'a Target), Error> {
+    let (kind, noun, name) = match (&args.example, &args.test) {
+        (Some(name), _) => ("example", "example", Some(name)),
+        (_, Some(name)) => ("test", "integration test", Some(name)),
+        _ if args.bench.is_some() => ("bench", "benchmark", args.bench.as_ref()),
+        _ if args.lib => ("lib", "library", None),
+        _ => ("bin", "binary", args.bin.as_ref()),
+    };
+    let is_asked = |package: &&Package| args.package.as_ref().is_none_or(|p| *p == package.name);
+    if let Some(name) = &args.package
+        && !workspace.packages.iter().any(|package| is_asked(&package))
+    {
+        let names = list(workspace.packages.iter().map(|package| package.name.clone()));
+        return Err(Error::Choice(format!("there is no package {name:?}; {names}")));
     }
-}
+    let all: Vec<_> = (workspace.packages.iter().filter(is_asked))
+        .flat_map(|package| package.targets.iter().map(move |target| (package, target)))
+        .filter(|(_, target)| target.kind() == kind)
+        .collect();
 
-#[derive(Debug, Deserialize)]
-pub(super) struct CargoTarget {
-    pub name: String,
-    kind: Vec<String>,
-    #[serde(default, rename = "required-features")]
-    pub required_features: Vec<String>,
-}
-
-impl CargoTarget {
-    /// `example`, `bin`, `test`, `bench` or `lib`, as cargo's options have it.
-    pub fn kind(&self) -> &str {
-        match self.kind.first().map_or("", String::as_str) {
-            kind if kind.ends_with("lib") || kind == "proc-macro" => "lib",
-            kind => kind,
+    let mut found = all.clone();
+    let is_near = |package: &Package| workspace.workspace_default_members.contains(&package.id);
+    match name {
+        // A model knows only the name of its crate, in which a hyphen is an underscore.
+        Some(name) => {
+            found.retain(|(_, target)| target.name.replace('-', "_") == name.replace('-', "_"));
+            prefer(&mut found, |(_, target)| target.name == *name);
         }
+        None if args.package.is_none() => found.retain(|(package, _)| is_near(package)),
+        None => {}
     }
-}
+    prefer(&mut found, |(package, _)| is_near(package));
+    if name.is_none() {
+        prefer(&mut found, |(package, t)| package.default_run.as_ref() == Some(&t.name));
+    }
 
-impl Workspace {
-    /// Looks first where cargo would, and then in the whole workspace, so that a printed command
-    /// works from any of its folders.
-    pub fn choose(&self, args: &ModelArgs) -> Result<(&Package, &CargoTarget), Error> {
-        let (kind, noun, name) = match (&args.example, &args.test) {
-            (Some(name), _) => ("example", "example", Some(name)),
-            (_, Some(name)) => ("test", "integration test", Some(name)),
-            _ if args.bench.is_some() => ("bench", "benchmark", args.bench.as_ref()),
-            _ if args.lib => ("lib", "library", None),
-            _ => ("bin", "binary", args.bin.as_ref()),
-        };
-        let is_asked =
-            |package: &&Package| args.package.as_ref().is_none_or(|p| *p == package.name);
-        if let Some(name) = &args.package
-            && !self.packages.iter().any(|package| is_asked(&package))
-        {
-            let names = list(self.packages.iter().map(|package| package.name.clone()));
-            return Err(Error::Choice(format!("there is no package {name:?}; {names}")));
+    let option = |(package, target): &(&Package, &Target)| match kind {
+        "lib" => format!("-p {} --lib", package.name),
+        _ => format!("-p {} --{kind} {}", package.name, target.name),
+    };
+    Err(Error::Choice(match (&found[..], name) {
+        (&[one], _) => return Ok(one),
+        ([], Some(name)) => {
+            let names = list(all.iter().map(|(_, target)| target.name.clone()));
+            format!("there is no {noun} {name:?}; {names}")
         }
-        let all: Vec<_> = (self.packages.iter().filter(is_asked))
-            .flat_map(|package| package.targets.iter().map(move |target| (package, target)))
-            .filter(|(_, target)| target.kind() == kind)
-            .collect();
-
-        let mut found = all.clone();
-        let is_near = |package: &Package| self.workspace_default_members.contains(&package.id);
-        match name {
-            // A model knows only the name of its crate, in which a hyphen is an underscore.
-            Some(name) => {
-                found.retain(|(_, target)| target.name.replace('-', "_") == name.replace('-', "_"));
-                prefer(&mut found, |(_, target)| target.name == *name);
-            }
-            None if args.package.is_none() => found.retain(|(package, _)| is_near(package)),
-            None => {}
-        }
-        prefer(&mut found, |(package, _)| is_near(package));
-        if name.is_none() {
-            prefer(&mut found, |(package, t)| package.default_run.as_ref() == Some(&t.name));
-        }
-
-        let option = |(package, target): &(&Package, &CargoTarget)| match kind {
-            "lib" => format!("-p {} --lib", package.name),
-            _ => format!("-p {} --{kind} {}", package.name, target.name),
-        };
-        Err(Error::Choice(match (&found[..], name) {
-            (&[one], _) => return Ok(one),
-            ([], Some(name)) => {
-                let names = list(all.iter().map(|(_, target)| target.name.clone()));
-                format!("there is no {noun} {name:?}; {names}")
-            }
-            ([], None) => format!(
-                "there is no {noun} here; choose a model with --example, --bin, --test or --lib, \
+        ([], None) => format!(
+            "there is no {noun} here; choose a model with --example, --bin, --test or --lib, \
                  or give a command after --"
-            ),
-            (several, _) => {
-                let options: Vec<_> = several.iter().map(option).collect();
-                format!("more than one {noun} fits; choose {}", options.join(", or "))
-            }
-        }))
-    }
+        ),
+        (several, _) => {
+            let options: Vec<_> = several.iter().map(option).collect();
+            format!("more than one {noun} fits; choose {}", options.join(", or "))
+        }
+    }))
 }
 
 /// Narrows the choice, unless that would leave none.
@@ -149,7 +104,7 @@ mod tests {
                 targets.iter().map(|(kind, name)| json!({"kind": [kind], "name": name})).collect();
             json!({"id": name, "name": name, "manifest_path": "", "default_run": default_run, "targets": targets})
         };
-        let workspace: Workspace = serde_json::from_value(json!({
+        let workspace: Metadata = serde_json::from_value(json!({
             "packages": [
                 package("shop", Some("till"), &[("bin", "till"), ("bin", "audit"), ("example", "day"), ("rlib", "shop")]),
                 package("depot", None, &[("example", "day"), ("example", "night"), ("test", "rush-hour")]),
@@ -161,7 +116,7 @@ mod tests {
         }))
         .unwrap();
         let cli = TestCli::parse_from(["simstep"].into_iter().chain(arguments.split_whitespace()));
-        match workspace.choose(&cli.model) {
+        match super::choose(&workspace, &cli.model) {
             Ok((package, target)) => format!("{} {} {}", package.name, target.kind(), target.name),
             Err(error) => error.to_string(),
         }

@@ -153,7 +153,7 @@ impl<S> Thing<S> {
     }
 
     /// The state, with no checks and nobody told.
-    #[inline(always)]
+    #[inline]
     pub fn borrow_at(&self, site: Site) -> RefMut<'_, S> {
         self.state.try_borrow_mut().unwrap_or_else(|_| self.core.reentered(site))
     }

@@ -97,7 +97,7 @@ const FEW: usize = 16;
 
 impl Stems {
     /// The index of a stem, and the number of its next instance.
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, stem: &'static str) -> (u32, u64) {
         let count = match self.counts.get_mut(self.latest as usize) {
             Some((known, count)) if std::ptr::eq(*known, stem) => count,

@@ -18,7 +18,6 @@ pub(super) struct StateTimes {
 
 struct StateTotal {
     parent: Option<StateIndex>,
-    name: &'static str,
     path: Rc<str>,
     entries: u64,
     /// How many machines are in it: a state may nest several side by side.
@@ -41,14 +40,10 @@ impl StateTotal {
 
 impl StateTimes {
     /// The index of a state, which is added if it is new.
-    pub fn declare(
-        &mut self,
-        parent: Option<StateIndex>,
-        name: &'static str,
-        now: f64,
-    ) -> StateIndex {
-        let known =
-            self.states.iter().position(|state| state.parent == parent && state.name == name);
+    pub fn declare(&mut self, parent: Option<StateIndex>, name: &str, now: f64) -> StateIndex {
+        let start = parent.map_or(0, |parent| self.path(parent).len() + 1);
+        let is_it = |state: &StateTotal| state.parent == parent && state.path[start..] == *name;
+        let known = self.states.iter().position(is_it);
         known.unwrap_or_else(|| {
             let path = match parent {
                 Some(parent) => format!("{}/{name}", self.states[parent].path).into(),
@@ -56,7 +51,6 @@ impl StateTimes {
             };
             self.states.push(StateTotal {
                 parent,
-                name,
                 path,
                 entries: 0,
                 present: 0.0,

@@ -8,7 +8,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::resource::bundle::{Bundle, Part};
+use super::resource::state::{Bundle, Part};
 use super::resource::state::{Claim, Extras, ResourceState};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};

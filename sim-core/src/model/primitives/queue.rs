@@ -2,11 +2,12 @@
 
 mod bulk;
 mod get_each;
-mod getters;
 mod kit;
-mod putters;
+mod requests;
+mod service;
 mod state;
 mod store;
+mod thing;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -15,8 +16,8 @@ use std::rc::Rc;
 
 pub use bulk::{GetBatch, GetMany};
 pub use get_each::{GetEach, Queues, get_each};
-use getters::{Getters, Kind, Want};
-use putters::{Offer, Putters};
+use requests::{Kind, Offer, Want};
+use service::{Getters, Putters};
 use state::{QueueState, Show, UNBOUNDED};
 use store::Store;
 
@@ -27,8 +28,9 @@ use crate::kernel::{self, Thing};
 use crate::model::process::{Process, spawn};
 use crate::trace::{Removal, ThingKind};
 use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::service::try_now;
 use crate::wait::visits::Visits;
-use crate::wait::{check_delay, hold, service};
+use crate::wait::{check_delay, hold};
 
 /// Items that are given out in the order in which they came.
 ///
@@ -269,18 +271,14 @@ macro_rules! queue_methods {
             #[track_caller]
             pub fn try_put(&self, item: T) -> Result<(), T> {
                 let mut offer = Offer(Some(item));
-                service::try_now::<Putters<T>>(&self.0, &mut offer, Location::caller());
+                try_now::<Putters<T>>(&self.0, &mut offer, Location::caller());
                 offer.0.map_or(Ok(()), Err)
             }
 
             /// Takes the first item if that needs no wait.
             #[track_caller]
             pub fn try_get(&self) -> Option<T> {
-                service::try_now::<Getters<T>>(
-                    &self.0,
-                    &mut Want::new(Kind::Any),
-                    Location::caller(),
-                )
+                try_now::<Getters<T>>(&self.0, &mut Want::new(Kind::Any), Location::caller())
             }
 
             /// Adds `item` without waiting. A full queue discards the item that it would give out

@@ -1,12 +1,16 @@
 //! A resource of several like units.
 
+mod absences;
 mod allocations;
-pub(super) mod bundle;
+mod bundle;
 mod eviction;
 mod roster;
+mod rostering;
+mod service;
 mod shifts;
 mod staffing;
 pub(super) mod state;
+mod thing;
 mod withdrawal;
 mod work;
 
@@ -28,7 +32,7 @@ use crate::model::process::ProcessRef;
 use crate::trace::ThingKind;
 use crate::wait::in_line::{InLine, wait_in_line};
 use crate::wait::order::{Discipline, integer_key};
-use crate::wait::service;
+use crate::wait::service::try_now;
 use crate::wait::visits::Visits;
 
 /// A number of like units, such as tellers or beds, that processes acquire and release.
@@ -93,7 +97,7 @@ impl Resource {
     #[track_caller]
     pub fn try_acquire(&self) -> Option<Grant> {
         let site = Location::caller();
-        let allocation = service::try_now::<ResourceState>(&self.0, &mut Claim::new(1), site)?;
+        let allocation = try_now::<ResourceState>(&self.0, &mut Claim::new(1), site)?;
         Some(Grant::new(&self.0, allocation, site))
     }
 

@@ -9,9 +9,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use serde::Deserialize;
-
 use super::workspace;
+use crate::util::cargo::{Metadata, Package};
 
 /// What the macros register of the package that they are compiled in.
 #[derive(Debug)]
@@ -22,36 +21,6 @@ pub struct Features {
     pub enabled: &'static [&'static str],
 }
 inventory::collect!(Features);
-
-#[derive(Deserialize)]
-struct Metadata {
-    packages: Vec<Package>,
-    target_directory: PathBuf,
-    build_directory: Option<PathBuf>,
-}
-
-#[derive(Deserialize)]
-struct Package {
-    name: String,
-    manifest_path: PathBuf,
-    targets: Vec<Target>,
-    features: BTreeMap<String, Vec<String>>,
-}
-
-#[derive(Deserialize)]
-struct Target {
-    name: String,
-    kind: Vec<String>,
-    src_path: PathBuf,
-}
-
-impl Target {
-    /// As cargo's options have it.
-    fn kind(&self) -> &str {
-        let kind = self.kind.first().map_or("", String::as_str);
-        if ["bin", "example", "test", "bench"].contains(&kind) { kind } else { "lib" }
-    }
-}
 
 /// What the macro of a `main` or a test knows of the crate that it is in.
 #[derive(Clone, Copy)]

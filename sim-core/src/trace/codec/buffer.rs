@@ -26,13 +26,13 @@ impl Default for Stream {
 
 impl Stream {
     /// Where the next write goes. The remainder changes nothing, but spares the bounds checks.
-    #[inline(always)]
+    #[inline]
     fn rest(&mut self) -> &mut [u8] {
         debug_assert!(self.len < STARTS);
         &mut self.bytes[self.len % STARTS..][..BUFFER_BYTES]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn extend(&mut self, bytes: &[u8]) {
         self.rest()[..bytes.len()].copy_from_slice(bytes);
         self.len += bytes.len();
@@ -46,7 +46,7 @@ impl Stream {
         self.len += 1 + write_numbers(&mut rest[1..], numbers);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn numbers<const N: usize>(&mut self, numbers: [u64; N]) {
         self.len += write_numbers(self.rest(), numbers);
     }

@@ -6,7 +6,8 @@ use std::mem;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::getters::{Getters, Kind, Want};
+use super::requests::{Kind, Want};
+use super::service::Getters;
 use super::state::QueueState;
 use super::store::Item;
 use crate::data::raise::{Site, misuse_at};
@@ -17,51 +18,7 @@ use crate::wait::in_line::{InLine, wait_in_line};
 use crate::wait::line::{Line, Priority};
 use crate::wait::service::{self, Service};
 
-pub(super) struct Bulk<T> {
-    /// It is `most`, until a batch has waited long enough.
-    pub least: usize,
-    pub most: usize,
-    /// Infinite for a `get_many`.
-    max_wait: f64,
-    has_deadline: bool,
-    /// What is set aside for it.
-    pub items: Vec<Item<T>>,
-}
-
-impl<T> Want<T> {
-    pub(super) fn several(count: usize, max_wait: f64) -> Want<T> {
-        let bulk =
-            Bulk { least: count, most: count, max_wait, has_deadline: false, items: Vec::new() };
-        Want::new(Kind::Several(Box::new(bulk)))
-    }
-
-    fn bulk(&mut self) -> &mut Bulk<T> {
-        let Kind::Several(bulk) = &mut self.kind else { unreachable!("it was made by `several`") };
-        bulk
-    }
-}
-
 impl<T> QueueState<T> {
-    /// Serves the blocker from the store, while the queue is collecting.
-    #[cold]
-    pub(super) fn set_aside_stored(&mut self, core: &ThingCore, ticket: Ticket) -> bool {
-        let (waiter, Some(sim)) = (&mut self.getters[ticket], core.sim()) else { return false };
-        let wait = waiter.wait();
-        let Kind::Several(bulk) = &mut waiter.request.kind else {
-            waiter.request.item = self.store.pop();
-            return waiter.request.item.is_some();
-        };
-        if self.store.len() < bulk.least {
-            if !mem::replace(&mut bulk.has_deadline, true) {
-                wait::set_deadline(sim, wait, sim.now() + bulk.max_wait);
-            }
-            return false;
-        }
-        wait::unschedule(sim, wait);
-        bulk.items.extend((0..bulk.most).map_while(|_| self.store.pop()));
-        true
-    }
-
     /// Has a batch whose deadline has come take what there is. With nothing, it begins anew.
     fn end_patience(&mut self, core: ThingRef<'_>, ticket: Ticket) {
         let waiter = &mut self.getters[ticket];

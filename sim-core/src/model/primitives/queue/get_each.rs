@@ -8,8 +8,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::getters::Getters;
 use super::kit::{AnyQueue, Kit, Part};
+use super::service::Getters;
 use super::state::QueueState;
 use super::{PriorityQueue, Queue};
 use crate::data::raise::{Site, misuse};

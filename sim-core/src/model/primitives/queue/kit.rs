@@ -3,12 +3,9 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::getters::{Getters, Kind, Want};
-use super::state::QueueState;
 use crate::data::raise::Site;
-use crate::kernel::{LineKind, LinePlace, Opened, Thing, ThingCore, ThingKey, Ticket};
-use crate::wait::line::{Leaving, Priority, Shape, Verdict};
-use crate::wait::service;
+use crate::kernel::{LineKind, LinePlace, Opened, ThingCore, ThingKey, Ticket};
+use crate::wait::line::{Priority, Shape, Verdict};
 
 /// It stands in every line and lets others pass. Whichever queue gets the last missing item finds
 /// that all are to be had, and sets them all aside.
@@ -77,62 +74,4 @@ pub(super) trait AnyQueue {
     /// Says whether an item has come back, and the line has to be served.
     fn leave(&self, ticket: Ticket, site: Site) -> bool;
     fn serve(&self, site: Site);
-}
-
-impl<T> AnyQueue for Thing<QueueState<T>> {
-    fn core(&self) -> &ThingCore {
-        &self.core
-    }
-
-    fn has_buffer(&self, site: Site) -> bool {
-        self.borrow_at(site).capacity > 0
-    }
-
-    fn join(&self, kit: &Rc<Kit>, wait: Opened, priority: Priority) -> Ticket {
-        self.change_at(kit.site).getters.join(
-            self.core.get(),
-            wait,
-            priority,
-            Want::new(Kind::Part(kit.clone())),
-        )
-    }
-
-    fn count(&self, site: Site) {
-        self.borrow_at(site).getters.count(self.core.now());
-    }
-
-    fn judge(&self, kit: &Kit, ticket: Ticket) -> Verdict {
-        let QueueState { store, getters, .. } = &*self.borrow_at(kit.site);
-        let is_open = getters.is_open_at(getters.rank(ticket));
-        if store.len() == 0 || !(is_open || getters.is_open_to_any(&kit.shape)) {
-            Verdict::PassGroup
-        } else if is_open {
-            Verdict::Serve
-        } else {
-            Verdict::Pass
-        }
-    }
-
-    fn set_aside(&self, ticket: Ticket, site: Site) {
-        let (state, core) = (&mut *self.undo_at(site), self.core.get());
-        state.getters[ticket].request.item = state.store.pop();
-        core.sim().inspect(|sim| state.getters.serve((sim, core), ticket));
-    }
-
-    fn inherit_priority(&self, ticket: Ticket, priority: i32) {
-        service::inherit::<Getters<T>>(self, ticket, priority);
-    }
-
-    fn leave(&self, ticket: Ticket, site: Site) -> bool {
-        let state = &mut *self.undo_at(site);
-        let item = state.getters.leave(self.core.get(), ticket, Leaving::GivesUp).item;
-        item.map(|item| state.store.insert(item)).is_some()
-    }
-
-    fn serve(&self, site: Site) {
-        let state = &mut *self.undo_at(site);
-        // The item is in the store, where no getter has seen it.
-        state.is_collecting = true;
-        service::serve::<Getters<T>>(state, self.core.get());
-    }
 }

@@ -114,7 +114,7 @@ impl Allocations {
         self.ranked.step_in(key);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, key: u32) -> Allocation {
         if self.is_ordered {
             self.step_out(key);

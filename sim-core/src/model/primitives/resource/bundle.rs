@@ -1,38 +1,8 @@
-//! The requests of one `acquire_all`, as its resources see them.
+//! Serving the requests of one `acquire_all`, at all its resources at once.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
-use super::state::ResourceState;
-use crate::data::raise::Site;
-use crate::kernel::{LineKind, LinePlace, Sim, Thing, ThingRef, Ticket};
-use crate::wait::line::{Shape, Verdict};
-
-/// It stands in every line and lets others pass. Whichever
-/// resource is freed last finds that all are to be had, and sets them all aside.
-pub(crate) struct Bundle {
-    pub parts: Vec<Part>,
-    pub shape: Shape,
-    pub site: Site,
-}
-
-pub(crate) struct Part {
-    pub thing: Rc<Thing<ResourceState>>,
-    pub units: usize,
-    pub key: i64,
-    pub priority: Option<i32>,
-    pub ticket: Cell<Ticket>,
-}
-
-impl Part {
-    pub fn place(&self) -> LinePlace {
-        LinePlace {
-            thing: self.thing.core.key(),
-            line: LineKind::Acquire,
-            ticket: self.ticket.get(),
-        }
-    }
-}
+use super::state::{Bundle, Part};
+use crate::kernel::{Sim, ThingRef};
+use crate::wait::line::Verdict;
 
 impl Bundle {
     /// The parts but the one at `here`, whose state the caller has borrowed.

@@ -1,18 +1,9 @@
-//! A resource that follows its roster.
-//!
-//! A shift starts ahead of every other step at its time, so that no unit which is going off serves
-//! a waiter. Evictions come after all those steps, so that work which ends just then is finished.
+//! How far a resource has got in its roster.
 
 use std::cell::Cell;
-use std::panic::Location;
-use std::rc::Rc;
 
-use super::Resource;
-use super::eviction::Evictor;
 use super::roster::{Roster, ShiftEnd};
-use super::state::ResourceState;
 use crate::data::raise::Site;
-use crate::kernel::{self, ClosureRc, Moment, Thing};
 
 /// An `acquire_all` may wait for rosters that never meet. It keeps a run going for this many
 /// periods in which nobody is served.
@@ -20,149 +11,53 @@ const MOST_PERIODS_IN_VAIN: u64 = 1000;
 
 pub(super) struct Shifts {
     roster: Roster,
-    end: ShiftEnd,
+    pub end: ShiftEnd,
     /// The number of the coming shift.
     next: u64,
     /// The fewest and the most units from that shift on.
-    extremes: Option<(usize, usize)>,
+    pub extremes: Option<(usize, usize)>,
     /// The count of allocations when the roster last kept the run going, and the shift since which it has stood.
     in_vain_since: Cell<Option<(u64, u64)>>,
-    site: Site,
+    pub site: Site,
 }
 
 impl Shifts {
+    pub fn new(roster: Roster, end: ShiftEnd, now: f64, site: Site) -> Shifts {
+        let next = roster.next_after(now);
+        let (extremes, in_vain_since) = (roster.extremes_from(next), Cell::new(None));
+        Shifts { roster, end, next, extremes, in_vain_since, site }
+    }
+
+    /// The units of the present shift.
+    pub fn units(&self) -> usize {
+        self.roster.units_before(self.next)
+    }
+
+    pub fn next_start(&self) -> Option<f64> {
+        self.roster.start(self.next)
+    }
+
+    /// Begins the coming shift, and gives its units.
+    pub fn advance(&mut self) -> usize {
+        self.next += 1;
+        // The extremes of the shifts to come change only when one of them has been reached.
+        let is_reached = |(fewest, most)| [fewest, most].contains(&self.units());
+        if self.roster.period().is_none() && self.extremes.is_some_and(is_reached) {
+            self.extremes = self.roster.extremes_from(self.next);
+        }
+        self.units()
+    }
+
     /// The longest that the roster may keep a request waiting that it will serve.
     pub fn longest_pause(&self) -> f64 {
-        let is_closed =
-            self.roster.units_before(self.next) == 0 && !matches!(self.extremes, Some((_, 1..)));
+        let is_closed = self.units() == 0 && !matches!(self.extremes, Some((_, 1..)));
         if is_closed { 0.0 } else { self.roster.longest_gap() }
     }
 
-    fn has_tried_in_vain(&self, allocations: u64) -> bool {
+    pub fn has_tried_in_vain(&self, allocations: u64) -> bool {
         let since = self.in_vain_since.get().filter(|since| since.0 == allocations);
         let since = since.unwrap_or((allocations, self.next));
         self.in_vain_since.set(Some(since));
         self.next - since.1 > MOST_PERIODS_IN_VAIN * self.roster.len()
-    }
-}
-
-impl Resource {
-    /// A resource whose capacity follows `roster`. It must be made inside a simulation.
-    ///
-    /// The roster keeps a run going only while a coming shift could serve someone who waits.
-    ///
-    /// ```
-    /// # use simstep_core::{Resource, Roster, ShiftEnd, Simulation, hold, now};
-    /// let outcome = Simulation::new(1).run(async {
-    ///     let day = Roster::repeating(24.0, &[(8.0, 1), (16.0, 0)]);
-    ///     let welder = Resource::rostered("welder", day, ShiftEnd::Preempt);
-    ///     welder.acquire().work(10.0).await;
-    ///     now()
-    /// })?;
-    /// assert_eq!(outcome.value, 24.0 + 10.0);
-    /// # Ok::<(), simstep_core::Failure>(())
-    /// ```
-    #[track_caller]
-    pub fn rostered(name: impl Into<String>, roster: Roster, end: ShiftEnd) -> Resource {
-        let site = Location::caller();
-        let next = roster.next_after(kernel::current(site).now());
-        let resource = Resource::new(name, roster.units_before(next));
-        let (extremes, in_vain_since) = (roster.extremes_from(next), Cell::new(None));
-        resource.0.borrow_at(site).staffing().shifts =
-            Some(Shifts { roster, end, next, extremes, in_vain_since, site });
-        schedule_next_shift(&resource.0);
-        resource
-    }
-}
-
-type Rostered = Rc<Thing<ResourceState>>;
-
-/// Has `action` run at `due`, if the resource still exists then.
-fn schedule(resource: &Rostered, due: Moment, what: &str, site: Site, action: fn(&Rostered)) {
-    let (weak, name) = (Rc::downgrade(resource), format!("{what} of {}", resource.core.name()));
-    let action = Box::new(move || weak.upgrade().iter().for_each(action));
-    if let Some(sim) = resource.core.sim() {
-        ClosureRc::schedule_background(sim, due, name, action, site);
-    }
-}
-
-fn schedule_next_shift(resource: &Rostered) {
-    let next = resource
-        .follow()
-        .staffing()
-        .shifts
-        .as_ref()
-        .and_then(|it| Some((it.roster.start(it.next)?, it.site)));
-    if let Some(((start, site), sim)) =
-        next.zip(resource.core.sim()).filter(|(next, _)| next.0.is_finite())
-    {
-        schedule(
-            resource,
-            Moment::at(sim.due_time(start.max(sim.now()))),
-            "shift change",
-            site,
-            begin_shift,
-        );
-    }
-}
-
-fn begin_shift(resource: &Rostered) {
-    let (mut state, core) = (resource.follow(), resource.core.get());
-    let (in_use, allocations) = (state.in_use, state.allocations.count());
-    let staffing = state.staffing();
-    let Some(shifts) = &mut staffing.shifts else { return };
-    let (end, site) = (shifts.end, shifts.site);
-    shifts.next += 1;
-    // The extremes of the shifts to come change only when one of them has been reached.
-    if shifts.roster.period().is_none()
-        && shifts.extremes.is_some_and(|(fewest, most)| {
-            [fewest, most].contains(&shifts.roster.units_before(shifts.next))
-        })
-    {
-        shifts.extremes = shifts.roster.extremes_from(shifts.next);
-    }
-    staffing.scheduled = shifts.roster.units_before(shifts.next);
-    if end == ShiftEnd::Handover {
-        (staffing.off_shift, staffing.last_off_shift) = (in_use, allocations);
-    }
-    state.restaff(core);
-    let must_evict = end == ShiftEnd::Preempt && state.in_use > state.capacity;
-    drop(state);
-    if must_evict {
-        schedule(resource, Moment::end_of(core.now()), "end of shift", site, end_shift);
-    }
-    schedule_next_shift(resource);
-}
-
-fn end_shift(resource: &Rostered) {
-    let (mut state, core) = (resource.follow(), resource.core.get());
-    let Some(site) = state.staffing().shifts.as_ref().map(|shifts| shifts.site) else { return };
-    let capacity = state.capacity;
-    state.evict_down_to(core.core(), capacity, Evictor { process: None, priority: None, site });
-    state.line.count(core.now());
-    state.restaff(core);
-}
-
-impl ResourceState {
-    /// Whether a coming shift has room for one who waits now, though no holder lets go.
-    pub(super) fn may_be_served_by_roster(&self) -> bool {
-        let Some(staffing) = &self.staffing else { return false };
-        let Some(shifts @ Shifts { extremes: Some((fewest, most)), .. }) = &staffing.shifts else {
-            return false;
-        };
-        let kept = match shifts.end {
-            ShiftEnd::Finish => self.in_use,
-            ShiftEnd::Handover => 0,
-            ShiftEnd::Preempt => self.in_use.min(*fewest),
-        };
-        let room = most.saturating_sub(staffing.withdrawn).saturating_sub(kept);
-        if let Some(absence) = staffing.withdrawals.leaders().next() {
-            return absence.units <= room;
-        }
-        self.line.leaders().any(|claim| {
-            let lacks = (self.available().saturating_add(1)..=room).contains(&claim.units);
-            lacks
-                && (claim.bundle().is_none() || !shifts.has_tried_in_vain(self.allocations.count()))
-        })
     }
 }

@@ -1,20 +1,15 @@
-//! The state of a resource, and how it serves its line.
+//! The state of a resource, and the figures and records of its units.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
-use super::allocations::{Allocation, Allocations, Origin, Standing};
-use super::bundle::{Bundle, Part};
+use super::allocations::{Allocations, Origin, Standing};
 use super::staffing::Staffing;
 use crate::data::raise::Site;
-use crate::data::report::{Figures, Level};
-use crate::kernel::{
-    LineKind, LinePlace, Outlook, ProcessKey, Sim, Starved, Thing, ThingCore, ThingRef, ThingState,
-    Ticket, findings, priority,
-};
-use crate::trace::{Record, WaitId};
-use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
-use crate::wait::service::{self, Service};
-use crate::wait::starvation::starved_of_units;
+use crate::data::report::Level;
+use crate::kernel::{LineKind, LinePlace, Thing, ThingCore, ThingRef, Ticket};
+use crate::trace::Record;
+use crate::wait::line::{Line, Priority, Request, Shape};
 use crate::wait::visits::Visit;
 
 pub(crate) struct ResourceState {
@@ -53,6 +48,32 @@ pub(crate) struct Extras {
     pub key: i64,
     /// That of its first place, if it is coming back.
     pub first_serial: Option<u64>,
+}
+
+/// It stands in every line and lets others pass. Whichever
+/// resource is freed last finds that all are to be had, and sets them all aside.
+pub(crate) struct Bundle {
+    pub parts: Vec<Part>,
+    pub shape: Shape,
+    pub site: Site,
+}
+
+pub(crate) struct Part {
+    pub thing: Rc<Thing<ResourceState>>,
+    pub units: usize,
+    pub key: i64,
+    pub priority: Option<i32>,
+    pub ticket: Cell<Ticket>,
+}
+
+impl Part {
+    pub fn place(&self) -> LinePlace {
+        LinePlace {
+            thing: self.thing.core.key(),
+            line: LineKind::Acquire,
+            ticket: self.ticket.get(),
+        }
+    }
 }
 
 impl Claim {
@@ -106,6 +127,33 @@ impl ResourceState {
         }
     }
 
+    pub(super) fn staffing(&mut self) -> &mut Staffing {
+        self.staffing.get_or_insert_with(|| Staffing::new(self.capacity))
+    }
+
+    pub(super) fn off_shift(&self) -> usize {
+        self.staffing.as_ref().map_or(0, |staffing| staffing.off_shift)
+    }
+
+    pub(super) fn last_off_shift(&self) -> u64 {
+        self.staffing.as_ref().map_or(0, |staffing| staffing.last_off_shift)
+    }
+
+    pub(super) fn update_capacity(&mut self, core: ThingRef<'_>) {
+        let staffing = self.staffing();
+        staffing.note_outage(core.now());
+        let capacity = staffing.scheduled.saturating_sub(staffing.withdrawn);
+        self.limit = if staffing.withdrawals.is_empty() {
+            capacity.saturating_add(staffing.off_shift)
+        } else {
+            0
+        };
+        if std::mem::replace(&mut self.capacity, capacity) != capacity {
+            core.record(|thing| Record::Capacity { thing, capacity: capacity as f64 });
+        }
+        self.update_supply(core.now());
+    }
+
     pub fn available(&self) -> usize {
         self.limit.saturating_sub(self.in_use)
     }
@@ -126,19 +174,8 @@ impl ResourceState {
         self.overtime.set(overtime as f64, now);
     }
 
-    pub fn set_capacity(&mut self, core: ThingRef<'_>, capacity: usize) {
-        if let Some(staffing) = &mut self.staffing {
-            staffing.scheduled = capacity;
-            return self.restaff(core);
-        }
-        (self.capacity, self.limit) = (capacity, capacity);
-        self.update_supply(core.now());
-        core.record(|thing| Record::Capacity { thing, capacity: capacity as f64 });
-        service::serve::<Self>(self, core);
-    }
-
     #[inline(always)]
-    fn allocate(
+    pub(super) fn allocate(
         &mut self,
         core: ThingRef<'_>,
         units: usize,
@@ -151,8 +188,8 @@ impl ResourceState {
     }
 
     /// The priority and the origin of what a waiter is to get.
-    #[inline(always)]
-    fn terms_of(&self, ticket: Ticket) -> (Priority, Origin) {
+    #[inline]
+    pub(super) fn terms_of(&self, ticket: Ticket) -> (Priority, Origin) {
         let (waiter, (value, order)) = (&self.line[ticket], self.line.rank(ticket));
         let preempts = waiter.request.preempts.is_some();
         (Priority { value, is_inherited: waiter.inherits }, Origin { order, preempts })
@@ -166,37 +203,8 @@ impl ResourceState {
         self.line[ticket].request.allocation = Some(allocation);
     }
 
-    /// Takes units out of use that were those of allocation `number`. The line is the caller's to serve.
-    #[inline(always)]
-    fn free(&mut self, core: ThingRef<'_>, units: usize, number: u64) {
-        if self.staffing.is_some() {
-            std::hint::cold_path();
-            return self.free_staffed(core.core(), units, number);
-        }
-        self.set_in_use(core, self.in_use - units);
-    }
-
-    /// Makes the running process the holder of units that have had none.
-    #[inline(always)]
-    fn hand_over(&mut self, core: ThingRef<'_>, grant: u32) -> u32 {
-        let allocation = &mut self.allocations[grant];
-        allocation.standing = Standing::Held;
-        if let Some(sim) = core.sim() {
-            (allocation.holder, allocation.since) = (sim.running(), sim.now());
-            findings::note_grant(sim);
-            priority::index_holding(sim, allocation.holder.key, core.core(), grant, true);
-            if core.is_recorded() {
-                self.record(core.core().get(), grant);
-            }
-        }
-        if core.may_keep() && self.line.visits.is_some() {
-            self.begin_visit(core.core(), grant);
-        }
-        grant
-    }
-
     #[cold]
-    fn begin_visit(&mut self, core: &ThingCore, grant: u32) {
+    pub(super) fn begin_visit(&mut self, core: &ThingCore, grant: u32) {
         if let Some(visits) = &mut self.line.visits {
             let (arrival, resumed) = visits.served;
             visits.open(core.get(), grant.into(), |now| Visit {
@@ -217,300 +225,12 @@ impl ResourceState {
         }
     }
 
-    fn grant_now(&mut self, core: ThingRef<'_>, claim: &Claim, priority: Priority) -> u32 {
-        let order = self.line.order_of(claim, core.sim().map_or(0, Sim::next_arrival));
-        let origin = Origin { order, preempts: claim.preempts.is_some() };
-        let grant = self.allocate(core, claim.units, priority, origin, Standing::Held);
-        if let Some(visits) = self.line.visits.as_mut().filter(|_| core.may_keep()) {
-            visits.served = (core.now(), claim.first_serial().is_some());
-        }
-        self.hand_over(core, grant)
-    }
-
-    /// Makes the running process the holder of a grant, in place of another.
-    pub fn adopt(&mut self, core: ThingRef<'_>, grant: u32) {
-        let Some(sim) = core.sim() else { return };
-        let allocation = &mut self.allocations[grant];
-        priority::index_holding(sim, allocation.holder.key, core.core(), grant, false);
-        allocation.holder = sim.running();
-        priority::index_holding(sim, allocation.holder.key, core.core(), grant, true);
-        let priority = if allocation.inherits {
-            sim.running().priority
-        } else {
-            self.allocations.priority(grant)
-        };
-        self.set_allocation_priority(core, grant, priority);
-    }
-
-    /// A grant that has become less urgent may now be evicted for a waiter.
-    pub fn set_allocation_priority(&mut self, core: ThingRef<'_>, grant: u32, priority: i32) {
-        self.allocations.set_priority(grant, priority);
-        self.record(core, grant);
-        service::serve::<Self>(self, core);
-    }
-
     #[cold]
-    fn record(&self, core: ThingRef<'_>, grant: u32) {
+    pub(super) fn record(&self, core: ThingRef<'_>, grant: u32) {
         let (allocation, priority) = (&self.allocations[grant], self.allocations.priority(grant));
         if allocation.standing == Standing::Held {
             let (process, units) = (allocation.holder.process_id(), allocation.units as u64);
             core.record(|thing| Record::Acquire { thing, grant, process, units, priority });
-        }
-    }
-
-    #[inline]
-    pub fn release(&mut self, core: ThingRef<'_>, grant: u32) {
-        let number = self.allocations.number(grant);
-        let Allocation { units, standing, holder, .. } = self.allocations.remove(grant);
-        if let Some(sim) = core.sim() {
-            priority::index_holding(sim, holder.key, core.core(), grant, false);
-        }
-        if standing == Standing::Held {
-            core.record(move |thing| Record::Release { thing, grant, preempted: false });
-            self.end_visit(core.core(), grant, "done");
-            self.free(core, units, number);
-            service::serve::<Self>(self, core);
-        }
-    }
-
-    /// Releases some of the units of a grant, which has that many.
-    pub fn release_units(&mut self, core: ThingRef<'_>, grant: u32, units: usize) {
-        self.allocations[grant].units -= units;
-        if self.allocations[grant].standing == Standing::Held {
-            self.record(core, grant);
-            self.free(core, units, self.allocations.number(grant));
-            service::serve::<Self>(self, core);
-        }
-    }
-
-    /// The commonest `release` of all, if it applies: the first waiter wants just these units, and
-    /// no others are free. It keeps their allocation, where `release` would end it and begin it anew.
-    #[inline(always)]
-    pub fn pass_on(&mut self, (sim, core): (&Sim, ThingRef<'_>), grant: u32) -> bool {
-        let is_simple = self.in_use == self.capacity
-            && self.staffing.is_none()
-            && !self.line.has_non_blocking()
-            && !self.usage.keeps_history();
-        let Some(ticket) = self
-            .line
-            .blocker()
-            .filter(|_| is_simple && !priority::is_indexed(sim) && !sim.is_over())
-        else {
-            return false;
-        };
-        let ((priority, origin), waiter) = (self.terms_of(ticket), &mut self.line[ticket]);
-        let standing = Standing::SetAside(ticket);
-        if !self.allocations.reuse(grant, waiter.request.units, priority, origin, standing) {
-            return false;
-        }
-        waiter.request.allocation = Some(grant);
-        self.usage.advance(sim.now());
-        self.line.serve((sim, core), ticket);
-        service::serve::<Self>(self, core);
-        true
-    }
-
-    /// Changes the priority of a waiter, and of what is set aside for it.
-    pub fn reprioritise(&mut self, core: ThingRef<'_>, ticket: Ticket, priority: i32) {
-        if let Some(allocation) = self.line[ticket].request.allocation {
-            self.allocations[allocation].inherits = self.line[ticket].inherits;
-            self.allocations.set_priority(allocation, priority);
-        }
-        service::reprioritise::<Self>(self, core, ticket, priority);
-    }
-}
-
-impl Service for ResourceState {
-    type State = ResourceState;
-    type Request = Claim;
-    type Output = u32;
-    const LINE: LineKind = LineKind::Acquire;
-
-    fn line(state: &mut Self) -> &mut Line<Claim> {
-        &mut state.line
-    }
-
-    #[inline]
-    fn at_once(
-        state: &mut Self,
-        core: ThingRef<'_>,
-        claim: &mut Claim,
-        priority: Priority,
-    ) -> Option<u32> {
-        (claim.units <= state.available()).then(|| state.grant_now(core, claim, priority))
-    }
-
-    #[inline(always)]
-    fn may_serve(state: &Self) -> bool {
-        if state.in_use < state.limit {
-            return true;
-        }
-        let Some(ticket) = state.line.blocker() else { return false };
-        match state.line[ticket].request {
-            Claim { units: 0, .. } => true,
-            Claim { preempts: None, .. } => false,
-            _ => {
-                state.staffing.is_some()
-                    || state.allocations.may_yield_to(state.line.rank(ticket).0)
-            }
-        }
-    }
-
-    #[cold]
-    fn find_non_blocking(state: &mut Self, core: &ThingCore) -> Option<Ticket> {
-        let available = Some(state.available()).filter(|&available| available > 0)?;
-        let ticket = state.line.find_non_blocking(|claim| match claim.bundle() {
-            Some(bundle) if claim.units <= available => bundle.judge(Some(core.get())),
-            _ => Verdict::PassGroup,
-        })?;
-        state.line[ticket].request.bundle()?.set_aside(core.sim()?, Some(core.get()));
-        Some(ticket)
-    }
-
-    #[inline(always)]
-    fn set_aside(state: &mut Self, core: ThingRef<'_>, ticket: Ticket) -> bool {
-        let Claim { units, preempts, .. } = state.line[ticket].request;
-        let is_free = units <= state.available()
-            || preempts.and_then(|site| state.evict_for(core.core(), ticket, site)).is_some();
-        if is_free {
-            state.allocate_to(core, ticket);
-        }
-        is_free
-    }
-
-    #[inline(always)]
-    fn take(state: &mut Self, core: ThingRef<'_>, claim: Claim) -> u32 {
-        state.hand_over(core, claim.allocation.expect("a served waiter has an allocation"))
-    }
-
-    fn give_back(state: &mut Self, core: ThingRef<'_>, claim: &mut Claim) {
-        if let Some(allocation) = claim.allocation.take() {
-            let number = state.allocations.number(allocation);
-            let units = state.allocations.remove(allocation).units;
-            state.free(core, units, number);
-        }
-    }
-
-    fn may_serve_on_joining(state: &Self, claim: &Claim) -> bool {
-        claim.preempts.is_some() || state.line.is_random()
-    }
-}
-
-impl ThingState for ResourceState {
-    fn figures(&self, now: f64) -> Option<Figures> {
-        let levels = Figures::new().level(&self.usage, now).capacity(&self.supply, now);
-        let levels = levels.preempted(self.preempted).overtime(self.overtime.area(now));
-        Some(levels.line(self.line.totals(now)))
-    }
-
-    fn reset(&mut self, now: f64) {
-        self.usage.reset(now);
-        self.supply.reset(now);
-        self.overtime.reset(now);
-        self.preempted = 0;
-        self.line.figures.reset(now);
-    }
-
-    fn finish_visits(&mut self, core: ThingRef<'_>) {
-        self.line.finish_visits(core);
-    }
-
-    fn snapshot(&self, core: ThingRef<'_>) {
-        core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
-        self.line.snapshot(core, |claim| claim.allocation.is_some());
-        if let Some(staffing) = &self.staffing {
-            staffing.withdrawals.snapshot(core, |_| true);
-        }
-        let grants = self.allocations.held();
-        for &grant in &grants {
-            core.record(|_| Record::Clock { time: self.allocations[grant].since });
-            self.record(core, grant);
-        }
-        if !grants.is_empty() {
-            core.record(|_| Record::Clock { time: core.now() });
-        }
-    }
-
-    fn explain(&self, name: &str, place: LinePlace) -> String {
-        let state = format!("{name} ({} of {} in use)", self.in_use, self.capacity);
-        if let Some(staffing) = self.staffing.as_ref().filter(|_| place.line == LineKind::Withdraw)
-        {
-            return format!(
-                "the withdrawal of {} of {state}",
-                staffing.withdrawals[place.ticket].request.units
-            );
-        }
-        match self.line[place.ticket].request.units {
-            1 => state,
-            units => format!("{units} units of {state}"),
-        }
-    }
-
-    fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)> {
-        self.allocations
-            .held()
-            .into_iter()
-            .map(|grant| (self.allocations[grant].holder.key, grant))
-            .collect()
-    }
-
-    fn holders(&self) -> Vec<Option<ProcessKey>> {
-        let withdrawers =
-            self.staffing.iter().flat_map(|staffing| staffing.withdrawers.keys().copied());
-        self.holdings().into_iter().map(|(holder, _)| holder).chain(withdrawers).collect()
-    }
-
-    fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
-        self.line.any_waiter(test)
-            || self.staffing.as_ref().is_some_and(|staffing| staffing.withdrawals.any_waiter(test))
-    }
-
-    fn will_serve(&self) -> bool {
-        self.may_be_served_by_roster()
-    }
-
-    fn expected_pause(&self, now: f64) -> f64 {
-        self.staffing.as_ref().map_or(0.0, |staffing| staffing.expected_pause(now))
-    }
-
-    fn starved(&self, outlook: Outlook) -> Option<Starved> {
-        // With no holder, no long service explains a wait.
-        let usage = if self.in_use == 0 { 0.0 } else { self.usage.area(outlook.now) };
-        starved_of_units(&self.line, outlook, usage)
-    }
-
-    fn other_places(&self, place: LinePlace) -> Vec<LinePlace> {
-        if place.line == LineKind::Withdraw {
-            return Vec::new();
-        }
-        let parts =
-            self.line[place.ticket].request.bundle().into_iter().flat_map(|bundle| &bundle.parts);
-        parts.map(Part::place).filter(|&other| other != place).collect()
-    }
-
-    fn inherit_priority(thing: &Thing<Self>, place: LinePlace, priority: i32) {
-        if place.line == LineKind::Withdraw {
-            return;
-        }
-        let bundle = thing.follow().line[place.ticket].request.bundle().cloned();
-        let inherit = |thing: &Thing<Self>, ticket| {
-            let mut state = thing.follow();
-            if state.line[ticket].inherits {
-                state.reprioritise(thing.core.get(), ticket, priority);
-            }
-        };
-        match bundle {
-            Some(bundle) => {
-                bundle.parts.iter().for_each(|part| inherit(&part.thing, part.ticket.get()))
-            }
-            None => inherit(thing, place.ticket),
-        }
-    }
-
-    fn inherit_for_holding(thing: &Thing<Self>, grant: u32, priority: i32) {
-        let mut state = thing.follow();
-        if state.allocations[grant].inherits {
-            state.set_allocation_priority(thing.core.get(), grant, priority);
         }
     }
 }

@@ -7,7 +7,8 @@ use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
 use super::Resource;
-use super::staffing::{Absence, Withdrawals};
+use super::absences::Withdrawals;
+use super::staffing::Absence;
 use super::state::ResourceState;
 use crate::data::raise::Site;
 use crate::kernel::{ProcessKey, Thing};
