@@ -85,7 +85,9 @@ impl<'a> StateReport<'a> {
 fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
     let at = place(process.location.as_ref());
     table.push([mark(process.changed), process.name.clone(), process.status.clone(), at]);
-    let mut detail = |text: String| table.push([String::new(), String::new(), format!("  {text}")]);
+    let mut detail = |depth: usize, text: String| {
+        table.push_indented([String::new(), String::new(), text], 2 * depth)
+    };
     let facts = [
         process.since.map(|since| format!("since {}", clock.show(since))),
         (process.priority != 0).then(|| format!("priority {}", process.priority)),
@@ -106,22 +108,21 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
     let own = facts.into_iter().flatten().chain(process.stack.first().into_iter().flat_map(notes));
     let own: Vec<_> = own.collect();
     if !own.is_empty() {
-        detail(own.join(", "));
+        detail(1, own.join(", "));
     }
     for held in &process.holds {
-        detail(format!("has {} of {} since {}", held.units, held.thing, clock.show(held.since)));
+        detail(1, format!("has {} of {} since {}", held.units, held.thing, clock.show(held.since)));
     }
     for frame in process.stack.iter().skip(1) {
-        let indent = "  ".repeat(frame.depth.saturating_sub(1));
         let at = frame.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();
-        detail(format!("{indent}in {}({}){at}", frame.name, notes(frame).join(", ")));
+        detail(frame.depth, format!("in {}({}){at}", frame.name, notes(frame).join(", ")));
     }
     for helper in process.stack.iter().filter_map(|frame| frame.helper.as_ref()) {
-        detail(format!("in {} at {}", helper.name, helper.location));
+        detail(1, format!("in {} at {}", helper.name, helper.location));
     }
     // The status has room for a few waits only.
     if process.waits.len() > 3 {
-        process.waits.iter().for_each(|wait| detail(wait.text.clone()));
+        process.waits.iter().for_each(|wait| detail(1, wait.text.clone()));
     }
 }
 

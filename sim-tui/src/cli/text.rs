@@ -33,25 +33,44 @@ pub fn mark(changed: bool) -> String {
 /// Rows whose columns line up.
 #[derive(Default)]
 pub struct Table {
-    rows: Vec<Vec<String>>,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    cells: Vec<String>,
+    /// The spaces before the last cell. Stored, those of a stack would take the square of its depth.
+    indent: usize,
 }
 
 impl Table {
     pub fn push(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) {
-        self.rows.push(cells.into_iter().map(Into::into).collect());
+        self.push_indented(cells, 0);
+    }
+
+    /// Adds a row whose last cell stands `indent` columns further right.
+    pub fn push_indented(
+        &mut self,
+        cells: impl IntoIterator<Item = impl Into<String>>,
+        indent: usize,
+    ) {
+        self.rows.push(Row { cells: cells.into_iter().map(Into::into).collect(), indent });
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut widths = Vec::new();
         // The last cell of a row needs no room after it, so it may run under later columns.
-        for row in &self.rows {
+        for Row { cells: row, .. } in &self.rows {
             widths.resize(widths.len().max(row.len()), 0);
             for (width, cell) in widths.iter_mut().zip(&row[..row.len().saturating_sub(1)]) {
                 *width = escape(cell).width().min(WIDEST).max(*width);
             }
         }
-        for row in &self.rows {
-            let cells: Vec<_> = row.iter().zip(&widths).map(|(cell, &w)| pad(cell, w)).collect();
+        for Row { cells, indent } in &self.rows {
+            let mut cells: Vec<_> =
+                cells.iter().zip(&widths).map(|(cell, &w)| pad(cell, w)).collect();
+            if let Some(last) = cells.last_mut() {
+                last.insert_str(0, &" ".repeat(*indent));
+            }
             writeln!(out, "{}", cells.join("  ").trim_end())?;
         }
         Ok(())

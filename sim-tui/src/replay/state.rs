@@ -1,7 +1,9 @@
 //! The processes, things and waits of a run, rebuilt from its records.
 
 mod apply;
+mod edit;
 mod indexes;
+mod ordered;
 mod rows;
 mod tables;
 mod words;

@@ -3,6 +3,7 @@
 mod clock;
 mod file;
 mod functions;
+mod ids;
 mod names;
 mod progress;
 mod scan;
@@ -11,6 +12,7 @@ mod values;
 pub use self::clock::Clock;
 pub(super) use self::file::caused_by;
 pub use self::file::{Failure, Finding, Trace};
+pub(super) use self::ids::{IdMap, IdSet};
 pub use self::names::{Location, Name, kind_name, list, number};
 pub(super) use self::progress::Meter;
 pub use self::progress::Progress;

@@ -54,9 +54,9 @@ impl Trace {
         player.state.index();
         let grid = Grid { window, columns };
         let shown = skip..skip.saturating_add(limit);
-        let mut total = player.state.processes().len();
+        let mut total = player.state.process_ids().len();
         let mut tracks = BTreeMap::new();
-        for (id, _) in player.state.processes().skip(skip).take(limit) {
+        for id in player.state.process_ids().skip(skip).take(limit) {
             let mut track = Track::new(player.state.process_name(id), columns);
             track.change(&grid, Some(player.state.activity(id)), player.state.time);
             tracks.insert(id, track);

@@ -15,12 +15,12 @@ use crate::replay::trace::{Location, Name, field_names};
 impl Replay {
     /// The live processes, in order of spawning.
     pub fn process_ids(&self) -> impl ExactSizeIterator<Item = ProcessId> + DoubleEndedIterator {
-        self.state().processes().map(|(id, _)| id)
+        self.state().process_ids()
     }
 
     /// The things, in order of creation.
     pub fn thing_ids(&self) -> impl ExactSizeIterator<Item = ThingId> + DoubleEndedIterator {
-        self.state().things().map(|(id, _)| id)
+        self.state().thing_ids()
     }
 
     /// A live process, or the one that ran and ended in this step. Of very many waits it lists

@@ -22,7 +22,10 @@ impl Replay {
         process.frames.iter().for_each(|call| calls.entry(call.parent).or_default().push(call));
         let mut notes = HashMap::<FrameId, Vec<&Note>>::new();
         process.notes.iter().for_each(|note| notes.entry(note.frame).or_default().push(note));
-        let noted = if ran { &self.step().changes.notes[..] } else { &[] };
+        let mut noted = HashMap::<FrameId, Vec<&Noted>>::new();
+        for it in self.step().changes.notes.iter().take_while(|_| ran) {
+            noted.entry(it.note.frame).or_default().push(it);
+        }
 
         let (mut stack, mut to_visit) = (Vec::new(), vec![(0, &process.name, false, 0)]);
         while let Some((frame, name, is_traced, depth)) = to_visit.pop() {
@@ -32,6 +35,7 @@ impl Replay {
                 waits.iter().find(|wait| wait.frame == frame).and_then(|wait| wait.site);
             // The process's own line is that of a caller, or of one of several joined calls.
             let has_own_line = waiting_at.is_some() && (is_traced || process.frames.len() > depth);
+            let noted = noted.get(&frame).map_or(&[][..], Vec::as_slice);
             let infos = |is_wanted: fn(&Note) -> bool| {
                 let wanted = notes.iter().flatten().filter(|note| is_wanted(note));
                 Vec::from_iter(wanted.map(|note| info(note, noted)))
@@ -80,15 +84,15 @@ impl Replay {
         let recent =
             (last.saturating_sub(MOST)..=last).filter(|&at| earlier[at].note.frame == frame);
         let infos = recent.map(|at| {
-            let noted = if at == last { &earlier[at..] } else { &[] };
+            let noted = if at == last { &[&earlier[at]][..] } else { &[] };
             NoteInfo { stale: false, ..info(&earlier[at].note, noted) }
         });
         unshadowed(infos.collect()).into_iter().rev().collect()
     }
 }
 
-/// `noted` is what the step has noted for the process.
-fn info(note: &Note, noted: &[Noted]) -> NoteInfo {
+/// `noted` is what the step has noted in the note's frame.
+fn info(note: &Note, noted: &[&Noted]) -> NoteInfo {
     let own = || noted.iter().filter(|it| it.note.is_same_as(note));
     let first = own().find(|it| it.is_news);
     let before = first.map(|first| first.before.as_deref()).filter(|&it| it != Some(&note.text));
@@ -97,7 +101,7 @@ fn info(note: &Note, noted: &[Noted]) -> NoteInfo {
         text: note.text.to_string(),
         changed: before.is_some(),
         before: before.flatten().map(Into::into),
-        stale: note.is_unsure || (note.is_shared && own().next().is_none()),
+        stale: note.is_unsure || (note.is_shared() && own().next().is_none()),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use simstep_core::__cli::trace::{ProcessId, Record, ThingId, WaitId, WaitKind};
 
+use super::edit::Edit;
 use super::rows::{Due, Frame, Grant, Item, Label, LineEntry, Note, Process, Role, Thing, Wait};
 use super::tables::State;
 
@@ -49,7 +50,7 @@ impl State {
                     places: Vec::new(),
                     reads: Vec::new(),
                 };
-                self.set_wait(wait, Some(Box::new(new)));
+                self.set_wait(wait, Some(new));
             }
             Record::Due { wait, time, priority } => {
                 if time.is_nan() || time < 0.0 {
@@ -108,7 +109,7 @@ impl State {
 
             Record::Handover { wait, process, frame } => {
                 let old = self.wait(wait).ok_or_else(|| no_wait(wait))?;
-                self.set_wait(wait, Some(Box::new(Wait { process, frame, ..old.clone() })));
+                self.set_wait(wait, Some(Wait { process, frame, ..old.clone() }));
             }
             Record::Label { wait, ref name, subject, object } => {
                 let label = Label { name: name.as_str().into(), subject, object };
@@ -129,7 +130,7 @@ impl State {
                     frames: Vec::new(),
                     notes: Vec::new(),
                 };
-                self.set_process(process, Some(Box::new(new)));
+                self.set_process(process, Some(new));
             }
             Record::Exit { process, .. } => {
                 self.known_process(process)?;
@@ -144,14 +145,18 @@ impl State {
             | Record::Enter { process, frame, parent, ref name, site } => {
                 let (name, is_traced) = (name[..].into(), record.is_captured());
                 let call = Frame { id: frame, parent, name, called_at: site, is_traced };
-                self.change_process(process)?.frames.push(call);
+                let end = self.known_process(process)?.frames.len();
+                self.edit_frames(process, Edit::Insert(end, call));
             }
             Record::Return { process, frame } => {
                 // A subroutine that was kept elsewhere may be dropped after its process has ended.
-                if let Some(process) = self.edit_process(process) {
-                    process.frames.retain(|call| call.id != frame);
-                    process.notes.retain(|note| note.frame != frame);
+                let frames = self.process(process).map_or(&[][..], |process| &process.frames);
+                if let Some(at) = frames.iter().rposition(|call| call.id == frame) {
+                    self.edit_frames(process, Edit::Remove(at));
                 }
+                self.change_notes(process, |at, note| {
+                    (note.frame == frame).then_some(Edit::Remove(at))
+                });
             }
             Record::Note { .. } | Record::Local { .. } => self.set_note(record)?,
             Record::Unsure { process, local } => {
@@ -160,11 +165,9 @@ impl State {
             Record::Volatile { process, frame, ref name } => self.doubt(process, |note| {
                 (note.frame, note.role, &*note.name) == (frame, Role::Argument, name)
             }),
-            Record::Forget { process, local, .. } => {
-                if let Some(process) = self.edit_process(process) {
-                    process.notes.retain(|note| note.role != Role::Local(local));
-                }
-            }
+            Record::Forget { process, local, .. } => self.change_notes(process, |at, note| {
+                (note.role == Role::Local(local)).then_some(Edit::Remove(at))
+            }),
             Record::State { process, ref path } => {
                 self.change_process(process)?.state = path.as_deref().map(Into::into);
             }
@@ -188,7 +191,7 @@ impl State {
                     waiting: 0,
                     aside: 0.0,
                 };
-                self.set_thing(thing, Some(Box::new(new)));
+                self.set_thing(thing, Some(new));
             }
             Record::Free { thing } => self.free(thing)?,
             Record::Capacity { thing, capacity } => {
@@ -247,17 +250,31 @@ impl State {
         if new.is_local() && self.process(process).is_none() {
             return Ok(());
         }
-        let notes = &mut self.change_process(process)?.notes;
-        match notes.iter_mut().rfind(|old| old.is_same_as(&new)) {
-            Some(old) => *old = new,
-            None => notes.push(new),
-        }
+        let notes = &self.known_process(process)?.notes;
+        let edit = match notes.iter().rposition(|old| old.is_same_as(&new)) {
+            Some(at) => Edit::Replace(at, new),
+            None => Edit::Insert(notes.len(), new),
+        };
+        self.edit_notes(process, edit);
         Ok(())
     }
 
     fn doubt(&mut self, process: ProcessId, is_it: impl Fn(&Note) -> bool) {
-        let notes = self.edit_process(process).into_iter().flat_map(|process| &mut process.notes);
-        notes.filter(|note| is_it(note)).for_each(|note| note.is_unsure = true);
+        self.change_notes(process, |at, note| {
+            is_it(note).then(|| Edit::Replace(at, Note { is_unsure: true, ..note.clone() }))
+        });
+    }
+
+    /// Offers each note to `change` with its index, from the last to the first.
+    fn change_notes(&mut self, id: ProcessId, change: impl Fn(usize, &Note) -> Option<Edit<Note>>) {
+        let mut end = usize::MAX;
+        while let Some(process) = self.process(id)
+            && let mut notes = process.notes.iter().enumerate().take(end).rev()
+            && let Some((at, edit)) = notes.find_map(|(at, note)| Some((at, change(at, note)?)))
+        {
+            self.edit_notes(id, edit);
+            end = at;
+        }
     }
 
     fn set_clock(&mut self, time: f64) -> Applied {
@@ -273,8 +290,8 @@ impl State {
         for item in self.items_at(thing).map(|(id, _)| id).collect::<Vec<_>>() {
             self.set_item(thing, item, None);
         }
-        for grant in self.grants_at(thing).map(|(id, _)| id).collect::<Vec<_>>() {
-            self.set_grant(thing, grant, None);
+        if self.thing(thing).is_some_and(|thing| thing.holders > 0) {
+            self.find_grants(thing).into_iter().for_each(|id| self.set_grant(thing, id, None));
         }
         self.set_thing(thing, None);
         Ok(())
@@ -294,8 +311,8 @@ impl State {
             .ok_or_else(|| format!("wait {wait} is not in the line of thing {thing}"))
     }
 
-    fn known_process(&self, id: ProcessId) -> Applied {
-        self.process(id).map(drop).ok_or_else(|| no_process(id))
+    fn known_process(&self, id: ProcessId) -> Applied<&Process> {
+        self.process(id).ok_or_else(|| no_process(id))
     }
 
     fn known_thing(&self, id: ThingId) -> Applied {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use simstep_core::__cli::trace::{ProcessId, ThingId, WaitId};
 
 use super::rows::{Grant, LineEntry, Wait};
+use crate::replay::trace::IdMap;
 
 /// Time, whether it comes after all else at that time, priority, and order of scheduling.
 type CalendarKey = (u64, bool, i32, u64);
@@ -16,13 +17,14 @@ pub(crate) struct Indexes {
     pub calendar: BTreeMap<CalendarKey, WaitId>,
     pub lines: BTreeMap<LineKey, WaitId>,
     pub waits_by_process: BTreeSet<(ProcessId, WaitId)>,
+    pub grants: BTreeMap<(ThingId, u32), Grant>,
     pub grants_by_process: BTreeSet<(ProcessId, ThingId, u32)>,
 }
 
 impl Indexes {
     pub fn new<'a>(
         waits: impl Iterator<Item = (WaitId, &'a Wait)> + Clone,
-        grants: &BTreeMap<(ThingId, u32), Grant>,
+        grants: &IdMap<(ThingId, u32), Grant>,
     ) -> Self {
         let places =
             |(id, wait): (_, &'a Wait)| wait.places.iter().map(move |at| (line_key(at), id));
@@ -31,6 +33,7 @@ impl Indexes {
             calendar: waits.clone().filter_map(|(id, it)| Some((calendar_key(it)?, id))).collect(),
             lines: waits.clone().flat_map(places).collect(),
             waits_by_process: waits.filter_map(|(id, wait)| Some((wait.process?, id))).collect(),
+            grants: grants.iter().map(|(&key, &grant)| (key, grant)).collect(),
             grants_by_process: held.collect(),
         }
     }

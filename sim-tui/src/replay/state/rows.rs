@@ -37,8 +37,8 @@ pub(crate) struct Note {
     pub role: Role,
     pub name: Arc<str>,
     pub text: Arc<str>,
-    /// Others can change it, so it is known only for the step that recorded it.
-    pub is_shared: bool,
+    /// The record says that others can change it.
+    pub is_marked_shared: bool,
     /// It may have changed since it was recorded.
     pub is_unsure: bool,
 }
@@ -53,9 +53,9 @@ pub(crate) enum Role {
 impl Note {
     /// The value that a record gives, and its process.
     pub fn of(record: &Record) -> Option<(Option<ProcessId>, Note)> {
-        let (process, frame, role, name, text, is_shared) = match *record {
+        let (process, frame, role, name, text, is_marked_shared) = match *record {
             Record::Note { process, frame, kind: NoteKind::Argument, ref name, ref text } => {
-                (Some(process), frame, Role::Argument, name, text, has_cell(text))
+                (Some(process), frame, Role::Argument, name, text, false)
             }
             // It is any expression, which anything may change.
             Record::Note { process, frame, kind: NoteKind::Watch, ref name, ref text } => {
@@ -67,7 +67,12 @@ impl Note {
             _ => return None,
         };
         let (name, text) = (name[..].into(), text[..].into());
-        Some((process, Note { frame, role, name, text, is_shared, is_unsure: false }))
+        Some((process, Note { frame, role, name, text, is_marked_shared, is_unsure: false }))
+    }
+
+    /// Whether others can change it, so that it is known only for the step that recorded it.
+    pub fn is_shared(&self) -> bool {
+        self.is_marked_shared || (self.role == Role::Argument && has_cell(&self.text))
     }
 
     pub fn is_local(&self) -> bool {

@@ -1,21 +1,28 @@
 //! The state of a run as flat tables, with a journal that takes changes back.
 //!
-//! Every change replaces one row. The indexes follow the rows, so putting the old row back is all
-//! that undoing takes.
+//! Every change replaces one row, or one call or value of a process. The indexes follow the rows, so
+//! putting the old row back is all that undoing takes.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind, WaitId};
 
+use super::edit::Edit;
 use super::indexes::{Indexes, line_key};
-use super::rows::{Grant, Item, LineEntry, Process, Thing, Wait};
-use crate::replay::trace::{Clock, Name};
+use super::ordered::Ordered;
+use super::rows::{Frame, Grant, Item, LineEntry, Note, Process, Thing, Wait};
+use crate::replay::trace::{Clock, IdMap, Name};
 
 /// A row as it was before a change.
 #[derive(Debug)]
 pub(crate) enum Undo {
     Process(ProcessId, Option<Box<Process>>),
+    /// A process without its frames and notes. To copy those for each call would take the square
+    /// of the depth of calls.
+    Fields(ProcessId, Box<Process>),
+    Frame(ProcessId, Edit<Frame>),
+    Note(ProcessId, Edit<Note>),
     Thing(ThingId, Option<Box<Thing>>),
     Wait(WaitId, Option<Box<Wait>>),
     Grant(ThingId, u32, Option<Grant>),
@@ -28,11 +35,13 @@ pub(crate) struct State {
     pub clock: Clock,
     /// Collects the old rows while it is `Some`.
     pub journal: Option<Vec<Undo>>,
+    /// Collects the things that may have changed while it is `Some`, with repeats.
+    pub changed_things: Option<Vec<ThingId>>,
     serial: u64,
-    processes: BTreeMap<ProcessId, Box<Process>>,
-    things: BTreeMap<ThingId, Box<Thing>>,
-    waits: HashMap<WaitId, Box<Wait>>,
-    grants: BTreeMap<(ThingId, u32), Grant>,
+    processes: Ordered<Process>,
+    things: Ordered<Thing>,
+    waits: IdMap<WaitId, Wait>,
+    grants: IdMap<(ThingId, u32), Grant>,
     items: BTreeMap<(ThingId, u64), Item>,
 
     /// Keeping these up is half the work of a replay, and wording a step does not need them.
@@ -41,9 +50,9 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Makes the calendar, the lines, and each process's waits and grants readable from now on.
+    /// Makes the calendar, the lines, and the lists of waits and grants readable from now on.
     pub fn index(&mut self) {
-        let waits = self.waits.iter().map(|(&id, wait)| (id, &**wait));
+        let waits = self.waits.iter().map(|(&id, wait)| (id, wait));
         self.indexes.get_or_insert_with(|| Indexes::new(waits, &self.grants));
     }
 
@@ -57,15 +66,15 @@ impl State {
     }
 
     pub fn process(&self, id: ProcessId) -> Option<&Process> {
-        self.processes.get(&id).map(Box::as_ref)
+        self.processes.get(id)
     }
 
     pub fn thing(&self, id: ThingId) -> Option<&Thing> {
-        self.things.get(&id).map(Box::as_ref)
+        self.things.get(id)
     }
 
     pub fn wait(&self, id: WaitId) -> Option<&Wait> {
-        self.waits.get(&id).map(Box::as_ref)
+        self.waits.get(&id)
     }
 
     pub fn grant(&self, thing: ThingId, grant: u32) -> Option<&Grant> {
@@ -76,14 +85,20 @@ impl State {
         self.items.get(&(thing, item))
     }
 
-    pub fn processes(
-        &self,
-    ) -> impl ExactSizeIterator<Item = (ProcessId, &Process)> + DoubleEndedIterator {
-        self.processes.iter().map(|(&id, process)| (id, &**process))
+    pub fn process_ids(&self) -> impl ExactSizeIterator<Item = ProcessId> + DoubleEndedIterator {
+        self.processes.ids()
     }
 
-    pub fn things(&self) -> impl ExactSizeIterator<Item = (ThingId, &Thing)> + DoubleEndedIterator {
-        self.things.iter().map(|(&id, thing)| (id, &**thing))
+    pub fn thing_ids(&self) -> impl ExactSizeIterator<Item = ThingId> + DoubleEndedIterator {
+        self.things.ids()
+    }
+
+    pub fn processes(&self) -> impl Iterator<Item = (ProcessId, &Process)> {
+        self.processes.iter()
+    }
+
+    pub fn things(&self) -> impl Iterator<Item = (ThingId, &Thing)> {
+        self.things.iter()
     }
 
     pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> + use<'_> {
@@ -137,7 +152,13 @@ impl State {
     }
 
     pub fn grants_at(&self, thing: ThingId) -> impl Iterator<Item = (u32, &Grant)> {
-        self.grants.range((thing, 0)..=(thing, u32::MAX)).map(|(&(_, id), grant)| (id, grant))
+        let grants = self.indexes().grants.range((thing, 0)..=(thing, u32::MAX));
+        grants.map(|(&(_, id), grant)| (id, grant))
+    }
+
+    /// As [`grants_at`](Self::grants_at), without the indexes. It looks at the grants of all things.
+    pub(super) fn find_grants(&self, thing: ThingId) -> Vec<u32> {
+        self.grants.keys().filter(|(own, _)| *own == thing).map(|&(_, id)| id).collect()
     }
 
     /// A queue's items, in order of arrival.
@@ -147,7 +168,7 @@ impl State {
 
     /// Roughly how much work it takes to rebuild this state.
     pub fn size(&self) -> usize {
-        self.processes.len() + self.things.len() + self.waits.len() + self.items.len()
+        self.process_ids().len() + self.thing_ids().len() + self.waits.len() + self.items.len()
     }
 
     /// Only the order of serial numbers matters, so undoing leaves the counter alone.
@@ -156,40 +177,54 @@ impl State {
         self.serial
     }
 
-    pub fn set_process(&mut self, id: ProcessId, new: Option<Box<Process>>) {
-        let old = replace(&mut self.processes, id, new);
-        self.note(|| Undo::Process(id, old));
+    pub fn set_process(&mut self, id: ProcessId, new: Option<Process>) {
+        let old = self.processes.replace(id, new);
+        self.note(|| Undo::Process(id, old.map(Box::new)));
     }
 
+    /// The caller leaves the frames and the notes alone.
     pub fn edit_process(&mut self, id: ProcessId) -> Option<&mut Process> {
-        let process = self.processes.get_mut(&id)?;
+        let process = self.processes.get_mut(id)?;
         if let Some(journal) = &mut self.journal {
-            journal.push(Undo::Process(id, Some(process.clone())));
+            let (name, state) = (process.name.clone(), process.state.clone());
+            let old = Process { name, state, frames: Vec::new(), notes: Vec::new(), ..*process };
+            journal.push(Undo::Fields(id, Box::new(old)));
         }
         Some(process)
     }
 
-    pub fn set_thing(&mut self, id: ThingId, new: Option<Box<Thing>>) {
-        if let Some(old) = self.things.get(&id) {
-            self.things_by_name.remove(&(old.name.clone(), id));
+    pub(super) fn edit_frames(&mut self, id: ProcessId, edit: Edit<Frame>) {
+        let Some(process) = self.processes.get_mut(id) else { return };
+        let back = edit.apply(&mut process.frames);
+        self.note(|| Undo::Frame(id, back));
+    }
+
+    pub(super) fn edit_notes(&mut self, id: ProcessId, edit: Edit<Note>) {
+        let Some(process) = self.processes.get_mut(id) else { return };
+        let back = edit.apply(&mut process.notes);
+        self.note(|| Undo::Note(id, back));
+    }
+
+    pub fn set_thing(&mut self, id: ThingId, new: Option<Thing>) {
+        if let Some(old) = self.thing_mut(id).map(|old| old.name.clone()) {
+            self.things_by_name.remove(&(old, id));
         }
         if let Some(new) = &new {
             self.things_by_name.insert((new.name.clone(), id));
         }
-        let old = replace(&mut self.things, id, new);
-        self.note(|| Undo::Thing(id, old));
+        let old = self.things.replace(id, new);
+        self.note(|| Undo::Thing(id, old.map(Box::new)));
     }
 
     /// The caller leaves the name and the counts alone.
     pub fn edit_thing(&mut self, id: ThingId) -> Option<&mut Thing> {
-        let thing = self.things.get_mut(&id)?;
         if let Some(journal) = &mut self.journal {
-            journal.push(Undo::Thing(id, Some(thing.clone())));
+            journal.push(Undo::Thing(id, Some(Box::new(self.things.get(id)?.clone()))));
         }
-        Some(thing)
+        self.thing_mut(id)
     }
 
-    pub fn set_wait(&mut self, id: WaitId, new: Option<Box<Wait>>) {
+    pub fn set_wait(&mut self, id: WaitId, new: Option<Wait>) {
         let old = self.waits.remove(&id);
         if let Some(old) = &old {
             old.places.iter().for_each(|place| self.leave_line(place));
@@ -208,14 +243,14 @@ impl State {
             }
             self.waits.insert(id, new);
         }
-        self.note(|| Undo::Wait(id, old));
+        self.note(|| Undo::Wait(id, old.map(Box::new)));
     }
 
     /// Changes anything of a wait but its process and its places.
     pub fn edit_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Option<()> {
         let wait = self.waits.get_mut(&id)?;
         if let Some(journal) = &mut self.journal {
-            journal.push(Undo::Wait(id, Some(wait.clone())));
+            journal.push(Undo::Wait(id, Some(Box::new(wait.clone()))));
         }
         self.indexes.iter_mut().for_each(|indexes| indexes.unschedule(wait));
         edit(wait);
@@ -227,7 +262,7 @@ impl State {
     pub fn set_place(&mut self, id: WaitId, place: LineEntry) -> Option<()> {
         let wait = self.waits.get_mut(&id)?;
         if let Some(journal) = &mut self.journal {
-            journal.push(Undo::Wait(id, Some(wait.clone())));
+            journal.push(Undo::Wait(id, Some(Box::new(wait.clone()))));
         }
         match wait.places.iter_mut().find(|old| old.thing == place.thing) {
             Some(old) => {
@@ -245,15 +280,19 @@ impl State {
     }
 
     pub fn set_grant(&mut self, thing: ThingId, id: u32, new: Option<Grant>) {
-        let old = replace(&mut self.grants, (thing, id), new);
-        if let Some(Indexes { grants_by_process, .. }) = &mut self.indexes {
+        let old = match new {
+            Some(new) => self.grants.insert((thing, id), new),
+            None => self.grants.remove(&(thing, id)),
+        };
+        if let Some(Indexes { grants, grants_by_process, .. }) = &mut self.indexes {
+            replace(grants, (thing, id), new);
             let key = |grant: Option<Grant>| Some((grant?.process?, thing, id));
             if let Some(old) = key(old) {
                 grants_by_process.remove(&old);
             }
             grants_by_process.extend(key(new));
         }
-        if let Some(thing) = self.things.get_mut(&thing) {
+        if let Some(thing) = self.thing_mut(thing) {
             let units = |grant: Option<Grant>| grant.map_or(0, |grant| grant.units);
             thing.in_use = thing.in_use.wrapping_sub(units(old)).wrapping_add(units(new));
             recount(&mut thing.holders, old.is_some(), new.is_some());
@@ -264,7 +303,7 @@ impl State {
     pub fn set_item(&mut self, thing: ThingId, id: u64, new: Option<Item>) {
         let added = new.is_some();
         let old = replace(&mut self.items, (thing, id), new);
-        if let Some(thing) = self.things.get_mut(&thing) {
+        if let Some(thing) = self.thing_mut(thing) {
             recount(&mut thing.items, old.is_some(), added);
         }
         self.note(|| Undo::Item(thing, id, old));
@@ -274,20 +313,34 @@ impl State {
     pub fn undo(&mut self, changes: Vec<Undo>) {
         for change in changes.into_iter().rev() {
             match change {
-                Undo::Process(id, old) => self.set_process(id, old),
-                Undo::Thing(id, old) => self.set_thing(id, old),
-                Undo::Wait(id, old) => self.set_wait(id, old),
+                Undo::Process(id, old) => self.set_process(id, old.map(|old| *old)),
+                Undo::Fields(id, old) => {
+                    if let Some(Process { frames, notes, .. }) = self.processes.replace(id, None) {
+                        self.set_process(id, Some(Process { frames, notes, ..*old }));
+                    }
+                }
+                Undo::Frame(id, edit) => self.edit_frames(id, edit),
+                Undo::Note(id, edit) => self.edit_notes(id, edit),
+                Undo::Thing(id, old) => self.set_thing(id, old.map(|old| *old)),
+                Undo::Wait(id, old) => self.set_wait(id, old.map(|old| *old)),
                 Undo::Grant(thing, id, old) => self.set_grant(thing, id, old),
                 Undo::Item(thing, id, old) => self.set_item(thing, id, old),
             }
         }
     }
 
+    fn thing_mut(&mut self, id: ThingId) -> Option<&mut Thing> {
+        if let Some(changed) = &mut self.changed_things {
+            changed.push(id);
+        }
+        self.things.get_mut(id)
+    }
+
     fn enter_line(&mut self, wait: WaitId, place: &LineEntry) {
         if let Some(indexes) = &mut self.indexes {
             indexes.lines.insert(line_key(place), wait);
         }
-        if let Some(thing) = self.things.get_mut(&place.thing) {
+        if let Some(thing) = self.thing_mut(place.thing) {
             let is_waiting = is_waiting(thing, place);
             recount(&mut thing.waiting, false, is_waiting);
             thing.aside += units_aside(thing, place);
@@ -298,7 +351,7 @@ impl State {
         if let Some(indexes) = &mut self.indexes {
             indexes.lines.remove(&line_key(place));
         }
-        if let Some(thing) = self.things.get_mut(&place.thing) {
+        if let Some(thing) = self.thing_mut(place.thing) {
             let is_waiting = is_waiting(thing, place);
             recount(&mut thing.waiting, is_waiting, false);
             thing.aside -= units_aside(thing, place);

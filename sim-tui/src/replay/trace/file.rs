@@ -9,6 +9,7 @@ use simstep_core::__cli::trace::{Definition, Ending, ProcessId, Reader, Record, 
 
 use super::clock::Clock;
 use super::functions::{Function, enclosing};
+use super::ids::IdMap;
 use super::names::Location;
 use crate::replay::error::{Error, Result};
 
@@ -26,7 +27,7 @@ pub struct Trace {
 
 #[derive(Debug, Default)]
 struct Metadata {
-    sites: HashMap<SiteId, Location>,
+    sites: IdMap<SiteId, Location>,
     /// Where each file's text is among the reader's definitions.
     sources: HashMap<String, usize>,
     flags: BTreeMap<u8, String>,

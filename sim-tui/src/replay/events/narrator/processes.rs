@@ -72,7 +72,7 @@ impl Narrator<'_> {
             Record::Return { process, frame } if self.is_running(process) => {
                 let Some(process) = state.process(process) else { return };
                 // Leaving a state goes without saying, since the next is entered.
-                if let Some(call) = process.frames.iter().find(|call| call.id == frame)
+                if let Some(call) = process.frames.iter().rfind(|call| call.id == frame)
                     && !call.is_traced
                     && !is_state(process, call)
                 {
@@ -125,10 +125,10 @@ impl Narrator<'_> {
 
 /// Whether a frame is a state in the process's path, and not a subroutine of the same name in it.
 fn is_state(process: &Process, call: &Frame) -> bool {
-    let caller = |call: &&Frame| process.frames.iter().find(|other| other.id == call.parent);
+    let caller = |call: &&Frame| process.frames.iter().rfind(|other| other.id == call.parent);
     // Only a damaged trace could hold a loop of frames.
     let chain = std::iter::successors(Some(call), caller).take(process.frames.len());
     let states = process.state.iter().flat_map(|path| path.split('/'));
-    chain.filter(|frame| frame.name == call.name).count()
-        <= states.filter(|name| **name == *call.name).count()
+    let namesakes = states.filter(|name| **name == *call.name).count();
+    namesakes > 0 && chain.filter(|frame| frame.name == call.name).nth(namesakes).is_none()
 }
