@@ -1,5 +1,6 @@
 //! The expression language of searches, filters and breakpoints.
 
+mod census;
 mod check;
 mod eval;
 mod expression;
@@ -8,7 +9,9 @@ mod lex;
 mod parse;
 mod pattern;
 mod search;
+mod sieve;
 mod spelling;
+mod sweep;
 mod syntax;
 mod values;
 

@@ -8,6 +8,7 @@ mod names;
 mod progress;
 mod scan;
 mod values;
+mod workers;
 
 pub use self::clock::Clock;
 pub(super) use self::file::caused_by;
@@ -19,3 +20,4 @@ pub use self::progress::Progress;
 pub use self::scan::Direction;
 pub use self::values::{changes, is_long};
 pub(super) use self::values::{field_names, split_path, test_field};
+pub(super) use self::workers::{Outbox, Workers};

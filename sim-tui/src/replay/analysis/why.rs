@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use serde::Serialize;
 use simstep_core::__cli::trace::{Record, WaitKind};
 
-use crate::replay::error::{Error, Result};
+use crate::replay::error::Result;
 use crate::replay::events::{Detail, Event, Kind, Player, Step};
-use crate::replay::trace::{Location, Meter, Name, Progress, Trace, caused_by};
+use crate::replay::trace::{Location, Meter, Name, Progress, Trace, Workers, caused_by};
 
 /// How many causes, and how many consequences, [`Trace::why`] gives.
 pub const LINKS: usize = 12;
@@ -87,24 +87,27 @@ impl Trace {
         Ok((Why { causes, more: cause.is_some(), consequences, more_consequences }, narrated))
     }
 
-    /// Some recorded steps, by number. One pass forwards words them all, which matters when the
-    /// state is large.
+    /// Some recorded steps, by number. One pass words all that follow the same snapshot, which
+    /// matters when the state is large.
     pub fn narrate(
         &self,
         steps: impl IntoIterator<Item = u64>,
         progress: Progress<'_>,
     ) -> Result<BTreeMap<u64, Step>> {
-        let steps = BTreeSet::from_iter(steps);
-        let Some(&first) = steps.first() else { return Ok(BTreeMap::new()) };
-        let mut player = Player::before(self, first)?;
-        let narrated = steps.iter().enumerate().map(|(index, &number)| {
-            if !progress(index as f64 / steps.len() as f64) {
-                return Err(Error::Cancelled);
-            }
-            player.go_to(number)?;
-            Ok((number, player.narrate(Detail::MainWords)?))
+        let steps = Vec::from_iter(BTreeSet::from_iter(steps));
+        let snapshot = |step: &u64| self.reader().snapshot_before(*step).map(|it| it.next_step);
+        let passes = steps.chunk_by(|a, b| snapshot(a) == snapshot(b)).map(Vec::from).collect();
+        let meter = &mut Meter::new(progress, steps.len() as u64);
+        meter.report()?;
+        let narrated = Workers::start(self, passes, |trace, steps: &Vec<u64>, outbox| {
+            let mut player = Player::before(trace, steps[0])?;
+            steps.iter().try_for_each(|&number| {
+                player.skip_to(number)?;
+                outbox.send((number, player.narrate(Detail::MainWords)?))
+            })
         });
-        narrated.collect()
+        // The last thread may still be freeing its state.
+        narrated.take(steps.len()).map(|step| meter.add(1).and(step)).collect()
     }
 
     /// Reads on until all that `step` put on the calendar has run or has left it.

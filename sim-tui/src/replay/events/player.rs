@@ -1,6 +1,7 @@
 //! Plays a trace forwards from a snapshot.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use simstep_core::__cli::trace::{Record, Records, Snapshot};
 
@@ -13,7 +14,7 @@ use crate::replay::trace::Trace;
 /// A state, and the records that come after it. Between calls, the next record begins a step.
 #[derive(Debug)]
 pub(crate) struct Player {
-    pub trace: Trace,
+    pub trace: Arc<Trace>,
     pub state: State,
     /// The step that it will play next.
     pub next: u64,
@@ -59,7 +60,7 @@ impl Player {
                 record => state.apply(&record, None).map_err(inconsistent)?,
             }
         }
-        Ok(Self { trace: trace.clone(), state, next: step, played: None, unread, records })
+        Ok(Self { trace: trace.clone().into(), state, next: step, played: None, unread, records })
     }
 
     /// Whether reaching `step` from a snapshot is less work than playing on to it.
@@ -104,7 +105,7 @@ impl Player {
 
     /// Plays the next step and returns its events.
     pub fn narrate(&mut self, detail: Detail) -> Result<Step> {
-        let trace = self.trace.clone();
+        let trace = Arc::clone(&self.trace);
         let mut narrator = Narrator::new(&trace, self.next, detail);
         self.play(|state, record| narrator.observe(state, record))?;
         Ok(narrator.finish(&self.state))
@@ -113,26 +114,30 @@ impl Player {
     /// Plays the next step, and shows each record to `listen` just before it is applied.
     pub fn play(&mut self, mut listen: impl FnMut(&State, &Record)) -> Result<()> {
         let step = self.next;
-        let Some(mut record @ Record::Step { process: running, .. }) = self.unread.pop_front()
-        else {
+        let Some(first @ Record::Step { process: running, .. }) = self.unread.pop_front() else {
             return Err(Error::missing(step));
         };
-        loop {
-            listen(&self.state, &record);
-            // The root drops its things as it returns, but their final state is worth seeing.
-            if !(matches!(record, Record::Free { .. }) && step == self.trace.last_step()) {
-                let applied = self.state.apply(&record, running);
-                applied.map_err(|reason| Error::Inconsistent { step, reason })?;
-            }
+        let is_last = step == self.trace.last_step();
+        let mut play = |record: &Record| {
+            listen(&self.state, record);
             if let Some(played) = &mut self.played {
-                played.push(record);
+                played.push(record.clone());
             }
-            match self.unread.pop_front().map(Ok).or_else(|| self.records.next()).transpose()? {
-                Some(next @ Record::Step { .. }) => {
-                    self.unread.push_front(next);
-                    break;
-                }
-                Some(next) => record = next,
+            // The root drops its things as it returns, but their final state is worth seeing.
+            if is_last && matches!(record, Record::Free { .. }) {
+                return Ok(());
+            }
+            self.state.apply(record, running).map_err(|reason| Error::Inconsistent { step, reason })
+        };
+        play(&first)?;
+        while let Some(record) = self.unread.pop_front_if(|it| !matches!(it, Record::Step { .. })) {
+            play(&record)?;
+        }
+        while self.unread.is_empty() {
+            match self.records.next() {
+                Some(Ok(next @ Record::Step { .. })) => self.unread.push_back(next),
+                Some(Ok(ref record)) => play(record)?,
+                Some(Err(error)) => return Err(error.into()),
                 None => break,
             }
         }

@@ -1,19 +1,22 @@
 //! Decides whether an expression holds for an event.
 
-use std::sync::Arc;
-
 use simstep_core::__cli::trace::ThingKind;
 use simstep_core::__cli::value::{Compound, DEEPEST};
 
-use super::pattern::{mask, matches, with_family, with_outer_states};
-use super::syntax::{Expr, Field, Figure, Operator, Subject, Test};
+use super::census::Census;
+use super::pattern::{contains_in_any_case, mask, matches, with_family, with_outer_states};
+use super::syntax::{Expr, Field, Figure, Operator, Test};
 use crate::replay::events::{Event, Kind, Player, Step};
 use crate::replay::state::{Process, Role, Thing};
-use crate::replay::trace::number;
+use crate::replay::trace::{Clock, number};
 
 /// An event and the state after its step, or only a state.
+#[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub player: &'a Player,
+    /// It has caught up with the player's state.
+    pub census: &'a Census<'a>,
+    pub time: f64,
     pub step: Option<&'a Step>,
     pub event: Option<&'a Event>,
     pub moment: Moment,
@@ -29,21 +32,51 @@ pub(super) enum Moment {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(player: &'a Player, step: Option<&'a Step>, event: Option<&'a Event>) -> Self {
-        Self { player, step, event, moment: Moment::Event }
+    pub fn of_state(player: &'a Player, census: &'a Census<'a>) -> Self {
+        let time = player.state.time;
+        Self { player, census, time, step: None, event: None, moment: Moment::Event }
+    }
+
+    /// The step that the player has just played.
+    pub fn of_step(player: &'a Player, census: &'a Census<'a>, step: &'a Step) -> Self {
+        Self { time: step.time, step: Some(step), ..Self::of_state(player, census) }
+    }
+
+    pub fn at(self, event: &'a Event) -> Self {
+        Self { event: Some(event), ..self }
+    }
+
+    pub fn events(&self) -> &'a [Event] {
+        self.step.map_or(&[], |step| &step.events)
     }
 
     /// Whether the state alone decides the expression.
     pub fn can_decide(&self, expr: &Expr) -> bool {
-        let mut can = true;
-        expr.leaves(&mut |leaf| {
-            can &= match leaf {
-                Expr::Field(Field::Time | Field::Step, _) => true,
-                Expr::Value(subject, _) => self.on_things(subject, |_, _| true).is_some(),
-                _ => false,
-            };
-        });
-        can
+        match expr {
+            Expr::Any(parts) | Expr::All(parts) => parts.iter().all(|part| self.can_decide(part)),
+            Expr::Not(inner) => self.can_decide(inner),
+            Expr::Field(Field::Time | Field::Step, _) => true,
+            Expr::Value(subject, _) => self.census.verdict(subject).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether some state could show that the expression holds for no event.
+    pub fn can_rule_out(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Any(parts) => parts.iter().all(|part| self.can_rule_out(part)),
+            Expr::All(parts) => parts.iter().any(|part| self.can_rule_out(part)),
+            other => self.can_decide(other),
+        }
+    }
+
+    /// Whether this state shows that.
+    pub fn rules_out(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Any(parts) => parts.iter().all(|part| self.rules_out(part)),
+            Expr::All(parts) => parts.iter().any(|part| self.rules_out(part)),
+            other => self.can_decide(other) && !self.holds(other),
+        }
     }
 
     pub fn holds(&self, expr: &Expr) -> bool {
@@ -53,7 +86,7 @@ impl<'a> Scope<'a> {
             Expr::Not(inner) => !self.holds(inner),
             Expr::Kind(kinds) => self.event.is_some_and(|event| kinds.contains(&event.kind)),
             Expr::Search(word) => self.step.zip(self.event).is_some_and(|(step, event)| {
-                let has_word = |text: &str| text.to_lowercase().contains(word);
+                let has_word = |text: &str| contains_in_any_case(text, word);
                 let mut watched =
                     step.changes.notes.iter().filter(|it| it.note.role == Role::Watch);
                 event.kind.name() == word
@@ -65,8 +98,7 @@ impl<'a> Scope<'a> {
                 self.step.zip(past.get()).is_some_and(|(step, past)| past.contains(step.number))
             }
             Expr::Field(field, test) => self.field(*field, test),
-            Expr::Value(subject, test) => self
-                .on_things(subject, |thing, figure| test.accepts_thing(thing, figure))
+            Expr::Value(subject, test) => (self.census.verdict(subject))
                 .or_else(|| self.test_value(&subject.whole, &|text| test.accepts_value(text)))
                 .unwrap_or(false),
         }
@@ -74,13 +106,7 @@ impl<'a> Scope<'a> {
 
     fn field(&self, field: Field, test: &Test) -> bool {
         let (step, event) = match (field, self.step.zip(self.event)) {
-            (Field::Time, _) => {
-                let time = self.step.map_or(self.player.state.time, |step| step.time);
-                let clock = self.player.state.clock;
-                let wanted = test.number.or_else(|| clock.read(&test.text).ok());
-                let is_as_shown = !test.operator.is_order() && clock.show(time) == test.text;
-                return test.compares(wanted.filter(|_| is_as_shown).unwrap_or(time), wanted);
-            }
+            (Field::Time, _) => return test.accepts_time(self.time, self.player.state.clock),
             (Field::Step, _) => return test.accepts_number(self.player.next as f64 - 1.0),
             (_, Some(both)) => both,
             (_, None) => return false,
@@ -111,27 +137,6 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Whether any thing that the subject names passes; none if it names no thing.
-    pub fn on_things(
-        &self,
-        subject: &Subject,
-        pass: impl Fn(&Thing, Figure) -> bool,
-    ) -> Option<bool> {
-        let state = &self.player.state;
-        let any = |name: &Arc<str>, figure| {
-            let verdict =
-                |so_far: Option<bool>, thing| Some(so_far == Some(true) || pass(thing, figure));
-            if name.contains(['*', '?']) {
-                let things = state.things().map(|(_, thing)| thing);
-                things.filter(|thing| matches(name, &thing.name)).fold(None, verdict)
-            } else {
-                state.things_called(name).fold(None, verdict)
-            }
-        };
-        let dotted = subject.dotted.as_ref().and_then(|(name, figure)| any(name, (*figure)?));
-        dotted.or_else(|| any(&subject.whole, Figure::Value))
-    }
-
     pub fn process(&self) -> Option<&Process> {
         let step = self.step?;
         self.player.state.process(step.process.as_ref()?.id).or(step.changes.ended.as_ref())
@@ -139,7 +144,18 @@ impl<'a> Scope<'a> {
 }
 
 impl Test {
-    fn accepts_number(&self, value: f64) -> bool {
+    /// The time that it compares with.
+    pub fn time(&self, clock: Clock) -> Option<f64> {
+        self.number.or_else(|| clock.read(&self.text).ok())
+    }
+
+    pub fn accepts_time(&self, time: f64, clock: Clock) -> bool {
+        let wanted = self.time(clock);
+        let is_as_shown = !self.operator.is_order() && clock.show(time) == self.text;
+        self.compares(wanted.filter(|_| is_as_shown).unwrap_or(time), wanted)
+    }
+
+    pub fn accepts_number(&self, value: f64) -> bool {
         self.compares(value, self.number)
     }
 
@@ -166,7 +182,7 @@ impl Test {
             Operator::Unequal => !texts.any(|text| matches(&self.text, text)),
             Operator::Contains => {
                 let part = self.text.to_lowercase();
-                texts.any(|text| text.to_lowercase().contains(&part))
+                texts.any(|text| contains_in_any_case(text, &part))
             }
             _ => false,
         }
@@ -187,7 +203,7 @@ impl Test {
 
     /// A value as `Debug` wrote it: a number if both sides are, and text otherwise.
     /// A number is also found inside `Some` or a cell.
-    fn accepts_value(&self, text: &str) -> bool {
+    pub fn accepts_value(&self, text: &str) -> bool {
         let layers = std::iter::successors(Some(text), |text| Compound::of(text)?.wrapped());
         match layers.take(DEEPEST).last().unwrap_or(text).parse() {
             Ok(value) if self.number.is_some() && self.operator != Operator::Contains => {

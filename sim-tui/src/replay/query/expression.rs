@@ -1,13 +1,14 @@
 //! A parsed expression, and whether a step matches it.
 
+use std::collections::HashSet;
 use std::fmt;
 
+use super::census::Census;
 use super::eval::{Moment, Scope};
 use super::parse::parse;
 use super::syntax::{Expr, Field, Figure};
 use crate::replay::error::QueryError;
 use crate::replay::events::{Detail, Kind, Player, Step};
-use crate::replay::state::Thing;
 use crate::replay::trace::Name;
 
 /// An expression such as `process=customer* and kind=timeout`. `Display` gives its text.
@@ -52,32 +53,55 @@ impl Query {
         self
     }
 
+    /// Shows `visit` each comparison and search.
+    pub(super) fn leaves<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        self.alternatives.iter().for_each(|expr| expr.leaves(visit));
+    }
+
     pub(super) fn detail(&self) -> Detail {
         let reads_words = self.alternatives.iter().any(Expr::reads_words);
         if reads_words { Detail::Words } else { Detail::Facts }
     }
 
-    /// Which alternatives are conditions on things alone that hold before the next step.
-    pub(super) fn held_before(&self, player: &Player) -> Vec<usize> {
-        let scope = Scope::new(player, None, None);
-        let held = |(_, expr): &(usize, &Expr)| scope.can_decide(expr) && scope.holds(expr);
-        self.alternatives.iter().enumerate().filter(held).map(|(index, _)| index).collect()
+    /// Lists, for each alternative, whether it is a condition on things alone that holds.
+    pub(super) fn list_held(&self, state: &Scope<'_>, held: &mut Vec<bool>) {
+        held.clear();
+        held.extend(self.alternatives.iter().map(|it| state.can_decide(it) && state.holds(it)));
     }
 
-    /// Whether a step that was just played is a hit, given what `held` before it.
-    pub(super) fn hits(&self, step: &Step, player: &Player, held: &[usize]) -> bool {
-        let mut open = self.alternatives.iter().enumerate().filter(|(at, _)| !held.contains(at));
-        open.any(|(_, expr)| first_match(expr, step, player).is_some())
+    /// Whether a step is a hit, given what `held` before it.
+    pub(super) fn hits(&self, step: &Scope<'_>, held: &[bool]) -> bool {
+        self.not_held(held).any(|expr| first_match(expr, step).is_some())
+    }
+
+    /// Whether a step could be one, to judge by the state after it.
+    pub(super) fn may_hit(&self, state: &Scope<'_>, held: &[bool]) -> bool {
+        self.not_held(held).any(|expr| !state.rules_out(expr))
+    }
+
+    fn not_held(&self, held: &[bool]) -> impl Iterator<Item = &Expr> {
+        let alternatives = self.alternatives.iter().enumerate();
+        alternatives.filter(|&(at, _)| held.get(at) != Some(&true)).map(|(_, expr)| expr)
+    }
+
+    /// Whether it holds for any event of a step.
+    pub(super) fn matches(&self, step: &Scope<'_>) -> bool {
+        step.events().iter().any(|event| self.holds(&step.at(event)))
+    }
+
+    pub(super) fn holds(&self, event: &Scope<'_>) -> bool {
+        self.alternatives.iter().any(|expr| event.holds(expr))
     }
 
     /// What it hits in a step that was just played.
     pub(in crate::replay) fn hit(&self, step: &Step, player: &Player) -> Option<Hit> {
+        let mut census = Census::new(self);
+        census.count(&player.state);
+        let scope = Scope::of_step(player, &census, step);
         let mut alternatives = self.alternatives.iter();
-        let (expr, at) =
-            alternatives.find_map(|expr| Some((expr, first_match(expr, step, player)?)))?;
-        let scope = |event| Scope::new(player, Some(step), Some(event));
+        let (expr, at) = alternatives.find_map(|expr| Some((expr, first_match(expr, &scope)?)))?;
         let is_special =
-            step.events[at].is_detail || !step.events.iter().all(|it| scope(it).holds(expr));
+            step.events[at].is_detail || !step.events.iter().all(|it| scope.at(it).holds(expr));
         let event = is_special.then_some(at);
         let mut hit = Hit {
             event,
@@ -85,40 +109,27 @@ impl Query {
             is_of_line: false,
         };
         expr.leaves(&mut |leaf| {
-            let Expr::Value(subject, test) = leaf else { return };
+            let Expr::Value(subject, _) = leaf else { return };
+            let passing: HashSet<_> =
+                census.passing(subject).map(|id| player.state.thing_name(id).name).collect();
             // Of several things that fit a pattern, one that the step changed has made the hit.
-            for name in step.things.iter().rev() {
-                let passes = |thing: &Thing, figure| {
-                    thing.name == name.name && test.accepts_thing(thing, figure)
-                };
-                if scope(&step.events[at]).on_things(subject, passes) == Some(true) {
-                    hit.thing = Some(name.clone());
-                    hit.is_of_line = matches!(subject.dotted, Some((_, Some(Figure::Waiting))));
-                }
+            if let Some(changed) = step.things.iter().find(|it| passing.contains(&it.name)) {
+                hit.thing = Some(changed.clone());
+                hit.is_of_line = matches!(subject.dotted, Some((_, Some(Figure::Waiting))));
             }
         });
         Some(hit)
     }
-
-    /// Cuts a step that was just played down to its matching events, if it has any.
-    pub(super) fn keep_matching(&self, mut step: Step, player: &Player) -> Option<Step> {
-        let mut events = std::mem::take(&mut step.events);
-        events.retain(|event| {
-            let scope = Scope::new(player, Some(&step), Some(event));
-            self.alternatives.iter().any(|expr| scope.holds(expr))
-        });
-        (!events.is_empty()).then_some(Step { events, ..step })
-    }
 }
 
 /// The first event for which an expression holds. One of variables alone must become true there.
-fn first_match(expr: &Expr, step: &Step, player: &Player) -> Option<usize> {
-    let scope = |event| Scope::new(player, Some(step), Some(event));
-    let first = step.events.first()?;
-    if !scope(first).is_of_locals(expr) {
-        return step.events.iter().position(|event| scope(event).holds(expr));
+fn first_match(expr: &Expr, scope: &Scope<'_>) -> Option<usize> {
+    let step = scope.step?;
+    let first = scope.at(step.events.first()?);
+    if !first.is_of_locals(expr) {
+        return step.events.iter().position(|event| scope.at(event).holds(expr));
     }
-    let holds = |moment| Scope { moment, ..scope(first) }.holds(expr);
+    let holds = |moment| Scope { moment, ..first }.holds(expr);
     let note = (0..step.changes.notes.len())
         .find(|&at| holds(Moment::After(at)) && !holds(Moment::Before(at)))?;
     Some(

@@ -21,6 +21,18 @@ pub(super) fn with_outer_states(path: &str) -> impl Iterator<Item = &str> {
     std::iter::once(path).chain(path.match_indices('/').map(|(at, _)| &path[..at]))
 }
 
+/// Whether `text` has a `part`, which is in lower case.
+pub(super) fn contains_in_any_case(text: &str, part: &str) -> bool {
+    let Some(&first) = part.as_bytes().first() else { return true };
+    if !text.is_ascii() {
+        return text.to_lowercase().contains(part);
+    }
+    let is_part = |window: &[u8]| {
+        window[0].to_ascii_lowercase() == first && window.eq_ignore_ascii_case(part.as_bytes())
+    };
+    text.as_bytes().windows(part.len()).any(is_part)
+}
+
 /// Whether `text` fits a pattern in which `*` is any text and `?` any character.
 pub(super) fn matches(pattern: &str, text: &str) -> bool {
     let (mut pattern, mut text) = (pattern.chars(), text.chars());

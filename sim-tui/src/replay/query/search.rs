@@ -1,11 +1,13 @@
 //! Searching a trace in either direction.
 
-use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
 use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 
+use super::census::Census;
+use super::eval::Scope;
 use super::expression::Query;
+use super::sweep::{Goal, Sweep};
 use crate::replay::error::{Error, Result};
 use crate::replay::events::{Detail, Player, Step};
 use crate::replay::trace::{Direction, Meter, Progress, Trace};
@@ -38,20 +40,13 @@ impl Trace {
             Direction::Backward => self.first_step()..from,
         };
         let meter = &mut Meter::new(progress, range.end - range.start);
-        let hits = match *target {
+        let goal = match *target {
             Target::Instant => return self.instant(from, direction),
             Target::Process(id) => return self.step_of(id, range, direction, meter),
-            Target::Thing(id) => self.search(range, direction, 1, meter, |player| {
-                let step = player.narrate(Detail::Facts)?;
-                Ok(step.changed_thing(id).then_some(step.number))
-            }),
-            Target::Query(ref query) => self.search(range, direction, 1, meter, |player| {
-                let held = query.held_before(player);
-                let step = player.narrate(query.detail())?;
-                Ok(query.hits(&step, player, &held).then_some(step.number))
-            }),
+            Target::Thing(id) => Goal::Change(id),
+            Target::Query(ref query) => Goal::Onset(query.clone()),
         };
-        Ok(hits?.pop())
+        Sweep::start(self, goal, range, direction).next(meter)
     }
 
     /// The `limit` matching steps nearest to `from`, which is included. They come in the order of
@@ -69,10 +64,11 @@ impl Trace {
             Direction::Backward => self.first_step()..from.min(self.last_step()) + 1,
         };
         let meter = &mut Meter::new(progress, range.end.saturating_sub(range.start));
-        self.search(range, direction, limit, meter, |player| {
-            let step = player.narrate(Detail::Words)?;
-            Ok(query.keep_matching(step, player))
-        })
+        let mut sweep = Sweep::start(self, Goal::Match(query.clone()), range, direction);
+        let hits = std::iter::from_fn(move || sweep.next(meter).transpose());
+        let mut hits = hits.take(limit).collect::<Result<Vec<_>>>()?;
+        hits.sort_unstable();
+        self.tell(hits.into_iter().map(Ok), Some(query)).collect()
     }
 
     /// Every recorded step in `range`, in order, cut down to the events that match `query`.
@@ -81,56 +77,46 @@ impl Trace {
         range: Range<u64>,
         query: Option<&'a Query>,
     ) -> Result<impl Iterator<Item = Result<Step>> + use<'a>> {
-        let mut end = range.end.min(self.last_step() + 1);
-        let mut player = Player::at(self, range.start.clamp(self.first_step(), self.last_step()))?;
-        if range.start > self.last_step() {
-            end = 0;
-        }
-        Ok(std::iter::from_fn(move || {
-            while player.next < end {
-                let step = player.narrate(Detail::Words).inspect_err(|_| end = 0);
-                let keep_matching = |step| match query {
-                    Some(query) => query.keep_matching(step, &player),
-                    None => Some(step),
-                };
-                if let Some(found) = step.map(keep_matching).transpose() {
-                    return Some(found);
-                }
-            }
-            None
-        }))
+        let mut range = range.start.max(self.first_step())..range.end.min(self.last_step() + 1);
+        let start = |query: &Query| {
+            Sweep::start(self, Goal::Match(query.clone()), range.clone(), Direction::Forward)
+        };
+        let mut sweep = query.map(start);
+        let numbers = std::iter::from_fn(move || match &mut sweep {
+            Some(sweep) => sweep.next(&mut Meter::new(&mut |_| true, 0)).transpose(),
+            None => range.next().map(Ok),
+        });
+        Ok(self.tell(numbers, query))
     }
 
-    /// Collects what `test` finds, which plays one step each time it is called.
-    fn search<T>(
+    /// Puts steps into words, whose numbers ascend. It ends at an error.
+    fn tell<'a, Numbers: Iterator<Item = Result<u64>>>(
         &self,
-        range: Range<u64>,
-        direction: Direction,
-        limit: usize,
-        meter: &mut Meter<'_>,
-        mut test: impl FnMut(&mut Player) -> Result<Option<T>>,
-    ) -> Result<Vec<T>> {
-        let mut found = VecDeque::new();
-        for part in self.parts(range, direction) {
-            let wanted = limit - found.len();
-            if wanted == 0 {
-                break;
+        numbers: Numbers,
+        query: Option<&'a Query>,
+    ) -> impl Iterator<Item = Result<Step>> + use<'a, Numbers> {
+        let (trace, mut player, mut census) = (self.clone(), None, query.map(Census::new));
+        let mut tell = move |number| {
+            let player = match &mut player {
+                Some(player) => player,
+                none => none.insert(Player::before(&trace, number)?),
+            };
+            player.go_to(number)?;
+            let mut step = player.narrate(Detail::Words)?;
+            if let Some((query, census)) = query.zip(census.as_mut()) {
+                census.follow(&mut player.state);
+                let mut events = std::mem::take(&mut step.events);
+                let scope = Scope::of_step(player, census, &step);
+                events.retain(|event| query.holds(&scope.at(event)));
+                step.events = events;
             }
-            let mut player = Player::at(self, part.start)?;
-            let mut nearest = VecDeque::new();
-            while player.next < part.end {
-                meter.tick()?;
-                nearest.extend(test(&mut player)?);
-                match direction {
-                    Direction::Forward if nearest.len() == wanted => break,
-                    Direction::Backward if nearest.len() > wanted => drop(nearest.pop_front()),
-                    _ => {}
-                }
-            }
-            nearest.append(&mut found);
-            found = nearest;
-        }
-        Ok(found.into())
+            Ok(step)
+        };
+        numbers.scan(false, move |has_failed, number| {
+            let step = (!*has_failed).then(|| number.and_then(&mut tell))?;
+            *has_failed = step.is_err();
+            Some(step)
+        })
     }
 
     /// A process's steps need no state, and the search ends with the process's life.

@@ -104,6 +104,15 @@ impl Expr {
     }
 }
 
+impl Subject {
+    /// The patterns of the things that it may mean, each with its figure. The first that fits any
+    /// thing is meant.
+    pub fn readings(&self) -> impl Iterator<Item = (&str, Figure)> {
+        let dotted = self.dotted.iter().filter_map(|(name, figure)| Some((&**name, (*figure)?)));
+        dotted.chain([(&*self.whole, Figure::Value)])
+    }
+}
+
 impl Field {
     const ALL: [(&str, Field); 14] = [
         ("process", Field::Process),

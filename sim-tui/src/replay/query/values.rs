@@ -35,7 +35,11 @@ impl Scope<'_> {
     fn test_named(&self, name: &str, judge: Judge<'_>) -> Option<bool> {
         let noted = &self.step?.changes.notes;
         let test = |note: &Note| (*note.name == *name).then(|| judge(&note.text)).flatten();
-        let standing = || self.process()?.notes.iter().rev().find_map(test);
+        // That of the latest call wins. A snapshot lists notes in another order than they came in.
+        let standing = || {
+            let tested = self.process()?.notes.iter().filter_map(|it| Some((it, test(it)?)));
+            tested.max_by_key(|(note, _)| (note.frame, note.is_local())).map(|(_, passes)| passes)
+        };
         let (at, is_done) = match (self.moment, self.event.and_then(|event| event.note)) {
             (Moment::Before(at), _) => (at, false),
             (Moment::After(at), _) | (Moment::Event, Some(at)) => (at, true),
@@ -77,7 +81,7 @@ impl Scope<'_> {
                     |note: &Note| !note.is_local() && [name, &subject.whole].contains(&&*note.name);
                 has_value = true;
                 has_other |= name == "item"
-                    || self.on_things(subject, |_, _| true).is_some()
+                    || self.census.verdict(subject).is_some()
                     || self.player.state.things_called(&name.into()).next().is_some()
                     || notes.clone().any(is_noted);
             }

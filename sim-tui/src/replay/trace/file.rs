@@ -22,12 +22,12 @@ const BUILT_IN_FLAGS: [(u8, &str); 4] =
 pub struct Trace {
     reader: Reader,
     metadata: Arc<Metadata>,
+    sites: Arc<IdMap<SiteId, Location>>,
     clock: Clock,
 }
 
 #[derive(Debug, Default)]
 struct Metadata {
-    sites: IdMap<SiteId, Location>,
     /// Where each file's text is among the reader's definitions.
     sources: HashMap<String, usize>,
     flags: BTreeMap<u8, String>,
@@ -94,14 +94,12 @@ impl Trace {
         if steps.is_empty() || reader.snapshots().is_empty() {
             return Err(Error::Empty(reader.ending().to_string()));
         }
-        let mut metadata = Metadata::default();
+        let (mut metadata, mut sites) = (Metadata::default(), IdMap::default());
         metadata.flags.extend(BUILT_IN_FLAGS.map(|(bit, name)| (bit, name.to_owned())));
         for (index, definition) in reader.definitions().iter().enumerate() {
             match definition {
                 Definition::Site { site, path, line } => {
-                    metadata
-                        .sites
-                        .insert(*site, Location { path: path.as_str().into(), line: *line });
+                    sites.insert(*site, Location { path: path.as_str().into(), line: *line });
                 }
                 Definition::Source { path, .. } => {
                     metadata.sources.insert(path.clone(), index);
@@ -137,7 +135,20 @@ impl Trace {
             location: note.location.map(|(path, line)| Location { path: path.into(), line }),
             cycle: note.cycle,
         });
-        Ok(Self { clock: Clock::of(&reader), reader, metadata: Arc::new(metadata) })
+        Ok(Self {
+            clock: Clock::of(&reader),
+            reader,
+            metadata: Arc::new(metadata),
+            sites: sites.into(),
+        })
+    }
+
+    /// A clone with locations of its own. Each event counts a reference to a path, and threads that
+    /// shared those counts would wait for each other.
+    pub(super) fn for_thread(&self) -> Self {
+        let copy = |at: &Location| Location { path: at.path[..].into(), line: at.line };
+        let sites = self.sites.iter().map(|(&site, at)| (site, copy(at))).collect();
+        Self { sites: Arc::new(sites), ..self.clone() }
     }
 
     /// The file underneath.
@@ -213,11 +224,7 @@ impl Trace {
             let files: HashMap<_, _> =
                 self.sources().map(|(path, text)| (path, Vec::from_iter(text.lines()))).collect();
             let function = |at: &Location| enclosing(files.get(&*at.path)?, at.line as usize);
-            self.metadata
-                .sites
-                .iter()
-                .filter_map(|(&site, at)| Some((site, function(at)?)))
-                .collect()
+            self.sites.iter().filter_map(|(&site, at)| Some((site, function(at)?))).collect()
         });
         functions.get(&site)
     }
@@ -273,7 +280,7 @@ impl Trace {
     }
 
     pub(in crate::replay) fn location(&self, site: Option<SiteId>) -> Option<Location> {
-        self.metadata.sites.get(&site?).cloned()
+        self.sites.get(&site?).cloned()
     }
 
     /// The time and the cause of a step, without replaying anything.

@@ -14,7 +14,7 @@ pub(crate) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    const EVERY: u64 = 2048;
+    pub const EVERY: u64 = 2048;
 
     pub fn new(report: Progress<'a>, total: u64) -> Self {
         Self { report, done: 0, total: total.max(1) }
@@ -23,6 +23,12 @@ impl<'a> Meter<'a> {
     pub fn tick(&mut self) -> Result<()> {
         self.done += 1;
         if self.done.is_multiple_of(Self::EVERY) { self.report() } else { Ok(()) }
+    }
+
+    /// Counts steps that others have scanned, and reports.
+    pub fn add(&mut self, steps: u64) -> Result<()> {
+        self.done += steps;
+        self.report()
     }
 
     pub fn report(&mut self) -> Result<()> {
