@@ -5,6 +5,7 @@
 //! in the main stream repeats in long runs, which LZ4 packs several times faster and tighter.
 
 mod buffer;
+mod decode;
 
 use postcard::ser_flavors::Flavor;
 use serde::Serialize;
@@ -131,68 +132,11 @@ impl Memory {
         }
         true
     }
-
-    /// Takes one record from the front of the streams, or none if they are malformed.
-    pub fn decode(&mut self, main: &mut &[u8], noise: &mut &[u8]) -> Option<Record> {
-        let tag = *main.first()?;
-        if tag < STEP_AS_DUE {
-            return take(main);
-        }
-        *main = &main[1..];
-        Some(match tag {
-            STEP_AS_DUE | STEP => {
-                let (process, wait, cause) = take(main)?;
-                let bits = match tag {
-                    STEP => u64::from_le_bytes(take_bytes(noise)?),
-                    _ => *self.due(wait),
-                };
-                Record::Step { time: f64::from_bits(bits), process, wait, cause }
-            }
-            SUSPEND => {
-                Record::Suspend { site: take(main)?, check: u16::from_le_bytes(take_bytes(noise)?) }
-            }
-            DUE => {
-                let (wait, priority) = take(main)?;
-                let time = f64::from_le_bytes(take_bytes(noise)?);
-                *self.due(wait) = time.to_bits();
-                Record::Due { wait, time, priority }
-            }
-            PUT => {
-                let (thing, rise) = take(main)?;
-                Record::Put { thing, item: raise(&mut self.put, thing, rise), text: None }
-            }
-            TAKE => {
-                let (thing, rise) = take(main)?;
-                Record::Take { thing, item: raise(&mut self.taken, thing, rise), how: Removal::Got }
-            }
-            SAMPLE => {
-                let (thing, rise) = take(main)?;
-                Record::Sample {
-                    thing,
-                    count: raise(&mut self.sampled, thing, rise),
-                    value: Some(f64::from_le_bytes(take_bytes(noise)?)),
-                    mean: Some(f64::from_le_bytes(take_bytes(noise)?)),
-                }
-            }
-            HOLD => {
-                let (wait, process, site, frame) = take(main)?;
-                Record::Wait { wait, process: Some(process), kind: WaitKind::Hold, site, frame }
-            }
-            DONE => Record::Done { wait: take(main)?, completed: true },
-            _ => return None,
-        })
-    }
 }
 
 #[inline]
 fn rise(counters: &mut [u64; 64], thing: ThingId, value: u64) -> u64 {
     value.wrapping_sub(std::mem::replace(&mut counters[(thing % 64) as usize], value))
-}
-
-fn raise(counters: &mut [u64; 64], thing: ThingId, rise: u64) -> u64 {
-    let counter = &mut counters[(thing % 64) as usize];
-    *counter = counter.wrapping_add(rise);
-    *counter
 }
 
 pub(super) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) {
@@ -203,12 +147,6 @@ pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
     let (value, rest) = postcard::take_from_bytes(bytes).ok()?;
     *bytes = rest;
     Some(value)
-}
-
-fn take_bytes<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-    let (taken, rest) = bytes.split_first_chunk()?;
-    *bytes = rest;
-    Some(*taken)
 }
 
 struct Append<'a>(&'a mut Vec<u8>);

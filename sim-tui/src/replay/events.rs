@@ -5,7 +5,7 @@ mod narrator;
 mod player;
 mod step;
 
-pub(super) use self::forecast::{Forecast, Sign, UNNAMED, is_in_number, is_joint};
+pub(super) use self::forecast::{Forecast, Listener, Sign, UNNAMED, is_in_number, is_joint};
 pub(super) use self::narrator::Detail;
 pub(super) use self::player::Player;
 pub use self::step::{Event, Kind, Step};

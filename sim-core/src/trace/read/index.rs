@@ -79,11 +79,17 @@ impl Source {
         Ok(stored)
     }
 
-    pub fn contents(&self, chunk: &Chunk) -> Result<Vec<u8>, ReadError> {
+    fn contents(&self, chunk: &Chunk) -> Result<Vec<u8>, ReadError> {
+        let mut raw = Vec::new();
+        self.load(chunk, &mut raw).map(|()| raw)
+    }
+
+    /// Replaces `raw` with the contents of a chunk.
+    pub fn load(&self, chunk: &Chunk, raw: &mut Vec<u8>) -> Result<(), ReadError> {
         let stored = self.stored(chunk)?;
-        let mut raw = vec![0; chunk.frame.raw_bytes as usize];
-        match lz4_flex::block::decompress_into(&stored, &mut raw) {
-            Ok(len) if len == raw.len() => Ok(raw),
+        raw.resize(chunk.frame.raw_bytes as usize, 0);
+        match lz4_flex::block::decompress_into(&stored, raw) {
+            Ok(len) if len == raw.len() => Ok(()),
             _ => Err(chunk.damage("it does not decompress to its stated length")),
         }
     }

@@ -1,6 +1,6 @@
 //! Decoding a range of chunks, one record at a time.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::error::ReadError;
@@ -79,20 +79,42 @@ impl Records {
         self.next_step
     }
 
-    fn read(&mut self) -> Result<Option<Record>, ReadError> {
-        loop {
-            let Some(chunk) = self.current.as_ref().filter(|_| !self.main.is_empty()) else {
-                if self.load_next()? {
-                    continue;
-                }
-                return Ok(None);
+    /// Shows `see` each record until it breaks, and gives what it broke with. `see` may take the
+    /// record and leave another. This takes half the time of iterating.
+    #[inline]
+    pub fn visit<T>(
+        &mut self,
+        mut see: impl FnMut(&mut Record) -> ControlFlow<T>,
+    ) -> Result<Option<T>, ReadError> {
+        let error = loop {
+            match self.visit_chunk(&mut see) {
+                Ok(None) => {}
+                Ok(found) => return Ok(found),
+                Err(error) => break error,
+            }
+            match self.load_next() {
+                Ok(true) => {}
+                Ok(false) => return Ok(None),
+                Err(error) => break error,
+            }
+        };
+        (self.current, self.chunks) = (None, 0..0);
+        Err(error)
+    }
+
+    #[inline]
+    fn visit_chunk<T>(
+        &mut self,
+        see: &mut impl FnMut(&mut Record) -> ControlFlow<T>,
+    ) -> Result<Option<T>, ReadError> {
+        let Some(chunk) = &self.current else { return Ok(None) };
+        let mut main = &self.contents[self.main.clone()];
+        let mut noise = &self.contents[self.noise.clone()];
+        let mut found = None;
+        while !main.is_empty() {
+            let Some(record) = &mut self.memory.decode(&mut main, &mut noise) else {
+                return Err(chunk.malformed());
             };
-            let mut main = &self.contents[self.main.clone()];
-            let mut noise = &self.contents[self.noise.clone()];
-            let record =
-                self.memory.decode(&mut main, &mut noise).ok_or_else(|| chunk.malformed())?;
-            self.main.start = self.main.end - main.len();
-            self.noise.start = self.noise.end - noise.len();
             if let Record::Step { .. } = record {
                 if self.next_step == chunk.frame.label.next_step() {
                     return Err(chunk.damage("it holds more steps than its frame says"));
@@ -100,10 +122,16 @@ impl Records {
                 self.skip_to = self.skip_to.filter(|&step| step > self.next_step);
                 self.next_step += 1;
             }
-            if self.skip_to.is_none() {
-                return Ok(Some(record));
+            if self.skip_to.is_none()
+                && let ControlFlow::Break(value) = see(record)
+            {
+                found = Some(value);
+                break;
             }
         }
+        self.main.start = self.main.end - main.len();
+        self.noise.start = self.noise.end - noise.len();
+        Ok(found)
     }
 
     fn load_next(&mut self) -> Result<bool, ReadError> {
@@ -117,7 +145,7 @@ impl Records {
         let Some(&chunk) = self.chunks.next().and_then(|number| chunks.get(number)) else {
             return Ok(false);
         };
-        self.contents = self.source.contents(&chunk)?;
+        self.source.load(&chunk, &mut self.contents)?;
         let main_bytes = (self.contents.split_first_chunk())
             .map(|(length, rest)| (u32::from_le_bytes(*length) as usize, rest))
             .and_then(|(length, rest)| (length <= rest.len()).then_some(length))
@@ -136,10 +164,7 @@ impl Iterator for Records {
     type Item = Result<Record, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let result = self.read();
-        if result.is_err() {
-            (self.current, self.chunks) = (None, 0..0);
-        }
-        result.transpose()
+        self.visit(|record| ControlFlow::Break(std::mem::replace(record, Record::Reset)))
+            .transpose()
     }
 }

@@ -136,7 +136,7 @@ impl Replay {
     fn advance(&mut self) -> Result<()> {
         let time_before = self.player.state.time;
         (self.player.played, self.player.state.journal) = (Some(Vec::new()), Some(Vec::new()));
-        let narrated = self.player.narrate(Detail::Words);
+        let narrated = self.player.narrate(Detail::Everything);
         let records = self.player.played.take().unwrap_or_default();
         let undo = self.player.state.journal.take().unwrap_or_default();
         self.step = Arc::new(narrated?);

@@ -3,6 +3,8 @@
 //! It may foresee too much, but never too little: a search passes over what is not foreseen. So a
 //! new event or word in `narrator` or in `state::words` needs a place here.
 
+use std::mem::{Discriminant, discriminant};
+
 use simstep_core::__cli::trace::{NoteKind, Record, Removal, ThingId, WaitId, WaitKind};
 
 use super::step::Kind;
@@ -21,24 +23,29 @@ pub(crate) enum Sign<'a> {
     Thing(ThingId),
 }
 
-/// Shows `see` the signs of a snapshot, and then of the records that follow it.
-pub(crate) struct Forecast<See> {
-    see: See,
+pub(crate) trait Listener {
+    fn see(&mut self, sign: Sign<'_>);
+}
+
+/// Shows a listener the signs of a snapshot, and then of the records that follow it.
+pub(crate) struct Forecast<L> {
+    pub listener: L,
     /// A bit for each kind that has been shown.
     kinds: u64,
-    has_shown_holds: bool,
+    /// The kinds of wait whose words have been shown.
+    waits: Vec<Discriminant<WaitKind>>,
     /// The timers of `within`s.
     patient: IdSet<WaitId>,
     running: Option<u64>,
 }
 
-impl<See: FnMut(Sign<'_>)> Forecast<See> {
+impl<L: Listener> Forecast<L> {
     /// `failure` is that of the run, if it is among the steps.
-    pub fn new(failure: Option<&Failure>, see: See) -> Self {
+    pub fn new(failure: Option<&Failure>, listener: L) -> Self {
         let mut new = Self {
-            see,
+            listener,
             kinds: 0,
-            has_shown_holds: false,
+            waits: Vec::new(),
             patient: IdSet::default(),
             running: None,
         };
@@ -53,25 +60,26 @@ impl<See: FnMut(Sign<'_>)> Forecast<See> {
     }
 
     /// A record of the snapshot. Later events may tell of what it leaves in the state.
-    #[inline]
+    #[inline(always)]
     pub fn standing(&mut self, record: &Record) {
         match *record {
             Record::Wait { wait, process, ref kind, .. } => {
+                if !self.waits.contains(&discriminant(kind)) {
+                    self.waits.push(discriminant(kind));
+                    self.words([words_of_wait(kind)]);
+                }
                 match kind {
-                    WaitKind::Hold if std::mem::replace(&mut self.has_shown_holds, true) => {}
-                    WaitKind::Follow { name } => self.words([name, words_of_wait(kind)]),
-                    _ => self.words([words_of_wait(kind)]),
+                    WaitKind::Follow { name } => self.words([name]),
+                    WaitKind::Patience => drop(self.patient.insert(wait)),
+                    _ => {}
                 }
-                if *kind == WaitKind::Patience {
-                    self.patient.insert(wait);
-                }
-                if process.is_none() || *kind == WaitKind::Closure {
+                if process.is_none() || matches!(kind, WaitKind::Closure) {
                     self.kinds([Kind::Schedule, Kind::Cancel, Kind::Priority]);
                 }
             }
-            Record::Join { thing, .. } => (self.see)(Sign::Thing(thing)),
+            Record::Join { thing, .. } => self.listener.see(Sign::Thing(thing)),
             Record::Reads { ref things, .. } => {
-                things.iter().for_each(|&thing| (self.see)(Sign::Thing(thing)));
+                things.iter().for_each(|&thing| self.listener.see(Sign::Thing(thing)));
             }
             Record::Spawn { name: ref text, .. }
             | Record::Create { name: ref text, .. }
@@ -89,7 +97,7 @@ impl<See: FnMut(Sign<'_>)> Forecast<See> {
     }
 
     /// A record of a step.
-    #[inline]
+    #[inline(always)]
     pub fn happening(&mut self, record: &Record) {
         self.standing(record);
         match *record {
@@ -182,8 +190,9 @@ impl<See: FnMut(Sign<'_>)> Forecast<See> {
         }
     }
 
+    #[inline(always)]
     fn change(&mut self, thing: ThingId, kinds: impl IntoIterator<Item = Kind>) {
-        (self.see)(Sign::Thing(thing));
+        self.listener.see(Sign::Thing(thing));
         self.kinds(kinds);
     }
 
@@ -192,18 +201,24 @@ impl<See: FnMut(Sign<'_>)> Forecast<See> {
         self.words(texts);
     }
 
+    #[inline(always)]
     fn kinds(&mut self, kinds: impl IntoIterator<Item = Kind>) {
         for kind in kinds {
-            if self.kinds & 1 << kind as u32 == 0 {
-                self.kinds |= 1 << kind as u32;
-                (self.see)(Sign::Kind(kind));
-                (self.see)(Sign::Words(words_of(kind)));
+            if self.kinds & (1 << kind as u32) == 0 {
+                self.new_kind(kind);
             }
         }
     }
 
+    #[cold]
+    fn new_kind(&mut self, kind: Kind) {
+        self.kinds |= 1 << kind as u32;
+        self.listener.see(Sign::Kind(kind));
+        self.listener.see(Sign::Words(words_of(kind)));
+    }
+
     fn words(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) {
-        texts.into_iter().for_each(|text| (self.see)(Sign::Words(text.as_ref())));
+        texts.into_iter().for_each(|text| self.listener.see(Sign::Words(text.as_ref())));
     }
 }
 

@@ -5,36 +5,56 @@ mod things;
 mod values;
 mod waits;
 
-use std::collections::BTreeMap;
-
 use simstep_core::__cli::trace::{ProcessId, Record, SiteId, ThingId, WaitId, WaitKind};
 
 use super::step::{Event, Kind, Step};
 use crate::replay::state::State;
-use crate::replay::trace::{Name, Trace, caused_by};
+use crate::replay::trace::{IdMap, Name, Trace, caused_by};
 
 /// How much to narrate. Formatting is most of the cost of a scan that does not read the words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Detail {
     /// Events have no text, except for messages.
     Facts,
     /// All have text but those of variables.
     MainWords,
     Words,
+    /// Each changed thing also has its summary from before the step.
+    Everything,
+}
+
+/// Tables that are empty between steps, and keep their memory.
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    /// The place of each changed thing among those of the step.
+    things: IdMap<ThingId, usize>,
+    /// Events that are worded last, once all the records of their waits are in.
+    unworded: IdMap<WaitId, usize>,
+    /// Events that turned out to say nothing.
+    void: Vec<usize>,
+}
+
+impl Scratch {
+    /// Clearing takes as long as a table is large, so one busy step must not leave it large.
+    const KEPT: usize = 14;
+
+    fn clear(&mut self) {
+        self.things.clear();
+        self.things.shrink_to(Self::KEPT);
+        self.unworded.clear();
+        self.unworded.shrink_to(Self::KEPT);
+        self.void.clear();
+    }
 }
 
 /// Sees each record of a step just before it is applied, while what it removes is still there.
 pub(crate) struct Narrator<'a> {
     trace: &'a Trace,
     detail: Detail,
-    step: Step,
-    things: BTreeMap<ThingId, Name>,
-    /// Events that are worded last, once all the records of their waits are in.
-    unworded: BTreeMap<WaitId, usize>,
+    step: &'a mut Step,
+    scratch: &'a mut Scratch,
     /// The thing whose first figures may still follow, and the event of its creation.
     new_thing: Option<(ThingId, usize)>,
-    /// Events that turned out to say nothing.
-    void: Vec<usize>,
     /// The event of a new state path. Only if the state's own frame follows was a state entered:
     /// the end of a machine also uncovers the path of one that runs beside it.
     entering: Option<usize>,
@@ -47,15 +67,18 @@ pub(crate) struct Narrator<'a> {
 }
 
 impl<'a> Narrator<'a> {
-    pub fn new(trace: &'a Trace, number: u64, detail: Detail) -> Self {
+    pub fn new(
+        trace: &'a Trace,
+        detail: Detail,
+        step: &'a mut Step,
+        scratch: &'a mut Scratch,
+    ) -> Self {
         Self {
             trace,
             detail,
-            step: Step { number, ..Step::default() },
-            things: BTreeMap::new(),
-            unworded: BTreeMap::new(),
+            step,
+            scratch,
             new_thing: None,
-            void: Vec::new(),
             entering: None,
             leaving: None,
             acting_at: None,
@@ -69,15 +92,15 @@ impl<'a> Narrator<'a> {
             self.acting_at = Some(site);
             return;
         }
-        if !self.is_first_figure(state, record) {
+        if self.new_thing.is_none() || !self.is_first_figure(state, record) {
             self.narrate(state, record);
         }
         self.acting_at = None;
     }
 
     fn narrate(&mut self, state: &State, record: &Record) {
-        if !matches!(record, Record::Due { .. } | Record::Call { .. }) {
-            self.void.extend(self.entering.take());
+        if self.entering.is_some() && !matches!(record, Record::Due { .. } | Record::Call { .. }) {
+            self.scratch.void.extend(self.entering.take());
         }
         match *record {
             Record::Step { time, process, wait, cause } => {
@@ -106,24 +129,41 @@ impl<'a> Narrator<'a> {
                 (event.is_detail, event.value) = (true, text.parse().ok());
             }
             Record::Reset => drop(self.say(Kind::Reset, None, || "resets the statistics".into())),
-            _ => {
-                self.observe_process(state, record);
-                self.observe_value(state, record);
-                self.observe_wait(state, record);
-                self.observe_thing(state, record);
+            Record::Spawn { .. }
+            | Record::Exit { .. }
+            | Record::Priority { .. }
+            | Record::Interrupt { .. }
+            | Record::Interrupted { .. }
+            | Record::State { .. }
+            | Record::Call { .. }
+            | Record::Enter { .. }
+            | Record::Return { .. } => self.observe_process(state, record),
+            Record::Note { .. } | Record::Local { .. } | Record::Forget { .. } => {
+                self.observe_value(state, record)
             }
+            Record::Wait { .. }
+            | Record::Due { .. }
+            | Record::Reorder { .. }
+            | Record::Join { .. }
+            | Record::Aside { .. }
+            | Record::Done { .. }
+            | Record::Handover { .. } => self.observe_wait(state, record),
+            _ => self.observe_thing(state, record),
         }
     }
 
-    pub fn finish(mut self, state: &State) -> Step {
+    pub fn finish(&mut self, state: &State) {
         self.word_new_thing(state);
-        while let Some((wait, event)) = self.unworded.pop_first() {
-            self.word_wait(state, wait, event);
+        let unworded = std::mem::take(&mut self.scratch.unworded);
+        unworded.iter().for_each(|(&wait, &event)| self.word_wait(state, wait, event));
+        self.scratch.unworded = unworded;
+        let void = &mut self.scratch.void;
+        void.extend(self.entering.take());
+        if !void.is_empty() {
+            void.sort_unstable();
+            let mut kept = (0..).map(|index| void.binary_search(&index).is_err());
+            self.step.events.retain(|_| kept.next() == Some(true));
         }
-        self.void.extend(self.entering.take());
-        self.void.sort_unstable();
-        let mut kept = (0..).map(|index| self.void.binary_search(&index).is_err());
-        self.step.events.retain(|_| kept.next() == Some(true));
         let last_known = || self.step.main_events().rev().find_map(|event| event.location.clone());
         self.step.location = (self.trace.location(self.suspended_at))
             .or_else(last_known)
@@ -138,12 +178,12 @@ impl<'a> Narrator<'a> {
             });
             event.thing = wait.and_then(|wait| wait.things().next()).map(|id| state.thing_name(id));
         }
-        let mut step = self.step;
-        step.things = self.things.into_values().collect();
+        self.scratch.clear();
+        let step = &mut *self.step;
+        step.things.sort_unstable_by_key(|thing| thing.id);
         step.changes.processes.sort_unstable();
         step.changes.processes.dedup();
         step.changes.due.sort_unstable();
-        step
     }
 
     fn resume(&mut self, state: &State, process: Option<ProcessId>, wait: WaitId) {
@@ -183,23 +223,24 @@ impl<'a> Narrator<'a> {
         site: Option<SiteId>,
         text: impl FnOnce() -> String,
     ) -> &mut Event {
-        let mut event = Event::new(kind);
+        let event = self.step.events.push_mut(Event::new(kind));
         event.location = self.trace.location(site.or(self.acting_at));
         if self.detail != Detail::Facts {
             event.text = text();
         }
-        self.step.events.push_mut(event)
+        event
     }
 
     /// Marks a thing as changed, and gives its name.
-    fn touch(&mut self, state: &State, id: ThingId) -> Name {
-        let name = self.things.entry(id).or_insert_with(|| {
-            if let Some(thing) = state.thing(id).filter(|_| self.detail != Detail::Facts) {
-                self.step.changes.before.push((id, thing.summary()));
+    fn touch(&mut self, state: &State, id: ThingId) -> &mut Name {
+        let at = *self.scratch.things.entry(id).or_insert_with(|| {
+            if self.detail == Detail::Everything {
+                self.step.changes.before.extend(state.thing(id).map(|it| (id, it.summary())));
             }
-            state.thing_name(id)
+            self.step.things.push(state.thing_name(id));
+            self.step.things.len() - 1
         });
-        name.clone()
+        &mut self.step.things[at]
     }
 
     fn running(&self) -> Option<ProcessId> {

@@ -1,11 +1,13 @@
 //! Plays a trace forwards from a snapshot.
 
 use std::collections::VecDeque;
+use std::mem;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use simstep_core::__cli::trace::{Record, Records, Snapshot};
 
-use super::narrator::{Detail, Narrator};
+use super::narrator::{Detail, Narrator, Scratch};
 use super::step::Step;
 use crate::replay::error::{Error, Result};
 use crate::replay::state::State;
@@ -23,6 +25,7 @@ pub(crate) struct Player {
     /// Records that come before those of `records`.
     unread: VecDeque<Record>,
     records: Records,
+    scratch: Scratch,
 }
 
 impl Player {
@@ -44,8 +47,12 @@ impl Player {
         let inconsistent = |reason| Error::Inconsistent { step, reason };
         let mut state = State::default();
         state.clock = trace.clock();
-        for record in trace.reader().snapshot_records(snapshot) {
-            state.apply(&record?, None).map_err(inconsistent)?;
+        let apply = |record: &mut Record| match state.apply(record, None) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(reason) => ControlFlow::Break(reason),
+        };
+        if let Some(reason) = trace.reader().snapshot_records(snapshot).visit(apply)? {
+            return Err(inconsistent(reason));
         }
         state.apply(&Record::Clock { time: snapshot.time }, None).map_err(inconsistent)?;
         let mut records = trace.reader().records_after(snapshot);
@@ -60,7 +67,15 @@ impl Player {
                 record => state.apply(&record, None).map_err(inconsistent)?,
             }
         }
-        Ok(Self { trace: trace.clone().into(), state, next: step, played: None, unread, records })
+        Ok(Self {
+            trace: trace.clone().into(),
+            state,
+            next: step,
+            played: None,
+            unread,
+            records,
+            scratch: Scratch::default(),
+        })
     }
 
     /// Whether reaching `step` from a snapshot is less work than playing on to it.
@@ -105,40 +120,60 @@ impl Player {
 
     /// Plays the next step and returns its events.
     pub fn narrate(&mut self, detail: Detail) -> Result<Step> {
-        let trace = Arc::clone(&self.trace);
-        let mut narrator = Narrator::new(&trace, self.next, detail);
+        let mut step = Step::default();
+        self.narrate_into(detail, &mut step).map(|()| step)
+    }
+
+    /// The same, in the place and the memory of an earlier step.
+    pub fn narrate_into(&mut self, detail: Detail, step: &mut Step) -> Result<()> {
+        let (trace, mut scratch) = (Arc::clone(&self.trace), mem::take(&mut self.scratch));
+        step.reset(self.next);
+        let mut narrator = Narrator::new(&trace, detail, step, &mut scratch);
         self.play(|state, record| narrator.observe(state, record))?;
-        Ok(narrator.finish(&self.state))
+        narrator.finish(&self.state);
+        self.scratch = scratch;
+        Ok(())
     }
 
     /// Plays the next step, and shows each record to `listen` just before it is applied.
     pub fn play(&mut self, mut listen: impl FnMut(&State, &Record)) -> Result<()> {
         let step = self.next;
-        let Some(first @ Record::Step { process: running, .. }) = self.unread.pop_front() else {
+        let Some(&Record::Step { process: running, .. }) = self.unread.front() else {
             return Err(Error::missing(step));
         };
         let is_last = step == self.trace.last_step();
-        let mut play = |record: &Record| {
-            listen(&self.state, record);
-            if let Some(played) = &mut self.played {
-                played.push(record.clone());
-            }
+        let Self { state, played, unread, records, .. } = self;
+        let mut play = |record: &mut Record| {
+            listen(state, record);
             // The root drops its things as it returns, but their final state is worth seeing.
-            if is_last && matches!(record, Record::Free { .. }) {
-                return Ok(());
+            if !(is_last && matches!(record, Record::Free { .. }))
+                && let Err(reason) = state.apply(record, running)
+            {
+                return ControlFlow::Break(reason);
             }
-            self.state.apply(record, running).map_err(|reason| Error::Inconsistent { step, reason })
+            if let Some(played) = played {
+                played.push(mem::replace(record, Record::Reset));
+            }
+            ControlFlow::Continue(())
         };
-        play(&first)?;
-        while let Some(record) = self.unread.pop_front_if(|it| !matches!(it, Record::Step { .. })) {
-            play(&record)?;
+        let mut is_first = true;
+        let mut is_own =
+            |it: &mut Record| mem::take(&mut is_first) || !matches!(it, Record::Step { .. });
+        while let Some(record) = &mut unread.pop_front_if(&mut is_own) {
+            if let ControlFlow::Break(reason) = play(record) {
+                return Err(Error::Inconsistent { step, reason });
+            }
         }
-        while self.unread.is_empty() {
-            match self.records.next() {
-                Some(Ok(next @ Record::Step { .. })) => self.unread.push_back(next),
-                Some(Ok(ref record)) => play(record)?,
-                Some(Err(error)) => return Err(error.into()),
-                None => break,
+        if unread.is_empty() {
+            let fault = records.visit(|record| match *record {
+                Record::Step { time, process, wait, cause } => {
+                    unread.push_back(Record::Step { time, process, wait, cause });
+                    ControlFlow::Break(None)
+                }
+                _ => play(record).map_break(Some),
+            });
+            if let Some(Some(reason)) = fault? {
+                return Err(Error::Inconsistent { step, reason });
             }
         }
         self.next += 1;

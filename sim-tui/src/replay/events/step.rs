@@ -234,6 +234,20 @@ pub(crate) struct Forgotten {
 }
 
 impl Step {
+    /// Clears all that narrating may not set. The lists keep their memory.
+    pub(super) fn reset(&mut self, number: u64) {
+        (self.number, self.timer_priority, self.closure) = (number, None, None);
+        self.events.clear();
+        self.things.clear();
+        let Changes { processes, due, notes, forgotten, ended, before } = &mut self.changes;
+        processes.clear();
+        due.clear();
+        notes.clear();
+        forgotten.clear();
+        before.clear();
+        *ended = None;
+    }
+
     /// Its events without the [details](Event::is_detail). There is always at least one.
     pub fn main_events(&self) -> impl DoubleEndedIterator<Item = &Event> + Clone {
         self.events.iter().filter(|event| !event.is_detail)

@@ -1,6 +1,6 @@
 //! Rules out a part of a trace from its records alone, which takes no state and no narration.
 
-use std::cell::RefCell;
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use simstep_core::__cli::trace::{Record, ThingId};
@@ -9,7 +9,7 @@ use super::expression::Query;
 use super::pattern::{contains_in_any_case, matches, with_family, with_outer_states};
 use super::syntax::{Expr, Field, Operator, Subject, Test};
 use crate::replay::error::{Error, Result};
-use crate::replay::events::{Forecast, Kind, Sign, UNNAMED, is_in_number, is_joint};
+use crate::replay::events::{Forecast, Kind, Listener, Sign, UNNAMED, is_in_number, is_joint};
 use crate::replay::trace::{IdSet, Meter, Trace, split_path, test_field};
 
 /// What is sought in some steps that follow one snapshot.
@@ -69,35 +69,33 @@ impl<'a> Sieve<'a> {
         let (reader, steps) = (self.trace.reader(), self.steps.clone());
         let snapshot = reader.snapshot_before(steps.start).ok_or(Error::missing(steps.start))?;
         let failure = self.trace.failure().filter(|failure| steps.contains(&failure.step));
-        let sieve = RefCell::new(self);
-        let mut forecast = Forecast::new(failure, |sign| sieve.borrow_mut().see_sign(sign));
-        // Damage is for the replay to report, after the hits that lie before it.
-        for record in reader.snapshot_records(snapshot) {
-            let Ok(record) = &record else { return Ok(true) };
-            sieve.borrow_mut().see_record(record);
+        let mut forecast = Forecast::new(failure, self);
+        let stop_if = |may_match| if may_match { Break(Ok(true)) } else { Continue(()) };
+        let mut verdict = reader.snapshot_records(snapshot).visit(|record| {
+            forecast.listener.see_record(record);
             forecast.standing(record);
-            if sieve.borrow().may_match {
-                return Ok(true);
-            }
-        }
-        let mut next_step = snapshot.next_step;
-        for record in reader.records_after(snapshot) {
-            let Ok(record) = &record else { return Ok(true) };
-            if let Record::Step { .. } = record {
-                if next_step == steps.end {
-                    break;
-                } else if (next_step + 1 - snapshot.next_step).is_multiple_of(8 * Meter::EVERY) {
-                    pause()?;
+            stop_if(forecast.listener.may_match)
+        });
+        let mut unread = steps.end - snapshot.next_step;
+        if let Ok(None) = verdict {
+            verdict = reader.records_after(snapshot).visit(|record| {
+                if let Record::Step { .. } = record {
+                    if unread == 0 {
+                        return Break(Ok(false));
+                    } else if unread.is_multiple_of(8 * Meter::EVERY)
+                        && let Err(error) = pause()
+                    {
+                        return Break(Err(error));
+                    }
+                    unread -= 1;
                 }
-                next_step += 1;
-            }
-            sieve.borrow_mut().see_record(record);
-            forecast.happening(record);
-            if sieve.borrow().may_match {
-                return Ok(true);
-            }
+                forecast.listener.see_record(record);
+                forecast.happening(record);
+                stop_if(forecast.listener.may_match)
+            });
         }
-        Ok(false)
+        // Damage is for the replay to report, after the hits that lie before it.
+        verdict.map_or(Ok(true), |verdict| verdict.unwrap_or(Ok(false)))
     }
 
     /// None if the comparison may hold whatever the records are.
@@ -150,21 +148,29 @@ impl<'a> Sieve<'a> {
         Some([reader.snapshot_before(self.steps.start)?.time, end])
     }
 
-    fn see_sign(&mut self, sign: Sign<'_>) {
-        self.strike_off(|what| match (what, sign) {
-            (What::Kind(kinds), Sign::Kind(kind)) => kinds.contains(&kind),
-            (What::Words(_, named), Sign::Kind(kind)) => *named == Some(kind),
-            (What::Words(words, _), Sign::Words(text)) => {
-                words.retain(|word| !contains_in_any_case(text, word));
-                words.is_empty()
-            }
-            (What::Thing(_, things), Sign::Thing(thing)) => things.contains(&thing),
-            _ => false,
-        });
+    #[inline(always)]
+    fn see_record(&mut self, record: &Record) {
+        use Record::{
+            Create, Interrupted, Item, Label, Local, Lost, Message, Note, Put, Spawn, State, Step,
+        };
+        if let Step { .. }
+        | Spawn { .. }
+        | Label { .. }
+        | Interrupted { .. }
+        | Create { .. }
+        | State { .. }
+        | Message { .. }
+        | Note { .. }
+        | Local { .. }
+        | Put { text: Some(_), .. }
+        | Item { .. }
+        | Lost { .. } = record
+        {
+            self.see_names(record);
+        }
     }
 
-    #[inline]
-    fn see_record(&mut self, record: &Record) {
+    fn see_names(&mut self, record: &Record) {
         self.strike_off(|what| match (what, record) {
             (What::Actor(test, named), Record::Spawn { process, name, .. }) => {
                 named.extend(test.accepts_any(with_family(name)).then_some(*process));
@@ -219,6 +225,22 @@ impl<'a> Sieve<'a> {
         let is_unmet =
             |leaf: &Expr| unmet().any(|it| it.leaf.is_some_and(|own| std::ptr::eq(own, leaf)));
         query.alternatives.iter().any(|expr| could_hold(expr, &is_unmet))
+    }
+}
+
+impl Listener for Sieve<'_> {
+    #[inline]
+    fn see(&mut self, sign: Sign<'_>) {
+        self.strike_off(|what| match (what, sign) {
+            (What::Kind(kinds), Sign::Kind(kind)) => kinds.contains(&kind),
+            (What::Words(_, named), Sign::Kind(kind)) => *named == Some(kind),
+            (What::Words(words, _), Sign::Words(text)) => {
+                words.retain(|word| !contains_in_any_case(text, word));
+                words.is_empty()
+            }
+            (What::Thing(_, things), Sign::Thing(thing)) => things.contains(&thing),
+            _ => false,
+        });
     }
 }
 

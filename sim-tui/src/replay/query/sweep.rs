@@ -14,7 +14,7 @@ use super::eval::Scope;
 use super::expression::Query;
 use super::sieve::Sieve;
 use crate::replay::error::Result;
-use crate::replay::events::{Detail, Player};
+use crate::replay::events::{Detail, Player, Step};
 use crate::replay::trace::{Direction, Meter, Outbox, Trace, Workers};
 
 /// Which steps are hits.
@@ -99,7 +99,10 @@ impl Part<'_> {
 
     fn find_changes(&mut self, id: ThingId) -> Result<()> {
         let player = Player::at(self.trace, self.steps.start)?;
-        self.test_each(player, |player| Ok(player.narrate(Detail::Facts)?.changed_thing(id)))
+        self.test_each(player, |player, step| {
+            player.narrate_into(Detail::Facts, step)?;
+            Ok(step.changed_thing(id))
+        })
     }
 
     fn find_matches(&mut self, query: &Query, is_onset: bool) -> Result<()> {
@@ -113,13 +116,13 @@ impl Part<'_> {
             player.go_to(first)?;
             census.follow(&mut player.state);
         }
-        self.test_each(player, |player| {
+        self.test_each(player, |player, step| {
             if is_onset {
                 query.list_held(&Scope::of_state(player, &census), &mut held);
             }
-            let step = player.narrate(detail)?;
+            player.narrate_into(detail, step)?;
             census.follow(&mut player.state);
-            let scope = Scope::of_step(player, &census, &step);
+            let scope = Scope::of_step(player, &census, step);
             Ok(if is_onset { query.hits(&scope, &held) } else { query.matches(&scope) })
         })
     }
@@ -148,17 +151,17 @@ impl Part<'_> {
         Ok(None)
     }
 
-    /// `is_hit` plays one step each time it is called.
+    /// `is_hit` narrates one step each time it is called.
     fn test_each(
         &mut self,
         mut player: Player,
-        mut is_hit: impl FnMut(&mut Player) -> Result<bool>,
+        mut is_hit: impl FnMut(&mut Player, &mut Step) -> Result<bool>,
     ) -> Result<()> {
+        let mut step = Step::default();
         while player.next < self.steps.end {
-            let step = player.next;
-            self.report_if_due(step)?;
-            if is_hit(&mut player)? {
-                self.hits.push(step);
+            self.report_if_due(player.next)?;
+            if is_hit(&mut player, &mut step)? {
+                self.hits.push(step.number);
             }
         }
         Ok(())

@@ -61,7 +61,9 @@ pub fn number(value: f64) -> String {
     let size = value.abs();
     if value == 0.0 {
         "0".to_owned()
-    } else if !value.is_finite() || (size < 1e15 && value.fract() == 0.0) {
+    } else if size < 1e15 && value as i64 as f64 == value {
+        (value as i64).to_string()
+    } else if !value.is_finite() {
         value.to_string()
     } else if !(1e-4..1e15).contains(&size) {
         format!("{value:.2e}")

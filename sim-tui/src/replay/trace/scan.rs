@@ -6,7 +6,7 @@ use simstep_core::__cli::trace::Record;
 
 use super::file::Trace;
 use super::progress::Meter;
-use crate::replay::error::{Error, Result};
+use crate::replay::error::Result;
 
 /// Which way to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,16 +62,20 @@ impl Trace {
         meter: &mut Meter<'_>,
         mut listen: impl FnMut(u64, &Record) -> ControlFlow<()>,
     ) -> Result<()> {
-        let mut records = self.reader().records_from(range.start);
-        while let Some(record) = records.next().transpose()? {
-            let step = records.next_step().checked_sub(1).ok_or_else(|| Error::missing(0))?;
+        // Reading begins with the first recorded step that is not before the range.
+        let mut next_step = range.start.max(self.first_step());
+        let ended = self.reader().records_from(range.start).visit(|record| {
             if let Record::Step { .. } = record {
-                meter.tick()?;
+                next_step += 1;
+                if let Err(error) = meter.tick() {
+                    return ControlFlow::Break(Err(error));
+                }
             }
-            if step >= range.end || listen(step, &record).is_break() {
-                break;
+            match next_step - 1 {
+                step if step < range.end => listen(step, record).map_break(Ok),
+                _ => ControlFlow::Break(Ok(())),
             }
-        }
-        Ok(())
+        });
+        ended?.unwrap_or(Ok(()))
     }
 }

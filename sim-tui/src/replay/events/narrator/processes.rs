@@ -62,7 +62,7 @@ impl Narrator<'_> {
                 let is_state = path.and_then(|path| path.rsplit('/').next()) == Some(name);
                 let entering = self.entering.take();
                 if entering.is_none() || !is_state {
-                    self.void.extend(entering);
+                    self.scratch.void.extend(entering);
                     self.of(state, process, Kind::Call, site, || format!("calls {name}"));
                 }
             }
@@ -103,7 +103,7 @@ impl Narrator<'_> {
 
     fn forget_leaving(&mut self) {
         let last = self.step.events.iter().rposition(|event| !event.is_detail);
-        self.void.extend(self.leaving.take().filter(|&event| Some(event) == last));
+        self.scratch.void.extend(self.leaving.take().filter(|&event| Some(event) == last));
     }
 
     /// Says something that changes a process, which may be another than the one that runs.

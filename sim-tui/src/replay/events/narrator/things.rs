@@ -52,7 +52,7 @@ impl Narrator<'_> {
         let id = match *record {
             Record::Create { thing, kind, ref name, site } => {
                 let name = Name { id: thing, name: name.as_str().into() };
-                self.things.insert(thing, name.clone());
+                self.touch(state, thing).clone_from(&name);
                 if kind != ThingKind::Machine {
                     self.new_thing = Some((thing, self.step.events.len()));
                     self.say(Kind::Create, site, String::new).thing = Some(name);
@@ -81,7 +81,7 @@ impl Narrator<'_> {
             | Record::Open { thing } => thing,
             _ => return,
         };
-        let name = self.touch(state, id);
+        let name = self.touch(state, id).clone();
         let Some(thing) = state.thing(id) else { return };
         let event = match thing.kind {
             ThingKind::Resource | ThingKind::Pool => self.of_resource(state, thing, record),

@@ -34,7 +34,8 @@ impl Narrator<'_> {
         };
         let before = old.map(|old| old.text.clone());
         if let Record::Local { site: site @ Some(_), is_alias: false, .. } = *record {
-            let (index, is_worded) = (self.step.changes.notes.len(), self.detail == Detail::Words);
+            let (index, is_worded) =
+                (self.step.changes.notes.len(), self.detail > Detail::MainWords);
             let event = self.say(Kind::Local, site, || match &before {
                 _ if !is_worded => String::new(),
                 Some(old) => changes(&note.name, old, &note.text),

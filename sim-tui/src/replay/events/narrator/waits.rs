@@ -17,7 +17,7 @@ impl Narrator<'_> {
                     WaitKind::Closure => Kind::Schedule,
                     _ => Kind::Wait,
                 };
-                self.unworded.insert(wait, self.step.events.len());
+                self.scratch.unworded.insert(wait, self.step.events.len());
                 self.say(kind, site, String::new).wait = Some(wait);
             }
             Record::Due { wait: id, time, .. } => {
@@ -35,10 +35,11 @@ impl Narrator<'_> {
                 }
             }
             Record::Join { wait: id, thing, priority, .. } => {
-                let name = self.touch(state, thing);
+                self.touch(state, thing);
                 let Some(wait) = state.wait(id) else { return };
                 self.step.changes.processes.extend(wait.process);
                 if wait.places.iter().any(|at| at.thing == thing && at.priority != priority) {
+                    let name = self.touch(state, thing).clone();
                     let target = self.other(state, wait.process);
                     let whose = target.as_ref().map_or("its".into(), |name| format!("{name}'s"));
                     let text = || format!("gives {whose} request for {name} priority {priority}");
@@ -47,10 +48,11 @@ impl Narrator<'_> {
                 }
             }
             Record::Aside { wait, thing, aside } => {
-                let name = self.touch(state, thing);
+                self.touch(state, thing);
                 let process = state.wait(wait).and_then(|wait| wait.process);
                 self.step.changes.processes.extend(process);
-                if let Some(loser) = self.other(state, process).filter(|_| !aside) {
+                if !aside && let Some(loser) = self.other(state, process) {
+                    let name = self.touch(state, thing).clone();
                     let text = || format!("takes back what {name} had set aside for {loser}");
                     let event = self.say(Kind::Preempt, None, text);
                     (event.thing, event.target) = (Some(name), Some(loser));
@@ -58,9 +60,9 @@ impl Narrator<'_> {
             }
             Record::Done { wait: id, completed } => {
                 let Some(wait) = state.wait(id) else { return };
-                match self.unworded.remove(&id) {
+                match self.scratch.unworded.remove(&id) {
                     // A wait that ends in the step in which it began was no wait at all.
-                    Some(event) if wait.kind != WaitKind::Closure => self.void.push(event),
+                    Some(event) if wait.kind != WaitKind::Closure => self.scratch.void.push(event),
                     begun => {
                         begun.into_iter().for_each(|event| self.word_wait(state, id, event));
                         self.done(state, wait, completed);
@@ -76,7 +78,7 @@ impl Narrator<'_> {
     }
 
     fn is_new(&self, wait: WaitId) -> bool {
-        self.unworded.contains_key(&wait)
+        self.scratch.unworded.contains_key(&wait)
     }
 
     fn due(&mut self, state: &State, id: WaitId, wait: &Wait, time: f64) {
