@@ -8,6 +8,8 @@ mod led_to;
 mod lex;
 mod parse;
 mod pattern;
+#[cfg(test)]
+mod probe;
 mod search;
 mod sieve;
 mod spelling;

@@ -5,6 +5,7 @@ mod edit;
 mod indexes;
 mod ordered;
 mod rows;
+mod slots;
 mod tables;
 mod words;
 

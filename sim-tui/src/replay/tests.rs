@@ -4,6 +4,7 @@ mod agreement;
 mod jumble;
 mod nonsense;
 mod searches;
+mod shortcuts;
 
 use simstep_core::__cli::trace::{Options, Reader, Record, Writer};
 

@@ -1,7 +1,9 @@
 //! Bytes to records.
 //!
 //! A search of a trace is mostly decoding. So the commonest records that have no short form are
-//! read here too, field by field as postcard would, in a third of its time.
+//! read here too, field by field as postcard would.
+
+use std::mem::ManuallyDrop;
 
 use serde::de::DeserializeOwned;
 
@@ -12,99 +14,100 @@ use crate::trace::record::{Record, Removal, ThingId, WaitKind};
 mod full {
     pub const CLOCK: u8 = 2;
     pub const WAIT: u8 = 3;
-    pub const DONE: u8 = 7;
     pub const JOIN: u8 = 8;
     pub const ASIDE: u8 = 9;
-    pub const LINE: u8 = 14;
     pub const ACQUIRE: u8 = 25;
     pub const RELEASE: u8 = 26;
 }
 
 impl Memory {
-    /// Takes one record from the front of the streams, or none if they are malformed.
+    /// Takes one record from the front of the streams and shows it to `see`, unless they are
+    /// malformed.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn decode(&mut self, main: &mut &[u8], noise: &mut &[u8]) -> Option<Record> {
+    pub fn decode<T>(
+        &mut self,
+        main: &mut &[u8],
+        noise: &mut &[u8],
+        mut see: impl FnMut(&mut Record) -> T,
+    ) -> Option<T> {
+        // Each arm has a call of its own, since to merge their records would take longer than
+        // decoding them. These have no text, and so nothing to drop.
+        macro_rules! show {
+            ($record:expr) => {
+                Some(see(&mut ManuallyDrop::new($record)))
+            };
+        }
         let whole = *main;
         let [tag] = bytes(main)?;
-        Some(match tag {
+        match tag {
             STEP_AS_DUE | STEP => {
                 let (process, wait, cause) = (optional(main)?, number(main)?, optional(main)?);
                 let time =
                     if tag == STEP { float(noise)? } else { f64::from_bits(*self.due(wait)) };
-                Record::Step { time, process, wait, cause }
+                show!(Record::Step { time, process, wait, cause })
             }
             SUSPEND => {
-                Record::Suspend { site: optional(main)?, check: u16::from_le_bytes(bytes(noise)?) }
+                let (site, check) = (optional(main)?, u16::from_le_bytes(bytes(noise)?));
+                show!(Record::Suspend { site, check })
             }
             DUE => {
                 let (wait, priority, time) = (number(main)?, signed(main)?, float(noise)?);
                 *self.due(wait) = time.to_bits();
-                Record::Due { wait, time, priority }
+                show!(Record::Due { wait, time, priority })
             }
             PUT => {
                 let thing = number(main)?;
-                Record::Put { thing, item: raise(&mut self.put, thing, number(main)?), text: None }
+                let item = raise(&mut self.put, thing, number(main)?);
+                show!(Record::Put { thing, item, text: None })
             }
             TAKE => {
                 let thing = number(main)?;
                 let item = raise(&mut self.taken, thing, number(main)?);
-                Record::Take { thing, item, how: Removal::Got }
+                show!(Record::Take { thing, item, how: Removal::Got })
             }
             SAMPLE => {
                 let thing = number(main)?;
                 let count = raise(&mut self.sampled, thing, number(main)?);
-                Record::Sample {
-                    thing,
-                    count,
-                    value: Some(float(noise)?),
-                    mean: Some(float(noise)?),
-                }
+                let (value, mean) = (Some(float(noise)?), Some(float(noise)?));
+                show!(Record::Sample { thing, value, count, mean })
             }
             HOLD => {
                 let (wait, process) = (number(main)?, Some(number(main)?));
                 let (site, frame) = (optional(main)?, number(main)?);
-                Record::Wait { wait, process, kind: WaitKind::Hold, site, frame }
+                show!(Record::Wait { wait, process, kind: WaitKind::Hold, site, frame })
             }
-            DONE => Record::Done { wait: number(main)?, completed: true },
+            DONE => show!(Record::Done { wait: number(main)?, completed: true }),
 
-            AT => Record::At { site: number(main)? },
-            full::CLOCK => Record::Clock { time: float(main)? },
-            full::WAIT => Record::Wait {
-                wait: number(main)?,
-                process: optional(main)?,
-                kind: by_postcard(main)?,
-                site: optional(main)?,
-                frame: number(main)?,
-            },
-            full::DONE => Record::Done { wait: number(main)?, completed: flag(main)? },
-            full::JOIN => Record::Join {
-                wait: number(main)?,
-                thing: number(main)?,
-                amount: float(main)?,
-                priority: signed(main)?,
-            },
+            AT => show!(Record::At { site: number(main)? }),
+            full::CLOCK => show!(Record::Clock { time: float(main)? }),
+            full::WAIT => {
+                let (wait, process, kind) = (number(main)?, optional(main)?, by_postcard(main)?);
+                let (site, frame) = (optional(main)?, number(main)?);
+                Some(see(&mut Record::Wait { wait, process, kind, site, frame }))
+            }
+            full::JOIN => {
+                let (wait, thing) = (number(main)?, number(main)?);
+                show!(Record::Join { wait, thing, amount: float(main)?, priority: signed(main)? })
+            }
             full::ASIDE => {
-                Record::Aside { wait: number(main)?, thing: number(main)?, aside: flag(main)? }
+                let (wait, thing, aside) = (number(main)?, number(main)?, flag(main)?);
+                show!(Record::Aside { wait, thing, aside })
             }
-            full::LINE => Record::Line { process: number(main)?, site: number(main)? },
-            full::ACQUIRE => Record::Acquire {
-                thing: number(main)?,
-                grant: number(main)?,
-                process: optional(main)?,
-                units: number(main)?,
-                priority: signed(main)?,
-            },
-            full::RELEASE => Record::Release {
-                thing: number(main)?,
-                grant: number(main)?,
-                preempted: flag(main)?,
-            },
-            ..STEP_AS_DUE => {
+            full::ACQUIRE => {
+                let (thing, grant, process) = (number(main)?, number(main)?, optional(main)?);
+                let (units, priority) = (number(main)?, signed(main)?);
+                show!(Record::Acquire { thing, grant, process, units, priority })
+            }
+            full::RELEASE => {
+                let (thing, grant, preempted) = (number(main)?, number(main)?, flag(main)?);
+                show!(Record::Release { thing, grant, preempted })
+            }
+            _ if tag < STEP_AS_DUE => {
                 *main = whole;
-                by_postcard(main)?
+                by_postcard(main).as_mut().map(see)
             }
-            _ => return None,
-        })
+            _ => None,
+        }
     }
 }
 

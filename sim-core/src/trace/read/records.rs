@@ -79,8 +79,8 @@ impl Records {
         self.next_step
     }
 
-    /// Shows `see` each record until it breaks, and gives what it broke with. `see` may take the
-    /// record and leave another. This takes half the time of iterating.
+    /// Shows `see` each record until it breaks, and gives what it broke with. It is quicker than
+    /// iterating. `see` may take the record, and leave [`Record::Reset`] in its place.
     #[inline]
     pub fn visit<T>(
         &mut self,
@@ -110,22 +110,29 @@ impl Records {
         let Some(chunk) = &self.current else { return Ok(None) };
         let mut main = &self.contents[self.main.clone()];
         let mut noise = &self.contents[self.noise.clone()];
-        let mut found = None;
+        let (mut found, end_step) = (None, chunk.frame.label.next_step());
         while !main.is_empty() {
-            let Some(record) = &mut self.memory.decode(&mut main, &mut noise) else {
-                return Err(chunk.malformed());
-            };
-            if let Record::Step { .. } = record {
-                if self.next_step == chunk.frame.label.next_step() {
-                    return Err(chunk.damage("it holds more steps than its frame says"));
-                }
-                self.skip_to = self.skip_to.filter(|&step| step > self.next_step);
-                self.next_step += 1;
-            }
-            if self.skip_to.is_none()
-                && let ControlFlow::Break(value) = see(record)
-            {
-                found = Some(value);
+            let flow = self.memory.decode(
+                &mut main,
+                &mut noise,
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |record| {
+                    if let Record::Step { .. } = record {
+                        if self.next_step == end_step {
+                            return ControlFlow::Break(None);
+                        }
+                        self.skip_to = self.skip_to.filter(|&step| step > self.next_step);
+                        self.next_step += 1;
+                    }
+                    match self.skip_to {
+                        None => see(record).map_break(Some),
+                        Some(_) => ControlFlow::Continue(()),
+                    }
+                },
+            );
+            if let ControlFlow::Break(value) = flow.ok_or_else(|| chunk.malformed())? {
+                let too_many = || chunk.damage("it holds more steps than its frame says");
+                found = Some(value.ok_or_else(too_many)?);
                 break;
             }
         }

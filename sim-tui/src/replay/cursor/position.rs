@@ -94,7 +94,7 @@ impl Replay {
         steps
     }
 
-    pub(super) fn player(&self) -> &Player {
+    pub(in crate::replay) fn player(&self) -> &Player {
         &self.player
     }
 

@@ -5,7 +5,7 @@ use std::mem;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use simstep_core::__cli::trace::{Record, Records, Snapshot};
+use simstep_core::__cli::trace::{Record, Records};
 
 use super::narrator::{Detail, Narrator, Scratch};
 use super::step::Step;
@@ -31,8 +31,7 @@ pub(crate) struct Player {
 impl Player {
     /// A player whose next step is `step` or, since it starts at a snapshot, an earlier one.
     pub fn before(trace: &Trace, step: u64) -> Result<Self> {
-        let snapshot = trace.reader().snapshot_before(step).ok_or_else(|| Error::missing(step))?;
-        Self::from_snapshot(trace, snapshot)
+        Self::from_snapshot(trace, step, State::default())
     }
 
     /// A player whose next step is `step`.
@@ -42,10 +41,11 @@ impl Player {
         Ok(player)
     }
 
-    fn from_snapshot(trace: &Trace, snapshot: &Snapshot) -> Result<Self> {
+    /// Fills an empty state from the last snapshot at or before `step`.
+    fn from_snapshot(trace: &Trace, step: u64, mut state: State) -> Result<Self> {
+        let snapshot = trace.reader().snapshot_before(step).ok_or_else(|| Error::missing(step))?;
         let step = snapshot.next_step;
         let inconsistent = |reason| Error::Inconsistent { step, reason };
-        let mut state = State::default();
         state.clock = trace.clock();
         let apply = |record: &mut Record| match state.apply(record, None) {
             Ok(()) => ControlFlow::Continue(()),
@@ -97,9 +97,7 @@ impl Player {
 
     /// Starts again from the last snapshot at or before `step`.
     pub fn restart_before(&mut self, step: u64) -> Result<()> {
-        // A large state is not kept twice.
-        self.state = State::default();
-        *self = Self::before(&self.trace, step)?;
+        *self = Self::from_snapshot(&self.trace, step, mem::take(&mut self.state).emptied())?;
         Ok(())
     }
 
@@ -146,35 +144,35 @@ impl Player {
         let mut play = |record: &mut Record| {
             listen(state, record);
             // The root drops its things as it returns, but their final state is worth seeing.
-            if !(is_last && matches!(record, Record::Free { .. }))
-                && let Err(reason) = state.apply(record, running)
-            {
-                return ControlFlow::Break(reason);
+            if !(is_last && matches!(record, Record::Free { .. })) {
+                state.apply(record, running)?;
             }
             if let Some(played) = played {
-                played.push(mem::replace(record, Record::Reset));
+                keep(record, played);
             }
-            ControlFlow::Continue(())
+            Ok(())
         };
-        let mut is_first = true;
-        let mut is_own =
-            |it: &mut Record| mem::take(&mut is_first) || !matches!(it, Record::Step { .. });
-        while let Some(record) = &mut unread.pop_front_if(&mut is_own) {
-            if let ControlFlow::Break(reason) = play(record) {
-                return Err(Error::Inconsistent { step, reason });
+        let inconsistent = |reason| Error::Inconsistent { step, reason };
+        loop {
+            play(&mut unread[0]).map_err(inconsistent)?;
+            unread.pop_front();
+            if let None | Some(Record::Step { .. }) = unread.front() {
+                break;
             }
         }
         if unread.is_empty() {
-            let fault = records.visit(|record| match *record {
-                Record::Step { time, process, wait, cause } => {
-                    unread.push_back(Record::Step { time, process, wait, cause });
-                    ControlFlow::Break(None)
-                }
-                _ => play(record).map_break(Some),
-            });
-            if let Some(Some(reason)) = fault? {
-                return Err(Error::Inconsistent { step, reason });
-            }
+            let ended = records.visit(
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |record| match *record {
+                    Record::Step { time, process, wait, cause } => {
+                        unread.push_back(Record::Step { time, process, wait, cause });
+                        ControlFlow::Break(Ok(()))
+                    }
+                    _ => play(record)
+                        .map_or_else(|why| ControlFlow::Break(Err(why)), ControlFlow::Continue),
+                },
+            );
+            ended?.transpose().map_err(inconsistent)?;
         }
         self.next += 1;
         Ok(())
@@ -185,4 +183,10 @@ impl Player {
         self.next -= 1;
         records.into_iter().rev().for_each(|record| self.unread.push_front(record));
     }
+}
+
+/// Out of line, since a search or a jump keeps no records.
+#[cold]
+fn keep(record: &mut Record, kept: &mut Vec<Record>) {
+    kept.push(mem::replace(record, Record::Reset));
 }

@@ -17,6 +17,7 @@ pub(super) struct Census<'a> {
 struct Reading<'a> {
     subject: &'a Subject,
     pattern: &'a str,
+    is_wild: bool,
     figure: Figure,
     test: &'a Test,
     /// Whether each thing that it names passes.
@@ -31,8 +32,16 @@ impl<'a> Census<'a> {
         query.leaves(&mut |leaf| {
             let Expr::Value(subject, test) = leaf else { return };
             for (pattern, figure) in subject.readings() {
-                let named = IdMap::default();
-                readings.push(Reading { subject, pattern, figure, test, named, passing: 0 });
+                let (is_wild, named) = (pattern.contains(['*', '?']), IdMap::default());
+                readings.push(Reading {
+                    subject,
+                    pattern,
+                    is_wild,
+                    figure,
+                    test,
+                    named,
+                    passing: 0,
+                });
             }
         });
         Self { readings }
@@ -80,7 +89,9 @@ impl<'a> Census<'a> {
 
 impl Reading<'_> {
     fn see(&mut self, id: ThingId, thing: Option<&Thing>) {
-        let thing = thing.filter(|thing| matches(self.pattern, &thing.name));
+        let fits =
+            |name: &str| name == self.pattern || (self.is_wild && matches(self.pattern, name));
+        let thing = thing.filter(|thing| fits(&thing.name));
         let passes = thing.map(|thing| self.test.accepts_thing(thing, self.figure));
         let passed = match passes {
             Some(passes) => self.named.insert(id, passes),

@@ -78,21 +78,24 @@ impl<'a> Sieve<'a> {
         });
         let mut unread = steps.end - snapshot.next_step;
         if let Ok(None) = verdict {
-            verdict = reader.records_after(snapshot).visit(|record| {
-                if let Record::Step { .. } = record {
-                    if unread == 0 {
-                        return Break(Ok(false));
-                    } else if unread.is_multiple_of(8 * Meter::EVERY)
-                        && let Err(error) = pause()
-                    {
-                        return Break(Err(error));
+            verdict = reader.records_after(snapshot).visit(
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |record| {
+                    if let Record::Step { .. } = record {
+                        if unread == 0 {
+                            return Break(Ok(false));
+                        } else if unread.is_multiple_of(8 * Meter::EVERY)
+                            && let Err(error) = pause()
+                        {
+                            return Break(Err(error));
+                        }
+                        unread -= 1;
                     }
-                    unread -= 1;
-                }
-                forecast.listener.see_record(record);
-                forecast.happening(record);
-                stop_if(forecast.listener.may_match)
-            });
+                    forecast.listener.see_record(record);
+                    forecast.happening(record);
+                    stop_if(forecast.listener.may_match)
+                },
+            );
         }
         // Damage is for the replay to report, after the hits that lie before it.
         verdict.map_or(Ok(true), |verdict| verdict.unwrap_or(Ok(false)))

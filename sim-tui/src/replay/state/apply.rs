@@ -28,9 +28,10 @@ impl State {
                 self.change_wait(wait, |wait| wait.due = None)?;
             }
             Record::Suspend { site, .. } => {
-                let moved = |id: &ProcessId| self.process(*id).is_some_and(|p| p.site != site);
-                if let Some(process) = running.filter(moved).filter(|_| site.is_some()) {
-                    self.change_process(process)?.site = site;
+                if site.is_some()
+                    && let Some(process) = running.and_then(|id| self.edit_process(id))
+                {
+                    process.site = site;
                 }
             }
             Record::Clock { time } => self.set_clock(time)?,
@@ -50,7 +51,7 @@ impl State {
                     places: Vec::new(),
                     reads: Vec::new(),
                 };
-                self.set_wait(wait, Some(new));
+                self.begin_wait(wait, new);
             }
             Record::Due { wait, time, priority } => {
                 if time.is_nan() || time < 0.0 {
@@ -69,10 +70,7 @@ impl State {
                 wait.due = wait.due.map(|due| Due { priority, ..due });
             })?,
             Record::Undue { wait } => self.change_wait(wait, |wait| wait.due = None)?,
-            Record::Done { wait, .. } => {
-                self.wait(wait).ok_or_else(|| no_wait(wait))?;
-                self.set_wait(wait, None);
-            }
+            Record::Done { wait, .. } => self.end_wait(wait).ok_or_else(|| no_wait(wait))?,
             Record::Join { wait, thing, amount, priority } => {
                 self.known_thing(thing)?;
                 if self.wait(wait).is_some_and(|wait| wait.kind == WaitKind::Hold) {
@@ -109,7 +107,9 @@ impl State {
 
             Record::Handover { wait, process, frame } => {
                 let old = self.wait(wait).ok_or_else(|| no_wait(wait))?;
-                self.set_wait(wait, Some(Wait { process, frame, ..old.clone() }));
+                let new = Wait { process, frame, ..old.clone() };
+                self.end_wait(wait);
+                self.begin_wait(wait, new);
             }
             Record::Label { wait, ref name, subject, object } => {
                 let label = Label { name: name.as_str().into(), subject, object };
@@ -327,6 +327,7 @@ impl State {
         self.edit_thing(id).ok_or_else(|| no_thing(id))
     }
 
+    #[inline]
     fn change_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Applied {
         self.edit_wait(id, edit).ok_or_else(|| no_wait(id))
     }

@@ -36,6 +36,11 @@ impl<Row> Ordered<Row> {
         self.rows.insert(id, new)
     }
 
+    pub fn clear(&mut self) {
+        self.rows.clear();
+        self.ids.clear();
+    }
+
     pub fn ids(&self) -> impl ExactSizeIterator<Item = u64> + DoubleEndedIterator {
         self.ids.iter().copied()
     }

@@ -12,6 +12,7 @@ use super::edit::Edit;
 use super::indexes::{Indexes, line_key};
 use super::ordered::Ordered;
 use super::rows::{Frame, Grant, Item, LineEntry, Note, Process, Thing, Wait};
+use super::slots::Slots;
 use crate::replay::trace::{Clock, IdMap, Name};
 
 /// A row as it was before a change.
@@ -40,7 +41,7 @@ pub(crate) struct State {
     serial: u64,
     processes: Ordered<Process>,
     things: Ordered<Thing>,
-    waits: IdMap<WaitId, Wait>,
+    waits: Slots<Wait>,
     grants: IdMap<(ThingId, u32), Grant>,
     items: BTreeMap<(ThingId, u64), Item>,
 
@@ -50,10 +51,18 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// An empty state, with the memory of this one's largest tables.
+    pub fn emptied(self) -> Self {
+        let Self { mut processes, mut waits, mut grants, .. } = self;
+        processes.clear();
+        waits.clear();
+        grants.clear();
+        Self { processes, waits, grants, ..Self::default() }
+    }
+
     /// Makes the calendar, the lines, and the lists of waits and grants readable from now on.
     pub fn index(&mut self) {
-        let waits = self.waits.iter().map(|(&id, wait)| (id, wait));
-        self.indexes.get_or_insert_with(|| Indexes::new(waits, &self.grants));
+        self.indexes.get_or_insert_with(|| Indexes::new(self.waits.iter(), &self.grants));
     }
 
     /// Does without them until the next [`index`](Self::index).
@@ -74,7 +83,7 @@ impl State {
     }
 
     pub fn wait(&self, id: WaitId) -> Option<&Wait> {
-        self.waits.get(&id)
+        self.waits.get(id)
     }
 
     pub fn grant(&self, thing: ThingId, grant: u32) -> Option<&Grant> {
@@ -224,31 +233,47 @@ impl State {
         self.thing_mut(id)
     }
 
-    pub fn set_wait(&mut self, id: WaitId, new: Option<Wait>) {
-        let old = self.waits.remove(&id);
-        if let Some(old) = &old {
-            old.places.iter().for_each(|place| self.leave_line(place));
-            if let Some(indexes) = &mut self.indexes {
-                indexes.unschedule(old);
-                if let Some(process) = old.process {
-                    indexes.waits_by_process.remove(&(process, id));
-                }
+    /// No wait must have the id.
+    #[inline(always)]
+    pub fn begin_wait(&mut self, id: WaitId, new: Wait) {
+        self.waits.insert(id, new);
+        self.each_place(id, |state, place| state.enter_line(id, place));
+        if let Some(indexes) = &mut self.indexes
+            && let Some(new) = self.waits.get(id)
+        {
+            indexes.schedule(id, new);
+            indexes.waits_by_process.extend(new.process.map(|process| (process, id)));
+        }
+        self.note(|| Undo::Wait(id, None));
+    }
+
+    pub fn end_wait(&mut self, id: WaitId) -> Option<()> {
+        let old = self.waits.get(id)?;
+        if let Some(journal) = &mut self.journal {
+            journal.push(Undo::Wait(id, Some(Box::new(old.clone()))));
+        }
+        if let Some(indexes) = &mut self.indexes {
+            indexes.unschedule(old);
+            if let Some(process) = old.process {
+                indexes.waits_by_process.remove(&(process, id));
             }
         }
-        if let Some(new) = new {
-            new.places.iter().for_each(|place| self.enter_line(id, place));
-            if let Some(indexes) = &mut self.indexes {
-                indexes.schedule(id, &new);
-                indexes.waits_by_process.extend(new.process.map(|process| (process, id)));
-            }
-            self.waits.insert(id, new);
+        self.each_place(id, Self::leave_line);
+        self.waits.remove(id);
+        Some(())
+    }
+
+    #[inline]
+    fn each_place(&mut self, id: WaitId, visit: impl Fn(&mut Self, &LineEntry)) {
+        for at in 0.. {
+            let Some(&place) = self.wait(id).and_then(|wait| wait.places.get(at)) else { break };
+            visit(self, &place);
         }
-        self.note(|| Undo::Wait(id, old.map(Box::new)));
     }
 
     /// Changes anything of a wait but its process and its places.
     pub fn edit_wait(&mut self, id: WaitId, edit: impl FnOnce(&mut Wait)) -> Option<()> {
-        let wait = self.waits.get_mut(&id)?;
+        let wait = self.waits.get_mut(id)?;
         if let Some(journal) = &mut self.journal {
             journal.push(Undo::Wait(id, Some(Box::new(wait.clone()))));
         }
@@ -260,7 +285,7 @@ impl State {
 
     /// Gives a wait a place in a line, instead of the one that it had there.
     pub fn set_place(&mut self, id: WaitId, place: LineEntry) -> Option<()> {
-        let wait = self.waits.get_mut(&id)?;
+        let wait = self.waits.get_mut(id)?;
         if let Some(journal) = &mut self.journal {
             journal.push(Undo::Wait(id, Some(Box::new(wait.clone()))));
         }
@@ -322,7 +347,10 @@ impl State {
                 Undo::Frame(id, edit) => self.edit_frames(id, edit),
                 Undo::Note(id, edit) => self.edit_notes(id, edit),
                 Undo::Thing(id, old) => self.set_thing(id, old.map(|old| *old)),
-                Undo::Wait(id, old) => self.set_wait(id, old.map(|old| *old)),
+                Undo::Wait(id, old) => {
+                    self.end_wait(id);
+                    old.into_iter().for_each(|old| self.begin_wait(id, *old));
+                }
                 Undo::Grant(thing, id, old) => self.set_grant(thing, id, old),
                 Undo::Item(thing, id, old) => self.set_item(thing, id, old),
             }
