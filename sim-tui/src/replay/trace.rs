@@ -1,5 +1,6 @@
 //! An open trace file, read record by record. Nothing here needs the state of the run.
 
+mod ahead;
 mod clock;
 mod file;
 mod functions;
@@ -10,6 +11,7 @@ mod scan;
 mod values;
 mod workers;
 
+pub(super) use self::ahead::read_until;
 pub use self::clock::Clock;
 pub(super) use self::file::caused_by;
 pub use self::file::{Failure, Finding, Trace};

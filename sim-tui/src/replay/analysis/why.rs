@@ -100,7 +100,7 @@ impl Trace {
         let meter = &mut Meter::new(progress, steps.len() as u64);
         meter.report()?;
         let narrated = Workers::start(self, passes, |trace, steps: &Vec<u64>, outbox| {
-            let mut player = Player::before(trace, steps[0])?;
+            let mut player = Player::without_values(trace, steps[0])?;
             steps.iter().try_for_each(|&number| {
                 player.skip_to(number)?;
                 outbox.send((number, player.narrate(Detail::MainWords)?))

@@ -11,7 +11,7 @@ use super::narrator::{Detail, Narrator, Scratch};
 use super::step::Step;
 use crate::replay::error::{Error, Result};
 use crate::replay::state::State;
-use crate::replay::trace::Trace;
+use crate::replay::trace::{Trace, read_until};
 
 /// A state, and the records that come after it. Between calls, the next record begins a step.
 #[derive(Debug)]
@@ -34,6 +34,14 @@ impl Player {
         Self::from_snapshot(trace, step, State::default())
     }
 
+    /// The same, but its processes have no arguments, variables or watched values. Those are much
+    /// of a large state, and only the events of variables tell of them.
+    pub fn without_values(trace: &Trace, step: u64) -> Result<Self> {
+        let mut state = State::default();
+        state.ignores_notes = true;
+        Self::from_snapshot(trace, step, state)
+    }
+
     /// A player whose next step is `step`.
     pub fn at(trace: &Trace, step: u64) -> Result<Self> {
         let mut player = Self::before(trace, step)?;
@@ -47,14 +55,9 @@ impl Player {
         let step = snapshot.next_step;
         let inconsistent = |reason| Error::Inconsistent { step, reason };
         state.clock = trace.clock();
-        let apply = |record: &mut Record| match state.apply(record, None) {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(reason) => ControlFlow::Break(reason),
-        };
-        if let Some(reason) = trace.reader().snapshot_records(snapshot).visit(apply)? {
-            return Err(inconsistent(reason));
-        }
-        state.apply(&Record::Clock { time: snapshot.time }, None).map_err(inconsistent)?;
+        let mut apply = |record: &Record| state.apply(record, None).map_err(inconsistent);
+        read_until(&mut trace.reader().snapshot_records(snapshot), |_| false, &mut apply)?;
+        apply(&Record::Clock { time: snapshot.time })?;
         let mut records = trace.reader().records_after(snapshot);
         let mut unread = VecDeque::new();
         // An embedding program may change the model before the first step.
@@ -64,7 +67,7 @@ impl Player {
                     unread.push_back(first);
                     break;
                 }
-                record => state.apply(&record, None).map_err(inconsistent)?,
+                record => apply(&record)?,
             }
         }
         Ok(Self {
@@ -102,9 +105,32 @@ impl Player {
     }
 
     pub fn skip_to(&mut self, step: u64) -> Result<()> {
+        // The last step, and those that were taken back, need more than applying their records.
+        let plain_end = step.min(self.trace.last_step());
         while self.next < step {
-            self.play(|_, _| {})?;
+            match self.unread.len() {
+                1 if self.next < plain_end => self.apply_up_to(plain_end)?,
+                _ => self.play(|_, _| {})?,
+            }
         }
+        Ok(())
+    }
+
+    fn apply_up_to(&mut self, step: u64) -> Result<()> {
+        let (mut left, mut running) = (step - self.next, None);
+        let is_end = |record: &Record| {
+            left -= u64::from(matches!(record, Record::Step { .. }));
+            left == 0
+        };
+        let mut apply = |record: &Record| {
+            if let Record::Step { process, .. } = *record {
+                (running, self.next) = (process, self.next + 1);
+            }
+            let applied = self.state.apply(record, running);
+            applied.map_err(|reason| Error::Inconsistent { step: self.next - 1, reason })
+        };
+        self.unread.pop_front().iter().try_for_each(&mut apply)?;
+        self.unread.extend(read_until(&mut self.records, is_end, apply)?);
         Ok(())
     }
 

@@ -158,6 +158,7 @@ impl State {
                     (note.frame == frame).then_some(Edit::Remove(at))
                 });
             }
+            Record::Note { .. } | Record::Local { .. } if self.ignores_notes => {}
             Record::Note { .. } | Record::Local { .. } => self.set_note(record)?,
             Record::Unsure { process, local } => {
                 self.doubt(process, |note| note.role == Role::Local(local))

@@ -34,6 +34,8 @@ pub(crate) enum Undo {
 pub(crate) struct State {
     pub time: f64,
     pub clock: Clock,
+    /// Leaves the processes without notes.
+    pub ignores_notes: bool,
     /// Collects the old rows while it is `Some`.
     pub journal: Option<Vec<Undo>>,
     /// Collects the things that may have changed while it is `Some`, with repeats.

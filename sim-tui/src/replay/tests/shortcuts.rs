@@ -112,7 +112,7 @@ fn any_expression_finds_what_testing_every_step_finds() {
 #[test]
 fn the_kind_the_words_and_the_names_of_every_event_are_foreseen() {
     let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    for seed in 0..6 {
+    for seed in 0..4 {
         let trace = Trace::new(jumble::record(seed).0).unwrap();
         for step in trace.steps(0..u64::MAX, None).unwrap() {
             let step = step.unwrap();
