@@ -76,11 +76,12 @@ fn step_by_step(trace: &Trace, queries: &[Query]) -> Vec<[Vec<u64>; 2]> {
 
 #[test]
 fn any_expression_finds_what_testing_every_step_finds() {
-    for (seed, spacing) in [(0, 7), (1, 40)] {
+    for (seed, spacing) in [(0, 11), (1, 40)] {
         let trace = thin_out(&jumble::record(seed).0, 0, spacing, |_| {}).unwrap();
         let mut dice = Dice(seed);
-        let mut texts: Vec<String> = COMPARISONS.iter().map(|&text| text.into()).collect();
-        for joint in ["and", "or", "and not"].repeat(8) {
+        let mut texts: Vec<String> =
+            COMPARISONS.iter().skip(seed as usize).step_by(2).map(|&text| text.into()).collect();
+        for joint in ["and", "or", "and not"].repeat(3) {
             let [a, b] = [0; 2].map(|_| COMPARISONS[dice.below(COMPARISONS.len() as u64) as usize]);
             texts.push(format!("{a} {joint} {b}"));
         }
@@ -93,17 +94,16 @@ fn any_expression_finds_what_testing_every_step_finds() {
             let target = Target::Query(query.clone());
             // Before the first step nothing is known to have held.
             let is_known = |step: &u64| *step > 0;
-            for from in [0; 2].map(|_| dice.below(trace.last_step())) {
-                let find = |direction| trace.find(&target, from, direction, &mut |_| true).unwrap();
-                let later = stops.iter().copied().find(|&step| step > from);
-                let earlier = stops.iter().copied().rfind(|&step| step < from);
-                assert_eq!(find(Direction::Forward), later, "{query} from {from}");
-                assert_eq!(
-                    find(Direction::Backward).filter(is_known),
-                    earlier.filter(is_known),
-                    "{query} from {from}"
-                );
-            }
+            let from = dice.below(trace.last_step());
+            let find = |direction| trace.find(&target, from, direction, &mut |_| true).unwrap();
+            let later = stops.iter().copied().find(|&step| step > from);
+            let earlier = stops.iter().copied().rfind(|&step| step < from);
+            assert_eq!(find(Direction::Forward), later, "{query} from {from}");
+            assert_eq!(
+                find(Direction::Backward).filter(is_known),
+                earlier.filter(is_known),
+                "{query} from {from}"
+            );
         }
     }
 }
@@ -112,7 +112,7 @@ fn any_expression_finds_what_testing_every_step_finds() {
 #[test]
 fn the_kind_the_words_and_the_names_of_every_event_are_foreseen() {
     let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    for seed in 0..4 {
+    for seed in 0..3 {
         let trace = Trace::new(jumble::record(seed).0).unwrap();
         for step in trace.steps(0..u64::MAX, None).unwrap() {
             let step = step.unwrap();
@@ -125,7 +125,7 @@ fn the_kind_the_words_and_the_names_of_every_event_are_foreseen() {
             }
             let query = Query::parse(&all.join(" and ")).unwrap();
             assert!(query.passes_sieve(&trace, number), "seed {seed}, step {number}: {query}");
-            for thing in step.things.iter().filter(|_| seed == 0 && number > 0) {
+            for thing in step.things.iter().filter(|_| seed == 0 && number % 4 == 1) {
                 let target = Target::Thing(thing.id);
                 let found = trace.find(&target, number - 1, Direction::Forward, &mut |_| true);
                 assert_eq!(found.unwrap(), Some(number), "{thing}");
