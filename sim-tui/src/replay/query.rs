@@ -1,5 +1,6 @@
 //! The expression language of searches, filters and breakpoints.
 
+mod census;
 mod check;
 mod eval;
 mod expression;
@@ -7,8 +8,12 @@ mod led_to;
 mod lex;
 mod parse;
 mod pattern;
+#[cfg(test)]
+mod probe;
 mod search;
+mod sieve;
 mod spelling;
+mod sweep;
 mod syntax;
 mod values;
 

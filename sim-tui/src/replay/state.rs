@@ -1,8 +1,11 @@
 //! The processes, things and waits of a run, rebuilt from its records.
 
 mod apply;
+mod edit;
 mod indexes;
+mod ordered;
 mod rows;
+mod slots;
 mod tables;
 mod words;
 
