@@ -35,15 +35,16 @@
 //! | to | use |
 //! |---|---|
 //! | let time pass | [`hold`], [`hold_until`], [`now`] |
-//! | share servers | [`Resource`], [`acquire_all`] |
-//! | pass items or amounts | [`Queue`], [`PriorityQueue`], [`Container`] |
+//! | share servers | [`Resource`], [`Pool`], [`acquire_all`], [`acquire_any`] |
+//! | model shifts, breaks and breakdowns | [`Roster`], [`Resource::withdraw`], [`spawn_background`] |
+//! | pass items or amounts | [`Queue`], [`PriorityQueue`], [`Container`], [`get_each`] |
 //! | signal | [`Event`], [`Barrier`], [`ProcessRef::interrupt`] |
 //! | wait for a condition | [`Var`], [`when`] |
 //! | run a closure later | [`schedule()`] |
 //! | name a process's modes | [`#[state_machine]`](macro@state_machine) |
 //! | draw random numbers | [`random`] |
-//! | measure | [`Tally`], [`Gauge`], [`report()`], [`stats`] |
-//! | check and explain | [`sim_assert!`], [`invariant`], [`log!`], [`watch!`], [`#[traced]`](macro@traced) |
+//! | measure | [`Tally`], [`Gauge`], [`report()`], [`Table`], [`stats`] |
+//! | check and explain | [`sim_assert!`], [`invariant`], [`sometimes!`], [`Finding`], [`log!`], [`watch!`], [`#[traced]`](macro@traced) |
 //!
 //! # Giving up
 //!
@@ -104,7 +105,7 @@
 //! cores, with confidence intervals.
 //!
 //! The package's `docs` folder has the manual. Start with `tutorial.md`, or `simpy.md` if you know
-//! SimPy.
+//! SimPy. `recipes.md` has short programs for shifts, batches, lossy links and more.
 
 #![forbid(unsafe_code)]
 
@@ -128,6 +129,10 @@ struct DslManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/modelling.md")]
 struct ModellingManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/recipes.md")]
+struct Recipes;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/values.md")]

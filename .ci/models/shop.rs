@@ -14,4 +14,7 @@ async fn main() {
     }
     settled().await;
     println!("closed at {}", now());
+    let takings = dice(0, 3);
+    hold(1.0).await;
+    sim_assert!(takings > 0);
 }

@@ -8,6 +8,8 @@ mod journal;
 pub mod machine_shop;
 mod models;
 pub mod runs;
+#[cfg(feature = "experiments")]
+mod second_journal;
 mod traces;
 
 use std::path::{Path, PathBuf};

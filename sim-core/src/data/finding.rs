@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::failure::SourceLine;
+#[cfg(feature = "experiments")]
+use crate::util::text::snake_case;
 use crate::util::text::{escape, escape_lines};
 
 /// The kinds of [`Finding`].
@@ -23,12 +25,13 @@ pub enum FindingKind {
 }
 
 impl FindingKind {
+    /// Takes `ItemLost`, or `item_lost` as JSON has it.
     #[cfg(feature = "experiments")]
     pub(crate) fn from_name(name: &str) -> Option<FindingKind> {
         use FindingKind::*;
         [ItemLost, Starved, Cycle, NearTie, RaceCounted]
             .into_iter()
-            .find(|kind| kind.to_string() == name)
+            .find(|kind| snake_case(&kind.to_string()) == snake_case(name))
     }
 }
 

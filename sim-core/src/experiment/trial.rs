@@ -10,7 +10,7 @@ use crate::data::finding::{Finding, FindingKind};
 use crate::data::stats::Quantiles;
 use crate::data::ties::Ties;
 use crate::run::harness::blame_command;
-use crate::util::text::escape;
+use crate::util::text::{escape, snake_case};
 
 /// One run of the model in an experiment. It prints as its name, and its failure if it failed.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,7 +85,7 @@ impl From<&Finding> for FindingFacts {
     fn from(finding: &Finding) -> Self {
         let Finding { kind, count, step, location, text } = finding.clone();
         Self {
-            kind: kind.to_string(),
+            kind: snake_case(&kind.to_string()),
             count,
             step,
             location: location.map(|line| line.to_string()),

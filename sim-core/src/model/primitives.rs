@@ -16,7 +16,7 @@ pub use acquire_any::{AcquireAny, acquire_any};
 pub use barrier::{Barrier, BarrierWait};
 pub use container::{Amount, Container, Drain, Fill};
 pub use event::{Event, EventWait};
-pub use pool::{Borrow, Loan, Pool};
+pub use pool::{Loan, Pool, PoolAcquire};
 pub use queue::{
     Get, GetBatch, GetEach, GetMany, PriorityQueue, Put, Queue, Queues, Reservation, Reserve,
     ShowItems, get_each,

@@ -39,12 +39,33 @@ pub fn set_resolution(tick: f64) {
 
 /// Says what one unit of time stands for. It changes no result: logs, the report and the debugger
 /// then write times as `2d 08:30:00`, and Perfetto files have real durations.
+///
+/// ```
+/// # use simstep_core::{Simulation, TimeUnit, hold, set_time_unit};
+/// let outcome = Simulation::new(1).run(async {
+///     set_time_unit(TimeUnit::Minutes);
+///     hold(90.0).await;
+/// })?;
+/// assert!(outcome.report.to_string().contains("01:30:00"));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[track_caller]
 pub fn set_time_unit(unit: TimeUnit) {
     change("setting the unit of time").set_time_unit(unit);
 }
 
 /// Silences a kind of [`Finding`](crate::Finding) for this run.
+///
+/// ```
+/// # use simstep_core::{FindingKind, Queue, Simulation, WaitExt, allow};
+/// let outcome = Simulation::new(1).run(async {
+///     allow(FindingKind::ItemLost);
+///     let link = Queue::bounded("link", 0);
+///     link.put("packet").within(5.0).await;
+/// })?;
+/// assert!(outcome.report.findings().is_empty());
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[track_caller]
 pub fn allow(kind: FindingKind) {
     findings::allow(&change("allowing a finding"), kind);

@@ -6,6 +6,18 @@ use crate::data::generator::Key;
 use crate::kernel::ThingRef;
 
 /// The order in which a resource serves requests of the same priority and key.
+///
+/// ```
+/// # use simstep_core::{Discipline, Resource, Simulation, now, spawn};
+/// let outcome = Simulation::new(1).run(async {
+///     let crane = Resource::new("crane", 1).discipline(Discipline::Lifo);
+///     let [_first, _second, third] = [1.0; 3].map(|length| spawn(crane.acquire().work(length)));
+///     third.await;
+///     now()
+/// })?;
+/// assert_eq!(outcome.value, 2.0);
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Discipline {

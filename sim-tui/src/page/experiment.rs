@@ -115,7 +115,7 @@ impl Page<'_> {
             @for (finding, scenarios) in kinds.values() {
                 @let (runs, of) = (counted(scenarios.len(), "run"), distinct(scenarios.iter().copied()).join(", "));
                 @let at = at(finding.location.as_ref());
-                (alert(&format!("{}{at}, in {runs} of {of}", finding.kind), &finding.text))
+                (alert(&format!("Finding: {}{at}, in {runs} of {of}", finding.kind.replace('_', " ")), &finding.text))
             }
         } }
     }

@@ -1,19 +1,19 @@
 //! The expression language of searches, filters and breakpoints.
 
-mod census;
 mod check;
 mod eval;
 mod expression;
+mod hits;
 mod led_to;
 mod lex;
 mod parse;
+mod passing;
 mod pattern;
+mod prefilter;
 #[cfg(test)]
 mod probe;
 mod search;
-mod sieve;
 mod spelling;
-mod sweep;
 mod syntax;
 mod values;
 

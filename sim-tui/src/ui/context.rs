@@ -9,6 +9,7 @@ mod job;
 mod movement;
 mod playback;
 mod plot;
+mod rises;
 mod runs;
 mod scan;
 mod search;

@@ -98,6 +98,20 @@ fn the_page_of_a_run_has_its_report_its_levels_and_its_flows() {
 }
 
 #[test]
+fn the_samples_of_each_format_make_pages() {
+    for (file, part) in [
+        ("v2.trace", "Finding: item lost"),
+        ("v2.jsonl", "Finding: item lost"),
+        ("0.1.0/finished.jsonl", "flow.mean"),
+    ] {
+        let page = succeed(&format!("simstep report tests/data/{file} -o -"), workspace());
+        assert!(page.contains(part), "no {part} in {page}");
+    }
+    let events = succeed("simstep dump tests/data/v2.trace", workspace());
+    assert!(events.contains("calls weigh") && events.contains("a reversed tie"), "{events}");
+}
+
+#[test]
 fn tables_are_the_same_under_a_check_with_a_trace_and_from_shards() {
     let folder = TempDir::new().unwrap();
     let table = |steps: &[&str]| {

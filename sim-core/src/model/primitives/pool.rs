@@ -24,13 +24,14 @@ use crate::wait::service;
 /// ```
 /// # use simstep_core::{Pool, Simulation, hold};
 /// let outcome = Simulation::new(1).run(async {
-///     let nurses = Pool::new("nurses", ["day ward", "theatre"]);
+///     let nurses = Pool::new("nurses", ["day ward", "theatre"]).with_quantiles();
 ///     let nurse = nurses.acquire_if(|&skill| skill == "theatre").await;
 ///     hold(10.0).await;
 ///     *nurse
 /// })?;
 /// assert_eq!(outcome.value, "theatre");
 /// assert_eq!(outcome.report["nurses"].unit_utilization(1), Some(1.0));
+/// assert_eq!(outcome.report["nurses"].wait_quantile(0.9), Some(0.0));
 /// # Ok::<(), simstep_core::Failure>(())
 /// ```
 pub struct Pool<T>(Rc<Thing<PoolState<T>>>);
@@ -39,7 +40,7 @@ handle!(Pool<T>);
 
 wait_in_line! {
     /// The wait of [`Pool::acquire`] and [`Pool::acquire_if`].
-    Borrow<T>(PoolState<T>) -> Loan<T> = |wait, lent| Loan::new(&wait.thing, lent, wait.site)
+    PoolAcquire<T>(PoolState<T>) -> Loan<T> = |wait, lent| Loan::new(&wait.thing, lent, wait.site)
 }
 
 impl<T: 'static> Pool<T> {
@@ -54,8 +55,8 @@ impl<T: 'static> Pool<T> {
 impl<T> Pool<T> {
     /// Waits for any unit.
     #[track_caller]
-    pub fn acquire(&self) -> Borrow<T> {
-        Borrow(InLine::new(&self.0, Choice::new(None), Location::caller()))
+    pub fn acquire(&self) -> PoolAcquire<T> {
+        PoolAcquire(InLine::new(&self.0, Choice::new(None), Location::caller()))
     }
 
     /// Waits for a unit that `wanted` accepts, and lets other requests pass.
@@ -63,8 +64,17 @@ impl<T> Pool<T> {
     /// A unit is tested each time that it comes back, so the answer should depend on the unit
     /// alone. `wanted` may not change the model or draw a number.
     #[track_caller]
-    pub fn acquire_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> Borrow<T> {
-        Borrow(InLine::new(&self.0, Choice::new(Some(Box::new(wanted))), Location::caller()))
+    pub fn acquire_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> PoolAcquire<T> {
+        PoolAcquire(InLine::new(&self.0, Choice::new(Some(Box::new(wanted))), Location::caller()))
+    }
+
+    /// Keeps the [`Quantiles`](crate::stats::Quantiles) of its waits, for the report and an
+    /// experiment's metrics. It is a misuse once it has served anybody.
+    #[must_use]
+    #[track_caller]
+    pub fn with_quantiles(self) -> Pool<T> {
+        self.0.change().line.keep_quantiles(self.0.core.get());
+        self
     }
 
     /// Takes any unit if that needs no wait.

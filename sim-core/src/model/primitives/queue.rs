@@ -245,6 +245,17 @@ macro_rules! queue_methods {
 
             /// As [`get_many`](Self::get_many), but `max_wait` after it first had an item to take,
             /// it takes those that are there, with all that arrive at that instant. It is never empty.
+            ///
+            /// ```
+            /// # use simstep_core::{Queue, Simulation, now};
+            /// let outcome = Simulation::new(1).run(async {
+            ///     let dock = Queue::new("dock");
+            ///     dock.put_after(10.0, "parcel");
+            ///     (dock.get_batch(3, 30.0).await, now())
+            /// })?;
+            /// assert_eq!(outcome.value, (vec!["parcel"], 40.0));
+            /// # Ok::<(), simstep_core::Failure>(())
+            /// ```
             #[track_caller]
             pub fn get_batch(&self, count: usize, max_wait: f64) -> GetBatch<T> {
                 GetBatch(InLine::new(&self.0, Want::several(count, max_wait), Location::caller()))

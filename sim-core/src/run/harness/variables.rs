@@ -6,9 +6,6 @@ use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use rand::TryRng;
-use rand::rngs::SysRng;
-
 use super::blame::Budget;
 use super::control;
 use crate::data::flags::Flags;
@@ -122,9 +119,17 @@ fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
 
 /// A seed for a run that was given none.
 pub(super) fn system_seed() -> Result<u64, VariableError> {
-    SysRng.try_next_u64().map_err(|error| {
-        VariableError(format!("the system has no random seed to give ({error}); set SIMSTEP_SEED"))
-    })
+    cfg_select! {
+        all(target_family = "wasm", target_os = "unknown") => {
+            Err(VariableError("WebAssembly has no random seed to give; name one in the code".into()))
+        }
+        _ => {
+            rand::TryRng::try_next_u64(&mut rand::rngs::SysRng).map_err(|error| {
+                let text = format!("the system has no random seed to give ({error}); set SIMSTEP_SEED");
+                VariableError(text)
+            })
+        }
+    }
 }
 
 /// A variable that cannot be used. The message names it.

@@ -3,7 +3,7 @@
 use simstep_core::__cli::trace::ThingKind;
 use simstep_core::__cli::value::{Compound, DEEPEST};
 
-use super::census::Census;
+use super::passing::Passing;
 use super::pattern::{contains_in_any_case, mask, matches, with_family, with_outer_states};
 use super::syntax::{Expr, Field, Figure, Operator, Test};
 use crate::replay::events::{Event, Kind, Player, Step};
@@ -15,7 +15,7 @@ use crate::replay::trace::{Clock, number};
 pub(super) struct Scope<'a> {
     pub player: &'a Player,
     /// It has caught up with the player's state.
-    pub census: &'a Census<'a>,
+    pub passing: &'a Passing<'a>,
     pub time: f64,
     pub step: Option<&'a Step>,
     pub event: Option<&'a Event>,
@@ -32,14 +32,14 @@ pub(super) enum Moment {
 }
 
 impl<'a> Scope<'a> {
-    pub fn of_state(player: &'a Player, census: &'a Census<'a>) -> Self {
+    pub fn of_state(player: &'a Player, passing: &'a Passing<'a>) -> Self {
         let time = player.state.time;
-        Self { player, census, time, step: None, event: None, moment: Moment::Event }
+        Self { player, passing, time, step: None, event: None, moment: Moment::Event }
     }
 
     /// The step that the player has just played.
-    pub fn of_step(player: &'a Player, census: &'a Census<'a>, step: &'a Step) -> Self {
-        Self { time: step.time, step: Some(step), ..Self::of_state(player, census) }
+    pub fn of_step(player: &'a Player, passing: &'a Passing<'a>, step: &'a Step) -> Self {
+        Self { time: step.time, step: Some(step), ..Self::of_state(player, passing) }
     }
 
     pub fn at(self, event: &'a Event) -> Self {
@@ -56,7 +56,7 @@ impl<'a> Scope<'a> {
             Expr::Any(parts) | Expr::All(parts) => parts.iter().all(|part| self.can_decide(part)),
             Expr::Not(inner) => self.can_decide(inner),
             Expr::Field(Field::Time | Field::Step, _) => true,
-            Expr::Value(subject, _) => self.census.verdict(subject).is_some(),
+            Expr::Value(subject, _) => self.passing.verdict(subject).is_some(),
             _ => false,
         }
     }
@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
                 self.step.zip(past.get()).is_some_and(|(step, past)| past.contains(step.number))
             }
             Expr::Field(field, test) => self.field(*field, test),
-            Expr::Value(subject, test) => (self.census.verdict(subject))
+            Expr::Value(subject, test) => (self.passing.verdict(subject))
                 .or_else(|| self.test_value(&subject.whole, &|text| test.accepts_value(text)))
                 .unwrap_or(false),
         }

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::census::Census;
 use super::eval::{Moment, Scope};
 use super::parse::parse;
+use super::passing::Passing;
 use super::syntax::{Expr, Field, Figure};
 use crate::replay::error::QueryError;
 use crate::replay::events::{Detail, Kind, Player, Step};
@@ -95,9 +95,9 @@ impl Query {
 
     /// What it hits in a step that was just played.
     pub(in crate::replay) fn hit(&self, step: &Step, player: &Player) -> Option<Hit> {
-        let mut census = Census::new(self);
-        census.count(&player.state);
-        let scope = Scope::of_step(player, &census, step);
+        let mut passing = Passing::new(self);
+        passing.count(&player.state);
+        let scope = Scope::of_step(player, &passing, step);
         let mut alternatives = self.alternatives.iter();
         let (expr, at) = alternatives.find_map(|expr| Some((expr, first_match(expr, &scope)?)))?;
         let is_special =
@@ -111,7 +111,7 @@ impl Query {
         expr.leaves(&mut |leaf| {
             let Expr::Value(subject, _) = leaf else { return };
             let passing: HashSet<_> =
-                census.passing(subject).map(|id| player.state.thing_name(id).name).collect();
+                passing.passing(subject).map(|id| player.state.thing_name(id).name).collect();
             // Of several things that fit a pattern, one that the step changed has made the hit.
             if let Some(changed) = step.things.iter().find(|it| passing.contains(&it.name)) {
                 hit.thing = Some(changed.clone());

@@ -1,9 +1,9 @@
 //! The parts of a search, each on its own, for the tests to compare.
 
-use super::census::Census;
 use super::eval::Scope;
 use super::expression::Query;
-use super::sieve::Sieve;
+use super::passing::Passing;
+use super::prefilter::Prefilter;
 use crate::replay::events::{Player, Step};
 use crate::replay::trace::Trace;
 
@@ -16,15 +16,15 @@ impl Query {
         player: &Player,
         held: &mut Vec<bool>,
     ) -> [bool; 2] {
-        let mut census = Census::new(self);
-        census.count(&player.state);
-        let scope = Scope::of_step(player, &census, step);
+        let mut passing = Passing::new(self);
+        passing.count(&player.state);
+        let scope = Scope::of_step(player, &passing, step);
         let verdicts = [self.hits(&scope, held), self.matches(&scope)];
-        self.list_held(&Scope::of_state(player, &census), held);
+        self.list_held(&Scope::of_state(player, &passing), held);
         verdicts
     }
 
-    pub(in crate::replay) fn passes_sieve(&self, trace: &Trace, step: u64) -> bool {
-        Sieve::for_query(trace, step..step + 1, self).may_match(|| Ok(())).unwrap()
+    pub(in crate::replay) fn passes_prefilter(&self, trace: &Trace, step: u64) -> bool {
+        Prefilter::for_query(trace, step..step + 1, self).may_match(|| Ok(())).unwrap()
     }
 }

@@ -4,10 +4,10 @@ use std::ops::{ControlFlow, Range};
 
 use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 
-use super::census::Census;
 use super::eval::Scope;
 use super::expression::Query;
-use super::sweep::{Goal, Sweep};
+use super::hits::{Goal, Hits};
+use super::passing::Passing;
 use crate::replay::error::{Error, Result};
 use crate::replay::events::{Detail, Player, Step};
 use crate::replay::trace::{Direction, Meter, Progress, Trace};
@@ -46,7 +46,7 @@ impl Trace {
             Target::Thing(id) => Goal::Change(id),
             Target::Query(ref query) => Goal::Onset(query.clone()),
         };
-        Sweep::start(self, goal, range, direction).next(meter)
+        Hits::start(self, goal, range, direction).next(meter)
     }
 
     /// The `limit` matching steps nearest to `from`, which is included. They come in the order of
@@ -64,8 +64,8 @@ impl Trace {
             Direction::Backward => self.first_step()..from.min(self.last_step()) + 1,
         };
         let meter = &mut Meter::new(progress, range.end.saturating_sub(range.start));
-        let mut sweep = Sweep::start(self, Goal::Match(query.clone()), range, direction);
-        let hits = std::iter::from_fn(move || sweep.next(meter).transpose());
+        let mut search = Hits::start(self, Goal::Match(query.clone()), range, direction);
+        let hits = std::iter::from_fn(move || search.next(meter).transpose());
         let mut hits = hits.take(limit).collect::<Result<Vec<_>>>()?;
         hits.sort_unstable();
         self.tell(hits.into_iter().map(Ok), Some(query)).collect()
@@ -79,11 +79,11 @@ impl Trace {
     ) -> Result<impl Iterator<Item = Result<Step>> + use<'a>> {
         let mut range = range.start.max(self.first_step())..range.end.min(self.last_step() + 1);
         let start = |query: &Query| {
-            Sweep::start(self, Goal::Match(query.clone()), range.clone(), Direction::Forward)
+            Hits::start(self, Goal::Match(query.clone()), range.clone(), Direction::Forward)
         };
-        let mut sweep = query.map(start);
-        let numbers = std::iter::from_fn(move || match &mut sweep {
-            Some(sweep) => sweep.next(&mut Meter::new(&mut |_| true, 0)).transpose(),
+        let mut search = query.map(start);
+        let numbers = std::iter::from_fn(move || match &mut search {
+            Some(search) => search.next(&mut Meter::new(&mut |_| true, 0)).transpose(),
             None => range.next().map(Ok),
         });
         Ok(self.tell(numbers, query))
@@ -95,7 +95,7 @@ impl Trace {
         numbers: Numbers,
         query: Option<&'a Query>,
     ) -> impl Iterator<Item = Result<Step>> + use<'a, Numbers> {
-        let (trace, mut player, mut census) = (self.clone(), None, query.map(Census::new));
+        let (trace, mut player, mut passing) = (self.clone(), None, query.map(Passing::new));
         let mut tell = move |number| {
             let player = match &mut player {
                 Some(player) => player,
@@ -103,10 +103,10 @@ impl Trace {
             };
             player.go_to(number)?;
             let mut step = player.narrate(Detail::Words)?;
-            if let Some((query, census)) = query.zip(census.as_mut()) {
-                census.follow(&mut player.state);
+            if let Some((query, passing)) = query.zip(passing.as_mut()) {
+                passing.follow(&mut player.state);
                 let mut events = std::mem::take(&mut step.events);
-                let scope = Scope::of_step(player, census, &step);
+                let scope = Scope::of_step(player, passing, &step);
                 events.retain(|event| query.holds(&scope.at(event)));
                 step.events = events;
             }

@@ -81,7 +81,7 @@ impl Scope<'_> {
                     |note: &Note| !note.is_local() && [name, &subject.whole].contains(&&*note.name);
                 has_value = true;
                 has_other |= name == "item"
-                    || self.census.verdict(subject).is_some()
+                    || self.passing.verdict(subject).is_some()
                     || self.player.state.things_called(&name.into()).next().is_some()
                     || notes.clone().any(is_noted);
             }

@@ -124,7 +124,7 @@ fn the_kind_the_words_and_the_names_of_every_event_are_foreseen() {
                 all.extend(event.target.iter().map(|it| format!("target={}", quoted(&it.name))));
             }
             let query = Query::parse(&all.join(" and ")).unwrap();
-            assert!(query.passes_sieve(&trace, number), "seed {seed}, step {number}: {query}");
+            assert!(query.passes_prefilter(&trace, number), "seed {seed}, step {number}: {query}");
             for thing in step.things.iter().filter(|_| seed == 0 && number % 4 == 1) {
                 let target = Target::Thing(thing.id);
                 let found = trace.find(&target, number - 1, Direction::Forward, &mut |_| true);
@@ -139,6 +139,6 @@ fn what_a_run_lacks_is_passed_over() {
     let trace = Trace::new(jumble::record(0).0).unwrap();
     for text in ["kind=draw", "zebra", "process=nobody", "thing=nothing", "round>99", "time<0"] {
         let query = Query::parse(text).unwrap();
-        assert!(!query.passes_sieve(&trace, trace.last_step() / 2), "{text}");
+        assert!(!query.passes_prefilter(&trace, trace.last_step() / 2), "{text}");
     }
 }

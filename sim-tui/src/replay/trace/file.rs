@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use serde::Serialize;
+use simstep_core::__cli::text::snake_case;
 use simstep_core::__cli::trace::{Definition, Ending, ProcessId, Reader, Record, SiteId};
 
 use super::clock::Clock;
@@ -50,15 +51,6 @@ pub struct Finding {
     pub text: String,
     /// The line at fault.
     pub location: Option<Location>,
-}
-
-fn snake_case(name: &str) -> String {
-    let mut snake = String::new();
-    for (index, letter) in name.chars().enumerate() {
-        snake.extend((index > 0 && letter.is_uppercase()).then_some('_'));
-        snake.extend(letter.to_lowercase());
-    }
-    snake
 }
 
 /// Why the run failed.

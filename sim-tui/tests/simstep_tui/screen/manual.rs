@@ -5,13 +5,15 @@
 //! - `<!-- report: EXAMPLE SEED [TIES] -->`: the example's failure report, whose command is then run;
 //! - `<!-- run: ARGUMENTS -->`, with no block: `simstep` is started with these arguments;
 //! - `<!-- output: ARGUMENTS -->`: what `simstep` prints with these arguments;
-//! - `<!-- keys: KEYS -->`: the screen after these further keys.
+//! - `<!-- keys: KEYS -->`: the screen after these further keys;
+//! - `<!-- picture: FILE KEYS -->`, with no block: the same in colour, as an SVG file.
 //!
-//! With `UPDATE_SCREENS=1` the blocks are rewritten instead of checked.
+//! With `UPDATE_SCREENS=1` the blocks and pictures are rewritten instead of checked.
 
 use std::process::Command;
 use std::time::Duration;
 
+use super::picture::svg;
 use super::pty::{Pty, WORKSPACE, simstep};
 use crate::shell::{shell, workspace};
 
@@ -41,7 +43,14 @@ fn start(arguments: &str) -> Pty {
     pty
 }
 
-fn screen_after(pty: &mut Pty, keys: &str, expected: &str, is_updating: bool) -> String {
+/// What `draw` makes of the screen, once that is as expected or has settled.
+fn screen_after(
+    pty: &mut Pty,
+    keys: &str,
+    draw: fn(&Pty) -> String,
+    expected: &str,
+    is_updating: bool,
+) -> String {
     for key in keys.split_whitespace() {
         pty.send(match key {
             "↑" => "\x1b[A",
@@ -55,12 +64,22 @@ fn screen_after(pty: &mut Pty, keys: &str, expected: &str, is_updating: bool) ->
     if is_updating {
         while pty.listen(Duration::from_secs(1)) {}
     } else {
-        pty.within(Duration::from_secs(20), |pty| pty.text() == expected);
+        pty.within(Duration::from_secs(20), |pty| draw(pty) == expected);
     }
-    pty.text()
+    draw(pty)
 }
 
-/// Returns how many blocks the page has.
+fn check_picture(pty: &mut Pty, file: &str, keys: &str, is_updating: bool) {
+    let path = workspace().join(file);
+    let expected = std::fs::read_to_string(&path).unwrap_or_default();
+    let actual = screen_after(pty, keys, |pty| svg(pty.screen()), &expected, is_updating);
+    if is_updating {
+        return std::fs::write(path, actual).unwrap();
+    }
+    assert!(actual == expected, "{file} is out of date; run this test with UPDATE_SCREENS=1");
+}
+
+/// Returns how many blocks and pictures the page has.
 fn check(page: &str) -> usize {
     let path = format!("{WORKSPACE}/{page}");
     let is_updating = std::env::var_os("UPDATE_SCREENS").is_some();
@@ -90,7 +109,13 @@ fn check(page: &str) -> usize {
             Some(("keys", keys)) => {
                 let count = keys.split_whitespace().count();
                 keys_left = keys_left.checked_sub(count).expect("a walk-through has too many keys");
-                Some(screen_after(pty.as_mut().unwrap(), keys, expected, is_updating))
+                Some(screen_after(pty.as_mut().unwrap(), keys, Pty::text, expected, is_updating))
+            }
+            Some(("picture", words)) => {
+                let (file, keys) = words.trim().split_once(' ').unwrap();
+                check_picture(pty.as_mut().unwrap(), file, keys, is_updating);
+                blocks += 1;
+                None
             }
             _ => None,
         };

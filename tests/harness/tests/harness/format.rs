@@ -1,7 +1,8 @@
-//! The traces of version 1 that every later simstep must read. They must never be recorded again.
+//! The traces that every later simstep must read. They must never be recorded again.
 //!
 //! `v1.trace` is the model `everything`, recorded from step 1. `v1-stopped.trace` has the same
-//! records in tiny chunks, and was dropped before its end.
+//! records in tiny chunks, and was dropped before its end. `v2.trace` is the example `additions`, with
+//! its variables, its draws and shuffled ties.
 
 use std::collections::BTreeSet;
 
@@ -12,6 +13,8 @@ use simstep_core::__cli::trace::{
 const WHOLE: &[u8] = include_bytes!("../../../data/v1.trace");
 const STOPPED: &[u8] = include_bytes!("../../../data/v1-stopped.trace");
 const LISTING: &str = include_str!("../../../data/v1.txt");
+const SECOND: &[u8] = include_bytes!("../../../data/v2.trace");
+const SECOND_LISTING: &str = include_str!("../../../data/v2.txt");
 const MANUAL: &str = include_str!("../../../../docs/formats.md");
 
 fn read(bytes: &[u8]) -> Reader {
@@ -37,6 +40,7 @@ fn they_read_as_they_did_when_they_were_written() {
         listing.iter().zip(&expected).for_each(|(found, expected)| assert_eq!(found, expected));
         assert_eq!(listing.len(), count);
     }
+    assert_eq!(listing(&read(SECOND)), Vec::from_iter(SECOND_LISTING.lines()));
     let reason = "the run was dropped before it finished".to_owned();
     assert_eq!(*read(STOPPED).ending(), Ending::Stopped { reason });
 }
@@ -49,51 +53,9 @@ macro_rules! variants {
     }};
 }
 
-/// What the macros expand to in a build that captures.
-fn capture_by_hand(parts: &simstep::Queue<i32>) {
-    use simstep::__private::locals::{Call, Probe, Scope, SeeDebug, show};
-    let _call = Call::enter("weigh", &simstep::__private::Source { path: "", text: "" });
-    let (scope, kg) = (Scope::open(), Probe(&1.5));
-    simstep::__private::argument("kg", true, (&&kg).seen());
-    scope.note(0, "kg", true, (&&kg).seen());
-    scope.doubt(0);
-    show(parts);
-    parts.try_put(3).unwrap();
-}
-
-/// The listing of a run that has all that version 2 adds.
-fn additions() -> String {
-    use simstep::prelude::*;
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("trace");
-    let model = async {
-        simstep::set_time_unit(simstep::TimeUnit::Hours);
-        let (_bays, desk, parts) =
-            (simstep::Pool::new("bays", [1]), Resource::new("desk", 0), Queue::new("parts"));
-        simstep::spawn_background(desk.withdraw(1));
-        spawn(desk.acquire().key(1.0));
-        drop(parts.put(1));
-        parts.put(2).await;
-        parts.get_batch(2, 1.0).await;
-        capture_by_hand(&parts);
-    };
-    Simulation::from_env().trace(&path).run(model).unwrap();
-    // Only a file that is newer than this program would give one.
-    let edited = Definition::Edited { path: "main.rs".into() };
-    // Only a reversed tie and `simstep blame` give these.
-    let (overtake, draw) = (
-        Record::Overtake { others: "a".into() },
-        Record::Draw { name: "dice".into(), text: "6".into(), site: 0 },
-    );
-    format!(
-        "{}\n{edited:?}\n{overtake:?}\n{draw:?}",
-        listing(&Reader::open(&path).unwrap()).join("\n")
-    )
-}
-
 #[test]
 fn every_tag_is_in_the_manual_and_in_a_sample() {
-    let listing = format!("{LISTING}{}", additions());
+    let listing = format!("{LISTING}{SECOND_LISTING}");
     let words: BTreeSet<_> = listing.split([' ', ',', '\n']).collect();
     let in_manual = |tag, name: &str, row| match row {
         Some(choice) => (MANUAL.lines())

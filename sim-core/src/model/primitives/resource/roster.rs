@@ -5,6 +5,19 @@ use std::sync::Arc;
 use crate::data::require::{not_negative, positive, require};
 
 /// How many units a resource has at each time. See [`Resource::rostered`](crate::Resource::rostered).
+///
+/// ```
+/// # use simstep_core::{Resource, Roster, ShiftEnd, Simulation, hold};
+/// let day = Roster::repeating(24.0, &[(6.0, 5), (22.0, 2)]);
+/// let outcome = Simulation::new(1).run(async move {
+///     let nurses = Resource::rostered("nurses", day, ShiftEnd::Handover);
+///     let at_midnight = nurses.capacity();
+///     hold(12.0).await;
+///     (at_midnight, nurses.capacity())
+/// })?;
+/// assert_eq!(outcome.value, (2, 5));
+/// # Ok::<(), simstep_core::Failure>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Roster {
     period: Option<f64>,

@@ -1,18 +1,18 @@
 //! Finds the hits in a range of steps, on all cores.
 //!
-//! Each part between two snapshots goes through up to three passes, the cheapest first. The sieve
-//! reads only records. The scout replays the state without narrating it, up to the first step that
-//! the state does not rule out. From there on, each step is narrated and tested.
+//! Each part between two snapshots goes through up to three passes, the cheapest first. The
+//! prefilter reads only records. The second pass replays the state without narrating it, up to the
+//! first step that the state does not rule out. From there on, each step is narrated and tested.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use simstep_core::__cli::trace::ThingId;
 
-use super::census::Census;
 use super::eval::Scope;
 use super::expression::Query;
-use super::sieve::Sieve;
+use super::passing::Passing;
+use super::prefilter::Prefilter;
 use crate::replay::error::Result;
 use crate::replay::events::{Detail, Player, Step};
 use crate::replay::trace::{Direction, Meter, Outbox, Trace, Workers};
@@ -28,7 +28,7 @@ pub(super) enum Goal {
 }
 
 /// The numbers of the steps that are hits, the nearest first.
-pub(super) struct Sweep {
+pub(super) struct Hits {
     batches: Workers<Batch>,
     hits: VecDeque<u64>,
 }
@@ -40,7 +40,7 @@ struct Batch {
     hits: Vec<u64>,
 }
 
-impl Sweep {
+impl Hits {
     pub fn start(trace: &Trace, goal: Goal, range: Range<u64>, direction: Direction) -> Self {
         let mut parts: Vec<_> = trace.parts(range, Direction::Backward).collect();
         if direction == Direction::Forward {
@@ -76,13 +76,13 @@ struct Part<'a> {
 
 impl Part<'_> {
     fn search(mut self, goal: &Goal) -> Result<()> {
-        let sieve = match goal {
-            Goal::Change(id) => Sieve::for_thing(self.trace, self.steps.clone(), *id),
+        let prefilter = match goal {
+            Goal::Change(id) => Prefilter::for_thing(self.trace, self.steps.clone(), *id),
             Goal::Onset(query) | Goal::Match(query) => {
-                Sieve::for_query(self.trace, self.steps.clone(), query)
+                Prefilter::for_query(self.trace, self.steps.clone(), query)
             }
         };
-        if sieve.may_match(|| self.outbox.send(Batch::default()))? {
+        if prefilter.may_match(|| self.outbox.send(Batch::default()))? {
             let searched = match goal {
                 Goal::Change(id) => self.find_changes(*id),
                 Goal::Onset(query) => self.find_matches(query, true),
@@ -106,45 +106,46 @@ impl Part<'_> {
     }
 
     fn find_matches(&mut self, query: &Query, is_onset: bool) -> Result<()> {
-        let (mut census, mut held, detail) = (Census::new(query), Vec::new(), query.detail());
+        let (mut passing, mut held, detail) = (Passing::new(query), Vec::new(), query.detail());
         let mut player = Player::at(self.trace, self.steps.start)?;
-        census.follow(&mut player.state);
-        if query.alternatives.iter().all(|it| Scope::of_state(&player, &census).can_rule_out(it)) {
-            let Some(first) = self.scout(query, is_onset, &mut player, &mut census)? else {
+        passing.follow(&mut player.state);
+        if query.alternatives.iter().all(|it| Scope::of_state(&player, &passing).can_rule_out(it)) {
+            let Some(first) = self.first_candidate(query, is_onset, &mut player, &mut passing)?
+            else {
                 return Ok(());
             };
             player.go_to(first)?;
-            census.follow(&mut player.state);
+            passing.follow(&mut player.state);
         }
         self.test_each(player, |player, step| {
             if is_onset {
-                query.list_held(&Scope::of_state(player, &census), &mut held);
+                query.list_held(&Scope::of_state(player, &passing), &mut held);
             }
             player.narrate_into(detail, step)?;
-            census.follow(&mut player.state);
-            let scope = Scope::of_step(player, &census, step);
+            passing.follow(&mut player.state);
+            let scope = Scope::of_step(player, &passing, step);
             Ok(if is_onset { query.hits(&scope, &held) } else { query.matches(&scope) })
         })
     }
 
     /// The first step that the state does not rule out. The player ends up past it.
-    fn scout(
+    fn first_candidate(
         &mut self,
         query: &Query,
         is_onset: bool,
         player: &mut Player,
-        census: &mut Census<'_>,
+        passing: &mut Passing<'_>,
     ) -> Result<Option<u64>> {
         let mut held = Vec::new();
         while player.next < self.steps.end {
             self.report_if_due(player.next)?;
             if is_onset {
-                query.list_held(&Scope::of_state(player, census), &mut held);
+                query.list_held(&Scope::of_state(player, passing), &mut held);
             }
             let (step, time) = (player.next, player.next_time().unwrap_or_default());
             player.play(|_, _| {})?;
-            census.follow(&mut player.state);
-            if query.may_hit(&Scope { time, ..Scope::of_state(player, census) }, &held) {
+            passing.follow(&mut player.state);
+            if query.may_hit(&Scope { time, ..Scope::of_state(player, passing) }, &held) {
                 return Ok(Some(step));
             }
         }

@@ -13,7 +13,7 @@ use crate::replay::events::{Forecast, Kind, Listener, Sign, UNNAMED, is_in_numbe
 use crate::replay::trace::{IdSet, Meter, Trace, split_path, test_field};
 
 /// What is sought in some steps that follow one snapshot.
-pub(super) struct Sieve<'a> {
+pub(super) struct Prefilter<'a> {
     trace: &'a Trace,
     steps: Range<u64>,
     /// None if a change of one thing is sought.
@@ -46,14 +46,17 @@ enum What<'a> {
     Never,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> Prefilter<'a> {
     pub fn for_query(trace: &'a Trace, steps: Range<u64>, query: &'a Query) -> Self {
-        let mut sieve = Self { trace, steps, query: Some(query), needs: vec![], may_match: false };
+        let mut prefilter =
+            Self { trace, steps, query: Some(query), needs: vec![], may_match: false };
         query.leaves(&mut |leaf| {
-            sieve.needs.extend(sieve.need_of(leaf).map(|what| Need { leaf: Some(leaf), what }));
+            prefilter
+                .needs
+                .extend(prefilter.need_of(leaf).map(|what| Need { leaf: Some(leaf), what }));
         });
-        sieve.decide();
-        sieve
+        prefilter.decide();
+        prefilter
     }
 
     pub fn for_thing(trace: &'a Trace, steps: Range<u64>, thing: ThingId) -> Self {
@@ -231,7 +234,7 @@ impl<'a> Sieve<'a> {
     }
 }
 
-impl Listener for Sieve<'_> {
+impl Listener for Prefilter<'_> {
     #[inline]
     fn see(&mut self, sign: Sign<'_>) {
         self.strike_off(|what| match (what, sign) {

@@ -9,7 +9,7 @@ use super::syntax::{Expr, Figure, Subject, Test};
 use crate::replay::state::{State, Thing};
 use crate::replay::trace::IdMap;
 
-pub(super) struct Census<'a> {
+pub(super) struct Passing<'a> {
     readings: Vec<Reading<'a>>,
 }
 
@@ -25,7 +25,7 @@ struct Reading<'a> {
     passing: usize,
 }
 
-impl<'a> Census<'a> {
+impl<'a> Passing<'a> {
     /// It has no things until it has counted or followed a state.
     pub fn new(query: &'a Query) -> Self {
         let mut readings = Vec::new();
@@ -54,7 +54,7 @@ impl<'a> Census<'a> {
         }
     }
 
-    /// Catches up with a state that no other census follows.
+    /// Catches up with a state that nothing else follows.
     pub fn follow(&mut self, state: &mut State) {
         if self.readings.is_empty() {
             return;
