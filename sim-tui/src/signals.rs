@@ -75,6 +75,7 @@ pub fn obey(signal: i32) {
 static HAS_OTHER_HANDLER: AtomicBool = AtomicBool::new(false);
 
 /// To be called by whoever handles these signals from now on.
+#[cfg(unix)]
 pub fn hand_over() {
     HAS_OTHER_HANDLER.store(true, SeqCst);
     HANDLERS.is_immediate.store(false, SeqCst);

@@ -13,6 +13,7 @@ mod hunt;
 mod model;
 mod origin;
 mod pool;
+#[cfg_attr(all(target_family = "wasm", target_os = "unknown"), path = "harness/no_progress.rs")]
 mod progress;
 mod reduce;
 mod trace_path;

@@ -8,9 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, panic, thread};
 
-use indicatif::ProgressBar;
-
-use super::progress::Progress;
+use super::progress::{Progress, ProgressBar};
 use super::watchdog::Watchdog;
 
 /// That of a main thread on Linux, so that a model which runs alone also runs here.

@@ -4,7 +4,8 @@ use std::fmt::Write;
 use std::time::Duration;
 
 use console::{Term, truncate_str};
-use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
+pub(super) use indicatif::ProgressBar;
+use indicatif::{HumanDuration, ProgressState, ProgressStyle};
 
 use crate::util::text::escape;
 

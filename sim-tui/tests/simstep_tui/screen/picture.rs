@@ -9,25 +9,27 @@ const HEIGHT: u16 = 19;
 const MARGIN: u16 = 10;
 const BACKGROUND: &str = "#1b1e24";
 const FOREGROUND: &str = "#d8dce3";
-const PALETTE: [&str; 9] = [
-    BACKGROUND, "#f0747c", "#8fca76", "#e3bd66", "#6cb0f2", "#c68be0", "#5cc2cc", FOREGROUND,
-    "#8a92a0",
-];
 
 #[derive(PartialEq)]
 struct Style {
-    ink: &'static str,
-    paper: &'static str,
+    ink: String,
+    paper: String,
     is_bold: bool,
     is_dim: bool,
 }
 
-fn style(cell: &Cell) -> Style {
-    let colour = |colour, default| match colour {
-        Color::Idx(index @ ..=8) => PALETTE[usize::from(index)],
-        Color::Idx(bright @ ..16) => PALETTE[usize::from(bright - 8)],
-        _ => default,
+/// The debugger uses only the colours that all terminals agree on: xterm's cube and its greys.
+fn colour(colour: Color, default: &str) -> String {
+    let [red, green, blue] = match colour {
+        Color::Idx(grey @ 232..) => [8 + 10 * (grey - 232); 3],
+        Color::Idx(cube @ 16..) => [36, 6, 1]
+            .map(|place| [0, 95, 135, 175, 215, 255][usize::from((cube - 16) / place % 6)]),
+        _ => return default.into(),
     };
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn style(cell: &Cell) -> Style {
     let (ink, paper) = (colour(cell.fgcolor(), FOREGROUND), colour(cell.bgcolor(), BACKGROUND));
     let (ink, paper) = if cell.inverse() { (paper, ink) } else { (ink, paper) };
     Style { ink, paper, is_bold: cell.bold(), is_dim: cell.dim() }
