@@ -40,6 +40,11 @@ pub mod __cli {
         pub use crate::experiment::journal::results_of;
     }
 
+    /// The names of labelled tallies and of metrics.
+    pub mod labels {
+        pub use crate::util::labels::*;
+    }
+
     /// Numbers and shell words as people type them.
     pub mod parse {
         pub use crate::util::parse::*;

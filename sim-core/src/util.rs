@@ -2,6 +2,7 @@
 
 pub(crate) mod brief;
 pub(crate) mod cargo;
+pub(crate) mod labels;
 pub(crate) mod min_max;
 pub(crate) mod parse;
 pub(crate) mod ranked;

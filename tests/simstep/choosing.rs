@@ -45,6 +45,46 @@ fn a_choosy_request_lets_others_pass_and_sees_changes_to_a_unit() {
 }
 
 #[test]
+fn a_filter_is_asked_again_when_what_it_read_changes() {
+    let notes = history(async {
+        let works = [Var::new("0 works", false), Var::new("1 works", true)];
+        let vans = Pool::new("vans", works.clone());
+        let out = vans.acquire_if(Var::get).await;
+        ends("routine", 0.0, vans.acquire_if(Var::get).priority(1));
+        let urgent = vans.acquire_if(Var::get);
+        spawn(async {
+            let _van = urgent.await;
+            note("urgent");
+            hold(100.0).await;
+        });
+        hold(1.0).await;
+        // It comes back broken, while both are waiting.
+        works[1].set(false);
+        drop(out);
+        for van in [1, 0] {
+            hold(2.0).await;
+            works[van].set(true);
+        }
+    });
+    assert_eq!(notes, ["3 urgent", "5 routine"]);
+}
+
+#[test]
+fn a_loan_that_is_handed_on_can_be_adopted() {
+    let failure = Simulation::new(1).run(async {
+        let vans = Pool::new("vans", [1]);
+        let van = vans.acquire().await;
+        start!("trip", [], async move {
+            van.adopt();
+            hold(f64::INFINITY).await;
+        });
+        drop(vans.acquire().await);
+    });
+    let failure = failure.unwrap_err();
+    assert!(failure.to_string().contains("held by trip"), "{failure}");
+}
+
+#[test]
 fn acquire_any_is_one_line_for_several_servers() {
     let report = simulate(async {
         let servers = ["server"; 3].map(|name| Resource::new(name, 1));

@@ -222,6 +222,18 @@ fn a_race_among_resources_is_not_giving_up() {
 }
 
 #[test]
+fn a_race_between_teams_is_counted_too() {
+    let lift = async {
+        let (seniors, juniors) = (Resource::new("seniors", 2), Resource::new("juniors", 0));
+        first_of! {
+            _team = acquire_all([&seniors, &juniors]) => {}
+            _team = acquire_all([seniors.acquire().units(2)]) => {}
+        }
+    };
+    assert_eq!(found(lift), [(RaceCounted, 1); 2]);
+}
+
+#[test]
 fn a_strict_run_fails_at_the_step_unless_the_kind_is_allowed() {
     let step = Simulation::new(1).run(batching()).unwrap().report.findings()[0].step();
     let failure = Simulation::new(1).strict().run(batching()).unwrap_err();

@@ -13,14 +13,6 @@ const WIDEST: usize = 120;
 /// If a label is longer, the scenarios are numbered and listed.
 const LONGEST_LABEL: usize = 20;
 
-/// How telling a metric usually is, from 0 for the most.
-pub(super) fn rank(metric: &str) -> usize {
-    let figure = metric.rsplit_once('.').map_or("", |(_, figure)| figure);
-    let usual = ["utilization", "mean_wait", "mean", "p90", "p90_wait", "share", "gave_up"];
-    usize::from(!figure.is_empty() && !usual.contains(&figure))
-        + 2 * usize::from(metric.contains('['))
-}
-
 fn cell(estimate: &Estimate) -> String {
     let text = estimate
         .interval

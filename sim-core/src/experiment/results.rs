@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use super::error::listed;
 use super::plan::Plan;
-use super::{Estimate, Estimates, Trial, overview};
+use super::{Estimate, Estimates, Trial};
 use crate::data::stats::{DataSet, Interval, Plot, Summary};
+use crate::util::labels;
 use crate::util::text::{counted, escape};
 
 /// The rest are listed by number.
@@ -138,8 +139,9 @@ impl Results {
             values.next().is_none_or(|first| values.all(|value| value == first))
         };
         let mut chosen = Vec::from_iter(self.metrics().iter().enumerate());
+        let ranks = labels::ranks(&Vec::from_iter(self.metrics().iter().map(String::as_str)));
         chosen.sort_by_cached_key(|(_, metric)| {
-            (is_zero(metric), is_constant(metric), overview::rank(metric))
+            (is_zero(metric), is_constant(metric), ranks[metric.as_str()])
         });
         chosen.truncate(MOST_LINES);
         chosen.sort_unstable();

@@ -69,6 +69,10 @@ impl Reads {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sources.is_empty()
+    }
+
     pub fn things(&self) -> Vec<ThingId> {
         self.sources.iter().filter_map(|&(_, thing)| thing).collect()
     }

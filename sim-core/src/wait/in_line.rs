@@ -167,10 +167,11 @@ impl<S: Service> InLine<S> {
         match mem::replace(&mut *self.stage, Stage::Over) {
             Stage::Waiting { ticket, wait } => {
                 let has_lost_race = S::LINE == LineKind::Acquire
-                    && self.thing.core.sim().is_some_and(|sim| {
-                        findings::has_just_been_granted(sim)
-                            && wait::owner(sim, wait) == sim.running().key
-                    });
+                    && self
+                        .thing
+                        .core
+                        .sim()
+                        .is_some_and(|sim| findings::has_just_lost_race(sim, wait));
                 let why =
                     if has_lost_race { Leaving::LostRace(self.site) } else { Leaving::GivesUp };
                 leave::<S>(&self.thing, ticket, wait, self.site, why);

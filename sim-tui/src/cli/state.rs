@@ -111,7 +111,8 @@ fn push_process(table: &mut Table, process: &ProcessInfo, clock: Clock) {
         detail(1, own.join(", "));
     }
     for held in &process.holds {
-        detail(1, format!("has {} of {} since {}", held.units, held.thing, clock.show(held.since)));
+        let units = held.number.map_or(held.units.to_string(), |number| format!("unit {number}"));
+        detail(1, format!("has {units} of {} since {}", held.thing, clock.show(held.since)));
     }
     for frame in process.stack.iter().skip(1) {
         let at = frame.location.as_ref().map(|at| format!(" at {at}")).unwrap_or_default();

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
+use simstep_core::__cli::labels;
 use simstep_core::__cli::text::{counted, escape, number};
 
 use super::charts::{self, Curve, Spread};
@@ -10,6 +11,7 @@ use super::frame::{alert, at, page, table};
 use super::study::{Study, distinct};
 
 const MOST_CHARTS: usize = 24;
+const MOST_CLASSES: usize = 6;
 const MOST_ROWS: usize = 300;
 const MOST_FAILURES: usize = 10;
 
@@ -28,6 +30,10 @@ pub fn of_experiment(
 ) -> Result<String, String> {
     let (scenarios, mut metrics) = (study.scenarios(), study.metrics());
     let unknown = |what, name: &str, known: &[&str]| {
+        let mut known = known.to_vec();
+        known.sort_by(|a, b| {
+            strsim::jaro_winkler(b, name).total_cmp(&strsim::jaro_winkler(a, name))
+        });
         format!(
             "there is no {what} {name:?}; choose from {}",
             crate::replay::list(known.iter().take(30), known.len())
@@ -39,7 +45,9 @@ pub fn of_experiment(
         return Err(unknown("scenario", baseline, &scenarios));
     }
     let is_named = |metric: &str, name: &str| {
-        metric == name || by_label(metric).is_some_and(|it| it.0 == name)
+        let is_of_thing =
+            metric.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', '[']));
+        metric == name || is_of_thing || by_label(metric).is_some_and(|it| it.0 == name)
     };
     if let Some(name) =
         only.iter().find(|name| !metrics.iter().any(|metric| is_named(metric, name)))
@@ -47,6 +55,8 @@ pub fn of_experiment(
         return Err(unknown("metric", name, &metrics));
     }
     metrics.retain(|metric| only.is_empty() || only.iter().any(|name| is_named(metric, name)));
+    let ranks = labels::ranks(&metrics);
+    metrics.sort_by_key(|metric| ranks[metric]);
 
     let summary = format!(
         "{} and {}. Each figure is a mean over the runs, with its {}% confidence interval.",
@@ -69,8 +79,7 @@ pub fn of_experiment(
 
 /// `wait[9].mean` is the metric `wait.mean` for the label `9`.
 fn by_label(metric: &str) -> Option<(String, &str)> {
-    let (whole, rest) = metric.split_once('[')?;
-    let (label, figure) = rest.rsplit_once(']')?;
+    let (whole, label, figure) = labels::split(metric)?;
     Some((format!("{whole}{figure}"), label))
 }
 
@@ -141,13 +150,23 @@ impl Page<'_> {
     }
 
     fn means(&self) -> Markup {
-        let metrics = self.plain_metrics();
+        let is_zero = |metric: &&str| {
+            let mut values =
+                self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
+            values.next() == Some(0.0) && values.all(|value| value == 0.0)
+        };
+        let (mut zeros, mut metrics): (Vec<_>, Vec<_>) =
+            self.plain_metrics().into_iter().partition(is_zero);
+        if metrics.len() + zeros.len() <= MOST_CHARTS {
+            metrics.append(&mut zeros);
+        }
         let runs =
             self.scenarios.iter().map(|it| format!("{}: {}", escape(it), self.study.count(it)));
-        html! { @if !metrics.is_empty() {
+        html! { @if metrics.len() + zeros.len() > 0 {
             h2 { "Results" }
             (self.table("metric", metrics.iter().map(|&it| (it, it))))
             p.note { "Runs for each scenario. " (Vec::from_iter(runs).join("; ")) "." }
+            @if !zeros.is_empty() { p.note { "These are 0 in every run: " (escape(&zeros.join(", "))) "." } }
             (more(metrics.len(), MOST_ROWS, "metrics"))
         } }
     }
@@ -187,6 +206,21 @@ impl Page<'_> {
         } }
     }
 
+    /// A line between classes would mean nothing, so each has a chart of its own.
+    fn classes(&self, family: &str, members: &[(&str, &str)]) -> Markup {
+        let chart = |&(label, metric): &(&str, &str)| {
+            let rows = self.scenarios.iter().enumerate();
+            let means =
+                Vec::from_iter(rows.map(|(at, &it)| (at, it, self.study.spread(it, metric))));
+            charts::intervals(label, &means, false)
+        };
+        html! { div.whole {
+            h3 { (escape(family)) }
+            (self.table("", members.iter().copied()))
+            div.pair { @for member in members { (chart(member)) } }
+        } }
+    }
+
     /// The metrics of `Tally::by`: a line across the labels, for each scenario.
     fn families(&self) -> Markup {
         let parts = Vec::from_iter(
@@ -196,11 +230,11 @@ impl Page<'_> {
         let section = |family: &str| {
             let mut members =
                 Vec::from_iter(parts.iter().filter(|it| it.0.0 == family).map(|it| (it.0.1, it.1)));
-            let place = |label: &str| label.replace(':', ".").parse::<f64>().ok();
-            if members.iter().all(|(label, _)| place(label).is_some()) {
-                members.sort_by(|a, b| {
-                    place(a.0).unwrap_or(0.0).total_cmp(&place(b.0).unwrap_or(0.0))
-                });
+            let place = |label: &str| labels::number(label).unwrap_or(0.0);
+            if members.iter().all(|(label, _)| labels::number(label).is_some()) {
+                members.sort_by(|a, b| place(a.0).total_cmp(&place(b.0)));
+            } else if members.len() <= MOST_CLASSES {
+                return self.classes(family, &members);
             }
             let curve = |(series, scenario): (usize, &&str)| {
                 let spreads = Vec::from_iter(

@@ -164,7 +164,8 @@ impl Row {
         let (step, site) = first_race.filter(|_| 2 * lost_races > gave_up)?;
         let text = format!(
             "Of the {gave_up} who \"gave up\" at {}, {lost_races} only lost a race and were served elsewhere.\n\
-             So `gave_up` is too high. To take whichever is free first, use `acquire_any`.",
+             So `gave_up` is too high. To take whichever is free first, use `acquire_any`.\n\
+             For a team, acquire the member that it must have, and then `acquire_any` the other.",
             self.name
         );
         let (kind, location) = (FindingKind::RaceCounted, Some(site.into()));

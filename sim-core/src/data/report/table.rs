@@ -6,7 +6,7 @@ use super::{Report, Row, ThingKind};
 use crate::trace::Definition;
 use crate::util::text::table::Table;
 use crate::util::text::{number, number_or_dash};
-use crate::util::time;
+use crate::util::{labels, time};
 
 /// A model with more things than this is better read as data.
 const MOST_ROWS: usize = 200;
@@ -166,7 +166,9 @@ fn lines(rows: &[Row]) -> Table {
 fn tallies(rows: &[Row]) -> Table {
     let mut table =
         Table::new(1, &["tally", "count", "mean", "sd", "min", "max", "p50", "p90", "p99"]);
-    for (row, tally) in rows.iter().filter_map(|row| Some((row, row.summary()?))) {
+    let mut tallies = Vec::from_iter(rows.iter().filter_map(|row| Some((row, row.summary()?))));
+    labels::group(&mut tallies, |(row, _)| &row.name);
+    for (row, tally) in tallies {
         let [mean, sd, min, max] =
             [tally.mean(), tally.std_dev(), tally.min(), tally.max()].map(number_or_dash);
         let [p50, p90, p99] = percentiles(row);

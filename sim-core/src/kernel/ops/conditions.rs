@@ -1,6 +1,6 @@
 //! Testing the conditions of `when` and `invariant`.
 
-use super::wait::Wait;
+use super::wait::{Opened, Wait};
 use super::{checks, recording};
 use crate::data::failure::FailureKind;
 use crate::data::raise::{Site, fail_at};
@@ -11,8 +11,23 @@ use crate::kernel::sim::Sim;
 
 /// Tests a condition, and notes what it reads for [`listen_to_reads`].
 pub(crate) fn test(sim: &Sim, condition: impl FnOnce() -> bool) -> bool {
+    test_as(sim, "the condition of a `when`", condition)
+}
+
+/// The same for other code that may only look at the model. `observer` says what it is.
+pub(crate) fn test_as(sim: &Sim, observer: &'static str, condition: impl FnOnce() -> bool) -> bool {
     sim.reads.borrow_mut().begin_test();
-    sim.mode.during(Mode::TRACKING, || sim.observe("the condition of a `when`", condition))
+    sim.mode.during(Mode::TRACKING, || sim.observe(observer, condition))
+}
+
+/// Whether the last condition read anything that can change.
+pub(crate) fn has_read(sim: &Sim) -> bool {
+    !sim.reads.borrow().is_empty()
+}
+
+/// As [`listen_to_reads`], for a wait in a line, which must drop the places when it leaves.
+pub(crate) fn listen(sim: &Sim, wait: Opened) -> Vec<Listening> {
+    sim.reads.borrow_mut().drain().map(|listeners| listeners.add(wait.id, wait.arrival)).collect()
 }
 
 /// Has `wait` signalled when anything changes that the last condition read.

@@ -10,7 +10,7 @@ use crate::kernel::finding_log::Got;
 use crate::kernel::mode::Mode;
 use crate::kernel::sim::Sim;
 use crate::kernel::things::{Outlook, Starved};
-use crate::trace::{Definition, Record};
+use crate::trace::{Definition, Record, WaitId};
 use crate::util::restore::Restore;
 use crate::util::text::number;
 
@@ -147,8 +147,9 @@ pub(crate) fn note_grant(sim: &Sim) {
 }
 
 /// Whether a request that is dropped now may have lost a race to another resource.
-pub(crate) fn has_just_been_granted(sim: &Sim) -> bool {
+pub(crate) fn has_just_lost_race(sim: &Sim, wait: WaitId) -> bool {
     sim.findings.granted_at.get() == sim.steps()
+        && sim.running().is(sim.scheduler.borrow().waits[wait].owner())
 }
 
 /// To be called when a wait in a line ends, with any items that it has got.

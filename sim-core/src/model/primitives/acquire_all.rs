@@ -12,7 +12,7 @@ use super::resource::state::{Bundle, Part};
 use super::resource::state::{Claim, Extras, ResourceState};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
-use crate::kernel::{Purpose, Sim, Wait, checks, wait};
+use crate::kernel::{Purpose, Sim, Wait, checks, findings, wait};
 use crate::wait::line::{Leaving, Priority, Request, Shape, Verdict};
 use crate::wait::polled_again;
 use crate::wait::service::{self, Service};
@@ -176,12 +176,14 @@ impl Drop for AcquireAll {
         let Stage::Waiting(bundle, wait) = mem::replace(&mut self.stage, Stage::Over) else {
             return;
         };
+        let has_lost_race = findings::has_just_lost_race(wait.sim(), wait.id());
+        let why = || if has_lost_race { Leaving::LostRace(self.site) } else { Leaving::GivesUp };
         drop(wait);
         let mut was_served = false;
         for part in &bundle.parts {
             let (mut state, core) = (part.thing.undo_at(self.site), part.thing.core.get());
             was_served |= state.line[part.ticket.get()].is_served();
-            let mut claim = state.line.leave(core, part.ticket.get(), Leaving::GivesUp);
+            let mut claim = state.line.leave(core, part.ticket.get(), why());
             ResourceState::give_back(&mut state, core, &mut claim);
         }
         if was_served {

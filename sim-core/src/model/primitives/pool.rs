@@ -1,19 +1,23 @@
 //! A pool of units that each have an identity.
 
+mod choice;
 mod state;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::panic::Location;
+use std::pin::Pin;
 use std::rc::Rc;
+use std::task::{Context, Poll};
 
-use state::{Choice, PoolState};
+use choice::Choice;
+use state::PoolState;
 
 use super::handle::handle;
 use crate::data::raise::Site;
 use crate::kernel::Thing;
 use crate::trace::ThingKind;
-use crate::wait::in_line::{InLine, wait_in_line};
+use crate::wait::in_line::InLine;
 use crate::wait::service;
 
 /// Units that differ, such as numbered bays or staff with skills. Each is lent whole, and comes
@@ -38,9 +42,44 @@ pub struct Pool<T>(Rc<Thing<PoolState<T>>>);
 
 handle!(Pool<T>);
 
-wait_in_line! {
-    /// The wait of [`Pool::acquire`] and [`Pool::acquire_if`].
-    PoolAcquire<T>(PoolState<T>) -> Loan<T> = |wait, lent| Loan::new(&wait.thing, lent, wait.site)
+/// The wait of [`Pool::acquire`] and [`Pool::acquire_if`].
+#[must_use = "a wait does nothing until it is awaited"]
+pub struct PoolAcquire<T>(InLine<PoolState<T>>);
+
+impl<T> PoolAcquire<T> {
+    /// Sets its place in the line. Lower is more urgent. The default is the priority of the
+    /// process that waits.
+    pub fn priority(mut self, priority: i32) -> Self {
+        *self.0.request().1 = Some(priority);
+        self
+    }
+
+    fn follow_filter(&self) {
+        let InLine { thing, site, .. } = &self.0;
+        if let Some(ticket) = self.0.ticket() {
+            thing.borrow_at(site).follow_filter(thing.core.get(), ticket);
+        }
+    }
+}
+
+impl<T> Future for PoolAcquire<T> {
+    type Output = Loan<T>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Loan<T>> {
+        let this = self.get_mut();
+        this.follow_filter();
+        let Poll::Ready(lent) = this.0.poll(cx) else {
+            this.follow_filter();
+            return Poll::Pending;
+        };
+        Poll::Ready(Loan::new(&this.0.thing, lent, this.0.site))
+    }
+}
+
+impl<T> fmt::Debug for PoolAcquire<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("PoolAcquire").field(&self.0.thing).finish()
+    }
 }
 
 impl<T: 'static> Pool<T> {
@@ -61,8 +100,9 @@ impl<T> Pool<T> {
 
     /// Waits for a unit that `wanted` accepts, and lets other requests pass.
     ///
-    /// A unit is tested each time that it comes back, so the answer should depend on the unit
-    /// alone. `wanted` may not change the model or draw a number.
+    /// A unit is tested when it comes back, and again after each change to a `Var`, a primitive or
+    /// a process that `wanted` read. As with [`when`](crate::when), the passing of time is no such
+    /// change. `wanted` may not change the model or draw a number.
     #[track_caller]
     pub fn acquire_if(&self, wanted: impl FnMut(&T) -> bool + 'static) -> PoolAcquire<T> {
         PoolAcquire(InLine::new(&self.0, Choice::new(Some(Box::new(wanted))), Location::caller()))
@@ -131,6 +171,13 @@ pub struct Loan<T> {
 impl<T> Loan<T> {
     fn new(pool: &Rc<Thing<PoolState<T>>>, (number, unit): (u32, T), site: Site) -> Loan<T> {
         Loan { pool: pool.clone(), number, unit: Some(unit), site }
+    }
+
+    /// Makes the running process its holder, in place of the one that acquired it and handed it
+    /// on. The holder is who the debugger and a deadlock report name.
+    #[track_caller]
+    pub fn adopt(&self) {
+        self.pool.change().adopt(self.pool.core.get(), self.number);
     }
 }
 

@@ -69,12 +69,13 @@ impl<T> Var<T> {
         value
     }
 
-    /// Changes the value in place.
+    /// Changes the value in place, and returns what `change` does.
     #[track_caller]
-    pub fn update(&self, change: impl FnOnce(&mut T)) {
+    pub fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
         let mut contents = self.0.change();
-        change(&mut contents.value);
+        let result = change(&mut contents.value);
         contents.record(self.0.core.get());
+        result
     }
 }
 

@@ -44,6 +44,10 @@ impl ArrivalRate {
     }
 
     /// As [`steps`](Self::steps), beginning again after each `period`, such as a day.
+    ///
+    /// The rate is 0 from the start of each period to the first step. Unlike a
+    /// [`Roster`](crate::Roster)'s last shift, the last step ends with the period. So a rate that goes on
+    /// past midnight needs a step at 0 too.
     #[track_caller]
     pub fn repeating(period: f64, steps: &[(f64, f64)]) -> Self {
         positive("ArrivalRate: period", period);

@@ -1,10 +1,10 @@
 //! Where to begin looking in a run that did not fail.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use serde::Serialize;
-use simstep_core::__cli::trace::{Record, WaitKind};
+use simstep_core::__cli::trace::{Record, ThingKind, WaitKind};
 
 use super::lookup::Activation;
 use crate::replay::cursor::Replay;
@@ -86,11 +86,17 @@ impl Trace {
     /// For each of the first tallies, the value furthest from 0 since the last reset, and its step.
     fn extremes(&self, progress: Progress<'_>) -> Result<BTreeMap<u64, (f64, u64)>> {
         let meter = &mut Meter::new(progress, self.last_step() - self.first_step());
-        let mut extremes = BTreeMap::new();
+        let (mut extremes, mut parts) = (BTreeMap::new(), BTreeSet::new());
         self.read(self.first_step()..u64::MAX, meter, |step, record| {
             match *record {
                 Record::Reset => extremes.clear(),
-                Record::Sample { thing, value: Some(value), .. } => {
+                // The whole of a labelled tally has the extreme of them all.
+                Record::Create { thing, kind: ThingKind::Tally, ref name, .. }
+                    if name.ends_with(']') =>
+                {
+                    parts.insert(thing);
+                }
+                Record::Sample { thing, value: Some(value), .. } if !parts.contains(&thing) => {
                     let extreme = extremes.entry(thing).or_insert((value, step));
                     if value.abs() > extreme.0.abs() {
                         *extreme = (value, step);
@@ -123,7 +129,7 @@ fn still_open(end: &Replay) -> Vec<Lead> {
         processes().flat_map(|id| state.waits_of(id).map(move |wait| (wait.since, id, wait)));
     let waits = waits.filter(|(.., wait)| wait.due.is_none() && wait.kind != WaitKind::Hold);
     let grants = processes()
-        .flat_map(|id| state.grants_of(id).map(move |(thing, it)| (it.since, id, thing)));
+        .flat_map(|id| state.grants_of(id).map(move |(thing, _, it)| (it.since, id, thing)));
     let waits = oldest(waits).map(|(since, id, wait)| {
         let text = format!("waits for {}", state.object(wait, false));
         lead("open_wait", since, id, wait.things().next(), text, end.locate(wait.site))

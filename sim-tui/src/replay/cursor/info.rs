@@ -62,6 +62,9 @@ pub struct Held {
     pub units: u64,
     /// When it took them.
     pub since: f64,
+    /// Which unit, if the thing is a pool.
+    #[serde(skip)]
+    pub number: Option<u32>,
 }
 
 /// The body of a process, or of a subroutine that it called.

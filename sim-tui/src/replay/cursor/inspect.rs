@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use simstep_core::__cli::trace::{ProcessId, SiteId, ThingId};
+use simstep_core::__cli::trace::{ProcessId, SiteId, ThingId, ThingKind};
 
 use super::info::{
     Held, HolderInfo, ItemInfo, Pending, ProcessInfo, ThingInfo, WaitInfo, WaiterInfo,
@@ -65,7 +65,11 @@ impl Replay {
             location,
             waits: waits.iter().map(|wait| self.wait(wait)).collect(),
             holds: (state.grants_of(id))
-                .map(|(thing, grant)| Held {
+                .map(|(thing, number, grant)| Held {
+                    number: state
+                        .thing(thing)
+                        .filter(|it| it.kind == ThingKind::Pool)
+                        .map(|_| number),
                     thing: state.thing_name(thing),
                     units: grant.units,
                     since: grant.since,

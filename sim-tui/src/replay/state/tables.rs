@@ -155,11 +155,11 @@ impl State {
         self.indexes().waits_by_process.range(range).filter_map(|&(_, wait)| self.wait(wait))
     }
 
-    pub fn grants_of(&self, process: ProcessId) -> impl Iterator<Item = (ThingId, &Grant)> {
+    pub fn grants_of(&self, process: ProcessId) -> impl Iterator<Item = (ThingId, u32, &Grant)> {
         self.indexes()
             .grants_by_process
             .range((process, 0, 0)..=(process, ThingId::MAX, u32::MAX))
-            .filter_map(|&(_, thing, grant)| Some((thing, self.grant(thing, grant)?)))
+            .filter_map(|&(_, thing, grant)| Some((thing, grant, self.grant(thing, grant)?)))
     }
 
     pub fn grants_at(&self, thing: ThingId) -> impl Iterator<Item = (u32, &Grant)> {

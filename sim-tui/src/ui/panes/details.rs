@@ -185,7 +185,11 @@ fn describe_process(sheet: &mut Sheet<'_>, run: &Run, process: &ProcessInfo, lim
     }
     sheet.section("has");
     for held in process.holds.iter().take(limit) {
-        let units = if held.units == 1 { String::new() } else { format!("{} of ", held.units) };
+        let units = match (held.number, held.units) {
+            (Some(number), _) => format!("unit {number} of "),
+            (None, 1) => String::new(),
+            (None, units) => format!("{units} of "),
+        };
         let row = text(format!("{units}{}", held.thing), Ink::Plain);
         sheet.row(facts(row, Some(clock.show(held.since)), 0, None), None);
     }

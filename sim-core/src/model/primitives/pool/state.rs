@@ -1,19 +1,20 @@
 //! The state of a pool, and how it serves its line.
 
-use crate::data::report::{Figures, Level};
-use crate::kernel::{
-    Actor, LineKind, LinePlace, Outlook, ProcessKey, Starved, Thing, ThingCore, ThingRef,
-    ThingState, Ticket, findings,
-};
-use crate::trace::{Record, WaitId};
-use crate::wait::line::{Line, Priority, Request, Shape, Verdict};
-use crate::wait::service::{self, Service};
-use crate::wait::starvation::starved_of_units;
 use std::collections::BTreeSet;
 
-const FILTER: &str = "the filter of a pool";
+use super::choice::Choice;
+use crate::data::report::{Figures, Level};
+use crate::kernel::{
+    Actor, LineKind, LinePlace, Opened, Outlook, ProcessKey, Starved, Thing, ThingCore, ThingRef,
+    ThingState, Ticket, findings, wait,
+};
+use crate::trace::{Record, WaitId};
+use crate::wait::line::{Line, Priority, Verdict};
+use crate::wait::service::{self, Service};
+use crate::wait::starvation::starved_of_units;
 
-/// No waiter wants any idle unit, so only one that comes back is offered to them.
+/// No waiter wants any idle unit, so only one that comes back is offered to them. If something
+/// changes that a filter has read, all idle units are offered again.
 pub(crate) struct PoolState<T> {
     units: Vec<Unit<T>>,
     /// By their `turn`.
@@ -39,31 +40,6 @@ struct Lending {
     holder: Actor,
     priority: i32,
     since: f64,
-}
-
-type Filter<T> = Box<dyn FnMut(&T) -> bool>;
-
-pub(crate) struct Choice<T> {
-    filter: Option<Filter<T>>,
-    /// The unit that is set aside for it, and the priority that it then had.
-    aside: Option<(u32, i32)>,
-}
-
-impl<T> Choice<T> {
-    pub(super) fn new(filter: Option<Filter<T>>) -> Choice<T> {
-        Choice { filter, aside: None }
-    }
-
-    fn accepts(&mut self, core: &ThingCore, unit: &Unit<T>) -> bool {
-        let test = self.filter.as_mut().zip(unit.value.as_ref());
-        test.is_none_or(|(filter, value)| core.observe(FILTER, || filter(value)))
-    }
-}
-
-impl<T> Request for Choice<T> {
-    fn shape(&self) -> Option<Shape> {
-        self.filter.as_ref().map(|_| Shape::default())
-    }
 }
 
 impl<T> PoolState<T> {
@@ -133,9 +109,38 @@ impl<T> PoolState<T> {
 
     fn offer(&mut self, core: ThingRef<'_>, number: u32) {
         self.set_idle(number, true, core.now());
+        self.serve_with(core, number);
+    }
+
+    fn serve_with(&mut self, core: ThingRef<'_>, number: u32) {
         self.offered = Some(number);
         service::serve::<Self>(self, core);
         self.offered = None;
+    }
+
+    /// To be called when a waiter has joined the line, or has been polled in it.
+    pub(super) fn follow_filter(&mut self, core: ThingRef<'_>, ticket: Ticket) {
+        let (waiter, Some(sim)) = (&self.line[ticket], core.sim()) else { return };
+        let (opened, is_served) = (
+            Opened { id: waiter.wait(), arrival: self.line.rank(ticket).1.serial },
+            waiter.is_served(),
+        );
+        let choice = &mut self.line[ticket].request;
+        let is_new = choice.wait.replace(opened).is_none();
+        if choice.has_read && !is_served && (is_new || wait::has_fired(sim, opened.id)) {
+            wait::unschedule(sim, opened.id);
+            core.wake_watchers();
+            let idle = Vec::from_iter(self.idle.iter().map(|&(_, number)| number));
+            idle.into_iter().for_each(|number| self.serve_with(core, number));
+        }
+    }
+
+    /// Makes the running process the holder of a unit that is lent.
+    pub(super) fn adopt(&mut self, core: ThingRef<'_>, number: u32) {
+        if let Some((loan, sim)) = self.units[number as usize].loan.as_mut().zip(core.sim()) {
+            loan.holder = sim.running();
+            record(core, number, *loan);
+        }
     }
 
     /// The loans, oldest first.
@@ -176,8 +181,9 @@ impl<T> Service for PoolState<T> {
         priority: Priority,
     ) -> Option<(u32, T)> {
         let mut idle = state.idle.iter().map(|&(_, number)| number);
-        let number =
-            idle.find(|&number| choice.accepts(core.core(), &state.units[number as usize]))?;
+        let number = idle.find(|&number| {
+            choice.accepts(core.core(), number, state.units[number as usize].value.as_ref())
+        })?;
         state.set_idle(number, false, core.now());
         Some(state.lend(core, number, priority.value))
     }
@@ -187,9 +193,10 @@ impl<T> Service for PoolState<T> {
     }
 
     fn find_non_blocking(state: &mut Self, core: &ThingCore) -> Option<Ticket> {
-        let unit = &state.units[state.offered? as usize];
+        let number = state.offered?;
+        let unit = state.units[number as usize].value.as_ref();
         state.line.find_non_blocking(|choice| {
-            if choice.accepts(core, unit) { Verdict::Serve } else { Verdict::Pass }
+            if choice.accepts(core, number, unit) { Verdict::Serve } else { Verdict::Pass }
         })
     }
 

@@ -1,0 +1,85 @@
+//! The names that `Tally::by` and the default metrics make, such as `wait[9]` and `wait[9].mean`.
+
+use std::collections::{HashMap, HashSet};
+
+/// A family of at most this many labels is of classes, each of which is worth a line.
+const MOST_CLASSES: usize = 4;
+
+/// `wait[9].mean` is the label `9` of `wait`, and then `.mean`.
+pub fn split(name: &str) -> Option<(&str, &str, &str)> {
+    let (whole, rest) = name.split_once('[')?;
+    let (label, figure) = rest.rsplit_once(']')?;
+    Some((whole, label, figure))
+}
+
+/// A label as a number, if it is one or a time of day.
+pub fn number(label: &str) -> Option<f64> {
+    label.replace(':', ".").parse().ok()
+}
+
+/// Puts each labelled name after the first of its family, with numbers in their order.
+pub fn group<T>(items: &mut Vec<T>, name: impl Fn(&T) -> &str) {
+    let mut families = HashMap::new();
+    let mut place = |item: &T| {
+        let (whole, label, _) = split(name(item)).unwrap_or((name(item), "", ""));
+        let (next, unnumbered) = (families.len(), f64::NEG_INFINITY);
+        (*families.entry(whole.to_owned()).or_insert(next), number(label).unwrap_or(unnumbered))
+    };
+    let mut placed = Vec::from_iter(items.drain(..).map(|item| (place(&item), item)));
+    placed.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    items.extend(placed.into_iter().map(|(_, item)| item));
+}
+
+/// How telling each of these metrics usually is, from 0 for the most. The model's own tallies come
+/// before what its primitives measure.
+pub fn ranks<'a>(metrics: &[&'a str]) -> HashMap<&'a str, usize> {
+    let tallies =
+        HashSet::<_>::from_iter(metrics.iter().filter_map(|it| it.strip_suffix(".count")));
+    let mut labels = HashMap::<&str, usize>::new();
+    for (whole, ..) in tallies.iter().filter_map(|tally| split(tally)) {
+        *labels.entry(whole).or_default() += 1;
+    }
+    let rank = |metric: &str| {
+        let Some((thing, figure)) = metric.rsplit_once('.') else { return 0 };
+        let usual = ["utilization", "mean_wait", "mean", "p90", "p90_wait", "share", "gave_up"];
+        let count = |(whole, ..): (&str, _, _)| labels.get(whole).copied().unwrap_or(usize::MAX);
+        match split(thing).map(count) {
+            Some(count) if count > MOST_CLASSES => 5,
+            _ if !usual.contains(&figure) => 4,
+            Some(_) => 2,
+            None if tallies.contains(thing) => 1,
+            None => 3,
+        }
+    };
+    metrics.iter().map(|&metric| (metric, rank(metric))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_follow_their_whole_and_numbers_rise() {
+        let mut names = vec!["wait", "hour", "wait[b]", "hour[10]", "wait[a]", "hour[9]", "stay"];
+        group(&mut names, |name| name);
+        assert_eq!(names, ["wait", "wait[b]", "wait[a]", "hour", "hour[9]", "hour[10]", "stay"]);
+    }
+
+    #[test]
+    fn a_tally_and_its_classes_come_before_a_resource_and_hours_last() {
+        let hours = Vec::from_iter((0..5).map(|hour| format!("calls[{hour}].count")));
+        let mut metrics = vec!["desk.served", "desk.utilization", "calls[0].mean", "cost"];
+        metrics.extend(["wait[a].mean", "wait[a].count", "wait.mean", "wait.count"]);
+        metrics.extend(hours.iter().map(String::as_str));
+        let ranks = ranks(&metrics);
+        let order = [
+            "cost",
+            "wait.mean",
+            "wait[a].mean",
+            "desk.utilization",
+            "desk.served",
+            "calls[0].mean",
+        ];
+        assert!(order.is_sorted_by(|a, b| ranks[a] < ranks[b]), "{ranks:?}");
+    }
+}
