@@ -44,7 +44,7 @@ impl Facade {
             #[allow(unused_imports)]
             use #private::locals::{SeeDebug as _, SeeOpaque as _, SeePlain as _};
         };
-        (import, quote!((&&&#private::locals::Probe(&#value)).seen()))
+        (import, quote!((&&&&#private::locals::Probe(&#value)).seen()))
     }
 
     /// A `&'static Source` for the file that holds `span`. Its text is empty if there is no such

@@ -72,6 +72,8 @@ pub fn note(name: &Ident, value: &Ident, is_mutable: bool, facade: &Facade) -> T
     quote! {
         if #private::noting() {
             #import
+            #[allow(unused_imports)]
+            use #private::locals::SeeNumber as _;
             #private::argument(#name, #is_mutable, #seen);
         }
     }

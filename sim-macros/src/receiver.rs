@@ -52,7 +52,8 @@ fn rename_tokens(tokens: TokenStream) -> TokenStream {
         TokenTree::Ident(name) if name == "self" && !starts_path(index) => {
             stand_in(name.span()).into()
         }
-        TokenTree::Group(group) => {
+        // A group that is built anew loses its spacing, which a failed assertion quotes.
+        TokenTree::Group(group) if group.to_string().contains("self") => {
             let mut renamed = Group::new(group.delimiter(), rename_tokens(group.stream()));
             renamed.set_span(group.span());
             renamed.into()

@@ -99,7 +99,20 @@ impl<'a, T: ?Sized> Probe<'a, T> {
             size: size_of_val(self.0),
             type_name: type_name::<T>(),
         };
-        Seen { value, identity, is_plain }
+        Seen { value, identity, is_plain, number: None }
+    }
+}
+
+/// Comes before the others, for an argument. A variable's type may not be inferred yet, and this
+/// would decide it.
+pub trait SeeNumber {
+    /// The value.
+    fn seen(&self) -> Seen<'_>;
+}
+
+impl SeeNumber for &&&Probe<'_, f64> {
+    fn seen(&self) -> Seen<'_> {
+        Seen { number: Some(*self.0), ..self.seen_as(Some(self.0), true) }
     }
 }
 

@@ -20,9 +20,6 @@ use super::record::{Definition, Record, WaitKind};
 /// A longer text is cut, so that any record fits in a chunk.
 const MAX_TEXT_BYTES: usize = 1 << 20;
 const MAX_SOURCE_BYTES: usize = 8 << 20;
-/// A jump in the debugger replays the records since a snapshot. More than this take long enough to
-/// be worth a larger trace, up to one that is half snapshots.
-const LONG_SPAN_BYTES: usize = 8 << 20;
 
 /// How a trace is laid out. Only tests need to change more than the size limit.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +30,7 @@ pub struct Options {
     pub chunk_bytes: usize,
     /// A snapshot is wanted after this many bytes of records at the least.
     pub snapshot_floor: usize,
-    /// And after this many times the size of the last snapshot, unless that is very long.
+    /// And after this many times the size of the last snapshot at the least.
     pub snapshot_ratio: usize,
 }
 
@@ -217,8 +214,7 @@ impl Writer {
         *self.memory = Memory::default();
         self.progress.since_reset = 0;
         let size = mem::take(&mut self.progress.since_snapshot);
-        let span = (size * self.options.snapshot_ratio).min(size.max(LONG_SPAN_BYTES));
-        self.snapshot_due = self.options.snapshot_floor.max(span);
+        self.snapshot_due = self.options.snapshot_floor.max(size * self.options.snapshot_ratio);
     }
 
     /// Ends the trace and waits until it is written. The error names the file and the cause.

@@ -104,7 +104,8 @@ fn brackets(text: &str) -> impl Iterator<Item = (&str, &str)> {
 #[inline]
 fn ends_in<const N: usize>(text: &str, names: [&str; N]) -> bool {
     let is_whole = |before: &str| !before.ends_with(char::is_alphanumeric);
-    names.iter().any(|name| text.strip_suffix(name).is_some_and(is_whole))
+    let may_be = |name: &&&str| name.as_bytes().last() == text.as_bytes().last();
+    names.iter().filter(may_be).any(|name| text.strip_suffix(name).is_some_and(is_whole))
 }
 
 /// Whether a value shows a cell, so that it can change behind a `&`.

@@ -26,6 +26,8 @@ pub struct Seen<'a> {
     pub(crate) identity: Identity,
     /// The type has no cell and no `&mut` in it, however deep.
     pub(crate) is_plain: bool,
+    /// The value, if it is known to be an `f64`.
+    pub(crate) number: Option<f64>,
 }
 
 impl Seen<'_> {
@@ -40,9 +42,13 @@ impl Seen<'_> {
 
 impl Debug for Seen<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.value {
-            Some(value) => value.fmt(f),
-            None => f.write_str(OPAQUE),
+        match (self.value, self.number) {
+            // Times are the commonest arguments. Here `Debug` has no exponent, and is far slower.
+            (_, Some(number)) if (1e-3..1e15).contains(&number) => {
+                f.write_str(zmij::Buffer::new().format_finite(number))
+            }
+            (Some(value), _) => value.fmt(f),
+            (None, _) => f.write_str(OPAQUE),
         }
     }
 }
@@ -196,5 +202,25 @@ pub(crate) fn close(sim: &Sim, scope: ScopeId, end: Site) {
     let Some((Some(process), locals)) = closed else { return };
     for Local { id: local, .. } in locals {
         sim.record(|| Record::Forget { process, local, site: sim.site(end), moved: false });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_number_reads_as_its_debug_text() {
+        let mut rng = rand_sfc::Sfc64::seed_from_u64(1);
+        let random =
+            (0..20_000).map(|_| rng.random::<f64>() * 10f64.powi(rng.random_range(-6..12)));
+        for number in random.chain([0.0, -1.5, 1e-3, 1e-4, 1.0, 1e14, 1e15, 1e16, f64::NAN]) {
+            let identity = Identity { address: 0, size: 8, type_name: "f64" };
+            let seen =
+                Seen { value: Some(&number), identity, is_plain: true, number: Some(number) };
+            assert_eq!(format!("{seen:?}"), format!("{number:?}"));
+        }
     }
 }

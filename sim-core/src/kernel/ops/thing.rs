@@ -1,6 +1,6 @@
 //! A thing: the state of a primitive, and the checks around each look at it and change to it.
 
-use std::cell::{Ref, RefCell, RefMut};
+use std::cell::{OnceCell, Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
@@ -82,6 +82,8 @@ pub(crate) struct Thing<S> {
     state: RefCell<S>,
     /// `ThingState::figures`, which `Drop` could not call without a bound on every handle's type.
     figures: fn(&S, f64) -> Option<Figures>,
+    /// Its `Debug` text, which a trace asks for with each process that is given a handle.
+    text: OnceCell<Box<str>>,
 }
 
 impl<S: ThingState> Thing<S> {
@@ -95,6 +97,7 @@ impl<S: ThingState> Thing<S> {
             core: ThingCore::new(kind, name, site, itself.clone()),
             state,
             figures: S::figures,
+            text: OnceCell::new(),
         });
         if let Some(sim) = sim {
             checks::before_change(&sim, site, "making a primitive");
@@ -250,6 +253,7 @@ impl<S> Drop for Thing<S> {
 
 impl<S> fmt::Debug for Thing<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}({:?})", self.core.kind(), self.core.name())
+        let (kind, name) = (self.core.kind(), self.core.name());
+        f.write_str(self.text.get_or_init(|| format!("{kind:?}({name:?})").into()))
     }
 }
