@@ -34,6 +34,7 @@ mod scale;
 mod signals;
 mod statistics;
 mod support;
+mod teams;
 mod teardown;
 mod ties;
 mod timers;

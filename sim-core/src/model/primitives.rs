@@ -11,7 +11,7 @@ mod queue;
 mod resource;
 mod var;
 
-pub use acquire_all::{AcquireAll, acquire_all};
+pub use acquire_all::{AcquireAll, AcquireOr, acquire_all};
 pub use acquire_any::{AcquireAny, acquire_any};
 pub use barrier::{Barrier, BarrierWait};
 pub use container::{Amount, Container, Drain, Fill};

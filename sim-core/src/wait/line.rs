@@ -326,7 +326,7 @@ impl<R: Request> Line<R> {
     }
 
     /// Records a waiter's place.
-    fn record(&self, core: ThingRef<'_>, ticket: Ticket) {
+    pub fn record(&self, core: ThingRef<'_>, ticket: Ticket) {
         core.record(move |thing| {
             let (waiter, priority) = (&self[ticket], self.rank(ticket).0);
             Record::Join { wait: waiter.wait, thing, amount: waiter.request.amount(), priority }

@@ -165,7 +165,7 @@ impl Row {
         let text = format!(
             "Of the {gave_up} who \"gave up\" at {}, {lost_races} only lost a race and were served elsewhere.\n\
              So `gave_up` is too high. To take whichever is free first, use `acquire_any`.\n\
-             For a team, acquire the member that it must have, and then `acquire_any` the other.",
+             For one of several teams, use `acquire_all(…).or(…)`.",
             self.name
         );
         let (kind, location) = (FindingKind::RaceCounted, Some(site.into()));

@@ -1,26 +1,60 @@
 //! Serving the requests of one `acquire_all`, at all its resources at once.
 
-use super::state::{Bundle, Part};
-use crate::kernel::{Sim, ThingRef};
+use super::state::{Bundle, Need, Part, ResourceState};
+use crate::kernel::{Sim, ThingRef, Ticket};
 use crate::wait::line::Verdict;
 
+/// The part whose state the caller has borrowed, and the units that are available there.
+#[derive(Clone, Copy)]
+pub(crate) struct Here {
+    pub part: usize,
+    pub available: usize,
+}
+
 impl Bundle {
-    /// The parts but the one at `here`, whose state the caller has borrowed.
-    fn elsewhere(&self, here: Option<ThingRef<'_>>) -> impl Iterator<Item = &Part> {
-        let here = here.map(|here| here.key());
-        self.parts.iter().filter(move |part| here != Some(part.thing.core.key()))
+    /// The units that the alternatives need of a part.
+    pub fn sizes(&self, part: usize) -> impl Iterator<Item = usize> {
+        self.choices.iter().flatten().filter(move |need| need.part == part).map(|need| need.units)
     }
 
-    /// Whether all those parts can be served.
-    pub fn judge(&self, here: Option<ThingRef<'_>>) -> Verdict {
+    pub fn needs(&self, choice: usize, part: usize) -> bool {
+        self.units(choice, part) > 0
+    }
+
+    pub(super) fn units(&self, choice: usize, part: usize) -> usize {
+        self.choices[choice].iter().find(|need| need.part == part).map_or(0, |need| need.units)
+    }
+
+    /// The parts that are set aside, each with its units.
+    pub fn chosen(&self) -> impl Iterator<Item = (&Part, usize)> {
+        let needs = self.chosen.get().into_iter().flat_map(|choice| &self.choices[choice]);
+        needs.map(|need| (&self.parts[need.part], need.units))
+    }
+
+    /// The first alternative that can be served. It must need the part that is `here`.
+    pub fn choose(&self, here: Option<Here>) -> Result<usize, Verdict> {
+        if self.chosen.get().is_some() {
+            return Err(Verdict::Pass);
+        }
+        let mut best = Verdict::PassGroup;
+        for choice in 0..self.choices.len() {
+            match self.judge(choice, here) {
+                Verdict::Serve => return Ok(choice),
+                verdict => best = best.min(verdict),
+            }
+        }
+        Err(best)
+    }
+
+    fn judge(&self, choice: usize, here: Option<Here>) -> Verdict {
+        if here.is_some_and(|it| !(1..=it.available).contains(&self.units(choice, it.part))) {
+            return Verdict::PassGroup;
+        }
         let mut verdict = Verdict::Serve;
-        for part in self.elsewhere(here) {
-            let (state, ticket) = (part.thing.borrow_at(self.site), part.ticket.get());
-            let is_open =
-                !state.line[ticket].is_served() && state.line.is_open_at(state.line.rank(ticket));
-            if part.units > state.available()
-                || !(is_open || state.line.is_open_to_any(&self.shape))
-            {
+        for (part, units) in self.elsewhere(choice, here.map(|here| here.part)) {
+            let state = part.thing.borrow_at(self.site);
+            let is_open = state.line.is_open_at(state.line.rank(part.ticket.get()));
+            if units > state.available() || !(is_open || state.line.is_open_to_any(&self.shape)) {
                 return Verdict::PassGroup;
             } else if !is_open {
                 verdict = Verdict::Pass;
@@ -29,12 +63,45 @@ impl Bundle {
         verdict
     }
 
-    /// Serves all those parts.
-    pub fn set_aside(&self, sim: &Sim, here: Option<ThingRef<'_>>) {
-        for part in self.elsewhere(here) {
+    /// The parts of an alternative but the one at `here`, each with its units.
+    fn elsewhere(
+        &self,
+        choice: usize,
+        here: Option<usize>,
+    ) -> impl Iterator<Item = (&Part, usize)> {
+        let needs = self.choices[choice].iter().filter(move |need| here != Some(need.part));
+        needs.map(|need| (&self.parts[need.part], need.units))
+    }
+
+    /// Whether an alternative before the chosen one could be had, if that were given back.
+    pub fn has_earlier_choice(&self) -> bool {
+        let Some(chosen) = self.chosen.get() else { return false };
+        let can_be_had = |&Need { part, units }: &Need| {
+            let (own, part) = (self.units(chosen, part), &self.parts[part]);
+            let state = part.thing.borrow_at(self.site);
+            units <= state.limit.saturating_sub(state.in_use - own)
+                && state.line.is_open_at(state.line.rank(part.ticket.get()))
+        };
+        self.choices[..chosen].iter().any(|needs| needs.iter().all(can_be_had))
+    }
+
+    /// Serves the parts of an alternative, but the one at `here`.
+    pub fn set_aside(&self, sim: &Sim, choice: usize, here: Option<usize>) {
+        self.chosen.set(Some(choice));
+        for (part, units) in self.elsewhere(choice, here) {
             let (mut state, core) = (part.thing.undo_at(self.site), part.thing.core.get());
+            state.resize_claim(core, part.ticket.get(), units);
             state.allocate_to(core, part.ticket.get());
             state.line.serve((sim, core), part.ticket.get());
+        }
+    }
+}
+
+impl ResourceState {
+    /// Makes a waiter ask for the units of the alternative that it is to get.
+    pub(super) fn resize_claim(&mut self, core: ThingRef<'_>, ticket: Ticket, units: usize) {
+        if std::mem::replace(&mut self.line[ticket].request.units, units) != units {
+            self.line.record(core, ticket);
         }
     }
 }

@@ -124,7 +124,7 @@ impl ResourceState {
         let claim = Claim { preempts, ..Claim::new(units) }.with(Extras {
             key,
             first_serial,
-            bundle: None,
+            member: None,
         });
         (claim, Priority { value: self.allocations.priority(grant), is_inherited: inherits })
     }

@@ -116,10 +116,13 @@ impl ResourceState {
         if let Some(absence) = staffing.withdrawals.leaders().next() {
             return absence.units <= room;
         }
-        self.line.leaders().any(|claim| {
-            let lacks = (self.available().saturating_add(1)..=room).contains(&claim.units);
-            lacks
-                && (claim.bundle().is_none() || !shifts.has_tried_in_vain(self.allocations.count()))
+        let lacks = |units| (self.available().saturating_add(1)..=room).contains(&units);
+        self.line.leaders().any(|claim| match claim.member() {
+            None => lacks(claim.units),
+            Some((bundle, part)) => {
+                bundle.sizes(*part).any(lacks)
+                    && !shifts.has_tried_in_vain(self.allocations.count())
+            }
         })
     }
 }

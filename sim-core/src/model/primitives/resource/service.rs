@@ -1,6 +1,7 @@
 //! How a resource grants its units, takes them back and serves its line.
 
 use super::allocations::{Allocation, Origin, Standing};
+use super::bundle::Here;
 use super::state::{Claim, ResourceState};
 use crate::kernel::{LineKind, Sim, ThingCore, ThingRef, Ticket, findings, priority};
 use crate::trace::Record;
@@ -181,11 +182,15 @@ impl Service for ResourceState {
     #[cold]
     fn find_non_blocking(state: &mut Self, core: &ThingCore) -> Option<Ticket> {
         let available = Some(state.available()).filter(|&available| available > 0)?;
-        let ticket = state.line.find_non_blocking(|claim| match claim.bundle() {
-            Some(bundle) if claim.units <= available => bundle.judge(Some(core.get())),
-            _ => Verdict::PassGroup,
+        let mut choice = 0;
+        let ticket = state.line.find_non_blocking(|claim| {
+            let Some(&(ref bundle, part)) = claim.member() else { return Verdict::PassGroup };
+            let found = bundle.choose(Some(Here { part, available }));
+            found.map(|found| choice = found).err().unwrap_or(Verdict::Serve)
         })?;
-        state.line[ticket].request.bundle()?.set_aside(core.sim()?, Some(core.get()));
+        let (bundle, part) = state.line[ticket].request.member()?.clone();
+        bundle.set_aside(core.sim()?, choice, Some(part));
+        state.resize_claim(core.get(), ticket, bundle.units(choice, part));
         Some(ticket)
     }
 

@@ -44,23 +44,33 @@ pub(crate) struct Claim {
 /// What few requests have.
 #[derive(Default)]
 pub(crate) struct Extras {
-    pub bundle: Option<Rc<Bundle>>,
+    /// The `acquire_all` that it belongs to, and which of its parts it is.
+    pub member: Option<(Rc<Bundle>, usize)>,
     pub key: i64,
     /// That of its first place, if it is coming back.
     pub first_serial: Option<u64>,
 }
 
-/// It stands in every line and lets others pass. Whichever
-/// resource is freed last finds that all are to be had, and sets them all aside.
+/// An `acquire_all`. It stands in every line and lets others pass. Whichever resource is freed last
+/// finds that all of an alternative is to be had, and sets that aside.
 pub(crate) struct Bundle {
+    /// One for each resource.
     pub parts: Vec<Part>,
+    /// The alternatives, as written.
+    pub choices: Vec<Vec<Need>>,
+    /// The alternative that is set aside.
+    pub chosen: Cell<Option<usize>>,
     pub shape: Shape,
     pub site: Site,
 }
 
+pub(crate) struct Need {
+    pub part: usize,
+    pub units: usize,
+}
+
 pub(crate) struct Part {
     pub thing: Rc<Thing<ResourceState>>,
-    pub units: usize,
     pub key: i64,
     pub priority: Option<i32>,
     pub ticket: Cell<Ticket>,
@@ -86,7 +96,11 @@ impl Claim {
     }
 
     pub fn bundle(&self) -> Option<&Rc<Bundle>> {
-        self.extras.as_ref()?.bundle.as_ref()
+        Some(&self.member()?.0)
+    }
+
+    pub fn member(&self) -> Option<&(Rc<Bundle>, usize)> {
+        self.extras.as_ref()?.member.as_ref()
     }
 }
 
