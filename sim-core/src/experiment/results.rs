@@ -9,7 +9,7 @@ use super::error::listed;
 use super::plan::Plan;
 use super::{Estimate, Estimates, Trial};
 use crate::data::stats::{DataSet, Interval, Plot, Summary};
-use crate::util::labels;
+use crate::util::labels::{self, Rank};
 use crate::util::text::{counted, escape};
 
 /// The rest are listed by number.
@@ -130,7 +130,7 @@ impl Results {
         estimates
     }
 
-    /// As many of the most telling metrics as fit on a screen, in their order.
+    /// As many of the most telling metrics as fit on a screen, the model's own first.
     fn main_metrics(&self) -> Vec<&String> {
         let is_zero =
             |metric| self.trials().all(|trial| trial.metric(metric).is_none_or(|it| it == 0.0));
@@ -144,7 +144,10 @@ impl Results {
             (is_zero(metric), is_constant(metric), ranks[metric.as_str()])
         });
         chosen.truncate(MOST_LINES);
-        chosen.sort_unstable();
+        let thing = |metric: &str| metric.rsplit_once('.').map_or(metric, |it| it.0).to_owned();
+        let own = chosen.iter().filter(|it| ranks[it.1.as_str()] <= Rank::Class);
+        let own = Vec::from_iter(own.map(|it| thing(it.1)));
+        chosen.sort_by_key(|&(at, metric)| (!own.contains(&thing(metric)), at));
         chosen.into_iter().map(|(_, metric)| metric).collect()
     }
 
@@ -320,11 +323,18 @@ fn describe_findings(results: &Results) -> String {
     paragraphs.collect()
 }
 
-/// A paragraph for each of the first failures, each after a blank line.
-pub(super) fn describe_failures<'a>(mut failures: impl Iterator<Item = &'a Trial>) -> String {
-    let first = failures.by_ref().take(FAILURES_IN_FULL);
-    let mut paragraphs: Vec<_> = first.map(|trial| format!("\n\n{trial}")).collect();
-    let rest: Vec<_> = failures.map(Trial::number).collect();
+/// A paragraph for the first failure of each kind and line, each after a blank line.
+pub(super) fn describe_failures<'a>(failures: impl Iterator<Item = &'a Trial>) -> String {
+    let (mut ways, mut paragraphs, mut rest) = (Vec::new(), Vec::new(), Vec::new());
+    for trial in failures {
+        let way = trial.failure().map(|failure| (failure.kind(), failure.location()));
+        if ways.contains(&way) || ways.len() == FAILURES_IN_FULL {
+            rest.push(trial.number());
+        } else {
+            ways.push(way);
+            paragraphs.push(format!("\n\n{trial}"));
+        }
+    }
     if !rest.is_empty() {
         let more = counted(rest.len(), "more trial");
         paragraphs.push(format!("\n\n{more} failed: {}", listed(&rest)));

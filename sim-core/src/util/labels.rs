@@ -30,9 +30,25 @@ pub fn group<T>(items: &mut Vec<T>, name: impl Fn(&T) -> &str) {
     items.extend(placed.into_iter().map(|(_, item)| item));
 }
 
-/// How telling each of these metrics usually is, from 0 for the most. The model's own tallies come
-/// before what its primitives measure.
-pub fn ranks<'a>(metrics: &[&'a str]) -> HashMap<&'a str, usize> {
+/// How telling a metric usually is, from the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    /// What the model returned.
+    Returned,
+    /// A usual figure of a tally.
+    Tally,
+    /// The same, for one of a few labels.
+    Class,
+    /// A usual figure of a primitive.
+    Primitive,
+    /// A figure such as a count or a maximum.
+    Minor,
+    /// Any figure for one of many labels.
+    Period,
+}
+
+/// The rank of each of these metrics.
+pub fn ranks<'a>(metrics: &[&'a str]) -> HashMap<&'a str, Rank> {
     let tallies =
         HashSet::<_>::from_iter(metrics.iter().filter_map(|it| it.strip_suffix(".count")));
     let mut labels = HashMap::<&str, usize>::new();
@@ -40,15 +56,15 @@ pub fn ranks<'a>(metrics: &[&'a str]) -> HashMap<&'a str, usize> {
         *labels.entry(whole).or_default() += 1;
     }
     let rank = |metric: &str| {
-        let Some((thing, figure)) = metric.rsplit_once('.') else { return 0 };
+        let Some((thing, figure)) = metric.rsplit_once('.') else { return Rank::Returned };
         let usual = ["utilization", "mean_wait", "mean", "p90", "p90_wait", "share", "gave_up"];
         let count = |(whole, ..): (&str, _, _)| labels.get(whole).copied().unwrap_or(usize::MAX);
         match split(thing).map(count) {
-            Some(count) if count > MOST_CLASSES => 5,
-            _ if !usual.contains(&figure) => 4,
-            Some(_) => 2,
-            None if tallies.contains(thing) => 1,
-            None => 3,
+            Some(count) if count > MOST_CLASSES => Rank::Period,
+            _ if !usual.contains(&figure) => Rank::Minor,
+            Some(_) => Rank::Class,
+            None if tallies.contains(thing) => Rank::Tally,
+            None => Rank::Primitive,
         }
     };
     metrics.iter().map(|&metric| (metric, rank(metric))).collect()

@@ -131,6 +131,7 @@ fn verdict(blame: &Blame) -> Vec<String> {
         _ if blame.certain_from_start => Some(
             "The failure was certain from the start: every rerun failed, whatever it drew.".into(),
         ),
+        Some(step) if step == *failure_step && !blame.complete => None,
         Some(step) if step == *failure_step => {
             Some(format!("The failure is open until it comes, in step {step}."))
         }

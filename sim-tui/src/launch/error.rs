@@ -47,7 +47,8 @@ pub enum Error {
     NoModel,
     /// There is no failure to explain.
     #[error(
-        "seed {0:#x} does not fail, so there is nothing to blame; `simstep hunt` looks for one that does"
+        "seed {0:#x} does not fail, so there is nothing to blame; give a failing one with --seed, \
+         or let `simstep hunt` look for one"
     )]
     NoFailure(u64),
     /// The model gave no answer.

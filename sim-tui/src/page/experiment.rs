@@ -1,9 +1,9 @@
 //! The page of an experiment.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use maud::{Markup, html};
-use simstep_core::__cli::labels;
+use simstep_core::__cli::labels::{self, Rank};
 use simstep_core::__cli::text::{counted, escape, number};
 
 use super::charts::{self, Curve, Spread};
@@ -20,6 +20,7 @@ struct Page<'a> {
     scenarios: Vec<&'a str>,
     baseline: &'a str,
     metrics: Vec<&'a str>,
+    ranks: HashMap<&'a str, Rank>,
 }
 
 /// The page, with only these metrics if any are given. The error says which name is unknown.
@@ -54,8 +55,8 @@ pub fn of_experiment(
     {
         return Err(unknown("metric", name, &metrics));
     }
-    metrics.retain(|metric| only.is_empty() || only.iter().any(|name| is_named(metric, name)));
     let ranks = labels::ranks(&metrics);
+    metrics.retain(|metric| only.is_empty() || only.iter().any(|name| is_named(metric, name)));
     metrics.sort_by_key(|metric| ranks[metric]);
 
     let summary = format!(
@@ -64,7 +65,7 @@ pub fn of_experiment(
         counted(study.trials.len(), "simulated run"),
         (study.level() * 1e10).round() / 1e8
     );
-    let it = Page { study, scenarios, baseline, metrics };
+    let it = Page { study, scenarios, baseline, metrics, ranks };
     let body = html! { (it.failures()) (it.findings()) (it.means()) (it.comparisons()) (it.families()) (it.distributions()) };
     let version = study
         .version
@@ -145,8 +146,13 @@ impl Page<'_> {
         html! { (table(&lines)) @if is_marked { p.note { "Where n is given, the other runs failed or had no such value." } } }
     }
 
+    /// Whether it has a row among the results, and a chart of its own.
+    fn is_plain(&self, metric: &str) -> bool {
+        by_label(metric).is_none() || self.ranks[metric] == Rank::Class
+    }
+
     fn plain_metrics(&self) -> Vec<&str> {
-        self.metrics.iter().copied().filter(|metric| by_label(metric).is_none()).collect()
+        self.metrics.iter().copied().filter(|metric| self.is_plain(metric)).collect()
     }
 
     fn means(&self) -> Markup {
@@ -217,15 +223,16 @@ impl Page<'_> {
         html! { div.whole {
             h3 { (escape(family)) }
             (self.table("", members.iter().copied()))
-            div.pair { @for member in members { (chart(member)) } }
+            @if members.iter().any(|member| self.ranks[member.1] != Rank::Minor) {
+                div.pair { @for member in members { (chart(member)) } }
+            }
         } }
     }
 
     /// The metrics of `Tally::by`: a line across the labels, for each scenario.
     fn families(&self) -> Markup {
-        let parts = Vec::from_iter(
-            self.metrics.iter().filter_map(|&metric| Some((by_label(metric)?, metric))),
-        );
+        let labelled = self.metrics.iter().filter(|metric| !self.is_plain(metric));
+        let parts = Vec::from_iter(labelled.filter_map(|&it| Some((by_label(it)?, it))));
         let families = distinct(parts.iter().map(|((family, _), _)| family.as_str()));
         let section = |family: &str| {
             let mut members =

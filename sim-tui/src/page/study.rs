@@ -1,5 +1,6 @@
 //! The results of an experiment, as its JSON has them.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
@@ -17,6 +18,9 @@ pub struct Study {
     #[serde(default)]
     pub(super) pooled: Vec<Pooled>,
     pub(super) trials: Vec<Trial>,
+    /// The places in `trials` of each scenario's.
+    #[serde(skip)]
+    by_scenario: OnceCell<BTreeMap<String, Vec<usize>>>,
 }
 
 #[derive(Deserialize)]
@@ -83,12 +87,23 @@ impl Study {
     }
 
     pub(super) fn count(&self, scenario: &str) -> usize {
-        self.trials.iter().filter(|it| it.scenario == scenario).count()
+        self.trials_of(scenario).count()
+    }
+
+    fn trials_of(&self, scenario: &str) -> impl Iterator<Item = &Trial> {
+        let index = self.by_scenario.get_or_init(|| {
+            let mut index = BTreeMap::<_, Vec<_>>::new();
+            for (at, trial) in self.trials.iter().enumerate() {
+                index.entry(trial.scenario.clone()).or_default().push(at);
+            }
+            index
+        });
+        index.get(scenario).into_iter().flatten().map(|&at| &self.trials[at])
     }
 
     /// By replication.
     fn values(&self, scenario: &str, metric: &str) -> BTreeMap<u64, f64> {
-        let trials = self.trials.iter().filter(|it| it.scenario == scenario);
+        let trials = self.trials_of(scenario);
         trials.filter_map(|it| Some((it.replication, (*it.metrics.get(metric)?)?))).collect()
     }
 

@@ -44,6 +44,17 @@ fn hops(journey: &Value) -> Vec<String> {
 }
 
 #[test]
+fn a_journey_that_ends_at_a_spawn_names_the_new_process() {
+    let run = Recorded::of(Process::new("main", async {
+        let dock = Queue::new("dock");
+        dock.put(1.0).await;
+        spawn(Process::new("trip", hold(dock.get().await))).await;
+    }));
+    let journey = run.simstep("follow run.trace --json --step 0").json();
+    assert!(journey["ending"].as_str().unwrap().contains("handed it to trip"), "{journey}");
+}
+
+#[test]
 fn an_item_is_followed_both_ways_to_whoever_destroys_it() {
     let works = Recorded::of(works());
     for step in [4, 6, 7, 8] {

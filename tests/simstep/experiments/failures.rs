@@ -59,7 +59,7 @@ fn allowed_failures_are_counted_beside_every_mean() {
         assert_eq!((row.summary.count(), row.failed, row.missing), (40 - high, high, 0));
         assert!(estimates.to_string().contains("failed"));
     }
-    assert!(results.to_string().contains(&format!("{} more trials failed: ", high - 5)));
+    assert!(results.to_string().contains(&format!("{} more trials failed: ", high - 1)));
     assert!(results.plot("value").to_string().contains(&format!("without {high} failed trials")));
 }
 

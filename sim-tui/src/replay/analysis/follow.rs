@@ -343,6 +343,7 @@ impl<'a> Search<'a> {
             }
         }
         let actor = get.0.actor();
+        let child = children.iter().find_map(|child| child.event().target.as_ref());
         Ok(match fate {
             Some((step, Forgotten { note, is_moved: false, location })) => {
                 Next::Destroyed(dropping(
@@ -352,6 +353,9 @@ impl<'a> Search<'a> {
                     location,
                 ))
             }
+            _ if let Some(child) = child => Next::Unknown(format!(
+                "{actor} may have handed it to {child}, which is not seen to put it in a queue"
+            )),
             Some((step, Forgotten { note, location: Some(at), .. })) => Next::Unknown(format!(
                 "{actor} moves `{}` in step {} at {}, and the trace cannot see where to",
                 note.name,

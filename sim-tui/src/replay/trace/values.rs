@@ -128,7 +128,8 @@ fn compare(path: &str, old: &str, new: &str, depth: usize, found: &mut Vec<Strin
         while !gone.is_empty() && gone.last() == come.last() {
             (gone, come) = (&gone[..gone.len() - 1], &come[..come.len() - 1]);
         }
-        (gone.to_vec(), come.to_vec())
+        // Items that have only moved would hide the one that is lost.
+        (unmatched(gone, come), unmatched(come, gone))
     };
     for (verb, parts) in [("loses", gone), ("gains", come)] {
         let entry = |part: &Part<'_>| labelled(part.key.unwrap_or_default(), part.text);
@@ -147,6 +148,14 @@ fn lacking<'a>(
 ) -> Vec<Part<'a>> {
     let known: HashSet<_> = other.parts.iter().map(identity).collect();
     own.parts.iter().filter(|part| !known.contains(&identity(part))).copied().collect()
+}
+
+/// The items of `own` that are left when each of `other` has cancelled one like it.
+fn unmatched<'a>(own: &[Part<'a>], other: &[Part<'a>]) -> Vec<Part<'a>> {
+    let mut spare = HashMap::<_, usize>::new();
+    other.iter().for_each(|part| *spare.entry(part.text).or_default() += 1);
+    let mut is_matched = |text| spare.get_mut(text).filter(|it| **it > 0).map(|it| *it -= 1);
+    own.iter().filter(|part| is_matched(part.text).is_none()).copied().collect()
 }
 
 fn shorten(text: &str) -> String {
@@ -195,6 +204,7 @@ mod tests {
             ),
             ("a", "A { votes: {1} }", "A { votes: {1, 4} }", "a.votes: {1} → {1, 4}"),
             ("v", &long(&[5]), &long(&[6]), "v[20]: 5 → 6"),
+            ("v", &long(&[1, 2, 2, 3]), &long(&[3, 2, 1]), "v: loses 2"),
             ("v", &long(&[5]), &long(&[5, 8, 9]), "v: gains 8, 9"),
             (
                 "o",

@@ -45,9 +45,16 @@ impl Context {
 
     fn remark_on_rise(&mut self) {
         let mut jumps = self.chance.iter().flat_map(|chance| &chance.jumps);
-        if let Some(&Jump { before, after, .. }) = jumps.find(|it| it.step == self.runs.cursor()) {
-            let (before, after) = (100.0 * before, 100.0 * after);
-            self.remark(format!("the chance rises here from {before:.0}% to {after:.0}%; {{ and }} go from rise to rise"));
-        }
+        let Some(&Jump { earliest, step, before, after, .. }) =
+            jumps.find(|it| it.step == self.runs.cursor())
+        else {
+            return;
+        };
+        let rise = format!("from {:.0}% to {:.0}%", 100.0 * before, 100.0 * after);
+        self.remark(if earliest < step {
+            format!("the chance rises {rise} somewhere in steps {earliest} to {step}")
+        } else {
+            format!("the chance rises here {rise}; {{ and }} go from rise to rise")
+        });
     }
 }

@@ -122,7 +122,9 @@ impl Context {
     fn find_hit(&mut self, query: Query, direction: Direction, action: fn(Direction) -> Action) {
         let (from, later) = (self.runs.cursor(), direction.comparative());
         let turn = keys::label(&[action(direction.opposite())]);
-        let miss = format!("no {later} hit for {query} ({turn} looks the other way)");
+        let is_here = self.runs.active().replay.hit(&query).is_some_and(|hit| hit.event.is_some());
+        let here = if is_here { " than this step's" } else { "" };
+        let miss = format!("no {later} hit for {query}{here} ({turn} looks the other way)");
         self.start_scan(format!("looking for {query}"), move |trace, progress| {
             let found = trace.find(&Target::Query(query.clone()), from, direction, progress)?;
             Ok(found.map_or(ScanOutcome::Miss(miss), |step| ScanOutcome::Hit(step, query)))

@@ -23,6 +23,8 @@ pub(crate) fn state_band(columns: &[Vec<Stay>]) -> Vec<Text> {
     let longest: Vec<_> = columns.iter().map(|stays| Some(&*stays.first()?.state)).collect();
     let stretches = longest.chunk_by(|a, b| a == b).flat_map(|stretch| {
         let name = stretch[0].map(|state| state.trim_matches('"'));
+        // The start of a list says nothing, so it shows only where the list changes.
+        let name = name.map(|name| if name.starts_with(['[', '{']) { "┣" } else { name });
         let innermost = name.and_then(|name| name.rsplit('/').next()).unwrap_or_default();
         let mut letters = innermost.chars();
         let first = letters.next().and_then(|first| first.to_uppercase().next());

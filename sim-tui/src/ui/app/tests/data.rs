@@ -43,6 +43,18 @@ fn a_long_value_opens_and_folds() {
 }
 
 #[test]
+fn equal_items_in_a_row_share_a_line() {
+    let trace = record(Process::new("main", async {
+        let mut seats = vec![None; 50];
+        seats[3] = Some(7);
+        watch!(seats);
+        hold(1.0).await;
+    }));
+    let mut session = Session::at(&trace, 0);
+    session.keys("5z{Enter}").shows("[2]: None").shows("[3]: Some(7)").shows("[4..50]: None");
+}
+
+#[test]
 fn the_sequence_shows_one_message_overtaking_another() {
     let mut session = Session::at(&depot(), 2);
     let screen = session.keys("s").shows("+1 2").shows("+4 1").screen();

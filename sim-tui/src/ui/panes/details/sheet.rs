@@ -9,6 +9,8 @@ use crate::ui::input::Action;
 use crate::ui::widgets::{Ink, Text, text, width};
 
 const LABEL_WIDTH: usize = 10;
+/// This many equal items in a row are shown as one.
+const SHORTEST_RUN: usize = 4;
 
 pub(super) struct Row {
     pub(super) text: Text,
@@ -101,14 +103,25 @@ impl<'a> Sheet<'a> {
             None,
             Some(path.clone()),
         );
-        for (index, part) in value.parts.iter().enumerate() {
-            let key = part.key.map_or_else(|| format!("[{index}]"), Into::into);
-            let old = before.as_ref().map(|before| match part.key {
-                Some(_) => {
-                    before.parts.iter().find(|old| old.key == part.key).map_or("", |old| old.text)
-                }
-                None => before.parts.get(index).map_or("", |old| old.text),
+        let old = |index: usize| {
+            let part = before.as_ref().map(|before| match value.parts[index].key {
+                None => before.parts.get(index),
+                key => before.parts.iter().find(|old| old.key == key),
             });
+            part.map(|part| part.map_or("", |part| part.text))
+        };
+        let mut next = 0;
+        while let Some(part) = value.parts.get(next) {
+            let index = next;
+            let is_alike = |&at: &usize| value.parts[at] == *part && old(at) == old(index);
+            let run = (index..value.parts.len()).take_while(is_alike).count();
+            next += if run >= SHORTEST_RUN { run } else { 1 };
+            let key = match part.key {
+                Some(key) => key.into(),
+                None if run >= SHORTEST_RUN => format!("[{index}..{next}]"),
+                None => format!("[{index}]"),
+            };
+            let old = old(index);
             let mark = if old.is_some_and(|old| old != part.text) { "*" } else { "" };
             let name = text(mark, Ink::Changed).and(&key, Ink::Plain).and(": ", Ink::Faint);
             self.value(Value {
