@@ -50,6 +50,11 @@ pub extern "C" fn digest(seed: u64) -> u64 {
     outcome.report.to_string().bytes().fold(outcome.fingerprint, add)
 }
 
+#[unsafe(no_mangle)]
+pub extern "C" fn fail() {
+    drop(Simulation::new(1).run(async { sim_assert!(now() > 0.0) }));
+}
+
 #[simstep::main(seed = 1)]
 async fn main() {
     pottery().await;

@@ -35,14 +35,14 @@ pub fn follow(args: &FollowArgs, out: &mut dyn Write) -> Result {
             if index == journey.start { ">" } else { " " },
             if hop.guess { "(a guess) " } else { "" },
         );
-        let (step, time) = (hop.step.to_string(), input.trace.clock().show(hop.time));
+        let (step, time) = (hop.link.step.to_string(), input.trace.clock().show(hop.link.time));
         table.push([
             mark,
             &step,
             &time,
-            &hop.actor,
-            &place(hop.location.as_ref()),
-            &format!("{guess}{}", hop.text),
+            &hop.link.actor,
+            &place(hop.link.location.as_ref()),
+            &format!("{guess}{}", hop.link.text),
         ]);
     }
     if let Some(ending) = &journey.ending {

@@ -64,15 +64,7 @@ pub fn why(args: &WhyArgs, out: &mut dyn Write) -> Result {
         false => "the chain goes on; --limit shows more",
     };
     write_links("causes, latest first", answer.causes, why.more.then_some(more), clock, out)?;
-    let link = |Hop { step, time, process, actor, text, location, .. }| Link {
-        step,
-        time,
-        process,
-        actor,
-        text,
-        location,
-    };
-    let puts = Vec::from_iter(answer.puts.into_iter().map(link));
+    let puts = Vec::from_iter(answer.puts.into_iter().map(|hop| hop.link));
     write_links("what it gets was put here", &puts, None, clock, out)?;
     let more = why.more_consequences.then_some("there are others; --limit shows more");
     Ok(write_links("consequences", answer.consequences, more, clock, out)?)

@@ -2,6 +2,7 @@
 
 use super::follow::{Hop, Journey};
 use super::leads::Lead;
+use super::why::Link;
 use crate::replay::error::Result;
 use crate::replay::trace::{Location, Name, Progress, Trace};
 
@@ -27,10 +28,16 @@ impl Reason {
     }
 }
 
-impl From<Hop> for Reason {
-    fn from(Hop { step, time, process, actor, text, location, guess, .. }: Hop) -> Self {
-        let text = if guess { format!("(a guess) {text}") } else { text };
+impl From<Link> for Reason {
+    fn from(Link { step, time, process, actor, text, location }: Link) -> Self {
         Reason { step: Some(step), time, process, closure: Some(actor), text, location }
+    }
+}
+
+impl From<Hop> for Reason {
+    fn from(Hop { link, guess, .. }: Hop) -> Self {
+        let text = if guess { format!("(a guess) {}", link.text) } else { link.text };
+        Link { text, ..link }.into()
     }
 }
 

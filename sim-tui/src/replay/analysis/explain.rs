@@ -230,16 +230,7 @@ impl Draft {
 fn chain(why: Why) -> (Vec<ExplanationRow>, usize) {
     let heading =
         |is_wanted: bool, text: &str| is_wanted.then(|| ExplanationRow::Heading(text.to_owned()));
-    let row = |Link { step, time, process, actor, text, location }| {
-        ExplanationRow::Reason(Reason {
-            step: Some(step),
-            time,
-            process,
-            closure: Some(actor),
-            text,
-            location,
-        })
-    };
+    let row = |link: Link| ExplanationRow::Reason(link.into());
     let more = "the chain goes further back: select its oldest link and ask again";
     let mut rows = Vec::from_iter(heading(why.more, more));
     rows.extend(why.causes.into_iter().rev().map(row));

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use simstep_core::__cli::trace::{Record, WaitId, WaitKind};
 
+use super::why::{Link, link};
 use crate::replay::error::Result;
 use crate::replay::events::{Detail, Event, Forgotten, Kind, Player, Step};
 use crate::replay::query::Target;
@@ -24,16 +25,9 @@ const MOST_STEPS: usize = 64;
 /// One thing that happens to an item.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Hop {
-    /// Its step.
-    pub step: u64,
-    /// When.
-    pub time: f64,
-    /// The process that ran; none for a closure.
-    #[serde(skip)]
-    pub process: Option<Name>,
-    /// The name of the process or of the closure.
-    #[serde(rename = "process")]
-    pub actor: String,
+    /// Its step, who did it and where, and the hop in words.
+    #[serde(flatten)]
+    pub link: Link,
     /// The queue.
     pub thing: Option<Name>,
     /// `put`, `get`, `remove`, `discard`, `lose` or `drop`.
@@ -42,10 +36,6 @@ pub struct Hop {
     pub guess: bool,
     /// The item's text, if that is recorded.
     pub item: Option<String>,
-    /// The hop in words.
-    pub text: String,
-    /// Where in the source.
-    pub location: Option<Location>,
 }
 
 /// Where an item came from, and what became of it.
@@ -74,16 +64,11 @@ impl Place {
     fn hop(&self) -> Hop {
         let (Place(step, _), event) = (self, self.event());
         Hop {
-            step: step.number,
-            time: step.time,
-            process: step.process.clone(),
-            actor: step.actor().to_owned(),
+            link: link(step, event.text.clone(), Some(event)),
             thing: event.thing.clone(),
             kind: event.kind.name(),
             guess: is_put(event),
             item: event.item.as_ref().and_then(|item| item.text.as_deref()).map(Into::into),
-            text: event.text.clone(),
-            location: event.location.clone().or(step.location.clone()),
         }
     }
 
@@ -409,16 +394,6 @@ fn holder(get: &Place) -> Option<&Note> {
 }
 
 fn dropping(last: &Place, step: &Step, text: String, location: Option<Location>) -> Hop {
-    let (time, process, actor) = (step.time, step.process.clone(), step.actor().to_owned());
-    Hop {
-        step: step.number,
-        time,
-        process,
-        actor,
-        kind: "drop",
-        guess: true,
-        text,
-        location,
-        ..last.hop()
-    }
+    let link = Link { location, ..link(step, text, None) };
+    Hop { link, kind: "drop", guess: true, ..last.hop() }
 }

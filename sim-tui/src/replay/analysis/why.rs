@@ -135,7 +135,7 @@ impl Trace {
     }
 }
 
-fn link(step: &Step, text: String, event: Option<&Event>) -> Link {
+pub(super) fn link(step: &Step, text: String, event: Option<&Event>) -> Link {
     let location = event.and_then(|event| event.location.clone()).or(step.location.clone());
     let (process, actor) = (step.process.clone(), step.actor().to_owned());
     Link { step: step.number, time: step.time, process, actor, text, location }

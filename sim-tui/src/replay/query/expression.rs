@@ -58,6 +58,10 @@ impl Query {
         self.alternatives.iter().for_each(|expr| expr.leaves(visit));
     }
 
+    pub(super) fn passing(&self) -> Passing<'_> {
+        Passing::new(&self.alternatives)
+    }
+
     pub(super) fn detail(&self) -> Detail {
         let reads_words = self.alternatives.iter().any(Expr::reads_words);
         if reads_words { Detail::Words } else { Detail::Facts }
@@ -95,7 +99,7 @@ impl Query {
 
     /// What it hits in a step that was just played.
     pub(in crate::replay) fn hit(&self, step: &Step, player: &Player) -> Option<Hit> {
-        let mut passing = Passing::new(self);
+        let mut passing = self.passing();
         passing.count(&player.state);
         let scope = Scope::of_step(player, &passing, step);
         let mut alternatives = self.alternatives.iter();

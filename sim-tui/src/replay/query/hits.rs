@@ -106,7 +106,7 @@ impl Part<'_> {
     }
 
     fn find_matches(&mut self, query: &Query, is_onset: bool) -> Result<()> {
-        let (mut passing, mut held, detail) = (Passing::new(query), Vec::new(), query.detail());
+        let (mut passing, mut held, detail) = (query.passing(), Vec::new(), query.detail());
         let mut player = Player::at(self.trace, self.steps.start)?;
         passing.follow(&mut player.state);
         if query.alternatives.iter().all(|it| Scope::of_state(&player, &passing).can_rule_out(it)) {

@@ -3,7 +3,6 @@
 
 use simstep_core::__cli::trace::ThingId;
 
-use super::expression::Query;
 use super::pattern::matches;
 use super::syntax::{Expr, Figure, Subject, Test};
 use crate::replay::state::{State, Thing};
@@ -27,9 +26,9 @@ struct Reading<'a> {
 
 impl<'a> Passing<'a> {
     /// It has no things until it has counted or followed a state.
-    pub fn new(query: &'a Query) -> Self {
+    pub fn new(alternatives: &'a [Expr]) -> Self {
         let mut readings = Vec::new();
-        query.leaves(&mut |leaf| {
+        let mut visit = |leaf: &'a Expr| {
             let Expr::Value(subject, test) = leaf else { return };
             for (pattern, figure) in subject.readings() {
                 let (is_wild, named) = (pattern.contains(['*', '?']), IdMap::default());
@@ -43,7 +42,8 @@ impl<'a> Passing<'a> {
                     passing: 0,
                 });
             }
-        });
+        };
+        alternatives.iter().for_each(|expr| expr.leaves(&mut visit));
         Self { readings }
     }
 

@@ -2,7 +2,6 @@
 
 use super::eval::Scope;
 use super::expression::Query;
-use super::passing::Passing;
 use super::prefilter::Prefilter;
 use crate::replay::events::{Player, Step};
 use crate::replay::trace::Trace;
@@ -16,7 +15,7 @@ impl Query {
         player: &Player,
         held: &mut Vec<bool>,
     ) -> [bool; 2] {
-        let mut passing = Passing::new(self);
+        let mut passing = self.passing();
         passing.count(&player.state);
         let scope = Scope::of_step(player, &passing, step);
         let verdicts = [self.hits(&scope, held), self.matches(&scope)];

@@ -7,7 +7,6 @@ use simstep_core::__cli::trace::{ProcessId, Record, ThingId};
 use super::eval::Scope;
 use super::expression::Query;
 use super::hits::{Goal, Hits};
-use super::passing::Passing;
 use crate::replay::error::{Error, Result};
 use crate::replay::events::{Detail, Player, Step};
 use crate::replay::trace::{Direction, Meter, Progress, Trace};
@@ -95,7 +94,7 @@ impl Trace {
         numbers: Numbers,
         query: Option<&'a Query>,
     ) -> impl Iterator<Item = Result<Step>> + use<'a, Numbers> {
-        let (trace, mut player, mut passing) = (self.clone(), None, query.map(Passing::new));
+        let (trace, mut player, mut passing) = (self.clone(), None, query.map(Query::passing));
         let mut tell = move |number| {
             let player = match &mut player {
                 Some(player) => player,
