@@ -4,7 +4,9 @@ use simstep::prelude::*;
 use simstep::waits::AcquireOr;
 use simstep::{Roster, ShiftEnd};
 
-use crate::support::{assert_misuse, below, for_seeds, history, job, note, simulate, start};
+use crate::support::{
+    assert_mentions, assert_misuse, below, failure, for_seeds, history, job, note, simulate, start,
+};
 
 /// A senior and any other nurse.
 fn team(seniors: &Resource, juniors: &Resource) -> AcquireOr {
@@ -76,6 +78,17 @@ fn a_shift_that_suits_only_a_later_alternative_is_waited_for() {
         let (choice, _grants) = team(&seniors, &Resource::new("juniors", 0)).await;
         assert_eq!((choice, now()), (1, 8.0));
     });
+}
+
+#[test]
+fn a_deadlock_lists_the_alternatives() {
+    let failure = failure(async {
+        let (seniors, juniors) = ward(1, 0);
+        team(&seniors, &juniors).await
+    });
+    let wanted =
+        "seniors and juniors, or 2 units of seniors: seniors (0 of 1 in use); juniors (0 of 0";
+    assert_mentions(&failure, &[wanted]);
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub(super) trait AnyThing {
     fn record_creation(&self);
     fn snapshot(&self);
     fn explain(&self, place: LinePlace) -> String;
+    fn alternatives(&self, place: LinePlace) -> Option<String>;
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)>;
     fn holders(&self) -> Vec<Option<ProcessKey>>;
     fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool;

@@ -204,3 +204,13 @@ fn an_interrupt_names_a_sender_that_has_ended() {
     let told = Recorded::of(night()).told("kind=interrupted and target=alarm");
     assert_eq!(told, ["1 is interrupted by alarm#0: morning"]);
 }
+
+#[test]
+fn a_wait_for_one_of_several_teams_names_them_all() {
+    let run = Recorded::of(Process::new("main", async {
+        let (seniors, juniors) = (Resource::new("seniors", 1), Resource::new("juniors", 0));
+        acquire_all([&seniors, &juniors]).or([seniors.acquire().units(2)]).within(1.0).await;
+    }));
+    let told = run.told("kind=wait");
+    assert!(told[0].contains("waits for seniors and juniors, or 2 units of seniors"), "{told:?}");
+}

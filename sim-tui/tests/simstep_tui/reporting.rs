@@ -62,6 +62,8 @@ fn the_page_of_an_experiment_has_its_figures_and_its_names_stay_text() {
         "7 &lt;img&gt;: -6 ± 0",
         "<td>63</td><td>6</td><td>12</td>",
         "1 run failed",
+        // A class is compared like any other metric.
+        "&amp;amp;].mean</h3>",
         "0xbeef",
     ] {
         assert!(page.contains(part), "no {part} in {page}");

@@ -102,6 +102,17 @@ fn many_metrics_print_on_one_screen_and_some_can_be_chosen() {
 }
 
 #[test]
+fn an_overview_begins_with_the_models_own_tallies() {
+    let model = |_| async {
+        let (desk, stays) = (Resource::new("desk", 1), Tally::new("stay"));
+        desk.acquire().work(exponential(1.0)).await;
+        stays.record(now());
+    };
+    let text = Experiment::new("desks", 0..6).run(model).unwrap().to_string();
+    assert!(text.find("stay.mean").unwrap() < text.find("desk.").unwrap(), "{text}");
+}
+
+#[test]
 fn no_column_is_doubled() {
     let results =
         Experiment::new("a", [()]).run(|()| async { [("seed", 1), ("seed_", 2), ("failure", 3)] });

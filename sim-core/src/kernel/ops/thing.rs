@@ -35,6 +35,11 @@ pub(crate) trait ThingState: Sized + 'static {
         name.to_owned()
     }
 
+    /// The same for a waiter that would take any of several things.
+    fn alternatives(&self, _place: LinePlace) -> Option<String> {
+        None
+    }
+
     /// Who holds what its waiters want, each with the number of the holding.
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)> {
         Vec::new()
@@ -214,6 +219,10 @@ impl<S: ThingState> AnyThing for Thing<S> {
 
     fn expected_pause(&self, now: f64) -> f64 {
         self.state.borrow().expected_pause(now)
+    }
+
+    fn alternatives(&self, place: LinePlace) -> Option<String> {
+        self.state.borrow().alternatives(place)
     }
 
     fn will_serve(&self) -> bool {

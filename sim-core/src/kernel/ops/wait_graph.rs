@@ -182,7 +182,11 @@ impl<'a> WaitGraph<'a> {
             _ => {
                 let places = self.places(&wait).into_iter();
                 let lines: Vec<_> = places.filter_map(|place| self.describe_line(place)).collect();
-                format!("waits for {}", lines.join(" and "))
+                let thing = |place: LinePlace| self.sim.things.borrow().get(place.thing);
+                match wait.purpose.place().and_then(|place| thing(place)?.alternatives(place)) {
+                    Some(wanted) => format!("waits for {wanted}: {}", lines.join("; ")),
+                    None => format!("waits for {}", lines.join(" and ")),
+                }
             }
         }
     }

@@ -132,9 +132,13 @@ impl State {
                 format!("a condition on {}", list(names, wait.reads.len()))
             }
             _ if wait.places.is_empty() => "its turn".to_owned(),
+            _ if let (Some(alternatives), None) = (&wait.label, wait.due) => {
+                alternatives.name.to_string()
+            }
             kind => {
-                let wants = wait.places.iter().map(|place| self.want(kind, place, figures));
-                list(wants, wait.places.len())
+                // Of several alternatives, it is about to get only the one that is set aside.
+                let places = || wait.places.iter().filter(|it| it.aside || wait.label.is_none());
+                list(places().map(|place| self.want(kind, place, figures)), places().count())
             }
         }
     }

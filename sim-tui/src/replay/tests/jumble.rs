@@ -169,8 +169,13 @@ async fn wait(id: u64, world: &Rc<World>) {
             let _crane = world.crane.acquire().priority(urgency()).preempt().await;
             hold(1.0 + a_while()).await;
         }
-        4 => {
+        4 if id.is_multiple_of(2) => {
             let _both = acquire_all([&world.desks, &world.crane]).await;
+            hold(a_while()).await;
+        }
+        4 => {
+            let both = acquire_all([&world.desks, &world.crane]);
+            let _team = both.or([world.desks.acquire().units(2)]).await;
             hold(a_while()).await;
         }
         5 => world.belt.put(id).await,

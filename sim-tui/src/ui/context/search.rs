@@ -123,7 +123,7 @@ impl Context {
         let (from, later) = (self.runs.cursor(), direction.comparative());
         let turn = keys::label(&[action(direction.opposite())]);
         let is_here = self.runs.active().replay.hit(&query).is_some_and(|hit| hit.event.is_some());
-        let here = if is_here { " than this step's" } else { "" };
+        let here = if is_here { " besides this step" } else { "" };
         let miss = format!("no {later} hit for {query}{here} ({turn} looks the other way)");
         self.start_scan(format!("looking for {query}"), move |trace, progress| {
             let found = trace.find(&Target::Query(query.clone()), from, direction, progress)?;

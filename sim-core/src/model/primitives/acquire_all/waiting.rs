@@ -29,6 +29,7 @@ impl Waiting {
             part.ticket.set(state.line.join(part.thing.core.get(), wait.opened(), priority, claim));
         }
         wait.set_purpose(Purpose::Line(bundle.parts[0].place()));
+        bundle.record_label(wait.id());
         let waiting = Waiting { bundle, wait };
         waiting.serve_or_count();
         waiting

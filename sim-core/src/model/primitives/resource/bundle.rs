@@ -2,6 +2,7 @@
 
 use super::state::{Bundle, Need, Part, ResourceState};
 use crate::kernel::{Sim, ThingRef, Ticket};
+use crate::trace::{Record, WaitId};
 use crate::wait::line::Verdict;
 
 /// The part whose state the caller has borrowed, and the units that are available there.
@@ -23,6 +24,26 @@ impl Bundle {
 
     pub(super) fn units(&self, choice: usize, part: usize) -> usize {
         self.choices[choice].iter().find(|need| need.part == part).map_or(0, |need| need.units)
+    }
+
+    /// `a and b, or 2 units of a`, if there is a choice.
+    pub(super) fn alternatives(&self) -> Option<String> {
+        let need = |&Need { part, units }: &Need| match (units, self.parts[part].thing.core.name())
+        {
+            (1, name) => name.to_owned(),
+            (_, name) => format!("{units} units of {name}"),
+        };
+        let choice = |needs: &Vec<Need>| Vec::from_iter(needs.iter().map(need)).join(" and ");
+        (self.choices.len() > 1)
+            .then(|| Vec::from_iter(self.choices.iter().map(choice)).join(", or "))
+    }
+
+    /// Tells a trace the alternatives, which its places in the lines do not show.
+    pub fn record_label(&self, wait: WaitId) {
+        let core = self.parts[0].thing.core.get();
+        if let Some(name) = core.is_recorded().then(|| self.alternatives()).flatten() {
+            core.record(|_| Record::Label { wait, name, subject: None, object: None });
+        }
     }
 
     /// The parts that are set aside, each with its units.

@@ -30,6 +30,11 @@ impl ThingState for ResourceState {
     fn snapshot(&self, core: ThingRef<'_>) {
         core.record(|thing| Record::Capacity { thing, capacity: self.capacity as f64 });
         self.line.snapshot(core, |claim| claim.allocation.is_some());
+        for waiter in self.line.tickets().into_iter().map(|ticket| &self.line[ticket]) {
+            if let Some((bundle, 0)) = waiter.request.member() {
+                bundle.record_label(waiter.wait());
+            }
+        }
         if let Some(staffing) = &self.staffing {
             staffing.withdrawals.snapshot(core, |_| true);
         }
@@ -54,8 +59,14 @@ impl ThingState for ResourceState {
         }
         match self.line[place.ticket].request.units {
             1 => state,
+            _ if self.alternatives(place).is_some() => state,
             units => format!("{units} units of {state}"),
         }
+    }
+
+    fn alternatives(&self, place: LinePlace) -> Option<String> {
+        (place.line == LineKind::Acquire)
+            .then(|| self.line[place.ticket].request.bundle()?.alternatives())?
     }
 
     fn holdings(&self) -> Vec<(Option<ProcessKey>, u32)> {

@@ -61,7 +61,9 @@ fn a_search_goes_from_hit_to_hit_both_ways() {
         session.visits(["/kind=acquire{Enter}", ".", ".", ",", "/{Enter}"]),
         [4, 8, 8, 4, 8]
     );
-    session.keys(".").shows("no later hit for kind=acquire (, looks the other way)");
+    session
+        .keys(".")
+        .shows("no later hit for kind=acquire besides this step (, looks the other way)");
     assert_eq!(session.visits(["\\till.waiting > 1{Enter}", "/slow{Enter}"]), [6, 9]);
 }
 
