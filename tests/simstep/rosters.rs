@@ -16,6 +16,8 @@ fn a_new_crew_starts_at_once_only_at_a_handover() {
             let nurses = Resource::rostered("nurses", Roster::steps(&[(0.0, 1), (8.0, 1)]), end);
             job("a", &nurses, 1, 7.0, 5.0);
             job("b", &nurses, 1, 7.5, 1.0);
+            hold(8.5).await;
+            assert_eq!(nurses.off_shift(), usize::from(end == ShiftEnd::Handover));
             settled().await;
             assert_eq!(report()["nurses"].overtime(), overtime);
         });
@@ -87,6 +89,45 @@ fn at_a_shifts_start_work_that_ends_is_finished_and_nobody_going_off_serves() {
             assert_eq!((report()["staff"].preempted(), report()["staff"].overtime()), (0, 0.0));
         });
         assert_eq!(notes, ["8 a", "21 b", "22 c"], "{end:?}");
+    }
+}
+
+/// Two rostered resources, of which `first` is made first.
+fn pair(rosters: [&[(f64, usize)]; 2], end: ShiftEnd, first: usize) -> [Resource; 2] {
+    let make = |at: usize| Resource::rostered(["a", "b"][at], Roster::steps(rosters[at]), end);
+    let mut both = [make(first), make(1 - first)];
+    both.rotate_left(first);
+    both
+}
+
+#[test]
+fn a_team_takes_nobody_who_goes_off_as_another_member_comes_on() {
+    for (end, first) in ENDS.into_iter().flat_map(|end| [(end, 0), (end, 1)]) {
+        let start = simulate(async move {
+            let [a, b] = pair([&[(8.0, 1)], &[(0.0, 1), (8.0, 0), (20.0, 1)]], end, first);
+            let _team = acquire_all([&a, &b]).await;
+            now()
+        });
+        assert_eq!(start, 20.0, "{end:?} {first}");
+    }
+}
+
+#[test]
+fn shifts_that_begin_together_serve_their_lines_in_order_of_arrival() {
+    for (end, first) in ENDS.into_iter().flat_map(|end| [(end, 0), (end, 1)]) {
+        let notes = history(async move {
+            let [a, b] = pair([&[(8.0, 2)], &[(8.0, 1)]], end, first);
+            job("early", &a, 1, 1.0, 5.0);
+            start!("team", [a, b], async move {
+                hold(2.0).await;
+                let team = acquire_all([&a, &b]).await;
+                note(team[1].resource().name());
+                assert_eq!(a.off_shift() + b.off_shift(), 0);
+                hold(5.0).await;
+            });
+            job("late", &b, 1, 3.0, 5.0);
+        });
+        assert_eq!(notes, ["8 early", "8 b", "13 late"], "{end:?} {first}");
     }
 }
 

@@ -66,8 +66,13 @@ pub(crate) trait Service {
 /// Serves waiters in order, up to the first that blocks the rest.
 #[inline(always)]
 pub(crate) fn serve<S: Service>(state: &mut S::State, core: ThingRef<'_>) {
-    while !S::line(state).is_empty() && S::may_serve(state) && serve_next::<S>(state, core.core()) {
-    }
+    while serve_one::<S>(state, core) {}
+}
+
+/// Serves the next waiter, and says whether it could.
+#[inline(always)]
+pub(crate) fn serve_one<S: Service>(state: &mut S::State, core: ThingRef<'_>) -> bool {
+    !S::line(state).is_empty() && S::may_serve(state) && serve_next::<S>(state, core.core())
 }
 
 #[inline(never)]

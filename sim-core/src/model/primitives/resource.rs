@@ -140,6 +140,13 @@ impl Resource {
         self.0.read().in_use
     }
 
+    /// The units in use whose crew has [handed over](ShiftEnd::Handover). They are part of
+    /// [`in_use`](Self::in_use), and do not count against the capacity.
+    #[track_caller]
+    pub fn off_shift(&self) -> usize {
+        self.0.read().off_shift()
+    }
+
     /// The units that are not in use. There are none while a withdrawal waits.
     #[track_caller]
     pub fn available(&self) -> usize {
@@ -290,6 +297,11 @@ impl Grant {
     #[track_caller]
     pub fn units(&self) -> usize {
         self.resource.read().allocations[self.allocation].units
+    }
+
+    /// The resource that it is of.
+    pub fn resource(&self) -> Resource {
+        Resource(self.resource.clone())
     }
 
     /// False once it has been preempted.

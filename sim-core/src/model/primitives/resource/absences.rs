@@ -14,7 +14,7 @@ impl ResourceState {
         service::serve::<ResourceState>(self, core);
     }
 
-    fn serve_withdrawals(&mut self, core: ThingRef<'_>) {
+    pub(super) fn serve_withdrawals(&mut self, core: ThingRef<'_>) {
         self.update_capacity(core);
         service::serve::<Withdrawals>(self, core);
         self.update_capacity(core);

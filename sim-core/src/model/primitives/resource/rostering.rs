@@ -2,6 +2,7 @@
 //!
 //! A shift starts ahead of every other step at its time, so that no unit which is going off serves
 //! a waiter. Evictions come after all those steps, so that work which ends just then is finished.
+//! Resources that share a waiting `acquire_all` change their shifts in one step, for the same reason.
 
 use std::panic::Location;
 use std::rc::Rc;
@@ -10,9 +11,10 @@ use super::Resource;
 use super::eviction::Evictor;
 use super::roster::{Roster, ShiftEnd};
 use super::shifts::Shifts;
-use super::state::ResourceState;
+use super::state::{Claim, ResourceState};
 use crate::data::raise::Site;
 use crate::kernel::{self, ClosureRc, Moment, Thing};
+use crate::wait::service::serve_one;
 
 impl Resource {
     /// A resource whose capacity follows `roster`. It must be made inside a simulation.
@@ -53,36 +55,67 @@ fn schedule(resource: &Rostered, due: Moment, what: &str, site: Site, action: fn
 }
 
 fn schedule_next_shift(resource: &Rostered) {
-    let next = resource
-        .follow()
-        .staffing()
-        .shifts
-        .as_ref()
-        .and_then(|it| Some((it.next_start()?, it.site)));
-    if let Some(((start, site), sim)) =
-        next.zip(resource.core.sim()).filter(|(next, _)| next.0.is_finite())
-    {
-        schedule(
-            resource,
-            Moment::at(sim.due_time(start.max(sim.now()))),
-            "shift change",
-            site,
-            begin_shift,
-        );
+    let mut state = resource.follow();
+    let (Some(shifts), Some(sim)) = (&mut state.staffing().shifts, resource.core.sim()) else {
+        return;
+    };
+    let Some(start) = shifts.next_start().filter(|start| start.is_finite()) else { return };
+    let (due, site) = (sim.due_time(start.max(sim.now())), shifts.site);
+    shifts.due = Some(due);
+    drop(state);
+    schedule(resource, Moment::at(due), "shift change", site, begin_shift);
+}
+
+/// Begins a shift that is due by `time`, and says whether there was one. It serves no request.
+fn change_crew(resource: &Rostered, time: f64) -> bool {
+    let mut state = resource.follow();
+    let (in_use, allocations) = (state.in_use, state.allocations.count());
+    let Some(staffing) = &mut state.staffing else { return false };
+    let Some(shifts) = &mut staffing.shifts else { return false };
+    if shifts.due.take_if(|due| *due <= time).is_none() {
+        return false;
+    }
+    staffing.scheduled = shifts.advance();
+    if shifts.end == ShiftEnd::Handover {
+        (staffing.off_shift, staffing.last_off_shift) = (in_use, allocations);
+    }
+    state.serve_withdrawals(resource.core.get());
+    true
+}
+
+/// The resources that those who wait here need too.
+fn partners(resource: &Rostered) -> Vec<Rostered> {
+    let state = resource.follow();
+    let parts = state.line.leaders().filter_map(Claim::bundle).flat_map(|bundle| &bundle.parts);
+    parts.map(|part| part.thing.clone()).collect()
+}
+
+/// Serves the lines as one, so that it does not matter which roster was made first.
+fn serve_together(resources: &mut [Rostered]) {
+    loop {
+        resources.sort_by_key(|it| {
+            let line = &it.follow().line;
+            line.blocker().map_or((true, None), |blocker| (false, Some(line.rank(blocker))))
+        });
+        let serve = |it: &Rostered| serve_one::<ResourceState>(&mut it.follow(), it.core.get());
+        if !resources.iter().any(serve) {
+            return;
+        }
     }
 }
 
 fn begin_shift(resource: &Rostered) {
-    let (mut state, core) = (resource.follow(), resource.core.get());
-    let (in_use, allocations) = (state.in_use, state.allocations.count());
-    let staffing = state.staffing();
-    let Some(shifts) = &mut staffing.shifts else { return };
-    let (end, site) = (shifts.end, shifts.site);
-    staffing.scheduled = shifts.advance();
-    if end == ShiftEnd::Handover {
-        (staffing.off_shift, staffing.last_off_shift) = (in_use, allocations);
+    let core = resource.core.get();
+    // The step of a partner may have done this already.
+    change_crew(resource, f64::INFINITY);
+    let (mut changed, mut seen) = (vec![resource.clone()], 0);
+    while let Some(partners) = changed.get(seen).map(partners) {
+        changed.extend(partners.into_iter().filter(|it| change_crew(it, core.now())));
+        seen += 1;
     }
-    state.restaff(core);
+    serve_together(&mut changed);
+    let mut state = resource.follow();
+    let Some(&Shifts { end, site, .. }) = state.staffing().shifts.as_ref() else { return };
     let must_evict = end == ShiftEnd::Preempt && state.in_use > state.capacity;
     drop(state);
     if must_evict {
