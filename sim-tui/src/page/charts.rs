@@ -95,9 +95,14 @@ fn tick(value: &f64, range: &Range<f64>) -> String {
     if places > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }
 
+/// Whether an axis has room for all of a label.
+pub(super) fn fits(label: &str) -> bool {
+    escape(label).chars().count() <= LONGEST_LABEL
+}
+
 fn short(label: &str) -> String {
     let letters = Vec::from_iter(escape(label).chars());
-    if letters.len() <= LONGEST_LABEL {
+    if fits(label) {
         return letters.into_iter().collect();
     }
     let (start, end) =

@@ -14,10 +14,14 @@ const MOST_CHARTS: usize = 24;
 const MOST_CLASSES: usize = 6;
 const MOST_ROWS: usize = 300;
 const MOST_FAILURES: usize = 10;
+/// Further scenarios go into another table, so that each fits the page.
+const MOST_COLUMNS: usize = 5;
 
 struct Page<'a> {
     study: &'a Study,
     scenarios: Vec<&'a str>,
+    /// What tables and charts call each scenario.
+    names: Vec<String>,
     baseline: &'a str,
     metrics: Vec<&'a str>,
     ranks: HashMap<&'a str, Rank>,
@@ -65,8 +69,14 @@ pub fn of_experiment(
         counted(study.trials.len(), "simulated run"),
         (study.level() * 1e10).round() / 1e8
     );
-    let it = Page { study, scenarios, baseline, metrics, ranks };
-    let body = html! { (it.failures()) (it.findings()) (it.means()) (it.comparisons()) (it.families()) (it.distributions()) };
+    let is_numbered = scenarios.iter().any(|label| !charts::fits(label));
+    let name = |(at, label): (usize, &&str)| match is_numbered {
+        true => format!("({})", at + 1),
+        false => label.to_string(),
+    };
+    let names = Vec::from_iter(scenarios.iter().enumerate().map(name));
+    let it = Page { study, scenarios, names, baseline, metrics, ranks };
+    let body = html! { @if is_numbered { (it.key()) } (it.failures()) (it.findings()) (it.means()) (it.comparisons()) (it.families()) (it.distributions()) };
     let version = study
         .version
         .as_deref()
@@ -89,8 +99,14 @@ fn more(all: usize, most: usize, what: &str) -> Markup {
 }
 
 impl Page<'_> {
-    fn labels(&self) -> Vec<String> {
-        self.scenarios.iter().map(|&label| label.to_owned()).collect()
+    fn name(&self, scenario: &str) -> &str {
+        self.scenarios.iter().position(|it| *it == scenario).map_or("", |at| &self.names[at])
+    }
+
+    fn key(&self) -> Markup {
+        html! { h2 { "Scenarios" } p { @for (name, label) in self.names.iter().zip(&self.scenarios) {
+            (name) " " (escape(label)) br;
+        } } }
     }
 
     fn failures(&self) -> Markup {
@@ -133,7 +149,7 @@ impl Page<'_> {
     /// A table of some metrics, each under a name of its own.
     fn table<'m>(&self, corner: &str, rows: impl Iterator<Item = (&'m str, &'m str)>) -> Markup {
         let mut is_marked = false;
-        let mut lines = vec![[vec![corner.to_owned()], self.labels()].concat()];
+        let mut lines = vec![[vec![corner.to_owned()], self.names.clone()].concat()];
         lines.extend(rows.take(MOST_ROWS).map(|(name, metric)| {
             let cells = self.scenarios.iter().map(|scenario| {
                 let Spread { text, values, .. } = self.study.spread(scenario, metric);
@@ -143,7 +159,15 @@ impl Page<'_> {
             });
             [name.to_owned()].into_iter().chain(cells).collect()
         }));
-        html! { (table(&lines)) @if is_marked { p.note { "Where n is given, the other runs failed or had no such value." } } }
+        let block = |first: usize| {
+            let cut = |line: &Vec<String>| {
+                let cells = line[1 + first..].iter().take(MOST_COLUMNS);
+                Vec::from_iter([&line[0]].into_iter().chain(cells).cloned())
+            };
+            table(&Vec::from_iter(lines.iter().map(cut)))
+        };
+        let blocks = (0..self.names.len()).step_by(MOST_COLUMNS).map(block);
+        html! { @for block in blocks { (block) } @if is_marked { p.note { "Where n is given, the other runs failed or had no such value." } } }
     }
 
     /// Whether it has a row among the results, and a chart of its own.
@@ -166,8 +190,10 @@ impl Page<'_> {
         if metrics.len() + zeros.len() <= MOST_CHARTS {
             metrics.append(&mut zeros);
         }
-        let runs =
-            self.scenarios.iter().map(|it| format!("{}: {}", escape(it), self.study.count(it)));
+        let runs = self
+            .scenarios
+            .iter()
+            .map(|it| format!("{}: {}", escape(self.name(it)), self.study.count(it)));
         html! { @if metrics.len() + zeros.len() > 0 {
             h2 { "Results" }
             (self.table("metric", metrics.iter().map(|&it| (it, it))))
@@ -193,16 +219,16 @@ impl Page<'_> {
                 @if self.scenarios.len() > 1 { " A difference whose bar does not cross the line at 0 is unlikely to be chance." }
             }
             @for metric in metrics.iter().take(MOST_CHARTS) {
-                @let means = Vec::from_iter(rows().map(|(at, it)| (at, it, self.study.spread(it, metric))));
+                @let means = Vec::from_iter(rows().map(|(at, it)| (at, self.name(it), self.study.spread(it, metric))));
                 @let others = rows().filter(|&(_, it)| it != self.baseline);
-                @let differences = Vec::from_iter(others.map(|(at, it)| (at, it, self.study.difference(it, self.baseline, metric))));
+                @let differences = Vec::from_iter(others.map(|(at, it)| (at, self.name(it), self.study.difference(it, self.baseline, metric))));
                 @let texts = Vec::from_iter(differences.iter().map(|(_, label, it)| format!("{}: {}", escape(label), it.text)));
                 div.whole {
                     h3 { (escape(metric)) }
                     div.pair {
                         (charts::intervals("Mean", &means, false))
                         @if !differences.is_empty() { div {
-                            (charts::intervals(&format!("Difference from {}, paired run by run", self.baseline), &differences, true))
+                            (charts::intervals(&format!("Difference from {}, paired run by run", self.name(self.baseline)), &differences, true))
                             figcaption { (texts.join("; ")) }
                         } }
                     }
@@ -216,8 +242,9 @@ impl Page<'_> {
     fn classes(&self, family: &str, members: &[(&str, &str)]) -> Markup {
         let chart = |&(label, metric): &(&str, &str)| {
             let rows = self.scenarios.iter().enumerate();
-            let means =
-                Vec::from_iter(rows.map(|(at, &it)| (at, it, self.study.spread(it, metric))));
+            let means = Vec::from_iter(
+                rows.map(|(at, &it)| (at, self.name(it), self.study.spread(it, metric))),
+            );
             charts::intervals(label, &means, false)
         };
         html! { div.whole {
@@ -259,7 +286,7 @@ impl Page<'_> {
             html! { div.whole {
                 h3 { (escape(family)) }
                 div.pair {
-                    div { (charts::curves("Mean, with its interval shaded", &curves, &Vec::from_iter(members.iter().map(|it| it.0)))) (charts::key(&self.labels())) }
+                    div { (charts::curves("Mean, with its interval shaded", &curves, &Vec::from_iter(members.iter().map(|it| it.0)))) (charts::key(&self.names)) }
                     div { (self.table("", members.iter().copied())) }
                 }
             } }
@@ -298,7 +325,7 @@ impl Page<'_> {
             html! { div.whole {
                 h3 { (escape(name)) }
                 div.pair {
-                    div { (charts::curves("Percent that are at most this value", &curves, &[])) (charts::key(&self.labels())) }
+                    div { (charts::curves("Percent that are at most this value", &curves, &[])) (charts::key(&self.names)) }
                     (table(&lines))
                 }
             } }

@@ -83,6 +83,20 @@ fn the_page_of_an_experiment_has_its_figures_and_its_names_stay_text() {
 }
 
 #[test]
+fn many_scenarios_with_long_labels_are_numbered_and_fit_the_page() {
+    let folder = TempDir::new().unwrap();
+    let experiment =
+        Experiment::new("tills", 1..=6).label(|n| format!("a shop with {n} tills and a door"));
+    let results = experiment.run(|tills| async move { [("cost", f64::from(tills))] }).unwrap();
+    fs::write(folder.path().join("results.json"), results.to_json()).unwrap();
+    let page = succeed("simstep report results.json -o -", folder.path());
+    for part in ["(6) a shop with 6 tills and a door", "cost</th><td>6 ± 0</td></tr>", "from (1),"]
+    {
+        assert!(page.contains(part), "no {part} in {page}");
+    }
+}
+
+#[test]
 fn the_page_of_a_run_has_its_report_its_levels_and_its_flows() {
     let folder = TempDir::new().unwrap();
     Simulation::new(1).trace(folder.path().join("run.trace")).run(shop(1)).unwrap();

@@ -42,6 +42,8 @@ impl Interval {
     /// The mean and the half-width as text: to `places`, or else to two digits of the half-width.
     pub(crate) fn digits(&self, places: Option<usize>) -> (String, String) {
         let Self { mean, half_width, .. } = *self;
+        // Equal values that differ by rounding would show a width such as 2.593e-14.
+        let half_width = if half_width < mean.abs() * 1e-13 { 0.0 } else { half_width };
         let is_plain = (1e-8..1e15).contains(&half_width) && mean.abs() < 1e15;
         match places.or_else(|| is_plain.then(|| decimals(half_width, 2))) {
             Some(places) => (format!("{mean:.places$}"), format!("{half_width:.places$}")),
