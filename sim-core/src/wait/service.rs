@@ -70,7 +70,7 @@ pub(crate) fn serve<S: Service>(state: &mut S::State, core: ThingRef<'_>) {
 }
 
 /// Serves the next waiter, and says whether it could.
-#[inline(always)]
+#[inline]
 pub(crate) fn serve_one<S: Service>(state: &mut S::State, core: ThingRef<'_>) -> bool {
     !S::line(state).is_empty() && S::may_serve(state) && serve_next::<S>(state, core.core())
 }

@@ -15,7 +15,7 @@ const MOST_CLASSES: usize = 6;
 const MOST_ROWS: usize = 300;
 const MOST_FAILURES: usize = 10;
 /// Further scenarios go into another table, so that each fits the page.
-const MOST_COLUMNS: usize = 5;
+const MOST_COLUMNS: usize = 4;
 
 struct Page<'a> {
     study: &'a Study,
@@ -76,7 +76,8 @@ pub fn of_experiment(
     };
     let names = Vec::from_iter(scenarios.iter().enumerate().map(name));
     let it = Page { study, scenarios, names, baseline, metrics, ranks };
-    let body = html! { @if is_numbered { (it.key()) } (it.failures()) (it.findings()) (it.means()) (it.comparisons()) (it.families()) (it.distributions()) };
+    let (means, others) = it.means();
+    let body = html! { @if is_numbered { (it.key()) } (it.failures()) (it.findings()) (means) (it.comparisons()) (it.families()) (it.distributions()) (others) };
     let version = study
         .version
         .as_deref()
@@ -179,7 +180,8 @@ impl Page<'_> {
         self.metrics.iter().copied().filter(|metric| self.is_plain(metric)).collect()
     }
 
-    fn means(&self) -> Markup {
+    /// The main figures, and those that come after the charts if there are many.
+    fn means(&self) -> (Markup, Markup) {
         let is_zero = |metric: &&str| {
             let mut values =
                 self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
@@ -187,20 +189,28 @@ impl Page<'_> {
         };
         let (mut zeros, mut metrics): (Vec<_>, Vec<_>) =
             self.plain_metrics().into_iter().partition(is_zero);
+        let mut others = Vec::new();
         if metrics.len() + zeros.len() <= MOST_CHARTS {
             metrics.append(&mut zeros);
+        } else {
+            others.extend(metrics.extract_if(.., |it| self.ranks[*it] == Rank::Minor));
         }
-        let runs = self
-            .scenarios
-            .iter()
-            .map(|it| format!("{}: {}", escape(self.name(it)), self.study.count(it)));
-        html! { @if metrics.len() + zeros.len() > 0 {
-            h2 { "Results" }
-            (self.table("metric", metrics.iter().map(|&it| (it, it))))
-            p.note { "Runs for each scenario. " (Vec::from_iter(runs).join("; ")) "." }
-            @if !zeros.is_empty() { p.note { "These are 0 in every run: " (escape(&zeros.join(", "))) "." } }
-            (more(metrics.len(), MOST_ROWS, "metrics"))
-        } }
+        let section = |title: &str, metrics: &[&str]| {
+            html! { @if !metrics.is_empty() {
+                h2 { (title) }
+                (self.table("metric", metrics.iter().map(|&it| (it, it))))
+                (more(metrics.len(), MOST_ROWS, "metrics"))
+            } }
+        };
+        let runs = |it: &&str| format!("{}: {}", escape(self.name(it)), self.study.count(it));
+        let runs = Vec::from_iter(self.scenarios.iter().map(runs)).join("; ");
+        (
+            html! { (section("Results", &metrics)) p.note { "Runs for each scenario. " (runs) "." } },
+            html! {
+                (section("Other figures", &others))
+                @if !zeros.is_empty() { p.note { "These are 0 in every run: " (escape(&zeros.join(", "))) "." } }
+            },
+        )
     }
 
     fn comparisons(&self) -> Markup {

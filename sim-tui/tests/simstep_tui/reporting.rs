@@ -90,8 +90,11 @@ fn many_scenarios_with_long_labels_are_numbered_and_fit_the_page() {
     let results = experiment.run(|tills| async move { [("cost", f64::from(tills))] }).unwrap();
     fs::write(folder.path().join("results.json"), results.to_json()).unwrap();
     let page = succeed("simstep report results.json -o -", folder.path());
-    for part in ["(6) a shop with 6 tills and a door", "cost</th><td>6 ± 0</td></tr>", "from (1),"]
-    {
+    for part in [
+        "(6) a shop with 6 tills and a door",
+        "cost</th><td>5 ± 0</td><td>6 ± 0</td></tr>",
+        "from (1),",
+    ] {
         assert!(page.contains(part), "no {part} in {page}");
     }
 }
