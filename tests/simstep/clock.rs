@@ -119,3 +119,14 @@ fn a_log_normal_has_the_moments_that_it_was_given() {
     assert_eq!(simulate(async { log_normal_from_moments(7.0, 0.0) }), 7.0);
     assert_misuse("mean must be positive", async { log_normal_from_moments(0.0, 1.0) });
 }
+
+#[test]
+fn a_failure_gives_its_time_in_the_models_unit_too() {
+    let failure = Simulation::new(1).run(async {
+        simstep::set_time_unit(simstep::TimeUnit::Minutes);
+        hold(1530.0).await;
+        sim_assert!(now() < 60.0);
+    });
+    let report = failure.unwrap_err().to_string();
+    assert!(report.contains("time 1530 (1d 01:30:00), step 1"), "{report}");
+}

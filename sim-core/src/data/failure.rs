@@ -5,6 +5,7 @@ use std::panic::Location;
 
 use crate::trace::{FailureNote, ProcessId};
 use crate::util::text::{escape, escape_lines};
+use crate::util::time::{TimeUnit, clock_time};
 
 /// The kinds of [`Failure`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,6 +117,7 @@ pub(crate) struct Facts {
     pub message: String,
     pub seed: u64,
     pub time: f64,
+    pub unit: Option<TimeUnit>,
     pub step: u64,
     pub process: Option<String>,
     pub process_id: Option<ProcessId>,
@@ -204,7 +206,11 @@ impl fmt::Display for Failure {
         if let Some(process) = &facts.process {
             write!(f, "in {}, ", escape(process))?;
         }
-        write!(f, "time {}, step {}\n  seed {:#x}", facts.time, facts.step, facts.seed)?;
+        write!(f, "time {}", facts.time)?;
+        if let Some(unit) = facts.unit {
+            write!(f, " ({})", clock_time(unit, facts.time, 1))?;
+        }
+        write!(f, ", step {}\n  seed {:#x}", facts.step, facts.seed)?;
         if let Some(command) = &facts.command {
             write!(f, "\n  debug it: {}", escape(command))?;
         }

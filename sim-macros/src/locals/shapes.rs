@@ -63,7 +63,7 @@ pub fn hides_a_wait(call: &Macro) -> bool {
         && words(&call.tokens).iter().any(|word| word == "await")
 }
 
-/// The `x` of `x = …;`, `x += …;` or `x.method(…);`.
+/// The `x` of `x = …;`, `x += …;` or `x.method(…);`, or of the same on `x[i]`, which borrows all of it.
 pub fn changed_whole(statement: &Stmt) -> Option<Ident> {
     let subject = match statement {
         Stmt::Expr(Expr::Assign(change), _) => &change.left,
@@ -71,8 +71,17 @@ pub fn changed_whole(statement: &Stmt) -> Option<Ident> {
         Stmt::Expr(Expr::MethodCall(call), _) => &call.receiver,
         _ => return None,
     };
-    let Expr::Path(variable) = &**subject else { return None };
+    let Expr::Path(variable) = indexed(subject).unwrap_or(subject) else { return None };
     variable.path.get_ident().cloned()
+}
+
+/// The `x` of `x[i].field[j]`.
+fn indexed(place: &Expr) -> Option<&Expr> {
+    match place {
+        Expr::Field(field) => indexed(&field.base),
+        Expr::Index(element) => indexed(&element.expr).or(Some(&element.expr)),
+        _ => None,
+    }
 }
 
 /// Whether it only names something, so that it can be evaluated twice.

@@ -1,5 +1,6 @@
 //! `simstep blame`: how the chance of a failure grew, and the steps that raised it.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde_json::json;
@@ -26,7 +27,9 @@ pub fn blame(args: &BlameArgs, out: &mut dyn Write) -> Result {
     let input = TraceFile::open(&path)?;
     let recorded = input.trace.first_step()..=input.trace.last_step();
     let steps = blame.jumps.iter().map(|jump| jump.step).filter(|step| recorded.contains(step));
-    let steps = input.trace.narrate(steps, &mut |_| true).map_err(|error| input.error(error))?;
+    // A replay tells a step in full, with the values of its variables.
+    let told = |step| Ok((step, input.replay(step)?.step().clone()));
+    let steps = steps.map(told).collect::<Result<BTreeMap<_, _>>>()?;
     if args.json {
         let mut answer = json!(blame);
         for (at, jump) in blame.jumps.iter().enumerate() {
@@ -142,7 +145,7 @@ fn verdict(blame: &Blame) -> Vec<String> {
     });
     if !blame.complete {
         lines.push(format!(
-            "The budget was too small: after {reruns} reruns the search is not over.\n\
+            "The budget was too small: after {reruns} reruns the search is not over, and may have missed a rise.\n\
              Allow more with --budget or --reruns, or build with --release."
         ));
     } else if blame.jumps.is_empty() && !blame.certain_from_start {

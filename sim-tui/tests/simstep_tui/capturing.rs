@@ -67,6 +67,8 @@ fn awkward_code_compiles_and_runs_as_it_does_without_captures() {
         [&json!("Counter { count: 2 }"), &json!(false)]
     );
     assert_eq!(local(&trace, step_of("seen = 3"), "main", "counter")["stale"], true);
+    let rounds = ["rounds: [0, 0] → [1, 0]", "rounds: [1, 0] → [1, 1]"];
+    assert_eq!(texts(&trace, "text = 'rounds:*'"), rounds);
     assert_eq!(texts(&trace, "text = 'laps:*'"), ["laps: 0 → 1", "laps: 1 → 2", "laps: 2 → 1002"]);
     assert_eq!(
         texts(&trace, "kind = put"),

@@ -68,7 +68,7 @@ fn a_mistake_is_marked_and_offers_what_is_valid() {
         ("time > soon", "soon", "`soon` is not a number", None),
         ("process > 3", ">", "has no order", Some("~")),
         ("till.waiting", "", "needs a comparison", Some(">")),
-        ("gives up", "up", "put text with spaces in quotes", Some("and")),
+        ("gives up", "up", "put text with spaces or signs in quotes", Some("and")),
         ("kind=hold and", "", "a condition is missing", Some("time")),
         ("(time > 1", "(", "never closed", None),
         ("time > 1)", ")", "closes nothing", None),

@@ -70,6 +70,24 @@ fn an_item_is_followed_both_ways_to_whoever_destroys_it() {
 }
 
 #[test]
+fn of_a_batch_the_item_at_hand_is_followed() {
+    let run = Recorded::of(Process::new("main", async {
+        let dock = Queue::new("dock").show_items();
+        (10..14).for_each(|parcel| dock.try_put(parcel).unwrap());
+        let batch = dock.get_many(4).await;
+        hold(1.0).await;
+        watch!(batch[1]);
+    }));
+    assert_eq!(run.simstep("follow run.trace --json --step 1").json()["hops"][0]["item"], "11");
+}
+
+#[test]
+fn a_rare_timeout_is_a_lead() {
+    let leads = Recorded::of(works()).simstep("findings run.trace --json").json()["leads"].clone();
+    assert_eq!([&leads[0]["kind"], &leads[0]["step"]], [&json!("rare"), &json!(8)]);
+}
+
+#[test]
 fn only_the_steps_that_led_to_one_pass_its_filter() {
     let works = Recorded::of(works());
     let events = works.simstep("dump run.trace --json --where led_to=7").json_lines();

@@ -195,9 +195,11 @@ async fn borrows(mut laps: u32) {
     *count += 1;
     let seen = *counter.tick(2).await;
     untraced(&mut counter).await;
+    let mut rounds = [0; 2];
     let _ = async {
         loop {
             hold(1.0).await;
+            rounds[laps as usize] += 1;
             laps += 1;
         }
     }

@@ -117,6 +117,7 @@ pub(super) fn facts(sim: &Sim, kind: FailureKind, message: String, site: Option<
         message,
         seed: sim.failures.seed(),
         time: sim.now(),
+        unit: sim.clock.unit(),
         step: sim.step_number(),
         process: sim.running_name(),
         process_id: sim.running().process_id(),

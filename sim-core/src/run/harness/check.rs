@@ -47,6 +47,7 @@ pub fn check<F: Future + 'static>(
         message,
         seed,
         time: 0.0,
+        unit: None,
         step: 0,
         process: None,
         process_id: None,

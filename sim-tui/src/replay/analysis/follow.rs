@@ -3,12 +3,14 @@
 //! A queue numbers its items, so the link from a put to its get is exact. A trace cannot see what
 //! a process makes of an item, so the link from a get to the next put is a guess.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use serde::Serialize;
 use simstep_core::__cli::trace::{Record, WaitId, WaitKind};
+use simstep_core::__cli::value::Compound;
 
 use super::why::{Link, link};
 use crate::replay::error::Result;
@@ -98,14 +100,15 @@ enum Next {
 }
 
 impl Trace {
-    /// The journeys of the first `limit` items that a step moves. If it moves none, that of the
-    /// item which its process got last.
+    /// The journeys of the first `limit` items that a step moves. If it moves none, those of the
+    /// items which its process got last.
     pub fn follow(&self, step: u64, limit: usize, progress: Progress<'_>) -> Result<Vec<Journey>> {
         let mut search = Search::new(self, step, progress)?;
         let step = search.step(step)?;
         let mut starts = Vec::from_iter(Place::all(&step).filter(|it| it.event().item.is_some()));
         if starts.is_empty() {
-            starts.extend(search.source(Place(step.clone(), 0), None)?);
+            let got = search.source(Place(step.clone(), 0), None)?;
+            starts = got.map_or(Vec::new(), |get| batch_of(&get, &step));
         }
         let (mut journeys, mut seen) = (Vec::new(), Vec::<Place>::new());
         for start in starts {
@@ -388,9 +391,24 @@ impl<'a> Search<'a> {
 fn holder(get: &Place) -> Option<&Note> {
     let (Place(step, at), text) = (get, get.event().item.as_ref()?.text.as_deref()?);
     let notes = step.events[*at..].iter().filter_map(|event| step.changes.notes.get(event.note?));
-    notes
-        .map(|noted| &noted.note)
-        .find(|note| *note.text == *text || note.text.contains(&format!("({text})")))
+    let has_item =
+        |list: Compound<'_>| list.bracket == '[' && list.parts.iter().any(|it| it.text == text);
+    notes.map(|noted| &noted.note).find(|note| {
+        *note.text == *text
+            || note.text.contains(&format!("({text})"))
+            || Compound::of(&note.text).is_some_and(has_item)
+    })
+}
+
+/// The gets that came with `get`. The item that the step `asked` had in a variable last comes first.
+fn batch_of(get: &Place, asked: &Step) -> Vec<Place> {
+    let is_member = |it: &Place| is_get(it.event()) && it.event().thing == get.event().thing;
+    let mut batch = Vec::from_iter(Place::all(&get.0).rev().filter(is_member));
+    batch.sort_by_cached_key(|get| {
+        let text = get.event().item.as_ref().and_then(|item| item.text.as_deref());
+        Reverse(asked.changes.notes.iter().rposition(|it| Some(&*it.note.text) == text))
+    });
+    batch
 }
 
 fn dropping(last: &Place, step: &Step, text: String, location: Option<Location>) -> Hop {

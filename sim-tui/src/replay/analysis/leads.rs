@@ -9,17 +9,20 @@ use simstep_core::__cli::trace::{Record, ThingKind, WaitKind};
 use super::lookup::Activation;
 use crate::replay::cursor::Replay;
 use crate::replay::error::Result;
-use crate::replay::events::Kind;
-use crate::replay::trace::{Location, Meter, Name, Progress, Trace};
+use crate::replay::events::{Kind, Step};
+use crate::replay::query::Query;
+use crate::replay::trace::{Direction, Location, Meter, Name, Progress, Trace};
 
 /// Of the open waits, and of the grants, this many are listed.
 const OLDEST: usize = 3;
+/// Timeouts are leads if at most this many steps have one.
+const RARE: usize = 3;
 const MOST_TALLIES: usize = 20;
 
 /// Something extreme, which may or may not be wrong.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Lead {
-    /// `open_wait`, `open_grant` or `extreme`.
+    /// `open_wait`, `open_grant`, `rare` or `extreme`.
     pub kind: &'static str,
     /// Where it began, unless that was before the recording.
     pub step: Option<u64>,
@@ -36,7 +39,7 @@ pub struct Lead {
 }
 
 impl Trace {
-    /// The oldest waits and grants that are open at the end, and each tally's extreme.
+    /// The oldest waits and grants that are open at the end, rare timeouts, and each tally's extreme.
     pub fn leads(&self, progress: Progress<'_>) -> Result<Vec<Lead>> {
         let mut leads = still_open(&Replay::new(self.clone(), self.last_step())?);
         let activation = |lead: &Lead| Activation {
@@ -59,6 +62,7 @@ impl Trace {
             lead.location = lead.location.take().or_else(|| taking?.location.clone());
             lead.step = step;
         }
+        leads.extend(self.rare_timeouts(progress)?);
         leads.extend(extremes.into_iter().filter_map(|(tally, (value, step))| {
             let step = &narrated[&step];
             let event = step.events.iter().find(|it| {
@@ -81,6 +85,25 @@ impl Trace {
             })
         }));
         Ok(leads)
+    }
+
+    /// What seldom happens is what a model's author has least tested.
+    fn rare_timeouts(&self, progress: Progress<'_>) -> Result<Vec<Lead>> {
+        let query = Query::parse("kind=timeout").expect("it is a kind of event");
+        let steps = self.filter(&query, 0, Direction::Forward, RARE + 1, progress)?;
+        let lead = |step: &Step| {
+            let event = step.events.first()?;
+            Some(Lead {
+                kind: "rare",
+                step: Some(step.number),
+                time: step.time,
+                process: step.process.clone(),
+                thing: event.thing.clone(),
+                text: format!("{}, which is rare in this run", event.text),
+                location: event.location.clone(),
+            })
+        };
+        Ok(steps.iter().filter(|_| steps.len() <= RARE).filter_map(lead).collect())
     }
 
     /// For each of the first tallies, the value furthest from 0 since the last reset, and its step.

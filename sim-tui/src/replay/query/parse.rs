@@ -48,7 +48,8 @@ impl Parser {
     }
 
     fn unjoined(&self) -> QueryError {
-        let message = "join conditions with `and` or `or`, and put text with spaces in quotes";
+        let message =
+            "join conditions with `and` or `or`, and put text with spaces or signs in quotes";
         QueryError::new(message, self.peek().1.clone()).or_use(["and", "or"])
     }
 
@@ -125,6 +126,11 @@ impl Parser {
                     span: span.start..after.end,
                     figure_span: after.start + 1..after.end,
                 })
+            }
+            (Token::Word(word), after) if after.start == span.end && word.starts_with('[') => {
+                self.at += 1;
+                let (whole, span) = (format!("{name}{word}").into(), span.start..after.end);
+                self.value(Subject { whole, dotted: None, figure_span: 0..0, span })
             }
             (Token::Operator(_), _) => {
                 self.value(Subject { whole: name.into(), dotted: None, figure_span: 0..0, span })

@@ -90,6 +90,7 @@ impl Pane for EventsPane {
         let (nearby, current) = (&self.nearby[view.run_index()], run.replay.step());
         // The cursor's own step shows in full, whatever the filter.
         let mut others = nearby.passing(self.filter.as_ref());
+        let own = others.iter().find(|step| step.number == current.number).copied();
         others.retain(|step| step.number != current.number);
         let (before, after) =
             others.split_at(others.partition_point(|it| it.number < current.number));
@@ -101,6 +102,7 @@ impl Pane for EventsPane {
             columns: Columns::new(context.runs.clock(), shown, view.area.width),
             hidden: self.hidden,
             is_filtered: self.filter.is_some(),
+            matches: own.filter(|_| self.filter.is_some()).map_or(&[], |step| &step.events),
             picked: context.selection.event().filter(|_| view.is_active),
             own: nearby.unfiltered(),
             twins: self.nearby.get(1 - view.run_index()).map(NearbySteps::unfiltered),

@@ -9,6 +9,8 @@ use crate::ui::context::{Change, Context};
 use crate::ui::input::{Action, Hint, keys};
 use crate::ui::widgets::{Ink, Text, highlight, note, text, width, window};
 
+const MOST_WRAPPED: usize = 3;
+
 #[derive(Default)]
 pub(crate) struct SourcePane {
     /// In lines, from the one that is pointed at.
@@ -117,6 +119,7 @@ fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location, scrol
         .filter(|location| is_own_step && location.path == place.path)
         .map(|location| location.line as usize)
         .collect();
+    let (room, height) = (view.area.width.saturating_sub(digits + 3), view.area.height);
     let rows = (shown.start + 1..).zip(&lines).map(|(number, code)| {
         let (marks, ink) = match number {
             _ if number == line && is_failure && is_own_step => ("▶!", Ink::Alarm),
@@ -125,8 +128,18 @@ fn draw_lines(view: &mut PaneView<'_, '_>, source: &str, place: &Location, scrol
             _ => ("  ", Ink::Faint),
         };
         let code = highlight(code.get(dedent..).unwrap_or(""));
-        let code = if number == line { code.emboldened() } else { code };
-        text(format!("{marks}{number:>digits$} "), ink).then(code)
+        let head = text(format!("{marks}{number:>digits$} "), ink);
+        if number != line {
+            return vec![head.then(code)];
+        }
+        // The end of the line that is pointed at may be just what matters.
+        let heads = [head].into_iter().chain(std::iter::repeat(Text::default().gap(digits + 3)));
+        let parts = code.emboldened().wrap(room).into_iter().take(MOST_WRAPPED.min(height));
+        heads.zip(parts).map(|(head, part)| head.then(part)).collect()
     });
-    view.canvas.put_lines(view.area, rows);
+    let rows = Vec::from_iter(rows);
+    let through_line: usize =
+        rows.iter().take(line.saturating_sub(shown.start)).map(Vec::len).sum();
+    let skipped = through_line.saturating_sub(height);
+    view.canvas.put_lines(view.area, rows.into_iter().flatten().skip(skipped).take(height));
 }

@@ -1,10 +1,12 @@
 //! The model's own data on the screen.
 
+use std::collections::BTreeMap;
+
 use simstep::prelude::*;
 
 use super::models::{quiet_shop, record};
 use super::session::Session;
-use crate::replay::Trace;
+use crate::replay::{Query, Trace};
 
 #[derive(Debug)]
 #[allow(dead_code)]
@@ -52,6 +54,19 @@ fn equal_items_in_a_row_share_a_line() {
     }));
     let mut session = Session::at(&trace, 0);
     session.keys("5z{Enter}").shows("[2]: None").shows("[3]: Some(7)").shows("[4..50]: None");
+}
+
+#[test]
+fn a_long_step_keeps_its_failure_and_the_filters_match_in_view() {
+    let trace = record(Process::new("main", async {
+        let seats = Var::new("row 1", BTreeMap::new());
+        (0..40).for_each(|seat| _ = seats.update(|seats| seats.insert(seat, 100 + seat)));
+        sim_assert!(seats.with(BTreeMap::is_empty), "this line is too long for the source pane");
+    }));
+    let mut session = Session::at(&trace, 0);
+    session.shows("│            assertion failed").shows("pane\");").lacks("gains 30: 130");
+    session.keys("f'gains 30'{Enter}").shows("gains 30: 130");
+    assert!(Query::compile("'row 1'[30] = 130", &trace, &mut |_| true).is_ok());
 }
 
 #[test]

@@ -14,6 +14,8 @@ pub(super) struct StepTable<'a, 'b, 'c> {
     pub(super) columns: Columns,
     pub(super) hidden: HiddenFlags,
     pub(super) is_filtered: bool,
+    /// The events of the cursor's step that pass the filter.
+    pub(super) matches: &'a [Event],
     /// The event of the cursor's step that the source points at.
     pub(super) picked: Option<usize>,
     /// The steps around the cursor in this run, and in the other run of a diff.
@@ -28,16 +30,19 @@ impl StepTable<'_, '_, '_> {
         let all = Vec::from_iter(self.events(step));
         let overflow = all.len().saturating_sub(height);
         let picked = all.iter().position(|event| self.is_picked(step, event));
-        // Until it is scrolled, a long step gives up its earliest values first.
-        let is_condensed = overflow > 0 && all.iter().any(|event| event.is_detail);
+        // Until it is scrolled, a long step gives up its earliest values first, and then its last events.
+        let is_key = |event: &Event| event.kind == Kind::Fail || self.matches.contains(event);
+        let is_condensed = overflow > 0 && all.iter().any(|it| it.is_detail || is_key(it));
         let limit = overflow + usize::from(is_condensed);
         if is_condensed && scroll == 0 && picked.is_none() {
-            let mut spare = overflow + 1;
-            let mut kept = all.clone();
-            kept.retain(|event| {
-                !event.is_detail || spare.checked_sub(1).map(|less| spare = less).is_none()
+            let mut kept = Vec::from_iter(0..all.len());
+            kept.sort_by_cached_key(|&at| {
+                let order = if all[at].is_detail { all.len() - at } else { at };
+                (!is_key(all[at]), all[at].is_detail, order)
             });
             kept.truncate(height - 1);
+            kept.sort_unstable();
+            let kept = Vec::from_iter(kept.into_iter().map(|at| all[at]));
             return (self.listed(step, &kept, all.len() - kept.len(), false), limit);
         }
         let scroll = scroll.saturating_sub(usize::from(is_condensed));
