@@ -126,8 +126,9 @@ pub mod stats {
 /// The futures that waits return. A model seldom needs to name them.
 pub mod waits {
     pub use crate::model::primitives::{
-        Acquire, AcquireAll, AcquireAny, AcquireOr, BarrierWait, Drain, EventWait, Fill, Get,
-        GetBatch, GetEach, GetMany, PoolAcquire, Put, Queues, Reacquire, Reserve, Withdraw, Work,
+        Acquire, AcquireAll, AcquireAny, AcquireOr, BarrierWait, Drain, EventWait, Fill,
+        FlexibleWork, Get, GetBatch, GetEach, GetMany, PoolAcquire, Put, Queues, Reacquire,
+        Reserve, Withdraw, Work,
     };
     pub use crate::model::process::{Finished, Interruptible, Uninterruptible};
     pub use crate::model::schedule::Follow;

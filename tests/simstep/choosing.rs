@@ -214,7 +214,4 @@ fn random_order_gives_a_newcomer_the_same_chance_as_one_who_was_passed_over() {
 fn bad_requests_are_named() {
     assert_misuse("NaN", async { Resource::new("desk", 1).acquire().key(f64::NAN).await });
     assert_misuse("no requests", async { acquire_any(Vec::<&Resource>::new()).await });
-    assert_misuse("cannot preempt", async {
-        acquire_any([Resource::new("desk", 1).acquire().preempt()]).await
-    });
 }

@@ -15,6 +15,7 @@ pub mod examples;
 #[cfg(feature = "experiments")]
 mod experiments;
 mod findings;
+mod flexible_work;
 mod interop;
 mod interrupts;
 mod leaving;

@@ -5,6 +5,7 @@ mod acquire_any;
 mod barrier;
 mod container;
 mod event;
+mod flexible_work;
 mod handle;
 mod pool;
 mod queue;
@@ -16,6 +17,7 @@ pub use acquire_any::{AcquireAny, acquire_any};
 pub use barrier::{Barrier, BarrierWait};
 pub use container::{Amount, Container, Drain, Fill};
 pub use event::{Event, EventWait};
+pub use flexible_work::FlexibleWork;
 pub use pool::{Loan, Pool, PoolAcquire};
 pub use queue::{
     Get, GetBatch, GetEach, GetMany, PriorityQueue, Put, Queue, Queues, Reservation, Reserve,

@@ -38,14 +38,14 @@ use crate::wait::polled_again;
 #[track_caller]
 pub fn acquire_all(requests: impl IntoIterator<Item = impl Into<Acquire>>) -> AcquireAll {
     let site = Location::caller();
-    let (parts, choices, chosen, shape) = Default::default();
-    let stage = Stage::New(Bundle { parts, choices, chosen, shape, site });
+    let (parts, choices, chosen, shape, first_arrival) = Default::default();
+    let stage = Stage::New(Bundle { parts, choices, chosen, shape, first_arrival, site });
     AcquireAll(AcquireOr { stage, site }.or(requests))
 }
 
 /// The wait of [`acquire_all`].
 #[must_use = "a wait does nothing until it is awaited"]
-pub struct AcquireAll(AcquireOr);
+pub struct AcquireAll(pub(super) AcquireOr);
 
 impl AcquireAll {
     /// Takes these instead, if they can all be had first. The wait then gives the index of the
@@ -70,6 +70,12 @@ impl AcquireAll {
     #[track_caller]
     pub fn or(self, requests: impl IntoIterator<Item = impl Into<Acquire>>) -> AcquireOr {
         self.0.or(requests)
+    }
+
+    /// Gives all its requests this priority.
+    #[track_caller]
+    pub fn priority(self, priority: i32) -> AcquireAll {
+        AcquireAll(self.0.priority(priority))
     }
 }
 
@@ -98,15 +104,33 @@ impl AcquireOr {
     /// Adds one more alternative.
     #[track_caller]
     pub fn or(mut self, requests: impl IntoIterator<Item = impl Into<Acquire>>) -> AcquireOr {
-        let Stage::New(bundle) = &mut self.stage else {
-            misuse(format_args!("a wait was changed after it had begun"))
-        };
-        let mut needs = Vec::new();
+        let (bundle, mut needs) = (self.plan(), Vec::new());
         for request in requests {
             needs.push(need_of(request.into(), &mut bundle.parts, &needs));
         }
         bundle.choices.push(needs);
         self
+    }
+
+    /// Gives the requests of all its alternatives so far this priority.
+    #[track_caller]
+    pub fn priority(mut self, priority: i32) -> AcquireOr {
+        self.plan().parts.iter_mut().for_each(|part| part.priority = Some(priority));
+        self
+    }
+
+    #[track_caller]
+    fn plan(&mut self) -> &mut Bundle {
+        match &mut self.stage {
+            Stage::New(bundle) => bundle,
+            _ => misuse(format_args!("a wait was changed after it had begun")),
+        }
+    }
+
+    /// A wait like this one, which has not begun.
+    pub(super) fn copy(&mut self, first_arrival: Option<u64>) -> AcquireOr {
+        let bundle = Bundle { first_arrival, ..self.plan().clone() };
+        AcquireOr { stage: Stage::New(bundle), site: self.site }
     }
 
     fn write_as(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -127,7 +151,10 @@ fn need_of(Acquire(mut wait): Acquire, parts: &mut Vec<Part>, others: &[Need]) -
     let (name, units, key) = (thing.core.name(), request.units, request.key());
     let part = parts.iter().position(|it| Rc::ptr_eq(&it.thing, &thing)).unwrap_or(parts.len());
     if request.preempts.is_some() {
-        misuse(format_args!("`acquire_all` cannot preempt, but the request for {name} does"));
+        misuse(format_args!(
+            "`acquire_all` cannot preempt, but the request for {name} does; \
+             give the team a priority, or preempt each member in turn"
+        ));
     }
     if others.iter().any(|other| other.part == part) {
         misuse(format_args!("`acquire_all` names {name} twice; ask once, with `.units(n)`"));

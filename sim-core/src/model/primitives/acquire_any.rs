@@ -1,18 +1,25 @@
 //! Acquiring whichever of several resources is free first.
 
+use std::cell::RefCell;
 use std::panic::Location;
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
+use super::resource::state::{Claim, Extras};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
+use crate::trace::WaitId;
+use crate::wait::in_line::InLine;
+use crate::wait::line::Request;
 use crate::wait::polled_again;
 
 /// Waits in every line, and gives the index and the grant of the first that can serve it. Of
 /// several that can, it takes the one written first.
 ///
 /// The report counts one request: served where it was, or else given up at the first resource.
-/// Each request is a `&Resource` or an [`Acquire`]. To give none, or to preempt, is a misuse.
+/// Each request is a `&Resource` or an [`Acquire`]. To give none is a misuse. If no resource is
+/// free, the first request that [preempts](Acquire::preempt) and finds a victim evicts it.
 ///
 /// ```
 /// # use simstep_core::{Resource, Simulation, acquire_any};
@@ -30,17 +37,13 @@ pub fn acquire_any(requests: impl IntoIterator<Item = impl Into<Acquire>>) -> Ac
     let (site, mut parts) = (Location::caller(), Vec::new());
     for request in requests {
         let Acquire(mut wait) = request.into();
-        if wait.request().0.preempts.is_some() {
-            let name = wait.thing.core.name();
-            misuse(format_args!("`acquire_any` cannot preempt, but the request for {name} does"));
-        }
         wait.site = site;
         parts.push(Acquire(wait));
     }
     if parts.is_empty() {
         misuse(format_args!("`acquire_any` has no requests, so it would never end"));
     }
-    AcquireAny { parts, site }
+    AcquireAny::new(parts, site)
 }
 
 /// The wait of [`acquire_any`].
@@ -48,10 +51,59 @@ pub fn acquire_any(requests: impl IntoIterator<Item = impl Into<Acquire>>) -> Ac
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct AcquireAny {
     parts: Vec<Acquire>,
+    /// The waits of the parts that have joined their lines, if any part preempts.
+    siblings: Option<Rc<RefCell<Vec<WaitId>>>>,
     site: Site,
 }
 
 impl AcquireAny {
+    fn new(mut parts: Vec<Acquire>, site: Site) -> AcquireAny {
+        let mut siblings = None;
+        for Acquire(wait) in &mut parts {
+            if let (claim @ Claim { preempts: Some(_), .. }, _) = wait.request() {
+                let shared = Rc::clone(siblings.get_or_insert_default());
+                claim.extras.get_or_insert_default().siblings = Some(shared);
+            }
+        }
+        AcquireAny { parts, siblings, site }
+    }
+
+    /// Gives all its requests this priority.
+    pub fn priority(mut self, priority: i32) -> AcquireAny {
+        self.parts.iter_mut().for_each(|Acquire(wait)| *wait.request().1 = Some(priority));
+        self
+    }
+
+    /// Makes all its requests [preempt](Acquire::preempt). It evicts at one resource only.
+    pub fn preempt(mut self) -> AcquireAny {
+        AcquireAny::new(self.parts.drain(..).map(Acquire::preempt).collect(), self.site)
+    }
+
+    /// A wait like this one, which has not begun. With a `first_arrival`, it returns to that place.
+    pub(super) fn copy(&mut self, first_arrival: Option<u64>) -> AcquireAny {
+        let copy = |Acquire(wait): &mut Acquire| {
+            let serial_of = |arrival| wait.thing.borrow_at(wait.site).serial_of(arrival);
+            let first_serial = first_arrival.map(serial_of);
+            let (claim, &mut priority) = wait.request();
+            let extras = Extras { key: claim.key(), first_serial, ..Extras::default() };
+            let claim = Claim { preempts: claim.preempts, ..Claim::new(claim.units) }.with(extras);
+            let mut copy = InLine::new(&wait.thing, claim, wait.site);
+            *copy.request().1 = priority;
+            Acquire(copy)
+        };
+        AcquireAny::new(self.parts.iter_mut().map(copy).collect(), self.site)
+    }
+
+    fn dismiss_from(&mut self, first: usize) {
+        // A part could come to the front as another leaves the same line.
+        for Acquire(wait) in self.parts.iter().filter(|_| self.siblings.is_some()) {
+            if let Some(ticket) = wait.ticket() {
+                wait.thing.borrow_at(self.site).line[ticket].request.preempts = None;
+            }
+        }
+        self.parts.drain(first..).for_each(|Acquire(wait)| wait.dismiss());
+    }
+
     fn poll_parts(&mut self, cx: &mut Context<'_>) -> Poll<(usize, Grant)> {
         let Some(Acquire(first)) = self.parts.first() else { polled_again(self.site) };
         if first.ticket().is_none() {
@@ -62,9 +114,17 @@ impl AcquireAny {
                 }
             }
         }
-        let mut polls = self.parts.iter_mut().map(|part| Pin::new(part).poll(cx)).enumerate();
-        let served = polls.find(|(_, poll)| poll.is_ready());
-        served.map_or(Poll::Pending, |(index, poll)| poll.map(|grant| (index, grant)))
+        for (index, part) in self.parts.iter_mut().enumerate() {
+            let is_new = part.0.ticket().is_none();
+            if let Poll::Ready(grant) = Pin::new(&mut *part).poll(cx) {
+                return Poll::Ready((index, grant));
+            }
+            if let (true, Some(siblings), Some(ticket)) = (is_new, &self.siblings, part.0.ticket())
+            {
+                siblings.borrow_mut().push(part.0.thing.borrow_at(self.site).line[ticket].wait());
+            }
+        }
+        Poll::Pending
     }
 }
 
@@ -74,7 +134,7 @@ impl Future for AcquireAny {
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<(usize, Grant)> {
         let this = self.get_mut();
         let served = ready!(this.poll_parts(cx));
-        this.parts.drain(..).for_each(|Acquire(wait)| wait.dismiss());
+        this.dismiss_from(0);
         Poll::Ready(served)
     }
 }
@@ -82,6 +142,6 @@ impl Future for AcquireAny {
 impl Drop for AcquireAny {
     fn drop(&mut self) {
         // Only the first, which is dropped with the list, counts as having given up.
-        self.parts.drain(self.parts.len().min(1)..).for_each(|Acquire(wait)| wait.dismiss());
+        self.dismiss_from(self.parts.len().min(1));
     }
 }

@@ -19,6 +19,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use allocations::Standing;
+pub(super) use allocations::Worker;
 pub use roster::{Roster, ShiftEnd};
 use state::{Claim, ResourceState};
 pub use withdrawal::{Withdraw, Withdrawal};

@@ -173,6 +173,10 @@ async fn wait(id: u64, world: &Rc<World>) {
             let _both = acquire_all([&world.desks, &world.crane]).await;
             hold(a_while()).await;
         }
+        4 if id.is_multiple_of(3) => {
+            let any = acquire_any([&world.crane, &world.staff]);
+            any.priority(urgency()).preempt().work(a_while()).await;
+        }
         4 => {
             let both = acquire_all([&world.desks, &world.crane]);
             let _team = both.or([world.desks.acquire().units(2)]).await;

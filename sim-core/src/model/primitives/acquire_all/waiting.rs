@@ -22,9 +22,10 @@ impl Waiting {
         let wait = Wait::begin(sim, cx, Purpose::Line(bundle.parts[0].place()), site);
         for (index, part) in bundle.parts.iter().enumerate() {
             let member = Some((bundle.clone(), index));
-            let extras = Extras { member, key: part.key, first_serial: None };
-            let claim = Claim::new(bundle.sizes(index).next().unwrap_or(0)).with(extras);
             let mut state = part.thing.change_at(site);
+            let first_serial = bundle.first_arrival.map(|arrival| state.serial_of(arrival));
+            let extras = Extras { member, key: part.key, first_serial, siblings: None };
+            let claim = Claim::new(bundle.sizes(index).next().unwrap_or(0)).with(extras);
             let priority = Priority::of(part.priority, Some(sim));
             part.ticket.set(state.line.join(part.thing.core.get(), wait.opened(), priority, claim));
         }

@@ -20,9 +20,24 @@ pub(crate) struct Allocation {
     /// Its priority is its holder's, and follows that.
     pub inherits: bool,
     pub origin: Origin,
-    /// The timer of the work that it is for. An eviction sends that back to the line, and
-    /// interrupts nobody.
-    pub work: Option<WaitId>,
+    /// The work that it is for. If there is one, an eviction interrupts nobody.
+    pub work: Option<Worker>,
+}
+
+/// The timer of some work, and what an eviction does with it.
+#[derive(Clone, Copy)]
+pub(crate) enum Worker {
+    /// It goes back to this line.
+    Plain(WaitId),
+    /// It fires at once, since the work has other lines to go back to.
+    Flexible(WaitId),
+}
+
+impl Worker {
+    pub fn timer(self) -> WaitId {
+        let (Worker::Plain(timer) | Worker::Flexible(timer)) = self;
+        timer
+    }
 }
 
 /// What an allocation remembers of its request, for a return to the line.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::allocations::{Allocation, Standing};
+use super::allocations::{Allocation, Standing, Worker};
 use super::state::{Claim, Extras, ResourceState};
 use crate::data::raise::Site;
 use crate::kernel::{
@@ -26,7 +26,12 @@ impl ResourceState {
     /// Frees enough units for a waiter that preempts, or evicts nobody.
     #[inline(never)]
     pub(super) fn evict_for(&mut self, core: &ThingCore, ticket: Ticket, site: Site) -> Option<()> {
-        let process = Some(wait::owner(core.sim()?, self.line[ticket].wait())?);
+        let (sim, waiter) = (core.sim()?, &self.line[ticket]);
+        let siblings = waiter.request.extras.as_ref().and_then(|it| it.siblings.as_ref());
+        if siblings.is_some_and(|all| all.borrow().iter().any(|&it| wait::is_over(sim, it))) {
+            return None;
+        }
+        let process = Some(wait::owner(sim, waiter.wait())?);
         let evictor = Evictor { process, priority: Some(self.line.rank(ticket).0), site };
         // With more units than there are, every holder would be looked at in vain.
         let room = self.limit.min(self.capacity).checked_sub(self.line[ticket].request.units)?;
@@ -82,12 +87,17 @@ impl ResourceState {
         }
         self.allocations[grant].standing = Standing::Evicted;
         // Work that ends at this very instant loses nothing.
-        let preempted = !work.is_some_and(|work| wait::is_over(sim, work));
+        let preempted = !work.is_some_and(|work| wait::is_over(sim, work.timer()));
         self.preempted += u64::from(preempted);
         core.record(|thing| Record::Release { thing, grant, preempted });
         self.end_visit(core.core(), grant, if preempted { "preempted" } else { "done" });
-        if let Some(work) = work.filter(|_| preempted) {
-            self.requeue(sim, core, grant, work);
+        match work.filter(|_| preempted) {
+            Some(Worker::Plain(timer)) => self.requeue(sim, core, grant, timer),
+            Some(Worker::Flexible(timer)) => {
+                wait::unschedule(sim, timer);
+                wait::signal(sim, timer);
+            }
+            None => {}
         }
         work.is_none()
     }
@@ -124,7 +134,7 @@ impl ResourceState {
         let claim = Claim { preempts, ..Claim::new(units) }.with(Extras {
             key,
             first_serial,
-            member: None,
+            ..Extras::default()
         });
         (claim, Priority { value: self.allocations.priority(grant), is_inherited: inherits })
     }

@@ -1,6 +1,6 @@
 //! The state of a resource, and the figures and records of its units.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::allocations::{Allocations, Origin, Standing};
@@ -8,7 +8,7 @@ use super::staffing::Staffing;
 use crate::data::raise::Site;
 use crate::data::report::Level;
 use crate::kernel::{LineKind, LinePlace, Thing, ThingCore, ThingRef, Ticket};
-use crate::trace::Record;
+use crate::trace::{Record, WaitId};
 use crate::wait::line::{Line, Priority, Request, Shape};
 use crate::wait::visits::Visit;
 
@@ -49,10 +49,13 @@ pub(crate) struct Extras {
     pub key: i64,
     /// That of its first place, if it is coming back.
     pub first_serial: Option<u64>,
+    /// The waits of its `acquire_any`. Once one of them is served, it evicts nobody.
+    pub siblings: Option<Rc<RefCell<Vec<WaitId>>>>,
 }
 
 /// An `acquire_all`. It stands in every line and lets others pass. Whichever resource is freed last
 /// finds that all of an alternative is to be had, and sets that aside.
+#[derive(Clone)]
 pub(crate) struct Bundle {
     /// One for each resource.
     pub parts: Vec<Part>,
@@ -61,14 +64,18 @@ pub(crate) struct Bundle {
     /// The alternative that is set aside.
     pub chosen: Cell<Option<usize>>,
     pub shape: Shape,
+    /// Its number among all arrivals, if it is coming back.
+    pub first_arrival: Option<u64>,
     pub site: Site,
 }
 
+#[derive(Clone)]
 pub(crate) struct Need {
     pub part: usize,
     pub units: usize,
 }
 
+#[derive(Clone)]
 pub(crate) struct Part {
     pub thing: Rc<Thing<ResourceState>>,
     pub key: i64,
@@ -139,6 +146,11 @@ impl ResourceState {
             preempted: 0,
             staffing: None,
         }
+    }
+
+    /// The serial in this line of the request that came as number `arrival`.
+    pub fn serial_of(&self, arrival: u64) -> u64 {
+        self.line.order_of(&Claim::new(1), arrival).serial
     }
 
     pub(super) fn staffing(&mut self) -> &mut Staffing {

@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::allocations::{Allocation, Standing};
+use super::allocations::{Allocation, Standing, Worker};
 use super::{Acquire, Grant};
 use crate::data::raise::{Site, misuse_at};
 use crate::kernel::{self, Wait, checks, wait};
@@ -51,6 +51,10 @@ impl Grant {
     #[track_caller]
     pub fn reacquire(self) -> Reacquire {
         Reacquire { grant: Some(self), request: None, site: Location::caller() }
+    }
+
+    pub(in crate::model::primitives) fn set_work(&self, work: Option<Worker>) {
+        self.resource.borrow_at(self.site).allocations[self.allocation].work = work;
     }
 
     /// Its allocation, without making a condition depend on it.
@@ -140,7 +144,7 @@ impl Work {
         checks::before_wait(grant.resource.core.sim().unwrap_or(&sim), self.site);
         let end = sim.due_time(sim.now() + self.left);
         let timer = Wait::until(&sim, cx, end, self.site);
-        grant.resource.borrow_at(self.site).allocations[grant.allocation].work = Some(timer.id());
+        grant.set_work(Some(Worker::Plain(timer.id())));
         Stage::Working { timer, grant, end }
     }
 
@@ -163,7 +167,7 @@ impl Work {
     fn stop(&mut self) {
         self.follow_eviction();
         if let Stage::Working { grant, .. } = &self.stage {
-            grant.resource.borrow_at(self.site).allocations[grant.allocation].work = None;
+            grant.set_work(None);
         }
         self.stage = Stage::Over;
     }
