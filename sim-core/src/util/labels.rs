@@ -51,20 +51,21 @@ pub enum Rank {
 pub fn ranks<'a>(metrics: &[&'a str]) -> HashMap<&'a str, Rank> {
     let tallies =
         HashSet::<_>::from_iter(metrics.iter().filter_map(|it| it.strip_suffix(".count")));
-    let mut labels = HashMap::<&str, usize>::new();
-    for (whole, ..) in tallies.iter().filter_map(|tally| split(tally)) {
-        *labels.entry(whole).or_default() += 1;
+    let mut labels = HashMap::<_, HashSet<_>>::new();
+    for (whole, label, _) in metrics.iter().filter_map(|metric| split(metric)) {
+        labels.entry(whole).or_default().insert(label);
     }
     let rank = |metric: &str| {
-        let Some((thing, figure)) = metric.rsplit_once('.') else { return Rank::Returned };
+        let count = split(metric).map(|(whole, ..)| labels[whole].len());
+        let parts = metric.rsplit_once('.').filter(|_| !metric.ends_with(']'));
         let usual = ["utilization", "mean_wait", "mean", "p90", "p90_wait", "share", "gave_up"];
-        let count = |(whole, ..): (&str, _, _)| labels.get(whole).copied().unwrap_or(usize::MAX);
-        match split(thing).map(count) {
-            Some(count) if count > MOST_CLASSES => Rank::Period,
-            _ if !usual.contains(&figure) => Rank::Minor,
-            Some(_) => Rank::Class,
-            None if tallies.contains(thing) => Rank::Tally,
-            None => Rank::Primitive,
+        match (count, parts) {
+            (Some(count), _) if count > MOST_CLASSES => Rank::Period,
+            (_, None) => Rank::Returned,
+            (_, Some((_, figure))) if !usual.contains(&figure) => Rank::Minor,
+            (Some(_), _) => Rank::Class,
+            (None, Some((thing, _))) if tallies.contains(thing) => Rank::Tally,
+            (None, _) => Rank::Primitive,
         }
     };
     metrics.iter().map(|&metric| (metric, rank(metric))).collect()
@@ -84,12 +85,12 @@ mod tests {
     #[test]
     fn a_tally_and_its_classes_come_before_a_resource_and_hours_last() {
         let hours = Vec::from_iter((0..5).map(|hour| format!("calls[{hour}].count")));
-        let mut metrics = vec!["desk.served", "desk.utilization", "calls[0].mean", "cost"];
+        let mut metrics = vec!["desk.served", "desk.utilization", "calls[0].mean", "cost[a]"];
         metrics.extend(["wait[a].mean", "wait[a].count", "wait.mean", "wait.count"]);
         metrics.extend(hours.iter().map(String::as_str));
         let ranks = ranks(&metrics);
         let order = [
-            "cost",
+            "cost[a]",
             "wait.mean",
             "wait[a].mean",
             "desk.utilization",

@@ -1,6 +1,6 @@
 //! The page of an experiment.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use maud::{Markup, html};
 use simstep_core::__cli::labels::{self, Rank};
@@ -8,7 +8,7 @@ use simstep_core::__cli::text::{counted, escape, number};
 
 use super::charts::{self, Curve, Spread};
 use super::frame::{alert, at, page, table};
-use super::study::{Study, distinct};
+use super::study::{Study, distinct, is_close};
 
 const MOST_CHARTS: usize = 24;
 const MOST_CLASSES: usize = 6;
@@ -173,7 +173,7 @@ impl Page<'_> {
 
     /// Whether it has a row among the results, and a chart of its own.
     fn is_plain(&self, metric: &str) -> bool {
-        by_label(metric).is_none() || self.ranks[metric] == Rank::Class
+        by_label(metric).is_none() || self.ranks[metric] <= Rank::Class
     }
 
     fn plain_metrics(&self) -> Vec<&str> {
@@ -203,9 +203,16 @@ impl Page<'_> {
             } }
         };
         let runs = |it: &&str| format!("{}: {}", escape(self.name(it)), self.study.count(it));
-        let runs = Vec::from_iter(self.scenarios.iter().map(runs)).join("; ");
+        let counts = BTreeSet::from_iter(self.scenarios.iter().map(|it| self.study.count(it)));
+        let runs = match Vec::from_iter(counts)[..] {
+            [count] => format!("Each scenario has {}", counted(count, "run")),
+            _ => {
+                let each = Vec::from_iter(self.scenarios.iter().map(runs));
+                format!("Runs for each scenario. {}", each.join("; "))
+            }
+        };
         (
-            html! { (section("Results", &metrics)) p.note { "Runs for each scenario. " (runs) "." } },
+            html! { (section("Results", &metrics)) p.note { (runs) "." } },
             html! {
                 (section("Other figures", &others))
                 @if !zeros.is_empty() { p.note { "These are 0 in every run: " (escape(&zeros.join(", "))) "." } }
@@ -219,7 +226,7 @@ impl Page<'_> {
         metrics.retain(|metric| {
             let mut values =
                 self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
-            values.next().is_some_and(|first| values.any(|value| value != first))
+            values.next().is_some_and(|first| values.any(|value| !is_close(value, first)))
         });
         let rows = || self.scenarios.iter().copied().enumerate();
         html! { @if !metrics.is_empty() {

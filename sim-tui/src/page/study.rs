@@ -68,6 +68,11 @@ pub(super) fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str>
     names.filter(|&name| seen.insert(name)).collect()
 }
 
+/// Whether two values differ by no more than rounding.
+pub(super) fn is_close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-13 * a.abs().min(b.abs())
+}
+
 impl Study {
     pub(super) fn scenarios(&self) -> Vec<&str> {
         distinct(
@@ -114,7 +119,9 @@ impl Study {
     /// Of the differences from `baseline`, paired by replication.
     pub(super) fn difference(&self, scenario: &str, baseline: &str, metric: &str) -> Spread {
         let (own, other) = (self.values(scenario, metric), self.values(baseline, metric));
-        let differences = own.iter().filter_map(|(at, value)| Some(value - other.get(at)?));
+        let minus =
+            |value: f64, other: f64| if is_close(value, other) { 0.0 } else { value - other };
+        let differences = own.iter().filter_map(|(at, &value)| Some(minus(value, *other.get(at)?)));
         Spread {
             values: Vec::new(),
             ..self.summarise(differences.filter(|it| it.is_finite()).collect())
