@@ -49,7 +49,7 @@ pub(crate) use ops::frames::{Frame, as_written, note_value};
 pub(crate) use ops::interrupts::{Scope, Shield};
 pub(crate) use ops::lifecycle::ProcessRc;
 pub(crate) use ops::recording::note_draw;
-pub(crate) use ops::scheduling::ClosureRc;
+pub(crate) use ops::scheduling::{ClosureRc, note_thing_due, things_due};
 pub(crate) use ops::thing::{Thing, ThingState};
 pub(crate) use ops::thing_core::{ThingCore, ThingRef};
 pub(crate) use ops::timer::Timer;

@@ -3,7 +3,7 @@
 use simstep::prelude::*;
 use simstep::{Discipline, Roster, ShiftEnd, acquire_any};
 
-use crate::support::{below, ends, for_seeds, history, note, simulate, start};
+use crate::support::{assert_misuse, below, ends, for_seeds, history, note, simulate, start};
 
 fn grades() -> [Resource; 2] {
     ["juniors", "seniors"].map(|name| Resource::new(name, 1))
@@ -75,6 +75,78 @@ fn a_team_that_loses_a_member_stops_as_a_whole() {
     }
 }
 
+#[test]
+fn one_that_loses_a_unit_which_was_set_aside_evicts_after_all() {
+    let notes = history(async {
+        let [a, b] = grades();
+        let (low, held) = (spawn(a.acquire().work(100.0)), b.acquire().await);
+        ends("any", 1.0, acquire_any([&a, &b]).preempt().work(1.0));
+        hold(2.0).await;
+        drop(held);
+        low.set_priority(5);
+        b.acquire().priority(-1).preempt().work(200.0).await;
+    });
+    assert_eq!(notes, ["3 any"]);
+}
+
+/// With one resource there is no choice, so plain work is the oracle.
+#[test]
+fn work_at_one_resource_goes_as_plain_work_does() {
+    let model = |is_flexible| async move {
+        let (desk, ends) = (Resource::new("desk", 3), Tally::new("end"));
+        for job in 0..20 {
+            let (arrival, length) = (uniform(0.0, 30.0), uniform(0.0, 5.0));
+            let request = desk.acquire().units(1 + below(3)).priority(below(3) as i32);
+            let request = if below(2) == 0 { request.preempt() } else { request };
+            start!("job", [ends], async move {
+                hold(arrival).await;
+                match is_flexible {
+                    true => _ = acquire_any([request]).work(length).await,
+                    false => request.work(length).await,
+                }
+                ends.by(job).record(now());
+            });
+        }
+        settled().await;
+        report()
+    };
+    for seed in 0..200 {
+        let [plain, flexible] =
+            [false, true].map(|it| Simulation::new(seed).run(model(it)).unwrap());
+        assert_eq!(plain.value.to_string(), flexible.value.to_string(), "seed {seed}");
+    }
+}
+
+#[test]
+fn work_that_is_polled_late_is_credited_only_up_to_its_eviction() {
+    simulate(async {
+        let [a, _] = grades();
+        ends("urgent", 3.0, a.acquire().priority(-1).preempt().work(1.0));
+        let mut work = acquire_any([&a]).work(10.0);
+        (&mut work).within(2.0).await;
+        hold(10.0).await;
+        work.await;
+        assert_eq!(now(), 12.0 + 7.0);
+    });
+}
+
+#[test]
+fn a_returning_team_may_use_the_members_that_it_had() {
+    simulate(async {
+        let ([junior, agency], seniors) = (grades(), Resource::new("two", 2));
+        let team = acquire_all([&seniors, &junior]).or([seniors.acquire().units(2)]).or([&agency]);
+        spawn(team.work(10.0));
+        ends("urgent", 1.0, junior.acquire().priority(-1).preempt().work(2.0));
+        hold(2.0).await;
+        assert_eq!((seniors.in_use(), agency.in_use()), (2, 0));
+    });
+}
+
+#[test]
+fn work_names_each_resource_once() {
+    assert_misuse("juniors twice", async { acquire_any([&grades()[0]; 2]).work(1.0).await });
+}
+
 /// Whatever evicts whom, the units are in use for just as long as the work takes.
 #[test]
 fn random_work_takes_the_unit_time_that_it_asked_for() {
@@ -95,7 +167,7 @@ fn random_work_takes_the_unit_time_that_it_asked_for() {
                         .or([c.acquire().units(2)])
                         .priority(priority)
                         .work(length),
-                    1 => acquire_any([a, b, b]).priority(priority).preempt().work(length),
+                    1 => acquire_any([a, b]).priority(priority).preempt().work(length),
                     _ => acquire_any([c, a]).priority(priority).work(length),
                 };
                 let (arrived, started) = (now(), work.await);

@@ -1,7 +1,7 @@
 //! Shifts, breaks and breakdowns.
 
 use simstep::prelude::*;
-use simstep::{Roster, ShiftEnd};
+use simstep::{Pool, Roster, ShiftEnd, acquire_any, spawn_background};
 
 use crate::support::{assert_misuse, ends, failure, history, job, note, simulate, start};
 
@@ -129,6 +129,65 @@ fn shifts_that_begin_together_serve_their_lines_in_order_of_arrival() {
         });
         assert_eq!(notes, ["8 early", "8 b", "13 late"], "{end:?} {first}");
     }
+}
+
+#[test]
+fn it_does_not_matter_which_roster_was_made_first() {
+    for first in [0, 1] {
+        let notes = history(async move {
+            let [a, b] = pair([&[(8.0, 1)], &[(8.0, 1)]], ShiftEnd::Finish, first);
+            let room = Resource::new("room", 1);
+            ends("urgent", 2.0, acquire_all([&b, &room]).priority(-1).work(5.0));
+            ends("routine", 1.0, acquire_all([&a, &room]).work(5.0));
+            settled().await;
+        });
+        assert_eq!(notes, ["13 urgent", "18 routine"]);
+        let notes = history(async move {
+            let rosters: [&[_]; 2] = [&[(0.0, 1), (8.0, 0), (20.0, 1)], &[(0.0, 2), (8.0, 1)]];
+            let [a, b] = pair(rosters, ShiftEnd::Preempt, first);
+            ends("team", 0.0, acquire_all([&a, &b]).work(10.0));
+            ends("spared", 1.0, b.acquire().work(10.0).restart());
+        });
+        assert_eq!(notes, ["11 spared", "22 team"]);
+        simulate(async move {
+            let [a, b] =
+                pair([&[(0.0, 1), (4.0, 0), (8.0, 1)], &[(8.0, 1)]], ShiftEnd::Finish, first);
+            spawn(a.acquire().work(20.0));
+            hold(5.0).await;
+            acquire_any([&b, &a]).priority(-1).preempt().work(1.0).await;
+            assert_eq!((now(), report()["a"].preempted()), (9.0, 0));
+        });
+    }
+}
+
+#[test]
+fn a_break_that_is_due_does_not_hold_up_a_request_that_preempts() {
+    let notes = history(async {
+        let nurses = Resource::new("nurses", 3);
+        ends("single", 0.0, nurses.acquire().work(60.0));
+        ends("double", 0.5, nurses.acquire().units(2).work(10.0));
+        ends("break", 1.0, nurses.withdraw(1));
+        ends("urgent", 2.0, nurses.acquire().priority(-1).preempt().work(1.0));
+    });
+    // The victim frees two nurses, and the spare one goes on the break.
+    assert_eq!(notes, ["2 break", "3 urgent", "11.5 double", "60 single"]);
+}
+
+#[test]
+fn a_run_waits_for_a_repair_that_a_filter_waits_for() {
+    let notes = history(async {
+        let engine = Resource::new("engine", 1);
+        let vans = Pool::new("vans", [engine.clone()]);
+        spawn_background(async move {
+            loop {
+                hold(10.0).await;
+                let _broken = engine.withdraw(1).await;
+                hold(5.0).await;
+            }
+        });
+        ends("van", 12.0, vans.acquire_if(|engine| engine.available() > 0));
+    });
+    assert_eq!(notes, ["15 van"]);
 }
 
 #[test]

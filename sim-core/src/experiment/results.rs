@@ -141,7 +141,8 @@ impl Results {
         let mut chosen = Vec::from_iter(self.metrics().iter().enumerate());
         let ranks = labels::ranks(&Vec::from_iter(self.metrics().iter().map(String::as_str)));
         chosen.sort_by_cached_key(|(_, metric)| {
-            (is_zero(metric), is_constant(metric), ranks[metric.as_str()])
+            // Those who wait at a queue are mostly just idle.
+            (is_zero(metric), is_constant(metric), ranks[metric.as_str()], metric.contains(".get."))
         });
         chosen.truncate(MOST_LINES);
         let thing = |metric: &str| metric.rsplit_once('.').map_or(metric, |it| it.0).to_owned();

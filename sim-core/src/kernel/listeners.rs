@@ -26,10 +26,6 @@ impl Listeners {
         Listening { listeners: self, key }
     }
 
-    pub(super) fn includes(&self, wait: WaitId) -> bool {
-        self.any(|listener| listener == wait)
-    }
-
     pub(super) fn any(&self, test: impl Fn(WaitId) -> bool) -> bool {
         let waits = self.waits.borrow();
         waits.keys().into_iter().any(|key| test(waits[key]))

@@ -1,6 +1,7 @@
 //! The registry of things: a run's primitives, tallies, gauges and machines.
 
-use std::collections::BTreeSet;
+use std::any::Any;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::{Rc, Weak};
 
 use super::ids::{LinePlace, ProcessKey, ThingKey};
@@ -71,6 +72,8 @@ pub(super) struct Registry {
     since: f64,
     /// Who holds which grant of which thing. Kept only in the `INDEXED` mode.
     holdings: BTreeSet<(ProcessKey, ThingKey, u32)>,
+    /// Things that are to change together, by the bits of that time.
+    due: BTreeMap<u64, Vec<Weak<dyn Any>>>,
     /// The last thing to keep the run going for a background timer. It is the likeliest to again.
     pub last_needy: Option<ThingKey>,
 }
@@ -125,6 +128,16 @@ impl Registry {
     pub fn reset(&mut self, now: f64) {
         self.since = now;
         self.retired.clear();
+    }
+
+    pub fn add_due(&mut self, time: f64, thing: Weak<dyn Any>) {
+        self.due.entry(time.abs().to_bits()).or_default().push(thing);
+    }
+
+    /// Takes out those that are due by `time`.
+    pub fn take_due(&mut self, time: f64) -> Vec<Weak<dyn Any>> {
+        let later = self.due.split_off(&(time.abs().to_bits() + 1));
+        std::mem::replace(&mut self.due, later).into_values().flatten().collect()
     }
 
     pub fn set_held(&mut self, holder: ProcessKey, thing: ThingKey, grant: u32, is_held: bool) {

@@ -20,6 +20,17 @@ pub(crate) struct ClosureRc {
     closure: Rc<Closure>,
 }
 
+/// Notes a thing for [`things_due`] to give at `time`.
+pub(crate) fn note_thing_due<T: 'static>(sim: &Sim, time: f64, thing: &Rc<T>) {
+    sim.things.borrow_mut().add_due(time, Rc::<T>::downgrade(thing));
+}
+
+/// The things that are due by `time`, each once, so that one step can change them all.
+pub(crate) fn things_due<T: 'static>(sim: &Sim, time: f64) -> Vec<Rc<T>> {
+    let due = sim.things.borrow_mut().take_due(time);
+    due.iter().filter_map(|thing| thing.upgrade()?.downcast().ok()).collect()
+}
+
 impl ClosureRc {
     pub fn schedule(sim: &Rc<Sim>, time: f64, action: Box<dyn FnOnce()>, site: Site) -> ClosureRc {
         let closure = sim.closures.borrow_mut().insert(action);

@@ -55,7 +55,12 @@ pub(crate) trait ThingState: Sized + 'static {
         false
     }
 
-    /// Whether a coming shift could serve one of them, though no holder lets go.
+    /// Whether some of it is withdrawn, so that a condition which reads it may wait for its return.
+    fn is_withdrawn(&self) -> bool {
+        false
+    }
+
+    /// Whether a coming shift could serve a waiter, though no holder lets go.
     fn will_serve(&self) -> bool {
         false
     }
@@ -214,7 +219,8 @@ impl<S: ThingState> AnyThing for Thing<S> {
     }
 
     fn has_waiter(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
-        self.state.borrow().has_waiter(test)
+        let state = self.state.borrow();
+        state.has_waiter(test) || (state.is_withdrawn() && self.core.has_watcher(test))
     }
 
     fn expected_pause(&self, now: f64) -> f64 {
@@ -238,7 +244,7 @@ impl<S: ThingState> AnyThing for Thing<S> {
     }
 
     fn is_watched_by(&self, wait: WaitId) -> bool {
-        self.core.is_watched_by(wait)
+        self.core.has_watcher(&|watcher| watcher == wait)
     }
 
     fn inherit_priority(&self, place: LinePlace, priority: i32) {

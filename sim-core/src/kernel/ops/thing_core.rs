@@ -113,8 +113,8 @@ impl ThingCore {
         self.site
     }
 
-    pub(super) fn is_watched_by(&self, wait: WaitId) -> bool {
-        self.watchers.get().is_some_and(|watchers| watchers.includes(wait))
+    pub(super) fn has_watcher(&self, test: &dyn Fn(WaitId) -> bool) -> bool {
+        self.watchers.get().is_some_and(|watchers| watchers.any(test))
     }
 
     /// Runs code of the model's that may look at the model but not change it.

@@ -159,6 +159,10 @@ pub(crate) fn has_fired(sim: &Sim, wait: WaitId) -> bool {
     sim.scheduler.borrow().waits[wait].has_fired()
 }
 
+pub(crate) fn is_in_line(sim: &Sim, wait: WaitId) -> bool {
+    sim.scheduler.borrow().waits[wait].purpose().place().is_some()
+}
+
 /// Whether a wait's timer has fired, or will at this instant.
 pub(crate) fn is_over(sim: &Sim, wait: WaitId) -> bool {
     let slot = &sim.scheduler.borrow().waits[wait];

@@ -15,7 +15,6 @@ use waiting::Waiting;
 use super::resource::state::{Bundle, Need, Part};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
-use crate::kernel::checks;
 use crate::wait::line::Request;
 use crate::wait::polled_again;
 
@@ -133,6 +132,25 @@ impl AcquireOr {
         AcquireOr { stage: Stage::New(bundle), site: self.site }
     }
 
+    /// Gives the request for each of these grants' resources the priority that the grant has.
+    pub(super) fn keep_priorities(&mut self, grants: &[Grant]) {
+        for part in &mut self.plan().parts {
+            let own = grants.iter().find_map(|grant| grant.own_priority_at(&part.thing));
+            part.priority = own.or(part.priority);
+        }
+    }
+
+    /// Joins its lines, if it has not yet. It is pending while an interrupt comes first.
+    pub(super) fn join(&mut self, cx: &Context<'_>) -> Poll<()> {
+        let Stage::New(bundle) = &self.stage else { return Poll::Ready(()) };
+        let sims = bundle.parts.iter().map(|part| part.thing.core.sim_for_wait(cx, self.site));
+        let Some(sim) = sims.reduce(Option::and).flatten().cloned() else { return Poll::Pending };
+        if let Stage::New(bundle) = mem::replace(&mut self.stage, Stage::Over) {
+            self.stage = Stage::Waiting(Waiting::begin(&sim, cx, bundle));
+        }
+        Poll::Ready(())
+    }
+
     fn write_as(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = match &self.stage {
             Stage::New(bundle) => &bundle.parts[..],
@@ -177,21 +195,12 @@ impl Future for AcquireOr {
     type Output = (usize, Vec<Grant>);
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let AcquireOr { stage, site } = self.get_mut();
-        if let Stage::New(bundle) = stage {
-            let sims = bundle.parts.iter().map(|part| part.thing.core.sim_for_wait(cx, site));
-            let sim = match sims.reduce(Option::and) {
-                Some(Some(sim)) => sim.clone(),
-                Some(None) => return Poll::Pending,
-                None => return Poll::Ready((0, Vec::new())),
-            };
-            if let Stage::New(bundle) = mem::replace(stage, Stage::Over) {
-                *stage = Stage::Waiting(Waiting::begin(&sim, cx, bundle));
-            }
-            if matches!(stage, Stage::Waiting(waiting) if waiting.is_served()) {
-                checks::count_served(&sim, site);
-            }
+        let this = self.get_mut();
+        if matches!(&this.stage, Stage::New(bundle) if bundle.parts.is_empty()) {
+            return Poll::Ready((0, Vec::new()));
         }
+        std::task::ready!(this.join(cx));
+        let AcquireOr { stage, site } = this;
         let Stage::Waiting(waiting) = stage else { polled_again(site) };
         let served = std::task::ready!(waiting.poll(cx));
         *stage = Stage::Over;

@@ -1,18 +1,21 @@
 //! Acquiring whichever of several resources is free first.
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
-use super::resource::state::{Claim, Extras};
+use super::resource::state::{Claim, Extras, ResourceState};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
+use crate::kernel::wait;
 use crate::trace::WaitId;
 use crate::wait::in_line::InLine;
 use crate::wait::line::Request;
 use crate::wait::polled_again;
+use crate::wait::service;
 
 /// Waits in every line, and gives the index and the grant of the first that can serve it. Of
 /// several that can, it takes the one written first.
@@ -58,12 +61,10 @@ pub struct AcquireAny {
 
 impl AcquireAny {
     fn new(mut parts: Vec<Acquire>, site: Site) -> AcquireAny {
-        let mut siblings = None;
-        for Acquire(wait) in &mut parts {
-            if let (claim @ Claim { preempts: Some(_), .. }, _) = wait.request() {
-                let shared = Rc::clone(siblings.get_or_insert_default());
-                claim.extras.get_or_insert_default().siblings = Some(shared);
-            }
+        let preempts = parts.iter_mut().any(|Acquire(wait)| wait.request().0.preempts.is_some());
+        let siblings = preempts.then(Rc::default);
+        for Acquire(wait) in parts.iter_mut().filter(|_| preempts) {
+            wait.request().0.extras.get_or_insert_default().siblings.clone_from(&siblings);
         }
         AcquireAny { parts, siblings, site }
     }
@@ -94,6 +95,40 @@ impl AcquireAny {
         AcquireAny::new(self.parts.iter_mut().map(copy).collect(), self.site)
     }
 
+    /// Puts a request that is waiting already in the place of the new one for its resource.
+    pub(super) fn adopt(&mut self, Acquire(waiting): Acquire) {
+        let is_same = |part: &&mut Acquire| Rc::ptr_eq(&part.0.thing, &waiting.thing);
+        let Some((part, ticket)) = self.parts.iter_mut().find(is_same).zip(waiting.ticket()) else {
+            return;
+        };
+        let siblings = self.siblings.get_or_insert_default();
+        let mut state = waiting.thing.borrow_at(self.site);
+        let waiter = &mut state.line[ticket];
+        waiter.request.preempts = part.0.request().0.preempts;
+        waiter.request.extras.get_or_insert_default().siblings = Some(siblings.clone());
+        siblings.borrow_mut().push(waiter.wait());
+        drop(state);
+        part.0 = waiting;
+    }
+
+    /// A resource that it names twice.
+    pub(super) fn repeated(&self) -> Option<&str> {
+        let mut seen = HashSet::new();
+        let mut things = self.parts.iter().map(|Acquire(wait)| &wait.thing);
+        things.find(|&thing| !seen.insert(Rc::as_ptr(thing))).map(|thing| thing.core.name())
+    }
+
+    /// Takes back the signals of parts that were woken with nothing set aside, and says whether
+    /// there were any.
+    fn clear_signals(&self) -> bool {
+        let clear = |Acquire(part): &Acquire| {
+            let (sim, state) = (part.thing.core.sim()?, part.thing.borrow_at(self.site));
+            let waiter = Some(&state.line[part.ticket()?]).filter(|waiter| !waiter.is_served())?;
+            wait::is_over(sim, waiter.wait()).then(|| wait::unschedule(sim, waiter.wait()))
+        };
+        self.siblings.is_some() && self.parts.iter().filter_map(clear).count() > 0
+    }
+
     fn dismiss_from(&mut self, first: usize) {
         // A part could come to the front as another leaves the same line.
         for Acquire(wait) in self.parts.iter().filter(|_| self.siblings.is_some()) {
@@ -105,14 +140,24 @@ impl AcquireAny {
     }
 
     fn poll_parts(&mut self, cx: &mut Context<'_>) -> Poll<(usize, Grant)> {
-        let Some(Acquire(first)) = self.parts.first() else { polled_again(self.site) };
-        if first.ticket().is_none() {
-            // It joins no line unless all are closed to it.
-            for (index, Acquire(wait)) in self.parts.iter_mut().enumerate() {
-                if let Some(allocation) = ready!(wait.poll_at_once(cx)) {
-                    return Poll::Ready((index, Grant::new(&wait.thing, allocation, wait.site)));
+        if self.parts.is_empty() {
+            polled_again(self.site);
+        }
+        let was_woken_in_vain = self.clear_signals();
+        // It joins no line, and evicts nobody, unless all are closed to it.
+        for (index, part) in self.parts.iter_mut().enumerate() {
+            let Acquire(wait) = part;
+            if let Some(ticket) = wait.ticket() {
+                if wait.thing.borrow_at(self.site).line[ticket].is_served() {
+                    return Pin::new(part).poll(cx).map(|grant| (index, grant));
                 }
+            } else if let Some(allocation) = ready!(wait.poll_at_once(cx)) {
+                return Poll::Ready((index, Grant::new(&wait.thing, allocation, wait.site)));
             }
+        }
+        for Acquire(wait) in self.parts.iter().filter(|_| was_woken_in_vain) {
+            let mut state = wait.thing.undo_at(self.site);
+            service::serve::<ResourceState>(&mut state, wait.thing.core.get());
         }
         for (index, part) in self.parts.iter_mut().enumerate() {
             let is_new = part.0.ticket().is_none();

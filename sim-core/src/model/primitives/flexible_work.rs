@@ -8,8 +8,8 @@ use std::task::{Context, Poll, ready};
 
 use super::acquire_all::{AcquireAll, AcquireOr};
 use super::acquire_any::AcquireAny;
-use super::resource::{Grant, Worker};
-use crate::data::raise::{Site, misuse_at};
+use super::resource::{Acquire, Grant, Worker};
+use crate::data::raise::{Site, misuse, misuse_at};
 use crate::kernel::{self, Wait, wait};
 use crate::wait::{check_delay, polled_again};
 
@@ -34,6 +34,9 @@ impl AcquireAny {
     /// ```
     #[track_caller]
     pub fn work(self, length: f64) -> FlexibleWork {
+        if let Some(name) = self.repeated() {
+            misuse(format_args!("`acquire_any` names {name} twice, which `work` does not allow"));
+        }
         FlexibleWork::new(Request::Any(self), length)
     }
 }
@@ -77,7 +80,7 @@ enum Request {
 enum Stage {
     New,
     Asking(Request),
-    /// An eviction has the timer fire early.
+    /// An eviction sends the timer back to that resource's line, and wakes it.
     Working {
         timer: Wait,
         grants: Vec<Grant>,
@@ -129,13 +132,38 @@ impl FlexibleWork {
         self.stage = Stage::Working { timer, grants, end };
     }
 
-    /// Ends the stage, and gives any grants that it has.
-    fn stop(&mut self) -> Vec<Grant> {
-        let Stage::Working { grants, .. } = mem::replace(&mut self.stage, Stage::Over) else {
-            return Vec::new();
+    /// Ends the stage. Gives its grants, and the wait that an eviction has made of its timer.
+    fn stop(&mut self) -> (Vec<Grant>, Option<Acquire>) {
+        let Stage::Working { timer, grants, end } = mem::replace(&mut self.stage, Stage::Over)
+        else {
+            return (Vec::new(), None);
         };
         grants.iter().for_each(|grant| grant.set_work(None));
-        grants
+        let Some((grant, (ticket, since))) =
+            grants.iter().find_map(|it| Some((it, it.requeued()?)))
+        else {
+            return (grants, None);
+        };
+        if !self.restarts {
+            self.left = end - since;
+        }
+        let place = grant.place(ticket, timer, self.site);
+        (grants, Some(place))
+    }
+
+    /// Goes back to every line after an eviction, and only then lets go of what it still has.
+    fn return_to_lines(&mut self, cx: &Context<'_>) {
+        let (grants, place) = self.stop();
+        let mut request = self.model.copy(Some(self.arrival));
+        match &mut request {
+            Request::Any(wait) => place.into_iter().for_each(|place| wait.adopt(place)),
+            Request::Team(wait) => {
+                wait.keep_priorities(&grants);
+                _ = wait.join(cx);
+                place.into_iter().for_each(|Acquire(place)| place.dismiss());
+            }
+        }
+        self.stage = Stage::Asking(request);
     }
 }
 
@@ -145,8 +173,6 @@ impl Future for FlexibleWork {
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<f64> {
         let this = self.get_mut();
         check_delay(this.left, this.site);
-        // The rest of a team is released only once the work is back in its places.
-        let mut _rest = Vec::new();
         loop {
             match &mut this.stage {
                 Stage::New => {
@@ -158,20 +184,18 @@ impl Future for FlexibleWork {
                     this.start(grants, cx);
                     return Poll::Pending;
                 }
-                Stage::Working { timer, end, .. } => {
+                Stage::Working { grants, .. }
+                    if grants.iter().any(|it| it.requeued().is_some()) =>
+                {
+                    this.return_to_lines(cx);
+                }
+                Stage::Working { timer, .. } => {
                     if !timer.may_complete(wait::has_fired(timer.sim(), timer.id()), cx) {
                         return Poll::Pending;
                     }
                     timer.complete();
-                    let (now, end) = (timer.sim().now(), *end);
-                    _rest = this.stop();
-                    if now >= end {
-                        return Poll::Ready(this.first_start.unwrap_or(now));
-                    }
-                    if !this.restarts {
-                        this.left = end - now;
-                    }
-                    this.stage = Stage::Asking(this.model.copy(Some(this.arrival)));
+                    this.stop();
+                    return Poll::Ready(this.first_start.unwrap_or_default());
                 }
                 Stage::Over => polled_again(this.site),
             }
@@ -181,7 +205,9 @@ impl Future for FlexibleWork {
 
 impl Drop for FlexibleWork {
     fn drop(&mut self) {
-        self.stop();
+        // The place goes first, or it would be served with the rest of its own team.
+        let (_grants, place) = self.stop();
+        drop(place);
     }
 }
 

@@ -121,7 +121,8 @@ fn assert_reads(replay: &Replay, readings: &[LiveReading], seed: u64) {
         // An `acquire_all` that has lost what was set aside rejoins the engine's count only when
         // it runs, later in the same instant. In the trace it waits again at once.
         let line = replay.state().line(thing.id);
-        let woken = line.filter(|(wait, place)| wait.due.is_some() && !place.aside);
+        let woken = line
+            .filter(|(wait, place)| wait.due.is_some() && !place.aside && wait.places.len() > 1);
         // One with alternatives may just not need this thing, and then both count it.
         let (unsure, rejoining): (Vec<_>, Vec<_>) = woken.partition(|it| it.0.label.is_some());
         let least = waiting + rejoining.len();

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use crate::kernel::{Purpose, Sim, Wait, findings, wait};
+use crate::kernel::{Purpose, Sim, Wait, checks, findings, wait};
 use crate::model::primitives::resource::Grant;
 use crate::model::primitives::resource::state::{Bundle, Claim, Extras, Need, Part, ResourceState};
 use crate::wait::line::{Leaving, Priority, Shape};
@@ -12,6 +12,8 @@ use crate::wait::service::{self, Service};
 pub(super) struct Waiting {
     bundle: Rc<Bundle>,
     wait: Wait,
+    /// It has joined its lines, but has not yet been counted or looked for free units.
+    is_new: bool,
 }
 
 impl Waiting {
@@ -31,16 +33,14 @@ impl Waiting {
         }
         wait.set_purpose(Purpose::Line(bundle.parts[0].place()));
         bundle.record_label(wait.id());
-        let waiting = Waiting { bundle, wait };
-        waiting.serve_or_count();
-        waiting
+        Waiting { bundle, wait, is_new: true }
     }
 
     pub fn parts(&self) -> &[Part] {
         &self.bundle.parts
     }
 
-    pub fn is_served(&self) -> bool {
+    fn is_served(&self) -> bool {
         self.bundle.chosen.get().is_some()
     }
 
@@ -59,7 +59,13 @@ impl Waiting {
     }
 
     pub fn poll(&mut self, cx: &Context<'_>) -> Poll<(usize, Vec<Grant>)> {
-        let Waiting { bundle, wait } = &*self;
+        if std::mem::take(&mut self.is_new) && !self.is_served() {
+            self.serve_or_count();
+            if self.is_served() {
+                checks::count_served(self.wait.sim(), self.bundle.site);
+            }
+        }
+        let Waiting { bundle, wait, .. } = &*self;
         // Units come free one by one, so a later alternative may have been complete first.
         if wait.is_signalled() && self.is_intact() && bundle.has_earlier_choice() {
             self.give_back();
@@ -114,7 +120,7 @@ impl Waiting {
 
     /// Leaves every line before any is served again, so that none finds a part missing.
     pub fn leave(self) {
-        let Waiting { bundle, wait } = self;
+        let Waiting { bundle, wait, .. } = self;
         let has_lost_race = findings::has_just_lost_race(wait.sim(), wait.id());
         drop(wait);
         for (index, part) in bundle.parts.iter().enumerate() {

@@ -29,7 +29,7 @@ pub(crate) struct Allocation {
 pub(crate) enum Worker {
     /// It goes back to this line.
     Plain(WaitId),
-    /// It fires at once, since the work has other lines to go back to.
+    /// It is woken too, since the work has other lines to go back to.
     Flexible(WaitId),
 }
 

@@ -119,6 +119,18 @@ impl Bundle {
 }
 
 impl ResourceState {
+    /// The first `acquire_all` in the line that can be served, and with which alternative.
+    pub(super) fn first_bundle(&mut self) -> Option<(Ticket, usize)> {
+        let available = Some(self.available()).filter(|&available| available > 0)?;
+        let mut choice = 0;
+        let ticket = self.line.find_non_blocking(|claim| {
+            let Some(&(ref bundle, part)) = claim.member() else { return Verdict::PassGroup };
+            let found = bundle.choose(Some(Here { part, available }));
+            found.map(|found| choice = found).err().unwrap_or(Verdict::Serve)
+        })?;
+        Some((ticket, choice))
+    }
+
     /// Makes a waiter ask for the units of the alternative that it is to get.
     pub(super) fn resize_claim(&mut self, core: ThingRef<'_>, ticket: Ticket, units: usize) {
         if std::mem::replace(&mut self.line[ticket].request.units, units) != units {

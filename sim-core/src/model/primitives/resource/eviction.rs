@@ -10,7 +10,7 @@ use crate::kernel::{
     LineKind, LinePlace, ProcessKey, ProcessRc, Sim, ThingCore, ThingRef, Ticket, wait,
 };
 use crate::model::process::{Preempted, ProcessRef, send_interrupt};
-use crate::trace::{Record, WaitId};
+use crate::trace::Record;
 use crate::wait::line::Priority;
 
 /// On whose behalf units are taken.
@@ -33,9 +33,18 @@ impl ResourceState {
         }
         let process = Some(wait::owner(sim, waiter.wait())?);
         let evictor = Evictor { process, priority: Some(self.line.rank(ticket).0), site };
+        let units = waiter.request.units;
         // With more units than there are, every holder would be looked at in vain.
-        let room = self.limit.min(self.capacity).checked_sub(self.line[ticket].request.units)?;
-        self.evict_down_to(core, room, evictor)
+        if self.limit > 0 {
+            return self.evict_down_to(core, self.capacity.checked_sub(units)?, evictor);
+        }
+        // A withdrawal may be waiting. It keeps the free units, and gets any that are left over.
+        let room = self.capacity.min(self.in_use - self.off_shift()).checked_sub(units)?;
+        self.evict_down_to(core, room, evictor)?;
+        self.in_use += units;
+        self.serve_withdrawals(core.get());
+        self.in_use -= units;
+        Some(())
     }
 
     /// Evicts until at most `units` of the present crew are in use, or evicts nobody.
@@ -87,17 +96,13 @@ impl ResourceState {
         }
         self.allocations[grant].standing = Standing::Evicted;
         // Work that ends at this very instant loses nothing.
-        let preempted = !work.is_some_and(|work| wait::is_over(sim, work.timer()));
+        let is_waiting = work.is_some_and(|work| wait::is_in_line(sim, work.timer()));
+        let preempted = is_waiting || !work.is_some_and(|work| wait::is_over(sim, work.timer()));
         self.preempted += u64::from(preempted);
         core.record(|thing| Record::Release { thing, grant, preempted });
         self.end_visit(core.core(), grant, if preempted { "preempted" } else { "done" });
-        match work.filter(|_| preempted) {
-            Some(Worker::Plain(timer)) => self.requeue(sim, core, grant, timer),
-            Some(Worker::Flexible(timer)) => {
-                wait::unschedule(sim, timer);
-                wait::signal(sim, timer);
-            }
-            None => {}
+        if let Some(work) = work.filter(|_| preempted && !is_waiting) {
+            self.requeue(sim, core, grant, work);
         }
         work.is_none()
     }
@@ -106,22 +111,35 @@ impl ResourceState {
         let waiter = &mut self.line[ticket];
         waiter.request.allocation = None;
         let wait = waiter.wait();
+        let has_siblings = waiter.request.extras.as_ref().is_some_and(|it| it.siblings.is_some());
         if waiter.request.bundle().is_some() {
             // It has units elsewhere too. Its waiter, who is about to run, gives them back.
             core.record(|thing| Record::Aside { wait, thing, aside: false });
         } else {
-            wait::unschedule(sim, wait);
+            // One with siblings still runs, since they may have held back for its sake.
+            if !has_siblings {
+                wait::unschedule(sim, wait);
+            }
             self.line.take_back(core, ticket);
         }
     }
 
     /// Puts evicted work back in the line at once, so that nobody behind it can slip past.
-    fn requeue(&mut self, sim: &Sim, core: ThingRef<'_>, grant: u32, work: WaitId) {
+    fn requeue(&mut self, sim: &Sim, core: ThingRef<'_>, grant: u32, work: Worker) {
         let ticket = self.line.next_ticket();
         let place = LinePlace { thing: core.key(), line: LineKind::Acquire, ticket };
-        let (wait, site) = wait::send_to_line(sim, work, place);
-        let (claim, priority) = self.claim_again(grant, site);
+        let (wait, site) = wait::send_to_line(sim, work.timer(), place);
+        let (mut claim, priority) = self.claim_again(grant, site);
+        let is_flexible = matches!(work, Worker::Flexible(_));
+        if is_flexible {
+            // It only keeps the place until the work has run, and has joined its other lines.
+            claim.preempts = None;
+            claim.extras.get_or_insert_default().siblings = Some(Rc::default());
+        }
         self.line.join(core, wait, priority, claim);
+        if is_flexible {
+            wait::signal(sim, wait.id);
+        }
         let allocation = &mut self.allocations[grant];
         (allocation.standing, allocation.since) = (Standing::Requeued(ticket), sim.now());
     }

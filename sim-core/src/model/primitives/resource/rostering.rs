@@ -2,8 +2,10 @@
 //!
 //! A shift starts ahead of every other step at its time, so that no unit which is going off serves
 //! a waiter. Evictions come after all those steps, so that work which ends just then is finished.
-//! Resources that share a waiting `acquire_all` change their shifts in one step, for the same reason.
+//! The first step at that time changes the shifts of all resources, since a request may need several.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -11,9 +13,9 @@ use super::Resource;
 use super::eviction::Evictor;
 use super::roster::{Roster, ShiftEnd};
 use super::shifts::Shifts;
-use super::state::{Claim, ResourceState};
-use crate::data::raise::Site;
+use super::state::ResourceState;
 use crate::kernel::{self, ClosureRc, Moment, Thing};
+use crate::wait::order::Rank;
 use crate::wait::service::serve_one;
 
 impl Resource {
@@ -46,82 +48,69 @@ impl Resource {
 type Rostered = Rc<Thing<ResourceState>>;
 
 /// Has `action` run at `due`, if the resource still exists then.
-fn schedule(resource: &Rostered, due: Moment, what: &str, site: Site, action: fn(&Rostered)) {
+fn schedule(resource: &Rostered, due: Moment, what: &str, action: impl Fn(&Rostered) + 'static) {
     let (weak, name) = (Rc::downgrade(resource), format!("{what} of {}", resource.core.name()));
     let action = Box::new(move || weak.upgrade().iter().for_each(action));
-    if let Some(sim) = resource.core.sim() {
+    let site = resource.follow().staffing().shifts.as_ref().map(|shifts| shifts.site);
+    if let Some((sim, site)) = resource.core.sim().zip(site) {
         ClosureRc::schedule_background(sim, due, name, action, site);
     }
 }
 
 fn schedule_next_shift(resource: &Rostered) {
-    let mut state = resource.follow();
-    let (Some(shifts), Some(sim)) = (&mut state.staffing().shifts, resource.core.sim()) else {
+    let start = resource.follow().staffing().shifts.as_ref().and_then(Shifts::next_start);
+    let Some((sim, start)) = resource.core.sim().zip(start.filter(|it| it.is_finite())) else {
         return;
     };
-    let Some(start) = shifts.next_start().filter(|start| start.is_finite()) else { return };
-    let (due, site) = (sim.due_time(start.max(sim.now())), shifts.site);
-    shifts.due = Some(due);
-    drop(state);
-    schedule(resource, Moment::at(due), "shift change", site, begin_shift);
+    let due = sim.due_time(start.max(sim.now()));
+    kernel::note_thing_due(sim, due, resource);
+    schedule(resource, Moment::at(due), "shift change", move |resource| {
+        resource.core.sim().inspect(|sim| begin_shifts(kernel::things_due(sim, due)));
+        schedule_next_shift(resource);
+    });
 }
 
-/// Begins a shift that is due by `time`, and says whether there was one. It serves no request.
-fn change_crew(resource: &Rostered, time: f64) -> bool {
+fn begin_shifts(mut resources: Vec<Rostered>) {
+    resources.iter().for_each(change_crew);
+    serve_together(&resources);
+    resources.retain(|resource| {
+        let mut state = resource.follow();
+        let end = state.staffing().shifts.as_ref().map(|shifts| shifts.end);
+        end == Some(ShiftEnd::Preempt) && state.in_use > state.capacity
+    });
+    // A team that must go frees its other members, and that may spare others.
+    resources.sort_by_key(|resource| resource.follow().capacity);
+    for resource in &resources {
+        schedule(resource, Moment::end_of(resource.core.now()), "end of shift", end_shift);
+    }
+}
+
+/// It serves no request.
+fn change_crew(resource: &Rostered) {
     let mut state = resource.follow();
     let (in_use, allocations) = (state.in_use, state.allocations.count());
-    let Some(staffing) = &mut state.staffing else { return false };
-    let Some(shifts) = &mut staffing.shifts else { return false };
-    if shifts.due.take_if(|due| *due <= time).is_none() {
-        return false;
-    }
+    let staffing = state.staffing();
+    let Some(shifts) = &mut staffing.shifts else { return };
     staffing.scheduled = shifts.advance();
     if shifts.end == ShiftEnd::Handover {
         (staffing.off_shift, staffing.last_off_shift) = (in_use, allocations);
     }
     state.serve_withdrawals(resource.core.get());
-    true
-}
-
-/// The resources that those who wait here need too.
-fn partners(resource: &Rostered) -> Vec<Rostered> {
-    let state = resource.follow();
-    let parts = state.line.leaders().filter_map(Claim::bundle).flat_map(|bundle| &bundle.parts);
-    parts.map(|part| part.thing.clone()).collect()
 }
 
 /// Serves the lines as one, so that it does not matter which roster was made first.
-fn serve_together(resources: &mut [Rostered]) {
-    loop {
-        resources.sort_by_key(|it| {
-            let line = &it.follow().line;
-            line.blocker().map_or((true, None), |blocker| (false, Some(line.rank(blocker))))
-        });
-        let serve = |it: &Rostered| serve_one::<ResourceState>(&mut it.follow(), it.core.get());
-        if !resources.iter().any(serve) {
-            return;
+fn serve_together(resources: &[Rostered]) {
+    let turn = |at: usize| Some(Reverse((resources[at].follow().next_turn()?, at)));
+    let mut turns = BinaryHeap::from_iter((0..resources.len()).filter_map(turn));
+    while let Some(next @ Reverse((_, at))) = turns.pop() {
+        // A team may have been served through another line meanwhile.
+        let resource = &resources[at];
+        if turn(at) != Some(next)
+            || serve_one::<ResourceState>(&mut resource.follow(), resource.core.get())
+        {
+            turns.extend(turn(at));
         }
     }
-}
-
-fn begin_shift(resource: &Rostered) {
-    let core = resource.core.get();
-    // The step of a partner may have done this already.
-    change_crew(resource, f64::INFINITY);
-    let (mut changed, mut seen) = (vec![resource.clone()], 0);
-    while let Some(partners) = changed.get(seen).map(partners) {
-        changed.extend(partners.into_iter().filter(|it| change_crew(it, core.now())));
-        seen += 1;
-    }
-    serve_together(&mut changed);
-    let mut state = resource.follow();
-    let Some(&Shifts { end, site, .. }) = state.staffing().shifts.as_ref() else { return };
-    let must_evict = end == ShiftEnd::Preempt && state.in_use > state.capacity;
-    drop(state);
-    if must_evict {
-        schedule(resource, Moment::end_of(core.now()), "end of shift", site, end_shift);
-    }
-    schedule_next_shift(resource);
 }
 
 fn end_shift(resource: &Rostered) {
@@ -134,6 +123,15 @@ fn end_shift(resource: &Rostered) {
 }
 
 impl ResourceState {
+    /// Whether the next waiter to be served would have to evict, and its rank.
+    fn next_turn(&mut self) -> Option<(bool, Rank)> {
+        if let Some((ticket, _)) = self.first_bundle() {
+            return Some((false, self.line.rank(ticket)));
+        }
+        let ticket = self.line.blocker()?;
+        Some((self.line[ticket].request.units > self.available(), self.line.rank(ticket)))
+    }
+
     /// Whether a coming shift has room for one who waits now, though no holder lets go.
     pub(super) fn may_be_served_by_roster(&self) -> bool {
         let Some(staffing) = &self.staffing else { return false };

@@ -1,11 +1,10 @@
 //! How a resource grants its units, takes them back and serves its line.
 
 use super::allocations::{Allocation, Origin, Standing};
-use super::bundle::Here;
 use super::state::{Claim, ResourceState};
 use crate::kernel::{LineKind, Sim, ThingCore, ThingRef, Ticket, findings, priority};
 use crate::trace::Record;
-use crate::wait::line::{Line, Priority, Request, Verdict};
+use crate::wait::line::{Line, Priority, Request};
 use crate::wait::service::{self, Service};
 
 impl ResourceState {
@@ -181,13 +180,7 @@ impl Service for ResourceState {
 
     #[cold]
     fn find_non_blocking(state: &mut Self, core: &ThingCore) -> Option<Ticket> {
-        let available = Some(state.available()).filter(|&available| available > 0)?;
-        let mut choice = 0;
-        let ticket = state.line.find_non_blocking(|claim| {
-            let Some(&(ref bundle, part)) = claim.member() else { return Verdict::PassGroup };
-            let found = bundle.choose(Some(Here { part, available }));
-            found.map(|found| choice = found).err().unwrap_or(Verdict::Serve)
-        })?;
+        let (ticket, choice) = state.first_bundle()?;
         let (bundle, part) = state.line[ticket].request.member()?.clone();
         bundle.set_aside(core.sim()?, choice, Some(part));
         state.resize_claim(core.get(), ticket, bundle.units(choice, part));

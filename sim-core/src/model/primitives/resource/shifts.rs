@@ -14,8 +14,6 @@ pub(super) struct Shifts {
     pub end: ShiftEnd,
     /// The number of the coming shift.
     next: u64,
-    /// When that is scheduled for, unless it has just begun.
-    pub due: Option<f64>,
     /// The fewest and the most units from that shift on.
     pub extremes: Option<(usize, usize)>,
     /// The count of allocations when the roster last kept the run going, and the shift since which it has stood.
@@ -27,7 +25,7 @@ impl Shifts {
     pub fn new(roster: Roster, end: ShiftEnd, now: f64, site: Site) -> Shifts {
         let next = roster.next_after(now);
         let (extremes, in_vain_since) = (roster.extremes_from(next), Cell::new(None));
-        Shifts { roster, end, next, due: None, extremes, in_vain_since, site }
+        Shifts { roster, end, next, extremes, in_vain_since, site }
     }
 
     /// The units of the present shift.

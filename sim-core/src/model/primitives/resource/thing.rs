@@ -88,6 +88,10 @@ impl ThingState for ResourceState {
             || self.staffing.as_ref().is_some_and(|staffing| staffing.withdrawals.any_waiter(test))
     }
 
+    fn is_withdrawn(&self) -> bool {
+        self.staffing.as_ref().is_some_and(|staffing| staffing.withdrawn > 0)
+    }
+
     fn will_serve(&self) -> bool {
         self.may_be_served_by_roster()
     }

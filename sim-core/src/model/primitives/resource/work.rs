@@ -4,12 +4,14 @@ use std::fmt;
 use std::mem;
 use std::panic::Location;
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
 use super::allocations::{Allocation, Standing, Worker};
+use super::state::ResourceState;
 use super::{Acquire, Grant};
 use crate::data::raise::{Site, misuse_at};
-use crate::kernel::{self, Wait, checks, wait};
+use crate::kernel::{self, Thing, Ticket, Wait, checks, wait};
 use crate::wait::in_line::InLine;
 use crate::wait::{check_delay, polled_again};
 
@@ -55,6 +57,31 @@ impl Grant {
 
     pub(in crate::model::primitives) fn set_work(&self, work: Option<Worker>) {
         self.resource.borrow_at(self.site).allocations[self.allocation].work = work;
+    }
+
+    /// The place that an eviction has given its work, if one has, and when that was.
+    pub(in crate::model::primitives) fn requeued(&self) -> Option<(Ticket, f64)> {
+        let Allocation { standing, since, .. } = self.allocation();
+        if let Standing::Requeued(ticket) = standing { Some((ticket, since)) } else { None }
+    }
+
+    /// The wait that the work's `timer` has become at that place.
+    pub(in crate::model::primitives) fn place(
+        &self,
+        ticket: Ticket,
+        timer: Wait,
+        site: Site,
+    ) -> Acquire {
+        Acquire(InLine::waiting(&self.resource, ticket, timer.into_id(), site))
+    }
+
+    /// Its priority, if it is of `resource` and does not follow its holder's.
+    pub(in crate::model::primitives) fn own_priority_at(
+        &self,
+        resource: &Rc<Thing<ResourceState>>,
+    ) -> Option<i32> {
+        (Rc::ptr_eq(&self.resource, resource) && !self.allocation().inherits)
+            .then(|| resource.borrow_at(self.site).allocations.priority(self.allocation))
     }
 
     /// Its allocation, without making a condition depend on it.
@@ -151,16 +178,12 @@ impl Work {
     /// Takes up the place in the line that an eviction has given it, if one has.
     fn follow_eviction(&mut self) {
         let Stage::Working { grant, .. } = &self.stage else { return };
-        let Allocation { standing: Standing::Requeued(ticket), since, .. } = grant.allocation()
-        else {
-            return;
-        };
+        let Some((ticket, since)) = grant.requeued() else { return };
         if let Stage::Working { timer, grant, end } = mem::replace(&mut self.stage, Stage::Over) {
             if !self.restarts {
                 self.left = end - since;
             }
-            let wait = InLine::waiting(&grant.resource, ticket, timer.into_id(), self.site);
-            self.stage = Stage::Asking(Acquire(wait));
+            self.stage = Stage::Asking(grant.place(ticket, timer, self.site));
         }
     }
 
