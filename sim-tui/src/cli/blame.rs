@@ -149,7 +149,9 @@ fn verdict(blame: &Blame) -> Vec<String> {
              Allow more with --budget or --reruns, or build with --release."
         ));
     } else if blame.jumps.is_empty() && !blame.certain_from_start {
-        lines.push("No single step stands out: the chance grows bit by bit.".into());
+        lines.push(
+            "No single step stands out: the chance grows bit by bit, or was high already.".into(),
+        );
     }
     lines.extend((*reruns > 0).then(|| format!("--reruns {reruns} gives this answer again.")));
     lines

@@ -87,6 +87,8 @@ impl Table {
     /// Adds the events of a step, or the first and the last few of very many.
     pub fn push_step(&mut self, step: &Step, clock: Clock, at_cursor: bool) {
         const EACH_END: usize = 8;
+        /// One variable can fill a screen. `dump` has all of it.
+        const LONGEST_EVENT: usize = 400;
         let events = Vec::from_iter(step.events.iter().filter(|it| at_cursor || !it.is_detail));
         let hidden = EACH_END..events.len().saturating_sub(EACH_END);
         let mut heading = [
@@ -100,6 +102,10 @@ impl Table {
                 true if index == EACH_END => format!("… {} more events", hidden.len()),
                 true => continue,
                 false => event.phrase(),
+            };
+            let text = match text.char_indices().nth(LONGEST_EVENT) {
+                Some((end, _)) if event.is_detail => format!("{}…", &text[..end]),
+                _ => text,
             };
             self.push(std::mem::take(&mut heading).into_iter().chain([text]));
         }

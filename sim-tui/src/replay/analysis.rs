@@ -7,6 +7,7 @@ mod explain;
 mod flows;
 mod follow;
 mod grid;
+mod items;
 mod lanes;
 mod leads;
 mod lookup;

@@ -71,9 +71,11 @@ fn awkward_code_compiles_and_runs_as_it_does_without_captures() {
     assert_eq!(texts(&trace, "text = 'rounds:*'"), rounds);
     assert_eq!(texts(&trace, "text = 'laps:*'"), ["laps: 0 → 1", "laps: 1 → 2", "laps: 2 → 1002"]);
     assert_eq!(
-        texts(&trace, "kind = put"),
+        texts(&trace, "kind = put and thing != dock"),
         ["puts an item in opaque (now 1)", "puts 2 in numbers (now 1)"]
     );
+    let follow = format!("follow run.trace --item 2 --step {}", step_of("batch:*"));
+    assert!(trace.simstep(&follow).out.contains("takes it out of `batch`"));
     assert_eq!(texts(&trace, "text ~ 'Debug` failed'").len(), 3);
     // 0² + … + 29,999², though only the first rounds are recorded.
     assert!(texts(&trace, "text = 'total:*'").last().unwrap().ends_with("→ 8999550005000"));

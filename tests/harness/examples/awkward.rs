@@ -230,6 +230,15 @@ async fn costs() {
     println!("{total} {} {} {}", panics.0 + draws.0 + changes.0, var.get(), locked.0.is_poisoned());
 }
 
+#[process]
+async fn shrinks() {
+    let dock = Queue::new("dock");
+    dock.put_after(1.0, 'a');
+    dock.put_after(1.0, 'b');
+    let mut batch = dock.get_many(2).await;
+    batch.truncate(1);
+}
+
 fn is_send(_: impl Send) {}
 
 #[simstep::main(seed = 1)]
@@ -242,6 +251,7 @@ async fn main() {
     moves().await;
     borrows(0).await;
     costs().await;
+    shrinks().await;
     settled().await;
     println!("{} {}", now(), uniform(0.0, 1.0));
 }

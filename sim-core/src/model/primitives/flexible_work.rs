@@ -61,7 +61,7 @@ impl AcquireOr {
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct FlexibleWork {
     /// It is never awaited itself. Each return to the lines is a copy of it.
-    model: Request,
+    template: Request,
     stage: Stage,
     /// What is left, as of the last start.
     left: f64,
@@ -108,10 +108,10 @@ impl Request {
 
 impl FlexibleWork {
     #[track_caller]
-    fn new(model: Request, length: f64) -> FlexibleWork {
+    fn new(template: Request, length: f64) -> FlexibleWork {
         let (restarts, arrival, first_start) = Default::default();
         let (stage, site) = (Stage::New, Location::caller());
-        FlexibleWork { model, stage, left: length, restarts, arrival, first_start, site }
+        FlexibleWork { template, stage, left: length, restarts, arrival, first_start, site }
     }
 
     /// Begins the work anew after each preemption, with its whole length.
@@ -154,7 +154,7 @@ impl FlexibleWork {
     /// Goes back to every line after an eviction, and only then lets go of what it still has.
     fn return_to_lines(&mut self, cx: &Context<'_>) {
         let (grants, place) = self.stop();
-        let mut request = self.model.copy(Some(self.arrival));
+        let mut request = self.template.copy(Some(self.arrival));
         match &mut request {
             Request::Any(wait) => place.into_iter().for_each(|place| wait.adopt(place)),
             Request::Team(wait) => {
@@ -177,7 +177,7 @@ impl Future for FlexibleWork {
             match &mut this.stage {
                 Stage::New => {
                     this.arrival = kernel::current(this.site).next_arrival();
-                    this.stage = Stage::Asking(this.model.copy(None));
+                    this.stage = Stage::Asking(this.template.copy(None));
                 }
                 Stage::Asking(request) => {
                     let grants = ready!(request.poll(cx));

@@ -3,20 +3,18 @@
 //! A queue numbers its items, so the link from a put to its get is exact. A trace cannot see what
 //! a process makes of an item, so the link from a get to the next put is a guess.
 
-use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use serde::Serialize;
 use simstep_core::__cli::trace::{Record, WaitId, WaitKind};
-use simstep_core::__cli::value::Compound;
 
+use super::items::{Place, batch_of, holder, is_get, is_listed, is_put, text_of};
 use super::why::{Link, link};
 use crate::replay::error::Result;
 use crate::replay::events::{Detail, Event, Forgotten, Kind, Player, Step};
 use crate::replay::query::Target;
-use crate::replay::state::Note;
 use crate::replay::trace::{Direction, Location, Meter, Name, Progress, Trace};
 
 /// A journey has at most this many hops on each side of its start. A token may circle for ever.
@@ -54,15 +52,7 @@ pub struct Journey {
     pub start: usize,
 }
 
-/// An event, with its step.
-#[derive(Clone)]
-struct Place(Arc<Step>, usize);
-
 impl Place {
-    fn event(&self) -> &Event {
-        &self.0.events[self.1]
-    }
-
     fn hop(&self) -> Hop {
         let (Place(step, _), event) = (self, self.event());
         Hop {
@@ -73,24 +63,6 @@ impl Place {
             item: event.item.as_ref().and_then(|item| item.text.as_deref()).map(Into::into),
         }
     }
-
-    /// The queue and the item's number in it.
-    fn key(&self) -> Option<(u64, u64)> {
-        Some((self.event().thing.as_ref()?.id, self.event().item.as_ref()?.serial?))
-    }
-
-    fn all(step: &Arc<Step>) -> impl DoubleEndedIterator<Item = Place> + use<> {
-        let step = step.clone();
-        (0..step.events.len()).map(move |at| Place(step.clone(), at))
-    }
-}
-
-fn is_put(event: &Event) -> bool {
-    event.item.is_some() && matches!(event.kind, Kind::Put | Kind::Lose)
-}
-
-fn is_get(event: &Event) -> bool {
-    event.item.is_some() && matches!(event.kind, Kind::Get | Kind::Remove)
 }
 
 enum Next {
@@ -300,7 +272,7 @@ impl<'a> Search<'a> {
     /// What a process does with the item of a get, before it goes back for another or ends.
     fn use_of(&mut self, get: &Place) -> Result<Next> {
         let (holder, mut fate, mut children) = (holder(get), None, Vec::new());
-        let mut rest = Some(Place(get.0.clone(), get.1 + 1));
+        let (mut rest, mut removal) = (Some(Place(get.0.clone(), get.1 + 1)), None);
         'steps: for _ in 0..MOST_STEPS {
             let Some(Place(step, start)) = rest else { break };
             let is_it = |it: &&Forgotten| holder.is_some_and(|holder| holder.is_same_as(&it.note));
@@ -310,6 +282,14 @@ impl<'a> Search<'a> {
                 .iter()
                 .find(is_it)
                 .map(|it| (step.clone(), it.clone())));
+            removal = removal.or_else(|| {
+                let (holder, text) = holder.zip(text_of(get))?;
+                let notes = step.changes.notes.iter().filter(|it| it.note.is_same_as(holder));
+                let mut losses = notes.filter(|it| !is_listed(text, &it.note.text));
+                losses
+                    .any(|it| it.before.as_deref().is_some_and(|old| is_listed(text, old)))
+                    .then(|| format!("takes it out of `{}` in step {}", holder.name, step.number))
+            });
             for place in Place::all(&step).skip(start) {
                 let event = place.event();
                 let wants_more = event.thing == get.event().thing
@@ -333,6 +313,9 @@ impl<'a> Search<'a> {
         let actor = get.0.actor();
         let child = children.iter().find_map(|child| child.event().target.as_ref());
         Ok(match fate {
+            _ if let Some(removal) = removal => {
+                Next::Unknown(format!("{actor} {removal}, and the trace cannot see where to"))
+            }
             Some((step, Forgotten { note, is_moved: false, location })) => {
                 Next::Destroyed(dropping(
                     get,
@@ -385,30 +368,6 @@ impl<'a> Search<'a> {
         };
         Ok(found.filter(runs).map(|(step, _)| step))
     }
-}
-
-/// The variable that an item is bound to once it is got.
-fn holder(get: &Place) -> Option<&Note> {
-    let (Place(step, at), text) = (get, get.event().item.as_ref()?.text.as_deref()?);
-    let notes = step.events[*at..].iter().filter_map(|event| step.changes.notes.get(event.note?));
-    let has_item =
-        |list: Compound<'_>| list.bracket == '[' && list.parts.iter().any(|it| it.text == text);
-    notes.map(|noted| &noted.note).find(|note| {
-        *note.text == *text
-            || note.text.contains(&format!("({text})"))
-            || Compound::of(&note.text).is_some_and(has_item)
-    })
-}
-
-/// The gets that came with `get`. The item that the step `asked` had in a variable last comes first.
-fn batch_of(get: &Place, asked: &Step) -> Vec<Place> {
-    let is_member = |it: &Place| is_get(it.event()) && it.event().thing == get.event().thing;
-    let mut batch = Vec::from_iter(Place::all(&get.0).rev().filter(is_member));
-    batch.sort_by_cached_key(|get| {
-        let text = get.event().item.as_ref().and_then(|item| item.text.as_deref());
-        Reverse(asked.changes.notes.iter().rposition(|it| Some(&*it.note.text) == text))
-    });
-    batch
 }
 
 fn dropping(last: &Place, step: &Step, text: String, location: Option<Location>) -> Hop {
