@@ -92,10 +92,17 @@ pub fn number(value: f64) -> String {
 /// A label on an axis, with places enough for three digits of `span`.
 pub(crate) fn number_to(value: f64, span: f64) -> String {
     if (1e-6..1e15).contains(&span) && value.abs() < 1e15 {
-        format!("{value:.*}", decimals(span, 3))
+        rounded(value, decimals(span, 3))
     } else {
         number(value)
     }
+}
+
+/// `value` with `places` after the point, and no sign if that rounds it to zero.
+pub fn rounded(value: f64, places: usize) -> String {
+    let size = format!("{:.places$}", value.abs());
+    let has_sign = value < 0.0 && size.contains(|c| !matches!(c, '0' | '.'));
+    if has_sign { format!("-{size}") } else { size }
 }
 
 /// How many places after the point show `digits` significant digits of a positive `size`.
@@ -144,6 +151,12 @@ mod tests {
         ] {
             assert_eq!(csv_cell(text), cell);
         }
+    }
+
+    #[test]
+    fn what_rounds_to_zero_has_no_sign() {
+        let shown = [-0.004, -0.0, -0.006, 0.004, f64::NEG_INFINITY].map(|value| rounded(value, 2));
+        assert_eq!(shown, ["0.00", "0.00", "-0.01", "0.00", "-inf"]);
     }
 
     #[test]

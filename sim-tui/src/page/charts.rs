@@ -6,7 +6,7 @@ use std::ops::Range;
 use maud::{Markup, PreEscaped, html};
 use plotters::coord::Shift;
 use plotters::prelude::*;
-use simstep_core::__cli::text::{escape, number};
+use simstep_core::__cli::text::{escape, number, rounded};
 
 const WIDTH: u32 = 480;
 const FONT: (&str, u32) = ("sans-serif", 15);
@@ -91,7 +91,7 @@ fn tick(value: &f64, range: &Range<f64>) -> String {
         return number(*value);
     }
     let places = (2.0 - span.log10().floor()).max(0.0) as usize;
-    let text = format!("{:.places$}", if value.abs() < span * 1e-9 { 0.0 } else { *value });
+    let text = rounded(*value, places);
     if places > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }
 

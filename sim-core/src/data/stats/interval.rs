@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, SQRT_2};
 use std::fmt;
 
-use crate::util::text::{decimals, number};
+use crate::util::text::{decimals, number, rounded};
 
 /// A confidence interval for a mean. It prints as `10.02 ± 0.13`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +46,7 @@ impl Interval {
         let half_width = if half_width < mean.abs() * 1e-13 { 0.0 } else { half_width };
         let is_plain = (1e-8..1e15).contains(&half_width) && mean.abs() < 1e15;
         match places.or_else(|| is_plain.then(|| decimals(half_width, 2))) {
-            Some(places) => (format!("{mean:.places$}"), format!("{half_width:.places$}")),
+            Some(places) => (rounded(mean, places), rounded(half_width, places)),
             None => (number(mean), number(half_width)),
         }
     }
