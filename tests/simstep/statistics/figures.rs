@@ -190,6 +190,29 @@ load   2.500   0  2.500  2.500";
 }
 
 #[test]
+fn a_row_that_covers_part_of_the_run_prints_its_lifetime() {
+    let outcome = run(async {
+        let _kept = Queue::<u8>::new("kept");
+        Resource::new("dropped", 1).acquire().work(10.0).await;
+        hold(65.0).await;
+        let _late = Gauge::new("late", 2.0);
+        hold(25.0).await;
+    });
+    let expected = "Report from time 0 to 100
+
+level    of            mean  max  utilization  lifetime
+kept     items            0    0
+dropped  units in use     1    1       100.0%        10
+
+line     served  gave up  mean wait  max wait  mean length  max length
+dropped       1        0          0         0            0           0
+
+gauge  mean  sd  min  max  lifetime
+late      2   0    2    2        25";
+    assert_eq!(outcome.report.to_string(), expected);
+}
+
+#[test]
 #[should_panic(expected = "a Resource and a Tally called \"desk\"")]
 fn a_name_of_two_kinds_is_never_guessed() {
     let report = run(async { (Resource::new("desk", 1), Tally::new("desk")) }).report;

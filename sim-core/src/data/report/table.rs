@@ -33,12 +33,13 @@ impl Report {
 
     fn tables(&self) -> impl Iterator<Item = Table> {
         let shown = &self.rows[..self.rows.len().min(MOST_ROWS)];
+        let period = self.until - self.since;
         let tables = [
-            levels(shown),
+            levels(shown, period),
             lines(shown),
             wait_quantiles(shown),
             tallies(shown),
-            gauges(shown),
+            gauges(shown, period),
             states(shown),
         ];
         tables.into_iter().filter(|table| !table.is_empty())
@@ -91,12 +92,26 @@ fn unless_zero(figure: f64) -> String {
     if figure > 0.0 { number(figure) } else { String::new() }
 }
 
-fn levels(rows: &[Row]) -> Table {
-    let mut table = Table::new(
-        2,
-        &["level", "of", "mean", "max", "utilization", "discarded", "preempted", "overtime"],
-    );
-    for row in rows.iter().filter(|row| row.figures.level.is_some()) {
+/// The time that a row's averages cover, if the title would overstate it. A row of several things
+/// has a mark already.
+fn lifetime(row: &Row, span: f64, period: f64) -> String {
+    if row.instances() == 1 && span < 0.99 * period { number(span) } else { String::new() }
+}
+
+fn levels(rows: &[Row], period: f64) -> Table {
+    let headings = [
+        "level",
+        "of",
+        "mean",
+        "max",
+        "utilization",
+        "discarded",
+        "preempted",
+        "overtime",
+        "lifetime",
+    ];
+    let mut table = Table::new(2, &headings);
+    for (row, level) in rows.iter().filter_map(|row| Some((row, row.figures.level?))) {
         let measure = match row.kind {
             ThingKind::Resource | ThingKind::Pool => "units in use",
             ThingKind::Queue | ThingKind::PriorityQueue => "items",
@@ -111,9 +126,10 @@ fn levels(rows: &[Row]) -> Table {
             unless_zero(row.discarded() as f64),
             unless_zero(row.preempted() as f64),
             unless_zero(row.overtime()),
+            lifetime(row, level.span, period),
         ]);
         for unit in 0..row.figures.units.len().min(MOST_UNITS) {
-            let mut cells = vec![String::new(); 8];
+            let mut cells = vec![String::new(); headings.len()];
             cells[1] = format!("unit {unit}");
             cells[4] = row.unit_utilization(unit).map(percent).unwrap_or_default();
             table.push(&cells);
@@ -177,12 +193,12 @@ fn tallies(rows: &[Row]) -> Table {
     table
 }
 
-fn gauges(rows: &[Row]) -> Table {
-    let mut table = Table::new(1, &["gauge", "mean", "sd", "min", "max"]);
+fn gauges(rows: &[Row], period: f64) -> Table {
+    let mut table = Table::new(1, &["gauge", "mean", "sd", "min", "max", "lifetime"]);
     for (row, gauge) in rows.iter().filter_map(|row| Some((row, row.weighted_summary()?))) {
         let [mean, sd, min, max] =
             [gauge.mean(), gauge.std_dev(), gauge.min(), gauge.max()].map(number_or_dash);
-        table.push(&[label(row, ""), mean, sd, min, max]);
+        table.push(&[label(row, ""), mean, sd, min, max, lifetime(row, gauge.duration(), period)]);
     }
     table
 }
