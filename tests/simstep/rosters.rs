@@ -174,6 +174,20 @@ fn a_break_that_is_due_does_not_hold_up_a_request_that_preempts() {
 }
 
 #[test]
+fn a_request_that_preempts_waits_for_a_unit_on_duty() {
+    for end in [ShiftEnd::Finish, ShiftEnd::Handover] {
+        simulate(async move {
+            let days = Roster::repeating(24.0, &[(0.0, 1), (8.0, 0)]);
+            let nurses = Resource::rostered("nurses", days, end);
+            spawn(nurses.acquire().priority(1).work(12.0));
+            hold(9.0).await;
+            let _nurse = nurses.acquire().preempt().await;
+            assert_eq!((now(), report()["nurses"].preempted()), (24.0, 0));
+        });
+    }
+}
+
+#[test]
 fn a_run_waits_for_a_repair_that_a_filter_waits_for() {
     let notes = history(async {
         let engine = Resource::new("engine", 1);

@@ -83,7 +83,26 @@ impl<F> fmt::Debug for When<F> {
 
 /// Fails the run if `holds` is false after any step from this one on.
 ///
-/// It may look at the model, but not change it or draw a random number.
+/// It may look at the model, but not change it or draw a random number. To have values in the
+/// failure's message, assert inside it:
+///
+/// ```
+/// # use simstep_core::{Simulation, Var, hold, invariant, sim_assert};
+/// let failure = Simulation::new(1)
+///     .run(async {
+///         let stock = Var::new("stock", 2);
+///         let seen = stock.clone();
+///         invariant("no debt", move || {
+///             sim_assert!(seen.get() >= 0, "stock is {}", seen.get());
+///             true
+///         });
+///         hold(1.0).await;
+///         stock.set(-1);
+///         hold(1.0).await;
+///     })
+///     .unwrap_err();
+/// assert_eq!((failure.message(), failure.time()), ("seen.get() >= 0 (stock is -1)", 1.0));
+/// ```
 #[track_caller]
 pub fn invariant(name: impl Into<String>, holds: impl FnMut() -> bool + 'static) {
     let site = Location::caller();
