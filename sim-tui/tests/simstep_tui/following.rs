@@ -76,9 +76,41 @@ fn of_a_batch_the_item_at_hand_is_followed() {
         (10..14).for_each(|parcel| dock.try_put(parcel).unwrap());
         let batch = dock.get_many(4).await;
         hold(1.0).await;
-        watch!(batch[1]);
+        for kept in [Some(batch[1]), Some(batch[0])] {
+            watch!(kept);
+            hold(1.0).await;
+        }
     }));
-    assert_eq!(run.simstep("follow run.trace --json --step 1").json()["hops"][0]["item"], "11");
+    let item = |options: &str| {
+        run.simstep(&format!("follow run.trace --json {options}")).json()["hops"][0]["item"].clone()
+    };
+    assert_eq!(["--step 1", "--step 2", "--step 2 --item 2"].map(item), ["11", "10", "11"]);
+}
+
+#[test]
+fn an_item_is_not_taken_for_another_of_its_batch() {
+    for is_handed_on in [false, true] {
+        let run = Recorded::of(Process::new("main", async move {
+            let [dock, back] = ["dock", "back"].map(|name| Queue::new(name).show_items());
+            (10..14).for_each(|parcel| dock.try_put(parcel).unwrap());
+            hold(1.0).await;
+            let (batch, returned) = (dock.get_many(4).await, back.clone());
+            let trip = async move {
+                hold(1.0).await;
+                returned.put(batch[0]).await;
+                returned.put(batch[2]).await;
+            };
+            if is_handed_on { spawn(trip).await } else { trip.await }
+        }));
+        let items = |step: u64, item: u64| {
+            let journey =
+                run.simstep(&format!("follow run.trace --json --step {step} --item {item}")).json();
+            Vec::from_iter(journey["hops"].as_array().unwrap().iter().map(|it| it["item"].clone()))
+        };
+        assert_eq!(items(0, 2), ["11"; 2]);
+        assert_eq!(items(0, 3), ["12"; 3]);
+        assert_eq!(items(2 + u64::from(is_handed_on), 1), ["10"; 3]);
+    }
 }
 
 #[test]

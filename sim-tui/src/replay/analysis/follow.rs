@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use simstep_core::__cli::trace::{Record, WaitId, WaitKind};
 
-use super::items::{Place, batch_of, holder, is_get, is_listed, is_put, text_of};
+use super::items::{Place, batch_of, better_source, holder, is_get, is_listed, is_put, text_of};
 use super::why::{Link, link};
 use crate::replay::error::Result;
 use crate::replay::events::{Detail, Event, Forgotten, Kind, Player, Step};
@@ -153,7 +153,8 @@ impl<'a> Search<'a> {
         let more_before = loop {
             let last = &places[places.len() - 1];
             let earlier = match is_put(last.event()) {
-                true => self.source(last.clone(), Some(last.0.number))?,
+                true => (self.source(last.clone(), Some(last.0.number))?)
+                    .map(|get| better_source(&get, last).unwrap_or(get)),
                 false => self.put_of(last)?,
             };
             match earlier {
@@ -295,7 +296,9 @@ impl<'a> Search<'a> {
                 let wants_more = event.thing == get.event().thing
                     && (event.awaited == Some(WaitKind::Get) || (is_get(event) && start == 0));
                 match event.kind {
-                    _ if is_put(event) => return Ok(Next::Place(place)),
+                    _ if is_put(event) && better_source(get, &place).is_none() => {
+                        return Ok(Next::Place(place));
+                    }
                     Kind::Spawn | Kind::Schedule => children.push(place),
                     _ if wants_more => break 'steps,
                     _ => {}
@@ -306,7 +309,7 @@ impl<'a> Search<'a> {
                 self.step_of(process, step.number, Direction::Forward)?.map(|next| Place(next, 0));
         }
         for child in children.iter().take(MOST_HOPS) {
-            if let Some(put) = self.first_put(child)? {
+            if let Some(put) = self.first_put(child, get)? {
                 return Ok(Next::Place(put));
             }
         }
@@ -338,7 +341,8 @@ impl<'a> Search<'a> {
     }
 
     /// The first put of a process or a closure that `start` begins, unless it gets an item first.
-    fn first_put(&mut self, start: &Place) -> Result<Option<Place>> {
+    /// Puts of the other items that came with `get` do not count.
+    fn first_put(&mut self, start: &Place, get: &Place) -> Result<Option<Place>> {
         let (child, from) = (&start.event().target, start.0.number);
         let mut next = match (child, start.event().wait) {
             (Some(child), _) => self.step_of(child, from, Direction::Forward)?,
@@ -347,9 +351,8 @@ impl<'a> Search<'a> {
         };
         for _ in 0..MOST_STEPS {
             let Some(step) = next else { break };
-            if let Some(first) =
-                Place::all(&step).find(|it| is_put(it.event()) || is_get(it.event()))
-            {
+            let may_be_it = |it: &Place| is_put(it.event()) && better_source(get, it).is_none();
+            if let Some(first) = Place::all(&step).find(|it| may_be_it(it) || is_get(it.event())) {
                 return Ok(Some(first).filter(|first| is_put(first.event())));
             }
             let Some(child) = child else { break };

@@ -40,6 +40,11 @@ pub(super) fn text_of(place: &Place) -> Option<&str> {
     place.event().item.as_ref()?.text.as_deref()
 }
 
+/// Whether a value is the item, perhaps inside a `Some` or the like.
+fn is_item(item: &str, value: &str) -> bool {
+    value == item || value.contains(&format!("({item})"))
+}
+
 pub(super) fn is_listed(item: &str, list: &str) -> bool {
     Compound::of(list)
         .is_some_and(|list| list.bracket == '[' && list.parts.iter().any(|it| it.text == item))
@@ -49,20 +54,29 @@ pub(super) fn is_listed(item: &str, list: &str) -> bool {
 pub(super) fn holder(get: &Place) -> Option<&Note> {
     let (Place(step, at), text) = (get, text_of(get)?);
     let notes = step.events[*at..].iter().filter_map(|event| step.changes.notes.get(event.note?));
-    notes.map(|noted| &noted.note).find(|note| {
-        *note.text == *text
-            || note.text.contains(&format!("({text})"))
-            || is_listed(text, &note.text)
-    })
+    notes.map(|noted| &noted.note).find(|it| is_item(text, &it.text) || is_listed(text, &it.text))
 }
 
-/// The gets that came with `get`. The item that the step `asked` had in a variable last comes first.
+/// The gets that came with `get`, itself among them.
+fn members(get: &Place) -> impl DoubleEndedIterator<Item = Place> {
+    Place::all(&get.0).filter(|it| is_get(it.event()) && it.event().thing == get.event().thing)
+}
+
+/// Another get of the same batch, if the text of `put` is that of its item and not that of `get`.
+pub(super) fn better_source(get: &Place, put: &Place) -> Option<Place> {
+    let text = text_of(put).filter(|&text| Some(text) != text_of(get))?;
+    members(get).find(|it| text_of(it) == Some(text))
+}
+
+/// The gets that came with `get`. The items that the step `asked` had in a variable come first,
+/// the latest before the others.
 pub(super) fn batch_of(get: &Place, asked: &Step) -> Vec<Place> {
-    let is_member = |it: &Place| is_get(it.event()) && it.event().thing == get.event().thing;
-    let mut batch = Vec::from_iter(Place::all(&get.0).rev().filter(is_member));
+    let mut batch = Vec::from_iter(members(get).rev());
     batch.sort_by_cached_key(|get| {
-        let text = text_of(get);
-        Reverse(asked.changes.notes.iter().rposition(|it| Some(&*it.note.text) == text))
+        let has_it = |value: &str| text_of(get).is_some_and(|item| is_item(item, value));
+        let notes = || asked.changes.notes.iter();
+        let overwritten = notes().rposition(|it| it.before.as_deref().is_some_and(has_it));
+        Reverse((notes().rposition(|it| has_it(&it.note.text)), overwritten))
     });
     batch
 }
