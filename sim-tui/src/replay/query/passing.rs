@@ -6,7 +6,7 @@ use simstep_core::__cli::trace::ThingId;
 use super::pattern::matches;
 use super::syntax::{Expr, Figure, Subject, Test};
 use crate::replay::state::{State, Thing};
-use crate::replay::trace::IdMap;
+use crate::replay::trace::{IdMap, test_field};
 
 pub(super) struct Passing<'a> {
     readings: Vec<Reading<'a>>,
@@ -18,6 +18,8 @@ struct Reading<'a> {
     pattern: &'a str,
     is_wild: bool,
     figure: Figure,
+    /// A field of the thing's value, or empty. A thing without that field is not named.
+    path: &'a str,
     test: &'a Test,
     /// Whether each thing that it names passes.
     named: IdMap<ThingId, bool>,
@@ -30,13 +32,14 @@ impl<'a> Passing<'a> {
         let mut readings = Vec::new();
         let mut visit = |leaf: &'a Expr| {
             let Expr::Value(subject, test) = leaf else { return };
-            for (pattern, figure) in subject.readings() {
+            for (pattern, figure, path) in subject.readings() {
                 let (is_wild, named) = (pattern.contains(['*', '?']), IdMap::default());
                 readings.push(Reading {
                     subject,
                     pattern,
                     is_wild,
                     figure,
+                    path,
                     test,
                     named,
                     passing: 0,
@@ -92,7 +95,10 @@ impl Reading<'_> {
         let fits =
             |name: &str| name == self.pattern || (self.is_wild && matches(self.pattern, name));
         let thing = thing.filter(|thing| fits(&thing.name));
-        let passes = thing.map(|thing| self.test.accepts_thing(thing, self.figure));
+        let passes = thing.and_then(|thing| match self.path {
+            "" => Some(self.test.accepts_thing(thing, self.figure)),
+            path => test_field(thing.value.as_deref()?, path, &|it| self.test.accepts_value(it)),
+        });
         let passed = match passes {
             Some(passes) => self.named.insert(id, passes),
             None if self.named.is_empty() => return,

@@ -281,9 +281,7 @@ fn may_give_value(record: &Record, subject: &Subject, test: &Test) -> bool {
             || (name == "self" && passes(text, whole))
     };
     match record {
-        Record::Create { name, .. } => {
-            split_path(whole).0 == name || subject.readings().any(|(it, _)| matches(it, name))
-        }
+        Record::Create { name, .. } => subject.readings().any(|(it, ..)| matches(it, name)),
         Record::Note { name, text, .. } | Record::Local { name, text, .. } => is_in(name, text),
         Record::Put { text: Some(text), .. }
         | Record::Item { text, .. }

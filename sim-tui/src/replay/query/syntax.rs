@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::led_to::Past;
 use crate::replay::events::Kind;
+use crate::replay::trace::split_path;
 
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
@@ -105,11 +106,16 @@ impl Expr {
 }
 
 impl Subject {
-    /// The patterns of the things that it may mean, each with its figure. The first that fits any
-    /// thing is meant.
-    pub fn readings(&self) -> impl Iterator<Item = (&str, Figure)> {
-        let dotted = self.dotted.iter().filter_map(|(name, figure)| Some((&**name, (*figure)?)));
-        dotted.chain([(&*self.whole, Figure::Value)])
+    /// The patterns of the things that it may mean, each with its figure and a path into that. The
+    /// first that fits any thing is meant.
+    pub fn readings(&self) -> impl Iterator<Item = (&str, Figure, &str)> {
+        let dotted =
+            self.dotted.iter().filter_map(|(name, figure)| Some((&**name, (*figure)?, "")));
+        let (name, path) = split_path(&self.whole);
+        // A field may be called as a figure is, such as `len`. A pattern means the figure.
+        let is_field = !path.is_empty() && !name.contains(['*', '?']);
+        let field = is_field.then_some((name, Figure::Value, path));
+        field.into_iter().chain(dotted).chain([(&*self.whole, Figure::Value, "")])
     }
 }
 

@@ -17,18 +17,10 @@ impl Scope<'_> {
         let (name, fields) = split_path(path);
         let field = |text: &str| test_field(text, fields, pass);
         let item = || self.event?.item.as_ref().filter(|_| name == "item")?.text.as_deref();
-        let vars = || {
-            self.player
-                .state
-                .things_called(&name.into())
-                .filter_map(|it| field(it.value.as_deref()?))
-                .max()
-        };
         // A watched expression may have dots in its name.
         (self.test_named(path, &|text| test_field(text, "", pass)))
             .or_else(|| self.test_named(name, &field))
             .or_else(|| field(item()?))
-            .or_else(vars)
             .or_else(|| self.test_named("self", &|text| test_field(text, path, pass)))
     }
 
@@ -82,7 +74,6 @@ impl Scope<'_> {
                 has_value = true;
                 has_other |= name == "item"
                     || self.passing.verdict(subject).is_some()
-                    || self.player.state.things_called(&name.into()).next().is_some()
                     || notes.clone().any(is_noted);
             }
             leaf => has_other |= !matches!(leaf, Expr::Field(Field::Process, _)),

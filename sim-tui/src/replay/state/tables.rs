@@ -3,8 +3,7 @@
 //! Every change replaces one row, or one call or value of a process. The indexes follow the rows, so
 //! putting the old row back is all that undoing takes.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use simstep_core::__cli::trace::{ProcessId, ThingId, ThingKind, WaitId};
 
@@ -49,7 +48,6 @@ pub(crate) struct State {
 
     /// Keeping these up is half the work of a replay, and wording a step does not need them.
     indexes: Option<Indexes>,
-    things_by_name: BTreeSet<(Arc<str>, ThingId)>,
 }
 
 impl State {
@@ -110,11 +108,6 @@ impl State {
 
     pub fn things(&self) -> impl Iterator<Item = (ThingId, &Thing)> {
         self.things.iter()
-    }
-
-    pub fn things_called(&self, name: &Arc<str>) -> impl Iterator<Item = &Thing> + use<'_> {
-        let range = (name.clone(), 0)..=(name.clone(), ThingId::MAX);
-        self.things_by_name.range(range).filter_map(|&(_, id)| self.thing(id))
     }
 
     /// A grant or a wait can outlive its process, whose name is then gone from the state.
@@ -217,11 +210,8 @@ impl State {
     }
 
     pub fn set_thing(&mut self, id: ThingId, new: Option<Thing>) {
-        if let Some(old) = self.thing_mut(id).map(|old| old.name.clone()) {
-            self.things_by_name.remove(&(old, id));
-        }
-        if let Some(new) = &new {
-            self.things_by_name.insert((new.name.clone(), id));
+        if let Some(changed) = &mut self.changed_things {
+            changed.push(id);
         }
         let old = self.things.replace(id, new);
         self.note(|| Undo::Thing(id, old.map(Box::new)));

@@ -52,7 +52,7 @@ impl Context {
         };
         let rise = format!("from {:.0}% to {:.0}%", 100.0 * before, 100.0 * after);
         self.remark(if earliest < step {
-            format!("the chance rises {rise} somewhere in steps {earliest} to {step}")
+            format!("more --budget would find the rise {rise} in steps {earliest} to {step}")
         } else {
             format!("the chance rises here {rise}; {{ and }} go from rise to rise")
         });

@@ -108,6 +108,8 @@ impl Context {
     }
 
     pub(crate) fn jump_to_hit(&mut self, step: u64, query: &Query) {
+        // An open answer would hide the events of the hit.
+        self.close_why();
         self.jump(step);
         let Some(Hit { event, thing, is_of_line }) = self.runs.active().replay.hit(query) else {
             return;

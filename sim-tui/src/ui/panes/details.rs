@@ -225,6 +225,7 @@ fn describe_process(sheet: &mut Sheet<'_>, run: &Run, process: &ProcessInfo, lim
                 ),
                 None,
             );
+            sheet.row(indent().gap(4).and("#[traced] would show its variables", Ink::Faint), None);
         }
     }
     sheet.more(limit, process.stack.len());

@@ -6,7 +6,7 @@ use simstep::prelude::*;
 
 use super::models::{quiet_shop, record};
 use super::session::Session;
-use crate::replay::{Query, Trace};
+use crate::replay::Trace;
 
 #[derive(Debug)]
 #[allow(dead_code)]
@@ -66,7 +66,20 @@ fn a_long_step_keeps_its_failure_and_the_filters_match_in_view() {
     let mut session = Session::at(&trace, 0);
     session.shows("│            assertion failed").shows("pane\");").lacks("gains 30: 130");
     session.keys("f'gains 30'{Enter}").shows("gains 30: 130");
-    assert!(Query::compile("'row 1'[30] = 130", &trace, &mut |_| true).is_ok());
+}
+
+#[test]
+fn a_search_stops_where_a_field_of_a_var_becomes_true() {
+    let trace = record(Process::new("main", async {
+        let log = Var::new("log 1", BTreeMap::new());
+        for (key, entry) in [(1, 5), (7, 5), (7, 6), (2, 6), (3, 6), (7, 8), (7, 6), (4, 6)] {
+            log.update(|log| log.insert(key, entry));
+            hold(1.0).await;
+        }
+    }));
+    let visits = Session::at(&trace, 8).visits(["\\'log 1'[7] = 6{Enter}", ",", ",", "."]);
+    assert_eq!(visits, [6, 2, 2, 6]);
+    assert_eq!(Session::at(&trace, 8).visits(["\\'log 1'.len > 2{Enter}"]), [3]);
 }
 
 #[test]
@@ -83,6 +96,13 @@ fn findings_and_journeys_are_rows_to_jump_to() {
     assert_eq!(session.keys("a").shows("item lost: A `put` into outbox").app.cursor(), 2);
     session.keys("{Enter}g5{Enter}e").shows("courier puts 2 in outbox");
     assert_eq!(session.visits(["{↑}", "{Esc}"]), [4, 5]);
+}
+
+#[test]
+fn a_hit_is_not_hidden_by_an_open_answer() {
+    let mut session = Session::at(&depot(), 0);
+    session.keys("a").shows("item lost: A").keys("/process=courier{Enter}");
+    session.lacks("item lost: A").shows("puts 2 in outbox");
 }
 
 #[test]
