@@ -48,6 +48,27 @@ impl Estimates {
     pub fn rows(&self) -> &[Estimate] {
         &self.rows
     }
+
+    /// Those of these metrics alone, in this order: `results.differences("a").only(["wait"])`.
+    ///
+    /// # Panics
+    ///
+    /// If there are estimates, but none of one of the metrics.
+    #[must_use]
+    #[track_caller]
+    pub fn only(&self, metrics: impl IntoIterator<Item = impl AsRef<str>>) -> Estimates {
+        let (metrics, mut rows) = (Vec::from_iter(metrics), Vec::new());
+        for scenario in self.rows.chunk_by(|a, b| a.scenario == b.scenario) {
+            for metric in metrics.iter().map(AsRef::as_ref) {
+                let Some(row) = scenario.iter().find(|row| row.metric == metric) else {
+                    let known = Vec::from_iter(scenario.iter().map(|row| &row.metric));
+                    panic!("no metric is called {metric:?}; the metrics are {known:?}");
+                };
+                rows.push(row.clone());
+            }
+        }
+        Estimates { baseline: self.baseline.clone(), rows, ..*self }
+    }
 }
 
 impl fmt::Display for Estimates {

@@ -102,6 +102,18 @@ fn many_metrics_print_on_one_screen_and_some_can_be_chosen() {
 }
 
 #[test]
+fn metrics_can_be_chosen_from_the_differences() {
+    let model = |size: u32| async move { [("a", size), ("b", 10 * size), ("c", 100 * size)] };
+    let results = Experiment::new("sizes", 1..=3).replications(2).run(model).unwrap();
+    let chosen = results.differences("1").only(["c", "a"]);
+    let means = Vec::from_iter(chosen.rows().iter().filter_map(|row| row.summary.mean()));
+    assert_eq!(means, [100.0, 1.0, 200.0, 2.0]);
+    assert!(chosen.to_string().starts_with("Each scenario minus 1"));
+    let slip = std::panic::catch_unwind(|| chosen.only(["b"])).unwrap_err();
+    assert!(slip.downcast_ref::<String>().unwrap().starts_with("no metric is called \"b\""));
+}
+
+#[test]
 fn an_overview_begins_with_the_models_own_tallies() {
     let model = |_| async {
         let (desk, stays) = (Resource::new("desk", 1), Tally::new("stay"));
