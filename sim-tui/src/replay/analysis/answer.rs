@@ -7,7 +7,7 @@ use crate::replay::error::Result;
 use crate::replay::trace::{Location, Name, Progress, Trace};
 
 /// A step that moves more items has only the first few followed.
-const MOST_JOURNEYS: usize = 4;
+const MOST_JOURNEYS: usize = 10;
 
 /// A step that plays a part in the answer.
 #[derive(Clone, Debug)]
@@ -72,15 +72,16 @@ impl Explanation {
     ) -> Result<Option<Self>> {
         let (mut rows, mut selected) = (Vec::new(), None);
         let heading = |text: &str| ExplanationRow::Heading(text.to_owned());
-        for Journey { hops, more_before, ending, start } in
-            trace.follow(origin, MOST_JOURNEYS, progress)?
-        {
+        let mut journeys = trace.follow(origin, MOST_JOURNEYS + 1, progress)?.into_iter();
+        for Journey { hops, more_before, ending, start } in journeys.by_ref().take(MOST_JOURNEYS) {
             rows.extend(selected.map(|_| heading("another item of this step")));
             rows.extend(more_before.then(|| heading("the journey goes further back")));
             selected = selected.or(Some(rows.len() + start));
             rows.extend(hops.into_iter().map(|hop| ExplanationRow::Reason(hop.into())));
             rows.extend(ending.map(ExplanationRow::Heading));
         }
+        let more = "this step has more items, which `simstep follow --item N` shows";
+        rows.extend(journeys.next().map(|_| heading(more)));
         let title = format!("The item of step {origin}");
         Ok(selected.map(|selected| Self { title, rows, selected, origin }))
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use simstep_core::__cli::value::thing_named_by;
+
 use super::answer::{Explanation, ExplanationRow, Reason};
 use super::lookup::Activation;
 use super::why::{LINKS, Link, Why};
@@ -41,21 +43,38 @@ enum Draft {
     Taking { holder: Name, thing: Name, time: f64 },
 }
 
-/// At a failure, the things that its message names, and then those that the step changed.
+/// At a failure, the things that its message names, by their own name or that of a variable. Then
+/// those that the step changed.
 pub(crate) fn suspects(replay: &Replay) -> Vec<Name> {
     let step = replay.step();
     let Some(failure) = replay.trace().failure().filter(|failure| failure.step == step.number)
     else {
         return Vec::new();
     };
-    let words: Vec<_> = failure.message.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let process = step.process.as_ref().and_then(|process| replay.process(process.id));
+    let variables = process.iter().flat_map(|it| &it.stack).flat_map(|frame| frame.variables());
+    let handles = variables.filter(|variable| mentions(&failure.message, &variable.name));
+    let handles = Vec::from_iter(handles.filter_map(|variable| thing_named_by(&variable.text)));
     let things = replay.thing_ids().take(MOST_SEARCHED).filter_map(|id| replay.thing(id, 0));
-    let named = things.filter(|thing| words.contains(&&*thing.name));
+    let named = things.filter(|thing| {
+        handles.contains(&&*thing.name)
+            || mentions(&failure.message, &thing.name)
+            || mentions(&failure.message, &thing.name.replace(' ', "_"))
+    });
     let mut suspects: Vec<_> =
         named.map(|thing| Name { id: thing.id, name: thing.name.into() }).collect();
     let changed = step.things.iter().take(MOST_SEARCHED).filter(|thing| !suspects.contains(thing));
     suspects.extend(changed.cloned().collect::<Vec<_>>());
     suspects
+}
+
+/// Whether a name stands in a text, and not as part of a longer word.
+fn mentions(text: &str, name: &str) -> bool {
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    !name.is_empty()
+        && text.match_indices(name).any(|(at, _)| {
+            !text[..at].ends_with(is_in_word) && !text[at + name.len()..].starts_with(is_in_word)
+        })
 }
 
 impl Inquiry {

@@ -86,6 +86,8 @@ impl Pane for SourcePane {
         let highest = (lines.saturating_sub(rows) as isize + lowest).max(lowest);
         let line = place.line as isize;
         let middle = (line + self.scroll).clamp(lowest, highest);
+        // A page must not pass over the lines that a wrapped one has pushed out of view.
+        let count = count.min(rows.saturating_sub(MOST_WRAPPED - 1).max(1));
         let moved =
             if direction == Direction::Forward { count as isize } else { -(count as isize) };
         self.scroll = (middle + moved).clamp(lowest, highest) - line;

@@ -106,6 +106,55 @@ fn a_hit_is_not_hidden_by_an_open_answer() {
 }
 
 #[test]
+fn the_journeys_of_a_large_batch_say_that_there_are_more() {
+    for size in [10, 11] {
+        let trace = record(Process::new("main", async move {
+            let dock = Queue::new("dock").show_items();
+            (0..size).for_each(|parcel| dock.try_put(parcel).unwrap());
+            hold(1.0).await;
+            dock.get_many(size).await;
+        }));
+        let mut session = Session::at(&trace, 1);
+        let screen = session.resize(100, 60).keys("ez").shows("gets 9 from").screen();
+        assert_eq!(screen.contains("more items"), size == 11);
+    }
+}
+
+#[test]
+fn a_failure_selects_the_thing_that_its_message_means() {
+    #[process]
+    async fn audit(ledger: &Var<u32>, message: &'static str) {
+        let is_sound = ledger.get() > 0;
+        sim_assert!(is_sound, "{message}");
+    }
+    for (message, meant) in [
+        ("too many on trays", "on trays"),
+        ("ward.on_trays.get() > 0", "on trays"),
+        ("log 10 is wrong", "log 10"),
+        ("ledger.get() > 0", "log 1"),
+    ] {
+        let trace = record(Process::new("main", async move {
+            let vars = ["first", "on trays", "log 1", "log 10"].map(|name| Var::new(name, 0));
+            hold(1.0).await;
+            audit(&vars[2], message).await;
+        }));
+        assert_eq!(&*Session::at(&trace, 1).app.context.selection.thing().unwrap().name, meant);
+    }
+}
+
+#[test]
+fn paging_through_the_source_passes_over_no_line() {
+    let mut session = Session::at(&depot(), 1);
+    let mut numbers = |keys| {
+        let screen = session.keys(keys).screen();
+        let number = |row: &str| row.split([' ', '▶', '*']).find(|it| !it.is_empty())?.parse().ok();
+        Vec::<usize>::from_iter(screen.lines().filter_map(number))
+    };
+    let (first, second) = (numbers("2z"), numbers("{PgDn}"));
+    assert!((first[1]..=first[first.len() - 1] + 1).contains(&second[0]), "{first:?} {second:?}");
+}
+
+#[test]
 fn a_closure_is_named_once() {
     Session::at(&depot(), 5)
         .keys("w")
