@@ -104,6 +104,20 @@ impl Page<'_> {
         self.scenarios.iter().position(|it| *it == scenario).map_or("", |at| &self.names[at])
     }
 
+    /// Those of every run of every scenario.
+    fn values(&self, metric: &str) -> impl Iterator<Item = f64> {
+        self.scenarios.iter().flat_map(|it| self.study.values(it, metric).into_values())
+    }
+
+    /// The mean in each scenario, with its interval.
+    fn chart(&self, title: &str, metric: &str) -> Markup {
+        let row = |(at, scenario): (usize, &&str)| {
+            (at, &*self.names[at], self.study.spread(scenario, metric))
+        };
+        let means = Vec::from_iter(self.scenarios.iter().enumerate().map(row));
+        charts::intervals(title, &means, false)
+    }
+
     fn key(&self) -> Markup {
         html! { h2 { "Scenarios" } p { @for (name, label) in self.names.iter().zip(&self.scenarios) {
             (name) " " (escape(label)) br;
@@ -183,8 +197,7 @@ impl Page<'_> {
     /// The main figures, and those that come after the charts if there are many.
     fn means(&self) -> (Markup, Markup) {
         let is_zero = |metric: &&str| {
-            let mut values =
-                self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
+            let mut values = self.values(metric);
             values.next() == Some(0.0) && values.all(|value| value == 0.0)
         };
         let (mut zeros, mut metrics): (Vec<_>, Vec<_>) =
@@ -224,8 +237,7 @@ impl Page<'_> {
         let mut metrics = self.plain_metrics();
         // A chart of one value says nothing that the table does not.
         metrics.retain(|metric| {
-            let mut values =
-                self.scenarios.iter().flat_map(|it| self.study.spread(it, metric).values);
+            let mut values = self.values(metric);
             values.next().is_some_and(|first| values.any(|value| !is_close(value, first)))
         });
         let rows = || self.scenarios.iter().copied().enumerate();
@@ -236,14 +248,13 @@ impl Page<'_> {
                 @if self.scenarios.len() > 1 { " A difference whose bar does not cross the line at 0 is unlikely to be chance." }
             }
             @for metric in metrics.iter().take(MOST_CHARTS) {
-                @let means = Vec::from_iter(rows().map(|(at, it)| (at, self.name(it), self.study.spread(it, metric))));
                 @let others = rows().filter(|&(_, it)| it != self.baseline);
                 @let differences = Vec::from_iter(others.map(|(at, it)| (at, self.name(it), self.study.difference(it, self.baseline, metric))));
                 @let texts = Vec::from_iter(differences.iter().map(|(_, label, it)| format!("{}: {}", escape(label), it.text)));
                 div.whole {
                     h3 { (escape(metric)) }
                     div.pair {
-                        (charts::intervals("Mean", &means, false))
+                        (self.chart("Mean", metric))
                         @if !differences.is_empty() { div {
                             (charts::intervals(&format!("Difference from {}, paired run by run", self.name(self.baseline)), &differences, true))
                             figcaption { (texts.join("; ")) }
@@ -257,18 +268,11 @@ impl Page<'_> {
 
     /// A line between classes would mean nothing, so each has a chart of its own.
     fn classes(&self, family: &str, members: &[(&str, &str)]) -> Markup {
-        let chart = |&(label, metric): &(&str, &str)| {
-            let rows = self.scenarios.iter().enumerate();
-            let means = Vec::from_iter(
-                rows.map(|(at, &it)| (at, self.name(it), self.study.spread(it, metric))),
-            );
-            charts::intervals(label, &means, false)
-        };
         html! { div.whole {
             h3 { (escape(family)) }
             (self.table("", members.iter().copied()))
             @if members.iter().any(|member| self.ranks[member.1] != Rank::Minor) {
-                div.pair { @for member in members { (chart(member)) } }
+                div.pair { @for (label, metric) in members { (self.chart(label, metric)) } }
             }
         } }
     }

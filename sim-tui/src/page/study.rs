@@ -107,7 +107,7 @@ impl Study {
     }
 
     /// By replication.
-    fn values(&self, scenario: &str, metric: &str) -> BTreeMap<u64, f64> {
+    pub(super) fn values(&self, scenario: &str, metric: &str) -> BTreeMap<u64, f64> {
         let trials = self.trials_of(scenario);
         trials.filter_map(|it| Some((it.replication, (*it.metrics.get(metric)?)?))).collect()
     }
