@@ -18,7 +18,7 @@ mod within;
 
 pub use condition::{When, invariant, when};
 pub(crate) use listener::Listener;
-pub(crate) use misuse::polled_again;
+pub(crate) use misuse::{changed_too_late, polled_again};
 pub use several::{Kept, all_of, first_of};
 pub(crate) use time::check_delay;
 pub use time::{Hold, end_of_instant, hold, hold_until, now, settled};

@@ -62,13 +62,17 @@ impl Estimates {
             for metric in metrics.iter().map(AsRef::as_ref) {
                 let Some(row) = scenario.iter().find(|row| row.metric == metric) else {
                     let known = Vec::from_iter(scenario.iter().map(|row| &row.metric));
-                    panic!("no metric is called {metric:?}; the metrics are {known:?}");
+                    panic!("{}", no_such_metric(metric, &known));
                 };
                 rows.push(row.clone());
             }
         }
         Estimates { baseline: self.baseline.clone(), rows, ..*self }
     }
+}
+
+pub(super) fn no_such_metric(metric: &str, known: &[impl fmt::Debug]) -> String {
+    format!("no metric is called {metric:?}; the metrics are {known:?}")
 }
 
 impl fmt::Display for Estimates {

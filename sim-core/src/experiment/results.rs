@@ -6,6 +6,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use super::error::listed;
+use super::estimates::no_such_metric;
 use super::plan::Plan;
 use super::{Estimate, Estimates, Trial};
 use crate::data::stats::{DataSet, Interval, Plot, Summary};
@@ -212,7 +213,7 @@ impl Shared {
     /// What is wrong with asking for `metric`. If every trial failed, no name can be judged.
     pub fn unknown_metric(&self, metric: &str) -> Option<String> {
         (!self.metrics.is_empty() && !self.metrics.iter().any(|known| known == metric))
-            .then(|| format!("no metric is called {metric:?}; the metrics are {:?}", self.metrics))
+            .then(|| no_such_metric(metric, &self.metrics))
     }
 
     #[track_caller]

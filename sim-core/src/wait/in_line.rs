@@ -7,9 +7,9 @@ use std::rc::Rc;
 use std::task::{Context, Poll, ready};
 
 use super::line::{Leaving, Priority, Request};
-use super::misuse::polled_again;
+use super::misuse::{changed_too_late, polled_again};
 use super::service::{Service, serve, serve_newcomer};
-use crate::data::raise::{Site, misuse_at};
+use crate::data::raise::Site;
 use crate::kernel::{
     Got, LineKind, LinePlace, Purpose, Sim, Thing, ThingRef, Ticket, checks, findings, wait,
 };
@@ -90,7 +90,7 @@ impl<S: Service> InLine<S> {
     pub fn request(&mut self) -> (&mut S::Request, &mut Option<i32>) {
         match &mut *self.stage {
             Stage::New { request, priority } => (request, priority),
-            _ => misuse_at(self.site, format_args!("a wait was changed after it had begun")),
+            _ => changed_too_late(self.site),
         }
     }
 

@@ -16,7 +16,7 @@ use super::resource::state::{Bundle, Need, Part};
 use super::resource::{Acquire, Grant};
 use crate::data::raise::{Site, misuse};
 use crate::wait::line::Request;
-use crate::wait::polled_again;
+use crate::wait::{changed_too_late, polled_again};
 
 /// Waits until every resource can be had, and takes them all at once. It holds none meanwhile,
 /// and lets other requests pass. The grants come in the order of the requests.
@@ -122,7 +122,7 @@ impl AcquireOr {
     fn plan(&mut self) -> &mut Bundle {
         match &mut self.stage {
             Stage::New(bundle) => bundle,
-            _ => misuse(format_args!("a wait was changed after it had begun")),
+            _ => changed_too_late(Location::caller()),
         }
     }
 

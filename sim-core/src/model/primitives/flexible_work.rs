@@ -9,9 +9,9 @@ use std::task::{Context, Poll, ready};
 use super::acquire_all::{AcquireAll, AcquireOr};
 use super::acquire_any::AcquireAny;
 use super::resource::{Acquire, Grant, Worker};
-use crate::data::raise::{Site, misuse, misuse_at};
+use crate::data::raise::{Site, misuse};
 use crate::kernel::{self, Wait, wait};
-use crate::wait::{check_delay, polled_again};
+use crate::wait::{changed_too_late, check_delay, polled_again};
 
 impl AcquireAny {
     /// Acquires, holds for `length` and releases, and gives the time of its first start. If it is
@@ -117,7 +117,7 @@ impl FlexibleWork {
     /// Begins the work anew after each preemption, with its whole length.
     pub fn restart(mut self) -> FlexibleWork {
         if !matches!(self.stage, Stage::New) {
-            misuse_at(self.site, format_args!("a wait was changed after it had begun"));
+            changed_too_late(self.site);
         }
         self.restarts = true;
         self

@@ -210,9 +210,7 @@ impl State {
     }
 
     pub fn set_thing(&mut self, id: ThingId, new: Option<Thing>) {
-        if let Some(changed) = &mut self.changed_things {
-            changed.push(id);
-        }
+        self.mark_changed(id);
         let old = self.things.replace(id, new);
         self.note(|| Undo::Thing(id, old.map(Box::new)));
     }
@@ -349,10 +347,14 @@ impl State {
         }
     }
 
-    fn thing_mut(&mut self, id: ThingId) -> Option<&mut Thing> {
+    fn mark_changed(&mut self, id: ThingId) {
         if let Some(changed) = &mut self.changed_things {
             changed.push(id);
         }
+    }
+
+    fn thing_mut(&mut self, id: ThingId) -> Option<&mut Thing> {
+        self.mark_changed(id);
         self.things.get_mut(id)
     }
 

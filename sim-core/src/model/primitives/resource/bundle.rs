@@ -48,8 +48,7 @@ impl Bundle {
 
     /// The parts that are set aside, each with its units.
     pub fn chosen(&self) -> impl Iterator<Item = (&Part, usize)> {
-        let needs = self.chosen.get().into_iter().flat_map(|choice| &self.choices[choice]);
-        needs.map(|need| (&self.parts[need.part], need.units))
+        self.chosen.get().into_iter().flat_map(|choice| self.elsewhere(choice, None))
     }
 
     /// The first alternative that can be served. It must need the part that is `here`.

@@ -27,7 +27,7 @@ impl ResourceState {
     #[inline(never)]
     pub(super) fn evict_for(&mut self, core: &ThingCore, ticket: Ticket, site: Site) -> Option<()> {
         let (sim, waiter) = (core.sim()?, &self.line[ticket]);
-        let siblings = waiter.request.extras.as_ref().and_then(|it| it.siblings.as_ref());
+        let siblings = waiter.request.siblings();
         if siblings.is_some_and(|all| all.borrow().iter().any(|&it| wait::is_over(sim, it))) {
             return None;
         }
@@ -111,7 +111,7 @@ impl ResourceState {
         let waiter = &mut self.line[ticket];
         waiter.request.allocation = None;
         let wait = waiter.wait();
-        let has_siblings = waiter.request.extras.as_ref().is_some_and(|it| it.siblings.is_some());
+        let has_siblings = waiter.request.siblings().is_some();
         if waiter.request.bundle().is_some() {
             // It has units elsewhere too. Its waiter, who is about to run, gives them back.
             core.record(|thing| Record::Aside { wait, thing, aside: false });

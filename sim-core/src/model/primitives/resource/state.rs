@@ -106,6 +106,10 @@ impl Claim {
         Some(&self.member()?.0)
     }
 
+    pub fn siblings(&self) -> Option<&RefCell<Vec<WaitId>>> {
+        self.extras.as_ref()?.siblings.as_deref()
+    }
+
     pub fn member(&self) -> Option<&(Rc<Bundle>, usize)> {
         self.extras.as_ref()?.member.as_ref()
     }

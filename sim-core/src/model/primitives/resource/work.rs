@@ -10,10 +10,10 @@ use std::task::{Context, Poll, ready};
 use super::allocations::{Allocation, Standing, Worker};
 use super::state::ResourceState;
 use super::{Acquire, Grant};
-use crate::data::raise::{Site, misuse_at};
+use crate::data::raise::Site;
 use crate::kernel::{self, Thing, Ticket, Wait, checks, wait};
 use crate::wait::in_line::InLine;
-use crate::wait::{check_delay, polled_again};
+use crate::wait::{changed_too_late, check_delay, polled_again};
 
 impl Acquire {
     /// Acquires, holds for `length` and releases. If it is preempted, it waits again in its first
@@ -157,7 +157,7 @@ impl Work {
     /// Begins the work anew after each preemption, with its whole length.
     pub fn restart(mut self) -> Work {
         if matches!(self.stage, Stage::Working { .. } | Stage::Over) {
-            misuse_at(self.site, format_args!("a wait was changed after it had begun"));
+            changed_too_late(self.site);
         }
         self.restarts = true;
         self
